@@ -1,0 +1,1 @@
+"""Turns a worksheet into a result. Imports no Django, reads no clock and touches no file."""

@@ -1,0 +1,59 @@
+"""A finding: something about the work that departs from the procedure."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from metrology.quantities import Quantity
+from metrology.rounding import text
+from metrology.wording import Sentence, gettext_noop
+
+_AT_POINT = gettext_noop("At %(nominal)s %(unit)s:")
+_AT_REPEAT = gettext_noop("At the repeat of %(nominal)s %(unit)s:")
+
+
+@dataclass(frozen=True)
+class Finding:
+    code: str
+    clause: str
+    sentence: Sentence
+    quantity: Quantity | None = None
+    # The set point that it concerns; None where it bears on every point.
+    nominal: Decimal | None = None
+    at_repeat: bool = False
+    # A blocking finding must be mended. Any other can be accepted with a reason.
+    blocking: bool = False
+
+    @property
+    def place(self) -> Sentence | None:
+        if self.nominal is None or self.quantity is None:
+            return None
+        template = _AT_REPEAT if self.at_repeat else _AT_POINT
+        return Sentence.of(template, nominal=self.nominal, unit=self.quantity.unit)
+
+    def __str__(self) -> str:
+        return f"{self.place} {self.sentence}" if self.place else str(self.sentence)
+
+    def as_data(self) -> dict[str, Any]:
+        return {
+            "code": self.code,
+            "message": str(self),
+            "clause": self.clause,
+            "quantity": self.quantity and self.quantity.value,
+            "nominal": None if self.nominal is None else text(self.nominal),
+            "at_repeat": self.at_repeat,
+            "template": self.sentence.template,
+            "values": dict(self.sentence.values),
+        }
+
+    @classmethod
+    def from_data(cls, data: Mapping[str, Any]) -> "Finding":
+        return cls(
+            code=data["code"],
+            clause=data["clause"],
+            sentence=Sentence(data["template"], data["values"]),
+            quantity=Quantity(data["quantity"]) if data["quantity"] else None,
+            nominal=None if data["nominal"] is None else Decimal(data["nominal"]),
+            at_repeat=data["at_repeat"],
+        )

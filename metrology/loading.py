@@ -1,0 +1,92 @@
+"""Reads a worksheet from JSON, and names the key of whatever is wrong with it."""
+
+import json
+from collections import Counter
+from collections.abc import Mapping
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from metrology.procedures import PROCEDURES
+from metrology.worksheet import FORMAT, Worksheet
+
+LARGEST_FILE = 5 * 2**20
+_MOST_FAULTS = 10
+
+_FAULTS = {
+    "extra_forbidden": "unknown key",
+    "missing": "is missing",
+    "model_type": "must be an object",
+    "tuple_type": "must be a list",
+    "bool_type": "must be true or false",
+    "int_type": "must be a whole number",
+    "greater_than_equal": "must be at least {ge}, not {input}",
+    "less_than_equal": "must be at most {le}, not {input}",
+    "too_short": "must not be empty",
+    "too_long": "may have at most {max_length} entries",
+    "literal_error": "must be {expected}",
+    "enum": "must be {expected}",
+    "value_error": "{error}",
+}
+
+
+class WorksheetError(ValueError):
+    """One line for each fault, beginning with its key."""
+
+
+def from_json(content: bytes) -> Worksheet:
+    """Takes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    if not content.strip():
+        raise WorksheetError("The file is empty.")
+    try:
+        data = json.loads(
+            content,
+            parse_float=Decimal,
+            parse_int=lambda digits: int(digits) if len(digits) < 20 else Decimal(digits),
+            parse_constant=Decimal,
+            object_pairs_hook=_without_repeated_keys,
+        )
+    except UnicodeDecodeError as error:
+        raise WorksheetError("The file is not text in UTF-8 or UTF-16, so it is not a worksheet.") from error
+    except json.JSONDecodeError as error:
+        where = f"line {error.lineno}, column {error.colno}"
+        raise WorksheetError(f"The file is not valid JSON: {error.msg} at {where}.") from error
+    except (RecursionError, InvalidOperation) as error:
+        raise WorksheetError("The file's nesting or numbers are beyond any worksheet's.") from error
+    return from_data(data)
+
+
+def from_data(data: object) -> Worksheet:
+    if not isinstance(data, Mapping):
+        raise WorksheetError("A worksheet is a JSON object, with keys such as procedure and points.")
+    # These two decide what the other keys mean, so a fault in them is reported alone.
+    if "format" in data and (isinstance(data["format"], bool) or data["format"] != FORMAT):
+        raise WorksheetError(f"format: this version of Rocío reads format {FORMAT}, not {data['format']!r}")
+    if "procedure" in data and data["procedure"] not in list(PROCEDURES):
+        raise WorksheetError(f"procedure: {data['procedure']!r} is not one of {', '.join(PROCEDURES)}")
+    try:
+        return Worksheet.model_validate(data)
+    except ValidationError as error:
+        faults = error.errors()
+        # A list whose entries were refused is also reported as too short, which would mislead.
+        lines = [_describe(fault) for fault in faults if fault["type"] != "too_short" or not fault["input"]]
+        if len(lines) > _MOST_FAULTS:
+            lines[_MOST_FAULTS:] = [f"and {len(lines) - _MOST_FAULTS} more"]
+        raise WorksheetError("\n".join(lines)) from error
+
+
+def _describe(fault: ErrorDetails) -> str:
+    key = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]).lstrip(".")
+    template = _FAULTS.get(fault["type"])
+    message = template.format(**fault.get("ctx", {}), input=fault["input"]) if template else fault["msg"]
+    return f"{key}: {message}" if key else message
+
+
+def _without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """JSON readers keep only the last of two equal keys, which would drop a figure in silence."""
+    for key, count in Counter(key for key, _ in pairs).items():
+        if count > 1:
+            raise WorksheetError(f"{key}: appears {count} times in one object")
+    return dict(pairs)

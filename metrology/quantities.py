@@ -1,0 +1,88 @@
+"""The quantities that Rocío calibrates, and the limits that go with each."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import StrEnum
+from typing import NamedTuple
+
+from metrology.wording import MetrologyError, gettext_noop
+
+
+class Interval(NamedTuple):
+    low: Decimal
+    high: Decimal
+
+    @classmethod
+    def of(cls, low: int | str, high: int | str) -> "Interval":
+        return cls(Decimal(low), Decimal(high))
+
+    def holds(self, value: Decimal | float) -> bool:
+        return self.low <= value <= self.high
+
+
+@dataclass(frozen=True)
+class Scale:
+    unit: str
+    # No instrument in a chamber shows a value outside this: it is a typing slip, and is refused.
+    possible: Interval
+    # No correction, uncertainty, drift or chamber figure is larger than this.
+    largest_difference: Decimal
+    # Values this close count as one calibration level: 9.88 and 10.01 %rh are both "10 %rh".
+    same_level: Decimal
+    # A steady chamber does not move this far within one point's readings.
+    steady_within: Decimal
+    # A standard this far from the set point belongs to another point.
+    near_set_point: Decimal
+
+
+class Quantity(StrEnum):
+    HUMIDITY = "humidity"
+    TEMPERATURE = "temperature"
+
+    @property
+    def scale(self) -> Scale:
+        return _SCALES[self]
+
+    @property
+    def unit(self) -> str:
+        return self.scale.unit
+
+    def check_value(self, value: Decimal) -> None:
+        low, high = self.scale.possible
+        if not low <= value <= high:
+            raise MetrologyError(
+                gettext_noop("%(value)s is outside %(low)s to %(high)s %(unit)s. Is a decimal mark missing?"),
+                value=value,
+                low=low,
+                high=high,
+                unit=self.unit,
+            )
+
+    def check_difference(self, value: Decimal) -> None:
+        if abs(value) > self.scale.largest_difference:
+            raise MetrologyError(
+                gettext_noop("%(value)s is more than %(limit)s %(unit)s. Is a decimal mark missing?"),
+                value=value,
+                limit=self.scale.largest_difference,
+                unit=self.unit,
+            )
+
+
+_SCALES = {
+    Quantity.HUMIDITY: Scale(
+        unit=gettext_noop("%rh"),
+        possible=Interval.of(-10, 120),
+        largest_difference=Decimal(25),
+        same_level=Decimal(2),
+        steady_within=Decimal(2),
+        near_set_point=Decimal(5),
+    ),
+    Quantity.TEMPERATURE: Scale(
+        unit="°C",
+        possible=Interval.of(-100, 200),
+        largest_difference=Decimal(10),
+        same_level=Decimal(1),
+        steady_within=Decimal(1),
+        near_set_point=Decimal(3),
+    ),
+}

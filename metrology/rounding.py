@@ -1,0 +1,76 @@
+"""The one place where a figure is rounded. Ties go away from zero."""
+
+from dataclasses import dataclass
+from decimal import ROUND_HALF_UP, Decimal
+
+# Binary arithmetic leaves a true tie such as 0.125 at 0.12499999999999. Cutting the noise first restores it.
+_NOISE = Decimal("1e-11")
+
+
+def exact(value: float | Decimal) -> Decimal:
+    if isinstance(value, Decimal):
+        return value
+    return Decimal(repr(float(value))).quantize(_NOISE, ROUND_HALF_UP)
+
+
+def places_of(step: Decimal) -> int:
+    """Decimal places that a display with this resolution shows: 1 for both 0.1 and 0.5."""
+    return max(0, -int(step.normalize().as_tuple().exponent))
+
+
+def to_places(value: float | Decimal, places: int) -> Decimal:
+    rounded = exact(value).quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)
+    return rounded if rounded else abs(rounded)  # never "-0.0"
+
+
+def to_step(value: Decimal, step: Decimal) -> Decimal:
+    """The nearest value that a display with this resolution can show."""
+    return to_places(value / step, 0) * step
+
+
+def to_significant(value: float | Decimal, digits: int) -> Decimal:
+    number = exact(value)
+    if not number:
+        return Decimal(0)
+    rounded = to_places(number, digits - 1 - number.adjusted())
+    # Once more, since a carry adds a digit: 0.0996 gives 0.100, which must read 0.10.
+    return to_places(rounded, digits - 1 - rounded.adjusted())
+
+
+def text(value: Decimal) -> str:
+    return format(value, "f")
+
+
+def budget_figure(uncertainty: float | Decimal) -> str:
+    """A standard uncertainty in a budget: one digit more than U gets, so that the sum can be checked."""
+    return text(to_significant(uncertainty, 3))
+
+
+def estimate_figure(value: float | Decimal) -> str:
+    """An input's estimate in a budget: four decimals at most."""
+    return text(to_places(value, 4).normalize())
+
+
+@dataclass(frozen=True)
+class Reported:
+    """One row of a certificate's table."""
+
+    indication: str
+    reference: str
+    correction: str
+    expanded_uncertainty: str
+
+
+def report(
+    indication: Decimal, correction: float, expanded_uncertainty: float, display_step: Decimal | None = None
+) -> Reported:
+    """U to two significant digits (GUM 7.2.6), and the rest to U's last place.
+
+    `display_step` keeps a mean that was rounded to the display from gaining digits that it never had.
+    """
+    uncertainty = to_significant(expanded_uncertainty, 2)
+    places = -int(uncertainty.as_tuple().exponent)
+    shown = to_places(indication, places if display_step is None else min(places, places_of(display_step)))
+    corrected_by = to_places(correction, places)
+    reference = to_places(shown + corrected_by, places)  # the sum, so that the printed row adds up
+    return Reported(text(shown), text(reference), text(corrected_by), text(uncertainty))
