@@ -1,0 +1,1 @@
+"""Orders, runs, readings, jobs, their results and their review."""

@@ -1,0 +1,118 @@
+"""A job's course from its readings to its approval."""
+
+from collections.abc import Mapping
+from importlib.metadata import version
+from typing import Any
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from calibration.actions.locks import lock_job, lock_open_job
+from calibration.actions.orders import change_job
+from calibration.models import Calculation, Deviation, Job, JobState, Result
+from calibration.review import Review
+from lab import work
+from lab.actions.records import save_record, stated
+from lab.audit import SYSTEM, Actor
+from lab.errors import Refusal
+from lab.models import User
+from lab.permissions import Can
+from metrology import loading
+from metrology.evaluation import evaluate
+
+
+@transaction.atomic
+def compute_job(user: User, job: Job) -> Calculation:
+    """Freezes the job's inputs for a worker. Asking again with the same inputs adds nothing."""
+    actor = Actor.permitted(user, Can.CALIBRATE)
+    job = lock_open_job(job)
+    review = Review(job)
+    if review.inputs is None:
+        raise Refusal(_("Put the job in a run first."))
+    if review.blockers:
+        raise Refusal(review.result_obstacle)
+    if review.calculation and not review.changes and not review.calculation.has_failed:
+        return review.calculation
+    if job.state == JobState.SUBMITTED:
+        job.state, job.submitted_by = JobState.MEASURING, None
+        change_job(actor, job, gettext_noop("Taken back from review"))
+    calculation = Calculation.objects.create(job=job, inputs=review.inputs.frozen(), requested_by=user)
+    actor.record(gettext_noop("Calculation requested"), calculation)
+    work.queue(calculation)
+    return calculation
+
+
+def calculate(calculation_id: int) -> None:
+    work.perform(Calculation, calculation_id, _evaluate_worksheets, _keep_results)
+
+
+def _evaluate_worksheets(calculation: Calculation) -> dict[str, dict[str, Any]]:
+    try:
+        sheets = sorted(calculation.inputs["worksheets"].items())
+        return {name: evaluate(loading.from_data(sheet)).as_data() for name, sheet in sheets}
+    except loading.WorksheetError as error:
+        raise Refusal(str(error)) from error
+
+
+def _keep_results(calculation: Calculation, results: dict[str, dict[str, Any]]) -> None:
+    for name, data in results.items():
+        Result.objects.create(calculation=calculation, name=name, data=data, software_version=version("rocio"))
+    SYSTEM.record(gettext_noop("Computed"), calculation)
+
+
+@transaction.atomic
+def give_reasons(user: User, job: Job, reasons: Mapping[str, str]) -> None:
+    """Accepts findings, by their keys, as deviations from the method."""
+    actor = Actor.permitted(user, Can.CALIBRATE)
+    job = _with_technician(job)
+    findings = {one.key: one for one in Review(job).findings}
+    for key, reason in reasons.items():
+        if key not in findings:
+            raise Refusal(_("The job has been computed again, and no longer has that finding."))
+        finding = findings[key].finding
+        deviation = findings[key].deviation or Deviation(job=job, key=key, code=finding.code, finding=str(finding))
+        if deviation.reason != stated(reason):
+            deviation.reason, deviation.given_by = stated(reason), user
+            save_record(actor, deviation, action=gettext_noop("Reason given"))
+
+
+@transaction.atomic
+def submit_job(user: User, job: Job) -> Job:
+    actor = Actor.permitted(user, Can.CALIBRATE)
+    job = _with_technician(job)
+    if obstacle := Review(job).obstacle:
+        raise Refusal(obstacle)
+    job.state, job.submitted_by, job.comment = JobState.SUBMITTED, user, ""
+    return change_job(actor, job, gettext_noop("Submitted"))
+
+
+@transaction.atomic
+def return_job(user: User, job: Job, comment: str) -> Job:
+    actor = Actor.permitted(user, Can.APPROVE)
+    job = lock_open_job(job)
+    if job.state != JobState.SUBMITTED:
+        raise Refusal(_("Only a job in review can be returned."))
+    job.state, job.comment = JobState.RETURNED, stated(comment)
+    return change_job(actor, job, gettext_noop("Returned"), job.comment)
+
+
+def accept_job(user: User, job: Job, calculation_id: int) -> Review:
+    """The review's half of an approval. `certificates` calls it in the transaction that takes the number."""
+    actor = Actor.permitted(user, Can.APPROVE)
+    review = Review(lock_job(job))
+    if obstacle := review.approval_obstacle(user):
+        raise Refusal(obstacle)
+    if review.calculation is None or review.calculation.pk != calculation_id:
+        raise Refusal(_("The job was computed again after you opened it. Review the new result."))
+    note = gettext_noop("Own work, in a one-person laboratory") if review.is_own_work(user) else ""
+    review.job.state = JobState.APPROVED
+    change_job(actor, review.job, gettext_noop("Approved"), note)
+    return review
+
+
+def _with_technician(job: Job) -> Job:
+    job = lock_open_job(job)
+    if job.state == JobState.SUBMITTED:
+        raise Refusal(_("This job is already in review."))
+    return job

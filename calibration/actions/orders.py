@@ -1,0 +1,66 @@
+from collections.abc import Collection
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from calibration.actions.locks import lock_open_job
+from calibration.models import Job, JobState, Order, Point
+from lab.actions.records import locked, save_record, stated
+from lab.audit import Actor
+from lab.models import Counter, Laboratory, User
+from lab.permissions import Can
+
+
+@transaction.atomic
+def save_order(user: User, order: Order) -> Order:
+    actor = Actor.permitted(user, Can.KEEP_CUSTOMERS)
+    if order._state.adding:
+        order.number = Counter.take(f"O-{Laboratory.get().today().year}")
+    elif locked(order).customer_id != order.customer_id:
+        raise ValidationError({"customer": _("An order cannot move to another customer.")})
+    return save_record(actor, order)
+
+
+@transaction.atomic
+def save_job(user: User, job: Job) -> Job:
+    """Records an item as it was received, with the procedure's preliminary checks."""
+    actor = Actor.permitted(user, Can.KEEP_CUSTOMERS)
+    if job._state.adding:
+        order = locked(job.order)
+        locked(job.instrument)
+        job.number = f"{order.number}.{order.jobs.count() + 1}"
+    else:
+        stored = lock_open_job(job)
+        for name in ("number", "order", "run", "state", "comment", "submitted_by"):
+            setattr(job, name, getattr(stored, name))
+    return save_record(actor, job)
+
+
+@transaction.atomic
+def leave_points_out(user: User, job: Job, points: Collection[Point]) -> Job:
+    """For an instrument that shares a run with others of a wider range."""
+    actor = Actor.permitted(user, Can.CALIBRATE)
+    job = lock_open_job(job)
+    if any(point.run_id != job.run_id for point in points):
+        raise ValidationError(_("A point belongs to another run."))
+    before = [str(point) for point in job.points_left_out.all()]
+    job.points_left_out.set(points)
+    if before != (after := [str(point) for point in job.points_left_out.all()]):
+        name = gettext_noop("points left out")
+        actor.record(gettext_noop("Points chosen"), job, before={name: before}, after={name: after})
+    return job
+
+
+@transaction.atomic
+def cancel_job(user: User, job: Job, reason: str) -> Job:
+    actor = Actor.permitted(user, Can.KEEP_CUSTOMERS)
+    job = lock_open_job(job)
+    job.state, job.comment = JobState.CANCELLED, stated(reason)
+    return change_job(actor, job, gettext_noop("Cancelled"), job.comment)
+
+
+def change_job(actor: Actor, job: Job, action: str, reason: str = "") -> Job:
+    """Saves a step in the job's course, whatever has since become of its instrument's record."""
+    return save_record(actor, job, reason, action=action, validate=False)

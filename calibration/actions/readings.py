@@ -1,0 +1,154 @@
+"""Entering readings. Each cell is judged alone, so that one bad cell loses no good one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from decimal import Decimal
+from enum import StrEnum
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from calibration.grid import Cell, Column, Grid
+from calibration.models import Reading, ReadingChange, Run
+from lab.actions.records import locked, stated
+from lab.audit import Actor
+from lab.models import User
+from lab.numbers import parse_number
+from lab.permissions import Can
+from lab.wording import as_validation_error
+from metrology.rounding import text
+
+STILL_TYPING = gettext_noop("Saved while it was still being typed")
+_TYPING_TIME = timedelta(minutes=5)
+
+
+@dataclass(frozen=True)
+class Entry:
+    cell: str
+    typed: str
+    # The version that the person saw; 0 for a cell that has never had a value.
+    version: int = 0
+    # The cursor has not left the cell since the person's own first value was saved in it.
+    still_typing: bool = False
+
+
+class Verdict(StrEnum):
+    SAVED = "saved"
+    INVALID = "invalid"
+    NEEDS_REASON = "needs_reason"
+    CONFLICT = "conflict"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    cell: str
+    verdict: Verdict
+    message: str = ""
+    # What the cell holds now.
+    reading: Reading | None = None
+
+
+@transaction.atomic
+def enter_readings(user: User, run: Run, entries: Sequence[Entry], reason: str = "") -> list[Outcome]:
+    actor = Actor.permitted(user, Can.CALIBRATE)
+    desk = _Desk(user, Grid(locked(run)), stated(reason) if reason.strip() else "")
+    outcomes = [desk.enter(entry) for entry in entries]
+    for (action, why), cells in desk.log.items():
+        before = {name: old for name, (old, _new) in cells.items() if old is not None}
+        actor.record(action, run, before=before, after={name: new for name, (_old, new) in cells.items()}, reason=why)
+    return outcomes
+
+
+class _Desk:
+    def __init__(self, user: User, grid: Grid, reason: str) -> None:
+        self.user, self.grid, self.reason = user, grid, reason
+        self.cells = {str(cell): (cell, column) for cell, column in grid.cells()}
+        self.log: dict[tuple[str, str], dict[str, tuple[str | None, str | None]]] = {}
+
+    def enter(self, entry: Entry) -> Outcome:
+        if entry.cell not in self.cells:
+            return Outcome(entry.cell, Verdict.INVALID, _("This cell is no longer part of the run. Reload the page."))
+        cell, column = self.cells[entry.cell]
+        reading = self.grid.readings.get(cell)
+        try:
+            value = _value(entry.typed, column)
+        except ValidationError as error:
+            return Outcome(entry.cell, Verdict.INVALID, error.messages[0], reading)
+        # Also the answer to a request that is sent again because its reply was lost.
+        if _text(value) == _text(reading.value if reading else None):
+            return Outcome(entry.cell, Verdict.SAVED, reading=reading)
+        if column.is_locked:
+            return Outcome(
+                entry.cell,
+                Verdict.INVALID,
+                _("The job is closed, so this reading can no longer change."),
+                reading,
+            )
+        if reading is None:
+            reading = self.grid.readings[cell] = Reading.objects.create(
+                **cell._asdict(), value=value, entered_by=self.user
+            )
+            self._log(gettext_noop("Readings entered"), "", column, cell, None, value)
+            return Outcome(entry.cell, Verdict.SAVED, reading=reading)
+        if reading.version != entry.version:
+            self._log(
+                gettext_noop("Reading not saved, since another had just been"),
+                "",
+                column,
+                cell,
+                reading.value,
+                value,
+            )
+            message = _("%(name)s has just saved %(value)s here.")
+            return Outcome(
+                entry.cell,
+                Verdict.CONFLICT,
+                message % {"name": reading.entered_by, "value": _text(reading.value) or "—"},
+                reading,
+            )
+        reason = STILL_TYPING if entry.still_typing and self._is_being_typed(reading) else self.reason
+        if not reason:
+            return Outcome(entry.cell, Verdict.NEEDS_REASON, _("Say why this reading changes."), reading)
+        self._log(gettext_noop("Readings changed"), reason, column, cell, reading.value, value)
+        self._change(reading, value, reason)
+        return Outcome(entry.cell, Verdict.SAVED, reading=reading)
+
+    def _is_being_typed(self, reading: Reading) -> bool:
+        is_fresh = reading.entered_by == self.user and timezone.now() - reading.entered_at < _TYPING_TIME
+        return is_fresh and not reading.changes.exclude(reason=STILL_TYPING).exists()
+
+    def _change(self, reading: Reading, value: Decimal | None, reason: str) -> None:
+        change = ReadingChange.objects.create(
+            reading=reading,
+            old_value=reading.value,
+            old_entered_by=reading.entered_by,
+            old_entered_at=reading.entered_at,
+            new_value=value,
+            changed_by=self.user,
+            reason=reason,
+        )
+        reading.value, reading.entered_by, reading.entered_at = value, self.user, change.changed_at
+        reading.version += 1
+        reading.save()
+
+    def _log(
+        self, action: str, reason: str, column: Column, cell: Cell, old: Decimal | None, new: Decimal | None
+    ) -> None:
+        self.log.setdefault((action, reason), {})[column.describe(cell.row)] = (_text(old), _text(new))
+
+
+def _value(typed: str, column: Column) -> Decimal | None:
+    if not typed.strip():
+        return None
+    value = parse_number(typed)
+    with as_validation_error():
+        column.quantity.check_value(value)
+    return value
+
+
+def _text(value: Decimal | None) -> str | None:
+    return None if value is None else text(value)

@@ -1,0 +1,84 @@
+"""Everything that a job's result and certificate depend on, gathered from the records as they are now."""
+
+import json
+from functools import cached_property
+from typing import Any
+
+from django.db.models import prefetch_related_objects
+from django.utils import translation
+from django.utils.translation import gettext_lazy as _
+
+from calibration import worksheets
+from calibration.conditions import RecordConditions
+from calibration.equipment import Bench
+from calibration.grid import Grid
+from calibration.models import Calculation, Job, Run
+from calibration.particulars import particulars
+from lab.models import Laboratory
+from metrology.findings import Finding
+
+_SECTIONS = {
+    "readings": _("the points or readings"),
+    "figures": _("the figures of a standard, the chamber or the instrument"),
+    "findings": _("the conditions that the records show"),
+    "particulars": _("the details to be printed"),
+}
+
+
+def load_grid(run_id: int) -> Grid:
+    history = ("channels", "certificates__tables")
+    run = (
+        Run.objects.select_related("chamber", "ambient_monitor")
+        .prefetch_related("points", "chamber__characterizations")
+        .prefetch_related(
+            *(f"{owner}__{part}" for owner in ("standards__standard", "ambient_monitor") for part in history)
+        )
+        .get(pk=run_id)
+    )
+    return Grid(run)
+
+
+class Inputs:
+    def __init__(self, job: Job, grid: Grid | None = None) -> None:
+        assert job.run_id
+        self.grid = grid or load_grid(job.run_id)
+        self.job = next(one for one in self.grid.jobs if one == job)
+        prefetch_related_objects([self.job], "instrument__channels")
+        self.benches = [Bench.of(self.grid.run, quantity) for quantity in self.job.measures]
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        return RecordConditions(self.job, self.grid, self.benches, Laboratory.get().today()).findings()
+
+    @property
+    def blockers(self) -> list[Finding]:
+        return [finding for finding in self.findings if finding.blocking]
+
+    def frozen(self) -> dict[str, Any]:
+        """Call only where nothing blocks. It is the same whatever the user's language."""
+        job, grid = self.job, self.grid
+        with translation.override(None):
+            data = {
+                "worksheets": {bench.quantity.value: worksheets.worksheet(job, grid, bench) for bench in self.benches},
+                "sources": {bench.quantity.value: worksheets.sources(job, grid, bench) for bench in self.benches},
+                "findings": [finding.as_data() for finding in self.findings],
+                "particulars": particulars(job, grid.run, self.benches),
+            }
+        return dict(json.loads(json.dumps(data)))
+
+    def changed_since(self, calculation: Calculation) -> list[str]:
+        """Names what differs from the calculation's inputs. Any difference makes its result stale."""
+        if self.blockers:
+            return [str(_SECTIONS["findings"])]
+        then, now = _sections(calculation.inputs), _sections(self.frozen())
+        return [str(label) for name, label in _SECTIONS.items() if then[name] != now[name]]
+
+
+def _sections(inputs: dict[str, Any]) -> dict[str, Any]:
+    sheets = inputs["worksheets"]
+    return {
+        "readings": {name: sheet["points"] for name, sheet in sheets.items()},
+        "figures": [{name: {**sheet, "points": None} for name, sheet in sheets.items()}, inputs["sources"]],
+        "findings": inputs["findings"],
+        "particulars": inputs["particulars"],
+    }

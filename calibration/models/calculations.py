@@ -1,0 +1,93 @@
+from collections.abc import Iterator
+from typing import Any
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from calibration.models.orders import Job
+from lab.audit import digest
+from lab.models import User
+from lab.models.base import AppendOnlyQuerySet, AppendOnlyRecord, Record, RecordQuerySet
+from lab.models.work import Work
+from metrology.findings import Finding
+
+
+class Calculation(Work):
+    """A job's inputs as they were frozen at one moment, for a worker to evaluate."""
+
+    job = models.ForeignKey(Job, models.PROTECT, related_name="calculations")
+    # See calibration.inputs: the worksheets, the findings about the records, and the particulars to print.
+    inputs = models.JSONField()
+    requested_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    requested_at = models.DateTimeField(default=timezone.now)
+
+    objects = RecordQuerySet["Calculation"].as_manager()
+    task = "calibration.tasks.calculate"
+
+    def __str__(self) -> str:
+        return str(self.job)
+
+    @property
+    def shown_on(self) -> Job:
+        return self.job
+
+    @property
+    def findings(self) -> dict[str, Finding]:
+        """Each once, by its key. The air thermometer, for one, is in both of a job's worksheets."""
+        return {key_of(finding): finding for finding in self._findings()}
+
+    def _findings(self) -> Iterator[Finding]:
+        for data in (self.inputs, *(result.data for result in self.results.all())):
+            yield from map(Finding.from_data, data["findings"])
+
+
+def key_of(finding: Finding) -> str:
+    """Changes with the finding's figures, so that a reason given for one cannot excuse a worse one."""
+    data = finding.as_data()
+    return digest([data[name] for name in ("code", "quantity", "nominal", "at_repeat", "values")])[:24]
+
+
+class Result(AppendOnlyRecord):
+    """One worksheet with what `metrology` made of it, unrounded."""
+
+    calculation = models.ForeignKey(Calculation, models.PROTECT, related_name="results")
+    # Names the worksheet within its calculation.
+    name = models.CharField(max_length=40)
+    data = models.JSONField()
+    software_version = models.CharField(max_length=40)
+
+    objects = AppendOnlyQuerySet["Result"].as_manager()
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["calculation", "name"], name="one_result_of_a_worksheet")]
+
+    def __str__(self) -> str:
+        return f"{self.calculation}: {self.name}"
+
+    @property
+    def worksheet(self) -> dict[str, Any]:
+        return dict(self.calculation.inputs["worksheets"][self.name])
+
+
+class Deviation(Record):
+    """The reason for which a finding was accepted. Both are printed on the certificate."""
+
+    job = models.ForeignKey(Job, models.PROTECT, related_name="deviations")
+    key = models.CharField(max_length=24)
+    code = models.CharField(max_length=40)
+    finding = models.TextField(_("finding"))
+    reason = models.TextField(_("reason"), max_length=1000)
+    given_by = models.ForeignKey(User, models.PROTECT, verbose_name=_("given by"), related_name="+")
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [models.UniqueConstraint(fields=["job", "key"], name="one_reason_for_a_finding")]
+
+    def __str__(self) -> str:
+        return self.finding
+
+    @property
+    def shown_on(self) -> Job:
+        return self.job

@@ -1,0 +1,214 @@
+"""An order is what a customer hands in. A job is the calibration of one instrument in it."""
+
+from typing import TYPE_CHECKING
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db import models
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from instruments.models import Instrument
+from lab.models import Contact, Customer, Laboratory, User
+from lab.models.base import RecordQuerySet, SearchableRecord
+from lab.numbers import NumberField, positive
+from lab.standing import Standing, Tone
+from metrology.quantities import Quantity
+
+if TYPE_CHECKING:
+    from calibration.models.calculations import Calculation
+
+
+class Order(SearchableRecord):
+    number = models.CharField(_("order"), max_length=20, unique=True, editable=False)
+    customer = models.ForeignKey(Customer, models.PROTECT, verbose_name=_("customer"), related_name="orders")
+    contact = models.ForeignKey(
+        Contact, models.PROTECT, verbose_name=_("contact"), null=True, blank=True, related_name="+"
+    )
+    reference = models.CharField(
+        _("customer's reference"), max_length=60, blank=True, help_text=_("Such as a purchase order.")
+    )
+    received_on = models.DateField(_("received on"))
+    notes = models.TextField(_("notes"), max_length=2000, blank=True, help_text=_("Only staff see these."))
+
+    objects = RecordQuerySet["Order"].as_manager()
+    route = "order"
+    found_by = ("number", "reference")
+    also_found_by = ("customer",)
+
+    class Meta:
+        verbose_name = _("order")
+        ordering = ["-pk"]
+
+    def __str__(self) -> str:
+        return self.number
+
+    def clean(self) -> None:
+        if self.contact and self.customer_id and self.contact.customer_id != self.customer_id:
+            raise ValidationError({"contact": _("This contact belongs to another customer.")})
+        if self.received_on and self.received_on > Laboratory.get().today():
+            raise ValidationError({"received_on": _("This date is in the future.")})
+
+    @property
+    def standing(self) -> Standing:
+        states = [job.state for job in self.jobs.all() if job.state != JobState.CANCELLED]
+        approved = states.count(JobState.APPROVED)
+        if not states:
+            return Standing(_("No items"))
+        if approved == len(states):
+            return Standing(_("Complete"), "good")
+        return Standing(gettext("%(done)s of %(all)s approved") % {"done": approved, "all": len(states)}, "busy")
+
+
+class JobState(models.TextChoices):
+    RECEIVED = "received", _("Received")
+    MEASURING = "measuring", _("In progress")
+    RETURNED = "returned", _("Returned")
+    SUBMITTED = "submitted", _("In review")
+    APPROVED = "approved", _("Approved")
+    CANCELLED = "cancelled", _("Cancelled")
+
+
+CLOSED = (JobState.APPROVED, JobState.CANCELLED)
+
+
+class JobQuerySet(RecordQuerySet["Job"]):
+    def open(self) -> "JobQuerySet":
+        return self.exclude(state__in=CLOSED)
+
+    def for_lists(self) -> "JobQuerySet":
+        return self.select_related("instrument", "order__customer", "run")
+
+
+class Job(SearchableRecord):
+    class Batteries(models.TextChoices):
+        CHARGED = "charged", _("Charged")
+        REPLACED = "replaced", _("Replaced with new ones")
+        NONE = "none", _("It has none")
+        LOW = "low", _("Low, and not replaced")
+
+    class Vents(models.TextChoices):
+        CLEAR = "clear", _("Clear")
+        NONE = "none", _("It has an external probe")
+        BLOCKED = "blocked", _("Blocked, and not cleared")
+
+    number = models.CharField(_("job"), max_length=30, unique=True, editable=False)
+    order = models.ForeignKey(Order, models.PROTECT, verbose_name=_("order"), related_name="jobs")
+    instrument = models.ForeignKey(Instrument, models.PROTECT, verbose_name=_("instrument"), related_name="jobs")
+    quantities = models.JSONField(_("to calibrate"), default=list)
+
+    condition = models.CharField(_("condition on receipt"), max_length=300)
+    batteries = models.CharField(_("batteries"), max_length=10, choices=Batteries)
+    vents = models.CharField(_("sensor's vents"), max_length=10, choices=Vents)
+    damage = models.CharField(_("damage or contamination"), max_length=300, blank=True)
+    customer_told = models.BooleanField(_("the customer was told of it"), default=False)
+    configuration = models.CharField(
+        _("configuration"),
+        max_length=300,
+        blank=True,
+        help_text=_("Offsets or settings that affect what it shows."),
+    )
+    immersion_depth = NumberField(
+        _("partial immersion (mm)"),
+        null=True,
+        blank=True,
+        validators=[positive, MaxValueValidator(5000)],
+        help_text=_("Leave empty if the whole probe goes into the chamber."),
+    )
+    immersion_agreed = models.BooleanField(_("the customer agreed to this depth"), default=False)
+    interval_months = models.PositiveSmallIntegerField(
+        _("agreed calibration interval (months)"),
+        null=True,
+        blank=True,
+        validators=[MinValueValidator(1), MaxValueValidator(120)],
+        help_text=_("A certificate shows a due date only by the customer's agreement."),
+    )
+    interval_agreement = models.CharField(_("who agreed to it, and how"), max_length=200, blank=True)
+    remarks = models.TextField(_("remarks for the certificate"), max_length=2000, blank=True)
+
+    run = models.ForeignKey(
+        "calibration.Run",
+        models.PROTECT,
+        verbose_name=_("run"),
+        null=True,
+        blank=True,
+        editable=False,
+        related_name="jobs",
+    )
+    points_left_out = models.ManyToManyField("calibration.Point", blank=True, editable=False, related_name="+")
+    state = models.CharField(
+        _("state"), max_length=10, choices=JobState, default=JobState.RECEIVED, editable=False, db_index=True
+    )
+    # Why it was returned or cancelled.
+    comment = models.TextField(_("comment"), blank=True, editable=False)
+    submitted_by = models.ForeignKey(
+        User,
+        models.PROTECT,
+        verbose_name=_("submitted by"),
+        null=True,
+        blank=True,
+        editable=False,
+        related_name="+",
+    )
+
+    objects = JobQuerySet.as_manager()
+    route = "job"
+    found_by = ("number",)
+    also_found_by = ("instrument", "order", "order__customer")
+
+    class Meta:
+        verbose_name = _("job")
+        ordering = ["-pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["instrument"],
+                condition=~models.Q(state__in=CLOSED),
+                name="one_open_job_for_an_instrument",
+            ),
+            models.CheckConstraint(
+                condition=~models.Q(state__in=["submitted", "approved"])
+                | models.Q(run__isnull=False, submitted_by__isnull=False),
+                name="reviewed_job_has_run_and_author",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.number
+
+    def clean(self) -> None:
+        if (self.interval_months is None) == bool(self.interval_agreement):
+            missing = "interval_agreement" if self.interval_months else "interval_months"
+            raise ValidationError({missing: _("Give both the interval and the customer's agreement, or neither.")})
+        if self.instrument_id is None or self.is_closed:
+            return
+        if self.instrument.customer_id != self.order.customer_id:
+            raise ValidationError({"instrument": _("This instrument belongs to another customer.")})
+        if other := self.instrument.jobs.open().exclude(pk=self.pk).first():
+            raise ValidationError(
+                {"instrument": gettext("It is already in the laboratory, as job %(job)s.") % {"job": other}}
+            )
+        if not all(self.instrument.channel(quantity) for quantity in self.quantities):
+            raise ValidationError({"quantities": _("The instrument's record does not have this quantity.")})
+
+    @property
+    def measures(self) -> list[Quantity]:
+        return [quantity for quantity in Quantity if quantity in self.quantities]
+
+    @property
+    def is_closed(self) -> bool:
+        return self.state in CLOSED
+
+    @property
+    def calculation(self) -> "Calculation | None":
+        """The latest. Earlier ones stay on record."""
+        return self.calculations.order_by("-pk").first()
+
+    @property
+    def standing(self) -> Standing:
+        tones: dict[str, Tone] = {
+            "measuring": "busy",
+            "submitted": "busy",
+            "returned": "warn",
+            "approved": "good",
+        }
+        return Standing(self.get_state_display(), tones.get(self.state, "plain"))

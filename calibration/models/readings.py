@@ -1,0 +1,67 @@
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from calibration.models.orders import Job
+from calibration.models.runs import Point
+from lab.models import User
+from lab.models.base import AppendOnlyQuerySet, AppendOnlyRecord
+from lab.numbers import NumberField
+
+
+class Channel(models.TextChoices):
+    """The keys of a worksheet's `readings`."""
+
+    STANDARD_1 = "standard_1", _("Standard")
+    INSTRUMENT = "instrument", _("Instrument")
+    AIR_TEMPERATURE = "air_temperature", _("Air temperature")
+
+
+class Reading(models.Model):
+    """One cell of a run's grid, as it now stands."""
+
+    point = models.ForeignKey(Point, models.PROTECT, related_name="readings")
+    channel = models.CharField(max_length=24, choices=Channel)
+    # None for the channels that all of a run's jobs share.
+    job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="readings")
+    row = models.PositiveSmallIntegerField()
+    # None once it has been cleared.
+    value = NumberField(null=True)
+    # Counts its values, so that an editor can tell that it has changed under them.
+    version = models.PositiveIntegerField(default=1)
+    entered_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    entered_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["point", "channel", "job", "row"], name="one_reading_of_a_job"),
+            models.UniqueConstraint(
+                fields=["point", "channel", "row"], condition=models.Q(job=None), name="one_shared_reading"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        source = self.job.instrument.identification if self.job else self.get_channel_display()
+        return f"{self.point} · {source} · {self.row}"
+
+
+class ReadingChange(AppendOnlyRecord):
+    """A value that was replaced: whose it was, who replaced it, and why (ISO/IEC 17025 7.5.2)."""
+
+    reading = models.ForeignKey(Reading, models.PROTECT, related_name="changes")
+    old_value = NumberField(null=True)
+    old_entered_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    old_entered_at = models.DateTimeField()
+    new_value = NumberField(null=True)
+    changed_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    changed_at = models.DateTimeField(default=timezone.now)
+    reason = models.TextField()
+
+    objects = AppendOnlyQuerySet["ReadingChange"].as_manager()
+
+    class Meta:
+        ordering = ["-pk"]
+        constraints = [models.CheckConstraint(condition=~models.Q(reason=""), name="reading_change_has_reason")]
+
+    def __str__(self) -> str:
+        return f"{self.reading}: {self.old_value} → {self.new_value}"

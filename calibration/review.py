@@ -1,0 +1,110 @@
+"""Where a job's calculation stands: whether it can go forward, and if not, why."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from django.db.models import Q
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from calibration.grid import Grid
+from calibration.inputs import Inputs
+from calibration.models import Deviation, Job, JobState, Reading, ReadingChange
+from lab.models import Laboratory, User
+from lab.standing import Standing
+from lab.wording import say_finding
+from metrology.findings import Finding
+
+
+@dataclass(frozen=True)
+class Reasoned:
+    key: str
+    finding: Finding
+    deviation: Deviation | None
+
+
+class Review:
+    def __init__(self, job: Job, grid: Grid | None = None) -> None:
+        """A page that reviews all of a run's jobs loads their grid once."""
+        self.job, self._grid = job, grid
+        self.calculation = job.calculation if job.run_id else None
+
+    @cached_property
+    def inputs(self) -> Inputs | None:
+        """None once the job is closed: its result no longer answers to the records."""
+        return Inputs(self.job, self._grid) if self.job.run_id and not self.job.is_closed else None
+
+    @property
+    def blockers(self) -> list[Finding]:
+        return self.inputs.blockers if self.inputs else []
+
+    @cached_property
+    def changes(self) -> list[str]:
+        return self.inputs.changed_since(self.calculation) if self.inputs and self.calculation else []
+
+    @cached_property
+    def findings(self) -> list[Reasoned]:
+        if self.calculation is None or not self.calculation.is_done:
+            return []
+        given = {deviation.key: deviation for deviation in self.job.deviations.select_related("given_by")}
+        return [Reasoned(key, finding, given.get(key)) for key, finding in self.calculation.findings.items()]
+
+    @property
+    def result_obstacle(self) -> str:
+        """Why there is no result that matches the records."""
+        if self.blockers:
+            return " ".join(say_finding(finding) for finding in self.blockers)
+        if self.calculation is None or not self.calculation.is_done:
+            return _("The job has no result yet. Compute it first.")
+        if self.changes:
+            message = _("The result is stale. Changed since it was computed: %(changes)s. It must be computed again.")
+            return message % {"changes": "; ".join(self.changes)}
+        return ""
+
+    @property
+    def obstacle(self) -> str:
+        """Why the job cannot be submitted or approved as it is."""
+        if self.result_obstacle:
+            return self.result_obstacle
+        if count := sum(one.deviation is None for one in self.findings):
+            return ngettext("%(count)s finding has no reason.", "%(count)s findings have no reason.", count) % {
+                "count": count
+            }
+        return ""
+
+    @property
+    def standing(self) -> Standing | None:
+        """What the job needs next, in a word or two."""
+        calculation = self.calculation
+        if self.inputs is None:
+            return None
+        if self.blockers:
+            lacks_readings = all(finding.code == "missing_readings" for finding in self.blockers)
+            return Standing(_("Needs readings")) if lacks_readings else Standing(_("Blocked"), "bad")
+        if calculation is None:
+            return Standing(_("Ready to compute"), "busy")
+        if not calculation.is_done:
+            return calculation.work_standing
+        if self.changes:
+            return Standing(_("Stale"), "warn")
+        return Standing(_("Needs reasons"), "warn") if self.obstacle else Standing(_("Computed"), "good")
+
+    def is_own_work(self, user: User) -> bool:
+        """Whoever submitted it, gave one of its reasons, or entered or changed one of its readings."""
+        job = self.job
+        if job.submitted_by_id == user.pk or any(
+            one.deviation and one.deviation.given_by == user for one in self.findings
+        ):
+            return True
+        readings = Reading.objects.filter(
+            Q(job=job) | Q(job=None), point__run=job.run_id, point__quantity__in=job.quantities
+        )
+        earlier = ReadingChange.objects.filter(reading__in=readings, old_entered_by=user)
+        return readings.filter(entered_by=user).exists() or earlier.exists()
+
+    def approval_obstacle(self, user: User) -> str:
+        if self.job.state != JobState.SUBMITTED:
+            return _("This job is not in review: it is “%(state)s”.") % {"state": self.job.get_state_display()}
+        if self.is_own_work(user) and not Laboratory.get().one_person:
+            return _("You took part in this calibration, so another signatory must approve it.")
+        return self.obstacle

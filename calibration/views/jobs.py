@@ -1,0 +1,134 @@
+import json
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from calibration import charts
+from calibration.actions import jobs as actions
+from calibration.forms.review import ReasonsForm
+from calibration.models import Calculation, Job, JobState, Result
+from calibration.review import Review
+from calibration.tables import JobTable
+from lab import work
+from lab.charts import chart_response
+from lab.forms.base import ReasonForm
+from lab.permissions import Can
+from lab.views.base import (
+    Link,
+    Request,
+    allowed,
+    attempt,
+    file_response,
+    find,
+    form_page,
+    list_page,
+    posted,
+    press,
+)
+from metrology.wording import Sentence
+
+
+@allowed(Can.SEE_RECORDS)
+def jobs(request: Request) -> HttpResponse:
+    state = request.GET.get("state", "")
+    records = Job.objects.for_lists()
+    tabs = [Link(label, f"?state={value}", value == state) for value, label in (("", _("All")), *JobState.choices)]
+    return list_page(
+        request,
+        records.filter(state=state) if state in JobState.values else records,
+        JobTable,
+        title=_("Jobs"),
+        empty=_("No jobs here. Each item of an order becomes a job."),
+        tabs=tabs,
+    )
+
+
+@allowed(Can.SEE_RECORDS)
+def job(request: Request, pk: int) -> HttpResponse:
+    record = find(request, Job, pk, "instrument", "order__customer", "run", "submitted_by")
+    review = Review(record)
+    form = ReasonsForm(*posted(request), review=review)
+    if attempt(form, lambda: actions.give_reasons(request.user, record, form.reasons)):
+        if "submit" in request.POST:
+            return press(
+                request,
+                lambda: actions.submit_job(request.user, record),
+                back=request.path,
+                done=_("Submitted for review."),
+            )
+        messages.success(request, _("Reasons saved."))
+        return redirect(record)
+    calculation = review.calculation
+    context = {
+        "record": record,
+        "review": review,
+        "calculation": calculation,
+        "results": [_with_sources(result) for result in calculation.results.all()] if calculation else [],
+        "form": form,
+        "may_give_reasons": record.state in (JobState.MEASURING, JobState.RETURNED) and request.user.can(Can.CALIBRATE),
+    }
+    if record.state == JobState.SUBMITTED and request.user.can(Can.APPROVE):
+        context["approval_obstacle"] = review.approval_obstacle(request.user)
+    return render(request, "calibration/job.html", context)
+
+
+def _with_sources(result: Result) -> dict[str, Any]:
+    sources = result.calculation.inputs["sources"][result.name]
+
+    def traced(term: dict[str, Any]) -> dict[str, Any]:
+        source = sources.get(term["term"]) or sources[term["term"].partition(".")[0]]
+        basis = Sentence(**source["basis"]) if "basis" in source else None
+        return {
+            **term,
+            "source": Link(source["name"], reverse(source["route"], args=[source["id"]])),
+            "basis": basis,
+        }
+
+    points = [{**point, "budget": [traced(term) for term in point["budget"]]} for point in result.data["points"]]
+    return {**result.data, "pk": result.pk, "points": points}
+
+
+@allowed(Can.CALIBRATE)
+@require_POST
+def compute(request: Request, pk: int) -> HttpResponse:
+    record = find(request, Job, pk)
+    return press(request, lambda: actions.compute_job(request.user, record), back=record.get_absolute_url())
+
+
+@allowed(Can.RETRY_WORK)
+@require_POST
+def retry(request: Request, pk: int) -> HttpResponse:
+    calculation = find(request, Calculation, pk)
+    return press(request, lambda: work.retry_work(request.user, calculation), back=calculation.get_absolute_url())
+
+
+@allowed(Can.APPROVE)
+def return_to_technician(request: Request, pk: int) -> HttpResponse:
+    record, form = find(request, Job, pk), ReasonForm(*posted(request))
+    form.fields["reason"].label = _("What should be done")
+    return form_page(
+        request,
+        form,
+        lambda: actions.return_job(request.user, record, form.cleaned_data["reason"]),
+        title=_("Return to the technician"),
+        back=record.get_absolute_url(),
+        parent=record,
+        submit=_("Return"),
+    )
+
+
+@allowed(Can.SEE_RECORDS)
+def chart(request: Request, pk: int) -> HttpResponse:
+    return chart_response(charts.corrections_chart(find(request, Result, pk)))
+
+
+@allowed(Can.SEE_RECORDS)
+def worksheet(request: Request, pk: int) -> HttpResponse:
+    result = find(request, Result, pk)
+    name = f"worksheet-{result.calculation.job}-{result.name}.json"
+    return file_response(json.dumps(result.worksheet, indent=1).encode(), name, "application/json")

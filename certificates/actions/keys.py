@@ -1,0 +1,42 @@
+from cryptography.hazmat.primitives.serialization import Encoding
+from django.db import transaction
+from django.utils.translation import gettext_noop
+
+from certificates.models import SigningKey
+from certificates.pdf import keys
+from lab.audit import SYSTEM, Actor, snapshot
+from lab.models import Laboratory, User
+from lab.permissions import Can
+
+
+@transaction.atomic
+def install_key(user: User, pkcs12: bytes, password: str) -> SigningKey:
+    actor = Actor.permitted(user, Can.ADMINISTER)
+    key = keys.from_pkcs12(pkcs12, password)
+    keys.check_usable(key)
+    return _add(actor, key)
+
+
+def current_key() -> SigningKey:
+    """Makes a self-signed one if the laboratory has none."""
+    if key := SigningKey.objects.first():
+        return key
+    with transaction.atomic():
+        Laboratory.lock()
+        return SigningKey.objects.first() or _add(SYSTEM, keys.self_signed())
+
+
+def _add(actor: Actor, key: keys.Key) -> SigningKey:
+    keys.store(key)
+    certificate = key.certificate
+    record = SigningKey.objects.create(
+        fingerprint=key.fingerprint,
+        subject=certificate.subject.rfc4514_string(),
+        issuer=certificate.issuer.rfc4514_string(),
+        expires_at=certificate.not_valid_after_utc,
+        is_self_signed=certificate.issuer == certificate.subject,
+        certificate_pem=certificate.public_bytes(Encoding.PEM).decode(),
+    )
+    after = snapshot(record, "fingerprint", "subject", "issuer", "expires_at", "is_self_signed")
+    actor.record(gettext_noop("Signing key installed"), record, after=after)
+    return record

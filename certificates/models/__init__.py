@@ -1,0 +1,4 @@
+from certificates.models.certificates import Certificate, Series
+from certificates.models.keys import SigningKey
+
+__all__ = ["Certificate", "Series", "SigningKey"]

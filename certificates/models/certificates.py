@@ -1,0 +1,122 @@
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
+from django.db import models
+from django.db.models import Max
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from calibration.models import Calculation, Job
+from certificates.models.keys import SigningKey
+from lab.models import Customer, StoredFile, User
+from lab.models.base import Record, RecordQuerySet, SearchableRecord
+from lab.models.work import Progress, Work
+from lab.standing import Standing
+
+
+class Series(Record):
+    """The one row that says how certificates are numbered. Each year starts again at 1."""
+
+    prefix = models.CharField(
+        _("prefix"),
+        max_length=20,
+        default="LTH",
+        validators=[RegexValidator(r"\A[A-Za-z0-9][A-Za-z0-9./-]*\Z", _("Use letters, digits and . / - only."))],
+    )
+    digits = models.PositiveSmallIntegerField(
+        _("digits"), default=3, validators=[MinValueValidator(1), MaxValueValidator(8)]
+    )
+    first_number = models.PositiveIntegerField(
+        _("first number this year"),
+        default=1,
+        validators=[MinValueValidator(1), MaxValueValidator(10**8)],
+        help_text=_("To carry on from the certificates that the laboratory issued before it used Rocío."),
+    )
+    # The year to which first_number applies; None until the series is set up.
+    first_year = models.PositiveSmallIntegerField(_("year"), null=True, blank=True, editable=False)
+
+    class Meta:
+        verbose_name = _("certificate series")
+        constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_series")]
+
+    def __str__(self) -> str:
+        return self.prefix
+
+    def get_absolute_url(self) -> str:
+        return reverse("series")
+
+    @classmethod
+    def get(cls) -> "Series":
+        return cls._default_manager.get_or_create(pk=1)[0]
+
+    def last_in(self, year: int) -> int | None:
+        last: int | None = Certificate.objects.filter(prefix=self.prefix, year=year).aggregate(last=Max("sequence"))[
+            "last"
+        ]
+        return last
+
+    def next_in(self, year: int) -> int:
+        if (last := self.last_in(year)) is not None:
+            return last + 1
+        return self.first_number if year == self.first_year else 1
+
+    def number(self, sequence: int, year: int) -> str:
+        return f"{self.prefix}-{sequence:0{self.digits}}-{year}"
+
+
+class CertificateQuerySet(RecordQuerySet["Certificate"]):
+    def shown_to_customer(self, customer_id: int) -> "CertificateQuerySet":
+        return self.filter(customer=customer_id, progress=Progress.DONE)
+
+    def for_lists(self) -> "CertificateQuerySet":
+        return self.select_related("customer", "job__instrument", "job__order").defer("content")
+
+
+class Certificate(Work, SearchableRecord):
+    """Numbered and frozen on approval. A worker then renders and signs it."""
+
+    number = models.CharField(_("certificate"), max_length=40, unique=True)
+    prefix = models.CharField(max_length=20)
+    year = models.PositiveSmallIntegerField()
+    sequence = models.PositiveIntegerField()
+    verification_code = models.CharField(_("verification code"), max_length=30, unique=True)
+
+    job = models.ForeignKey(Job, models.PROTECT, verbose_name=_("job"), related_name="certificates")
+    calculation = models.OneToOneField(Calculation, models.PROTECT, related_name="certificate")
+    customer = models.ForeignKey(Customer, models.PROTECT, verbose_name=_("customer"), related_name="certificates")
+    approved_by = models.ForeignKey(User, models.PROTECT, verbose_name=_("approved by"), related_name="+")
+    issued_on = models.DateField(_("issued on"))
+    # All that the PDF prints; see certificates.content.
+    content = models.JSONField()
+
+    file = models.ForeignKey(StoredFile, models.PROTECT, verbose_name=_("PDF"), null=True, related_name="+")
+    signing_key = models.ForeignKey(
+        SigningKey, models.PROTECT, verbose_name=_("signing key"), null=True, related_name="+"
+    )
+
+    objects = CertificateQuerySet.as_manager()
+    route = "certificate"
+    task = "certificates.tasks.issue"
+    found_by = ("number", "verification_code")
+    also_found_by = ("job__instrument", "job__order", "customer")
+
+    class Meta:
+        verbose_name = _("certificate")
+        ordering = ["-pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["prefix", "year", "sequence"], name="sequence_once_in_a_series"),
+            models.UniqueConstraint(fields=["job"], name="one_certificate_for_a_job"),
+            models.CheckConstraint(
+                condition=~models.Q(progress="done") | models.Q(file__isnull=False, signing_key__isnull=False),
+                name="issued_certificate_is_signed",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.number
+
+    @property
+    def file_name(self) -> str:
+        return f"{self.number.replace('/', '-')}.pdf"
+
+    @property
+    def standing(self) -> Standing:
+        return Standing(_("Issued"), "good") if self.is_done else self.work_standing

@@ -1,0 +1,98 @@
+"""Signing keys as PKCS#12: reading the laboratory's own, making a self-signed one, and keeping them on disk."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import rsa
+from cryptography.hazmat.primitives.serialization import pkcs12
+from cryptography.x509.oid import NameOID
+from django.conf import settings
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from lab import home
+from lab.errors import Refusal
+
+
+@dataclass(frozen=True)
+class Key:
+    private: rsa.RSAPrivateKey
+    certificate: x509.Certificate
+    chain: list[x509.Certificate]
+
+    @property
+    def fingerprint(self) -> str:
+        return self.certificate.fingerprint(hashes.SHA256()).hex()
+
+
+def from_pkcs12(content: bytes, password: str) -> Key:
+    try:
+        private, certificate, chain = pkcs12.load_key_and_certificates(content, password.encode() or None)
+    except ValueError as error:
+        raise Refusal(_("The password is wrong, or this is not a PKCS#12 (.p12 or .pfx) file.")) from error
+    if private is None or certificate is None:
+        raise Refusal(_("The file must hold both a private key and its certificate."))
+    # With another kind of key, pyHanko marks the file as PDF 2.0, which PDF/A-3 does not allow.
+    if not isinstance(private, rsa.RSAPrivateKey) or private.key_size < 2048:
+        raise Refusal(_("The key must be RSA, of at least 2048 bits."))
+    return Key(private, certificate, chain)
+
+
+def check_usable(key: Key) -> None:
+    certificate = key.certificate
+    if not certificate.not_valid_before_utc <= timezone.now() < certificate.not_valid_after_utc:
+        dates = {
+            "start": certificate.not_valid_before_utc.date(),
+            "end": certificate.not_valid_after_utc.date(),
+        }
+        raise Refusal(_("The signing key is valid only from %(start)s to %(end)s. Install a current one.") % dates)
+    for extension in certificate.extensions:
+        if isinstance(usage := extension.value, x509.KeyUsage) and not (
+            usage.digital_signature or usage.content_commitment
+        ):
+            raise Refusal(_("This key's certificate does not permit signing."))
+
+
+def self_signed() -> Key:
+    private = rsa.generate_private_key(public_exponent=65537, key_size=3072)
+    name = x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, "Self-signed laboratory key (Rocío)")])
+    now = timezone.now()
+    uses = dict.fromkeys(("key_encipherment", "data_encipherment", "key_agreement", "key_cert_sign", "crl_sign"), False)
+    usage = x509.KeyUsage(
+        digital_signature=True, content_commitment=True, encipher_only=False, decipher_only=False, **uses
+    )
+    certificate = (
+        x509.CertificateBuilder()
+        .subject_name(name)
+        .issuer_name(name)
+        .public_key(private.public_key())
+        .serial_number(x509.random_serial_number())
+        .not_valid_before(now - timedelta(days=1))
+        .not_valid_after(now + timedelta(days=3653))
+        .add_extension(usage, critical=True)
+        .add_extension(x509.SubjectKeyIdentifier.from_public_key(private.public_key()), critical=False)
+        .sign(private, hashes.SHA256())
+    )
+    return Key(private, certificate, [])
+
+
+def store(key: Key) -> None:
+    """With no password, since a worker signs unattended: the file's mode is what protects it."""
+    content = pkcs12.serialize_key_and_certificates(
+        None, key.private, key.certificate, key.chain, serialization.NoEncryption()
+    )
+    home.private_file(_name(key.fingerprint), lambda: content)
+
+
+def load(fingerprint: str) -> Key:
+    try:
+        return from_pkcs12((settings.ROCIO_HOME / _name(fingerprint)).read_bytes(), "")
+    except OSError as error:
+        message = _("The signing key's file, %(name)s in the data folder, cannot be read: %(cause)s.")
+        raise Refusal(message % {"name": _name(fingerprint), "cause": error.strerror}) from error
+
+
+def _name(fingerprint: str) -> str:
+    return f"keys/{fingerprint}.p12"

@@ -1,0 +1,88 @@
+"""PAdES signatures: one certifying signature over the whole file, which allows no change."""
+
+from datetime import datetime
+from functools import lru_cache
+from io import BytesIO
+
+from asn1crypto import algos, pem
+from asn1crypto import x509 as asn1_x509
+from cryptography import x509
+from cryptography.hazmat.primitives.asymmetric.padding import PKCS1v15
+from cryptography.hazmat.primitives.serialization import Encoding
+from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
+from pyhanko.pdf_utils.reader import PdfFileReader
+from pyhanko.sign import fields, signers
+from pyhanko.sign.general import get_pyca_cryptography_hash
+from pyhanko.sign.validation import validate_pdf_signature
+from pyhanko.sign.validation.settings import KeyUsageConstraints
+from pyhanko.sign.validation.status import SignatureCoverageLevel
+from pyhanko_certvalidator import ValidationContext
+from pyhanko_certvalidator.registry import SimpleCertificateStore
+
+from certificates.pdf import keys
+
+
+class _Signer(signers.Signer):
+    """Keeps the key loaded. pyHanko's SimpleSigner parses and checks it again for each signature."""
+
+    def __init__(self, key: keys.Key) -> None:
+        self.key = key
+        super().__init__(
+            signing_cert=_asn1(key.certificate),
+            cert_registry=SimpleCertificateStore.from_certs([_asn1(one) for one in key.chain]),
+            signature_mechanism=algos.SignedDigestAlgorithm({"algorithm": "sha256_rsa"}),
+        )
+
+    async def async_sign_raw(self, data: bytes, digest_algorithm: str, dry_run: bool = False) -> bytes:
+        if dry_run:
+            return bytes(self.key.private.key_size // 8)
+        return self.key.private.sign(data, PKCS1v15(), get_pyca_cryptography_hash(digest_algorithm))
+
+
+@lru_cache(maxsize=1)
+def _signer(fingerprint: str) -> _Signer:
+    return _Signer(keys.load(fingerprint))
+
+
+def sign(pdf: bytes, fingerprint: str, *, name: str, reason: str) -> bytes:
+    signer = _signer(fingerprint)
+    keys.check_usable(signer.key)
+    metadata = signers.PdfSignatureMetadata(
+        field_name="Laboratory",
+        md_algorithm="sha256",
+        subfilter=fields.SigSeedSubFilter.PADES,
+        certify=True,
+        docmdp_permissions=fields.MDPPerm.NO_CHANGES,
+        name=name,
+        reason=reason,
+    )
+    signed = BytesIO()
+    signers.sign_pdf(IncrementalPdfFileWriter(BytesIO(pdf)), metadata, signer, output=signed)
+    return signed.getvalue()
+
+
+def signer_of(pdf: bytes) -> str | None:
+    """The fingerprint of the key that a file claims to be signed with."""
+    try:
+        return str(PdfFileReader(BytesIO(pdf)).embedded_signatures[0].signer_cert.sha256.hex())
+    except Exception:  # a damaged file can fail anywhere in the parser
+        return None
+
+
+def is_whole(pdf: bytes, certificate_pem: str, moment: datetime) -> bool:
+    """Whether this key's signature holds and covers the whole file. `moment` is when the key must have been valid."""
+    trusted = asn1_x509.Certificate.load(pem.unarmor(certificate_pem.encode())[2])
+    try:
+        status = validate_pdf_signature(
+            PdfFileReader(BytesIO(pdf)).embedded_signatures[0],
+            ValidationContext(trust_roots=[trusted], moment=moment, allow_fetching=False),
+            key_usage_settings=KeyUsageConstraints(),  # tested when the key was installed
+        )
+    except Exception:
+        return False
+    # `valid` alone stays true on a tampered file.
+    return status.bottom_line and status.coverage == SignatureCoverageLevel.ENTIRE_FILE
+
+
+def _asn1(certificate: x509.Certificate) -> asn1_x509.Certificate:
+    return asn1_x509.Certificate.load(certificate.public_bytes(Encoding.DER))

@@ -1,0 +1,21 @@
+import django_tables2 as tables
+from django.utils.translation import gettext_lazy as _
+
+from lab.tables import DayColumn, StateColumn
+
+
+class CertificateTable(tables.Table):
+    number = tables.Column(linkify=True, order_by="pk", attrs={"td": {"class": "nowrap"}})
+    instrument = tables.Column(_("Instrument"), "job__instrument", order_by="job__instrument__search_text")
+    customer = tables.Column(order_by="customer__search_text")
+    order = tables.Column(_("Order"), "job__order", order_by="job__order_id", attrs={"td": {"class": "nowrap"}})
+    issued_on = DayColumn()
+    standing = StateColumn()
+    download = tables.TemplateColumn(
+        template_name="certificates/download_link.html", verbose_name=_("File"), orderable=False
+    )
+
+
+class CustomerCertificateTable(CertificateTable):
+    class Meta:
+        exclude = ("customer", "standing")

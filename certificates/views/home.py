@@ -1,0 +1,92 @@
+"""The signed-in person's work queue."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import Exists, OuterRef
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from calibration.models import Calculation, Job, JobState
+from certificates import checklist
+from certificates.models import Certificate
+from certificates.views.certificates import certificates
+from instruments.models import Chamber, Standard, Status
+from lab.models.work import Progress
+from lab.permissions import Can
+from lab.views.base import Link, Request, allowed
+
+SHOWN = 12
+
+
+@dataclass(frozen=True)
+class Queue:
+    title: str
+    jobs: list[Job]
+    count: int
+    state: str
+    empty: str
+    action: Link | None = None
+
+
+@allowed(Can.SIGN_IN)
+def home(request: Request) -> HttpResponse:
+    user = request.user
+    if not user.can(Can.SEE_RECORDS):
+        return certificates(request)
+    steps = checklist.steps()
+    context = {
+        "steps": [(step, user.can(step.permission)) for step in steps],
+        "next_step": next((step for step in steps if not step.is_done), None),
+        "queues": [queue for queue in _queues(request) if queue.count or (queue.empty and not steps)],
+        "failures": _failures(),
+        "equipment": [] if steps else _equipment_to_watch(),
+        "certificates": Certificate.objects.for_lists()[:6],
+    }
+    return render(request, "certificates/home.html", context)
+
+
+def _queues(request: Request) -> list[Queue]:
+    def queue(title: str, state: JobState, empty: str = "", action: Link | None = None) -> Queue:
+        jobs = Job.objects.filter(state=state)
+        return Queue(title, list(jobs.for_lists().order_by("pk")[:SHOWN]), jobs.count(), state.value, empty, action)
+
+    user, queues = request.user, []
+    if user.can(Can.APPROVE):
+        queues.append(queue(_("To review"), JobState.SUBMITTED, _("Nothing is waiting for review.")))
+    if user.can(Can.CALIBRATE):
+        queues += [
+            queue(_("Returned by the signatory"), JobState.RETURNED),
+            queue(
+                _("In progress"),
+                JobState.MEASURING,
+                _("Nothing is in progress. Set up a run for a job that is waiting."),
+            ),
+            queue(
+                _("Waiting for a run"),
+                JobState.RECEIVED,
+                _("Nothing is waiting. Receive an order when instruments arrive."),
+                Link(_("Set up run"), reverse("run-add")),
+            ),
+        ]
+    return queues or [
+        queue(_("In review"), JobState.SUBMITTED, _("Nothing is waiting for review.")),
+        queue(_("In progress"), JobState.MEASURING),
+    ]
+
+
+def _failures() -> list[Any]:
+    newer = Calculation.objects.filter(job=OuterRef("job"), pk__gt=OuterRef("pk"))
+    calculations = Calculation.objects.filter(~Exists(newer), progress=Progress.FAILED, job__in=Job.objects.open())
+    return [
+        *Certificate.objects.filter(progress=Progress.FAILED)[:SHOWN],
+        *calculations.select_related("job")[:SHOWN],
+    ]
+
+
+def _equipment_to_watch() -> list[Any]:
+    standards = Standard.objects.with_history().exclude(status=Status.RETIRED)
+    chambers = Chamber.objects.prefetch_related("characterizations").exclude(status=Status.RETIRED)
+    return [one for one in (*standards, *chambers) if one.standing.tone != "good"]

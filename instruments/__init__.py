@@ -1,0 +1,1 @@
+"""Customers' instruments, and the laboratory's own standards and chambers."""

@@ -1,0 +1,27 @@
+from django.utils.translation import gettext_lazy as _
+
+from instruments.actions.instruments import save_instrument
+from instruments.models import Instrument, InstrumentChannel
+from lab.forms.base import PartForm, RecordWithPartsForm
+from lab.models import User
+
+
+class InstrumentChannelForm(PartForm):
+    in_unit = ("low", "high", "resolution", "tolerance")
+
+    class Meta:
+        model = InstrumentChannel
+        fields = ["low", "high", "resolution", "tolerance"]
+
+
+class InstrumentForm(RecordWithPartsForm):
+    part_form = InstrumentChannelForm
+    parts_name = "channels"
+    parts_note = _("Leave empty if it does not measure this.")
+
+    class Meta:
+        model = Instrument
+        fields = ["description", "maker", "model", "serial", "tag", "self_heating"]
+
+    def commit(self, user: User) -> Instrument:
+        return save_instrument(user, self.instance, self.filled_parts)

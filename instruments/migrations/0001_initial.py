@@ -1,0 +1,533 @@
+from decimal import Decimal
+
+import django.core.validators
+import django.db.models.deletion
+from django.db import migrations, models
+
+import lab.numbers
+
+
+class Migration(migrations.Migration):
+    initial = True
+
+    dependencies = [
+        ("lab", "0001_initial"),
+    ]
+
+    operations = [
+        migrations.CreateModel(
+            name="Chamber",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
+                ),
+                ("search_text", models.TextField(default="", editable=False)),
+                (
+                    "code",
+                    models.CharField(
+                        help_text="The laboratory's own, such as PAT-01.",
+                        max_length=30,
+                        unique=True,
+                        verbose_name="code",
+                    ),
+                ),
+                ("description", models.CharField(max_length=100, verbose_name="description")),
+                ("maker", models.CharField(blank=True, max_length=100, verbose_name="maker")),
+                ("model", models.CharField(blank=True, max_length=100, verbose_name="model")),
+                ("serial", models.CharField(blank=True, max_length=60, verbose_name="serial number")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("in_service", "In service"),
+                            ("suspended", "Suspended"),
+                            ("retired", "Retired"),
+                        ],
+                        default="in_service",
+                        editable=False,
+                        max_length=12,
+                        verbose_name="status",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "chamber",
+                "ordering": ["code"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Standard",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
+                ),
+                ("search_text", models.TextField(default="", editable=False)),
+                (
+                    "code",
+                    models.CharField(
+                        help_text="The laboratory's own, such as PAT-01.",
+                        max_length=30,
+                        unique=True,
+                        verbose_name="code",
+                    ),
+                ),
+                ("description", models.CharField(max_length=100, verbose_name="description")),
+                ("maker", models.CharField(blank=True, max_length=100, verbose_name="maker")),
+                ("model", models.CharField(blank=True, max_length=100, verbose_name="model")),
+                ("serial", models.CharField(blank=True, max_length=60, verbose_name="serial number")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("in_service", "In service"),
+                            ("suspended", "Suspended"),
+                            ("retired", "Retired"),
+                        ],
+                        default="in_service",
+                        editable=False,
+                        max_length=12,
+                        verbose_name="status",
+                    ),
+                ),
+                (
+                    "use",
+                    models.CharField(
+                        choices=[("reference", "Reference standard"), ("ambient", "Ambient monitor")],
+                        default="reference",
+                        max_length=12,
+                        verbose_name="used as",
+                    ),
+                ),
+                (
+                    "external_sensor",
+                    models.BooleanField(default=True, verbose_name="its sensor is on an external probe"),
+                ),
+                (
+                    "response_seconds",
+                    models.PositiveSmallIntegerField(blank=True, null=True, verbose_name="response time (s)"),
+                ),
+                (
+                    "interval_months",
+                    models.PositiveSmallIntegerField(
+                        default=12,
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(120),
+                        ],
+                        verbose_name="calibration interval (months)",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "standard",
+                "ordering": ["code"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Characterization",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
+                ),
+                ("issuer", models.CharField(max_length=200, verbose_name="issued by")),
+                ("number", models.CharField(max_length=60, verbose_name="number")),
+                ("measured_on", models.DateField(verbose_name="date of measurement")),
+                ("valid_until", models.DateField(verbose_name="valid until")),
+                (
+                    "is_void",
+                    models.BooleanField(
+                        default=False,
+                        help_text="It stays on record, and no calculation uses it.",
+                        verbose_name="entered in error",
+                    ),
+                ),
+                (
+                    "quantity",
+                    models.CharField(
+                        choices=[("humidity", "Relative humidity"), ("temperature", "Temperature")],
+                        max_length=12,
+                        verbose_name="quantity",
+                    ),
+                ),
+                (
+                    "width",
+                    models.CharField(
+                        choices=[("half", "Half-widths (±)"), ("full", "Full widths (maximum − minimum)")],
+                        default="half",
+                        max_length=4,
+                        verbose_name="the figures are",
+                    ),
+                ),
+                ("points", models.JSONField(default=list, verbose_name="points")),
+                (
+                    "air_temperature",
+                    lab.numbers.NumberField(blank=True, null=True, verbose_name="air temperature (°C)"),
+                ),
+                (
+                    "air_tolerance",
+                    lab.numbers.NumberField(
+                        blank=True,
+                        null=True,
+                        validators=[lab.numbers.positive],
+                        verbose_name="within, ± (°C)",
+                    ),
+                ),
+                (
+                    "load_limit",
+                    lab.numbers.NumberField(
+                        blank=True,
+                        help_text="Leave empty if the report sets none.",
+                        null=True,
+                        validators=[lab.numbers.positive, django.core.validators.MaxValueValidator(100)],
+                        verbose_name="largest load (% of the working volume)",
+                    ),
+                ),
+                (
+                    "stability_interpolation",
+                    lab.numbers.NumberField(
+                        blank=True,
+                        null=True,
+                        validators=[lab.numbers.not_negative],
+                        verbose_name="error of interpolating the stability, ±",
+                    ),
+                ),
+                (
+                    "uniformity_interpolation",
+                    lab.numbers.NumberField(
+                        blank=True,
+                        null=True,
+                        validators=[lab.numbers.not_negative],
+                        verbose_name="error of interpolating the uniformity, ±",
+                    ),
+                ),
+                (
+                    "chamber",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="characterizations",
+                        to="instruments.chamber",
+                        verbose_name="chamber",
+                    ),
+                ),
+                (
+                    "document",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="lab.storedfile",
+                        verbose_name="PDF",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "characterization",
+                "ordering": ["-measured_on", "quantity", "-pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Instrument",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
+                ),
+                ("search_text", models.TextField(default="", editable=False)),
+                (
+                    "description",
+                    models.CharField(
+                        help_text="Such as “Digital thermohygrometer”.",
+                        max_length=100,
+                        verbose_name="kind of instrument",
+                    ),
+                ),
+                ("maker", models.CharField(blank=True, max_length=100, verbose_name="maker")),
+                ("model", models.CharField(blank=True, max_length=100, verbose_name="model")),
+                (
+                    "serial",
+                    models.CharField(
+                        blank=True,
+                        help_text="Without one, it gets a laboratory number.",
+                        max_length=60,
+                        verbose_name="serial number",
+                    ),
+                ),
+                (
+                    "laboratory_number",
+                    models.CharField(blank=True, editable=False, max_length=20, verbose_name="laboratory number"),
+                ),
+                (
+                    "tag",
+                    models.CharField(blank=True, max_length=60, verbose_name="customer's own identification"),
+                ),
+                (
+                    "self_heating",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Such an instrument is calibrated on its own.",
+                        verbose_name="it heats the air around it",
+                    ),
+                ),
+                (
+                    "customer",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="instruments",
+                        to="lab.customer",
+                        verbose_name="customer",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "instrument",
+                "ordering": ["search_text", "pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="InstrumentChannel",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
+                ),
+                (
+                    "quantity",
+                    models.CharField(
+                        choices=[("humidity", "Relative humidity"), ("temperature", "Temperature")],
+                        max_length=12,
+                        verbose_name="quantity",
+                    ),
+                ),
+                ("low", lab.numbers.NumberField(blank=True, null=True, verbose_name="range from")),
+                ("high", lab.numbers.NumberField(blank=True, null=True, verbose_name="range to")),
+                (
+                    "resolution",
+                    lab.numbers.NumberField(
+                        validators=[django.core.validators.MinValueValidator(Decimal("0.000001"))],
+                        verbose_name="resolution",
+                    ),
+                ),
+                (
+                    "tolerance",
+                    lab.numbers.NumberField(
+                        blank=True, null=True, validators=[lab.numbers.positive], verbose_name="tolerance, ±"
+                    ),
+                ),
+                (
+                    "instrument",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="channels",
+                        to="instruments.instrument",
+                        verbose_name="instrument",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["quantity"],
+            },
+        ),
+        migrations.CreateModel(
+            name="StandardCertificate",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
+                ),
+                ("search_text", models.TextField(default="", editable=False)),
+                ("issuer", models.CharField(max_length=200, verbose_name="issued by")),
+                ("number", models.CharField(max_length=60, verbose_name="number")),
+                ("measured_on", models.DateField(verbose_name="date of measurement")),
+                (
+                    "is_void",
+                    models.BooleanField(
+                        default=False,
+                        help_text="It stays on record, and no calculation uses it.",
+                        verbose_name="entered in error",
+                    ),
+                ),
+                (
+                    "valid_until",
+                    models.DateField(
+                        blank=True,
+                        help_text="Leave empty for the standard's interval.",
+                        verbose_name="valid until",
+                    ),
+                ),
+                (
+                    "traceability",
+                    models.CharField(
+                        blank=True,
+                        help_text="The national institute behind the issuer, if it is not one.",
+                        max_length=200,
+                        verbose_name="traceable to",
+                    ),
+                ),
+                (
+                    "k",
+                    lab.numbers.NumberField(
+                        default=Decimal("2"),
+                        validators=[
+                            django.core.validators.MinValueValidator(1),
+                            django.core.validators.MaxValueValidator(15),
+                        ],
+                        verbose_name="coverage factor k",
+                    ),
+                ),
+                (
+                    "document",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="lab.storedfile",
+                        verbose_name="PDF",
+                    ),
+                ),
+                (
+                    "standard",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="certificates",
+                        to="instruments.standard",
+                        verbose_name="standard",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "standard's certificate",
+                "ordering": ["-measured_on", "-pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="CertificateTable",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
+                ),
+                (
+                    "quantity",
+                    models.CharField(
+                        choices=[("humidity", "Relative humidity"), ("temperature", "Temperature")],
+                        max_length=12,
+                        verbose_name="quantity",
+                    ),
+                ),
+                ("points", models.JSONField(default=list, verbose_name="points")),
+                (
+                    "degree",
+                    models.PositiveSmallIntegerField(
+                        blank=True,
+                        choices=[(0, "0"), (1, "1"), (2, "2"), (3, "3"), (4, "4"), (5, "5")],
+                        help_text="Left unset it is 2, or lower where there are fewer than four points.",
+                        null=True,
+                        verbose_name="degree of the curve",
+                    ),
+                ),
+                (
+                    "interpolation_error",
+                    lab.numbers.NumberField(
+                        blank=True,
+                        help_text="Leave empty to use the curve's residuals.",
+                        null=True,
+                        validators=[lab.numbers.not_negative],
+                        verbose_name="stated interpolation error, ±",
+                    ),
+                ),
+                (
+                    "certificate",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="tables",
+                        to="instruments.standardcertificate",
+                        verbose_name="certificate",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["quantity"],
+            },
+        ),
+        migrations.CreateModel(
+            name="StandardChannel",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
+                ),
+                (
+                    "quantity",
+                    models.CharField(
+                        choices=[("humidity", "Relative humidity"), ("temperature", "Temperature")],
+                        max_length=12,
+                        verbose_name="quantity",
+                    ),
+                ),
+                (
+                    "resolution",
+                    lab.numbers.NumberField(
+                        validators=[django.core.validators.MinValueValidator(Decimal("0.000001"))],
+                        verbose_name="resolution",
+                    ),
+                ),
+                (
+                    "maker_accuracy",
+                    lab.numbers.NumberField(
+                        blank=True,
+                        help_text="Serves as the drift until there is a second certificate.",
+                        null=True,
+                        validators=[lab.numbers.positive],
+                        verbose_name="maker's accuracy, ±",
+                    ),
+                ),
+                (
+                    "yearly_drift",
+                    lab.numbers.NumberField(
+                        blank=True,
+                        help_text="Leave empty to derive the drift from the certificates.",
+                        null=True,
+                        validators=[lab.numbers.positive],
+                        verbose_name="stated drift a year",
+                    ),
+                ),
+                (
+                    "standard",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="channels",
+                        to="instruments.standard",
+                        verbose_name="standard",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["quantity"],
+            },
+        ),
+        migrations.AddConstraint(
+            model_name="instrument",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("laboratory_number", ""), _negated=True),
+                fields=("laboratory_number",),
+                name="laboratory_number_once",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="instrumentchannel",
+            constraint=models.UniqueConstraint(fields=("instrument", "quantity"), name="instrument_quantity_once"),
+        ),
+        migrations.AddConstraint(
+            model_name="certificatetable",
+            constraint=models.UniqueConstraint(fields=("certificate", "quantity"), name="certificate_quantity_once"),
+        ),
+        migrations.AddConstraint(
+            model_name="standardchannel",
+            constraint=models.UniqueConstraint(fields=("standard", "quantity"), name="standard_quantity_once"),
+        ),
+    ]

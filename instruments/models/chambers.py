@@ -1,0 +1,98 @@
+from datetime import date
+from decimal import Decimal
+
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from instruments.models.equipment import DatedDocument, Equipment
+from instruments.models.tables import Figures, chamber_rows, figures
+from lab.models.base import RecordQuerySet
+from lab.models.measured import Measured, check_fields
+from lab.numbers import NumberField, not_negative, positive
+from metrology.quantities import Interval, Quantity
+
+
+class Chamber(Equipment):
+    objects = RecordQuerySet["Chamber"].as_manager()
+    route = "chamber"
+
+    class Meta:
+        verbose_name = _("chamber")
+        ordering = ["code"]
+
+    def characterization_on(self, quantity: str, day: date, air: Decimal | None = None) -> "Characterization | None":
+        """Prefers one still valid, then one made at the run's air temperature, then the newest."""
+        known = [one for one in self.characterizations.all() if one.quantity == quantity and one.counts_on(day)]
+        return max(
+            known,
+            key=lambda one: (day <= one.valid_until, one.suits(air), one.measured_on, one.pk),
+            default=None,
+        )
+
+    def valid_until(self, day: date) -> date | None:
+        in_force = (self.characterization_on(quantity, day) for quantity in Quantity)
+        return min((one.valid_until for one in in_force if one), default=None)
+
+
+class Characterization(DatedDocument, Measured):
+    class Width(models.TextChoices):
+        HALF = "half", _("Half-widths (±)")
+        FULL = "full", _("Full widths (maximum − minimum)")
+
+    chamber = models.ForeignKey(Chamber, models.PROTECT, verbose_name=_("chamber"), related_name="characterizations")
+    width = models.CharField(_("the figures are"), max_length=4, choices=Width, default=Width.HALF)
+    points = models.JSONField(_("points"), default=list)
+    air_temperature = NumberField(_("air temperature (°C)"), null=True, blank=True)
+    air_tolerance = NumberField(_("within, ± (°C)"), null=True, blank=True, validators=[positive])
+    load_limit = NumberField(
+        _("largest load (% of the working volume)"),
+        null=True,
+        blank=True,
+        validators=[positive, MaxValueValidator(100)],
+        help_text=_("Leave empty if the report sets none."),
+    )
+    stability_interpolation = NumberField(
+        _("error of interpolating the stability, ±"), null=True, blank=True, validators=[not_negative]
+    )
+    uniformity_interpolation = NumberField(
+        _("error of interpolating the uniformity, ±"), null=True, blank=True, validators=[not_negative]
+    )
+
+    objects = RecordQuerySet["Characterization"].as_manager()
+    route = "characterization"
+    differences = ("stability_interpolation", "uniformity_interpolation")
+
+    class Meta:
+        verbose_name = _("characterization")
+        ordering = ["-measured_on", "quantity", "-pk"]
+
+    def __str__(self) -> str:
+        return f"{self.number} · {self.get_quantity_display()}"
+
+    def clean(self) -> None:
+        super().clean()
+        self.check_dates()
+        celsius = Quantity.TEMPERATURE
+        check_fields(self, {"air_temperature": celsius.check_value, "air_tolerance": celsius.check_difference})
+        for name in ("air_temperature", "air_tolerance"):
+            if self.quantity == Quantity.HUMIDITY and getattr(self, name) is None:
+                raise ValidationError({name: _("A characterization in humidity holds only at its air temperature.")})
+        try:
+            self.points = chamber_rows(self.measures, self.points)
+        except ValidationError as error:
+            raise ValidationError({"points": error.error_list}) from error
+
+    @property
+    def rows(self) -> list[Figures]:
+        return figures(self.points)
+
+    @property
+    def air_range(self) -> Interval | None:
+        if self.air_temperature is None or self.air_tolerance is None:
+            return None
+        return Interval(self.air_temperature - self.air_tolerance, self.air_temperature + self.air_tolerance)
+
+    def suits(self, air: Decimal | None) -> bool:
+        return air is None or self.air_range is None or self.air_range.holds(air)

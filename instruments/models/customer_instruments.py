@@ -1,0 +1,98 @@
+from django.core.exceptions import ValidationError
+from django.core.validators import MinValueValidator
+from django.db import models
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from lab.models import Customer
+from lab.models.base import RecordQuerySet, SearchableRecord
+from lab.models.measured import Measured
+from lab.numbers import NumberField, positive
+from metrology.worksheet import FINEST_RESOLUTION
+
+
+class Instrument(SearchableRecord):
+    customer = models.ForeignKey(Customer, models.PROTECT, verbose_name=_("customer"), related_name="instruments")
+    description = models.CharField(
+        _("kind of instrument"), max_length=100, help_text=_("Such as “Digital thermohygrometer”.")
+    )
+    maker = models.CharField(_("maker"), max_length=100, blank=True)
+    model = models.CharField(_("model"), max_length=100, blank=True)
+    serial = models.CharField(
+        _("serial number"),
+        max_length=60,
+        blank=True,
+        help_text=_("Without one, it gets a laboratory number."),
+    )
+    laboratory_number = models.CharField(_("laboratory number"), max_length=20, blank=True, editable=False)
+    tag = models.CharField(_("customer's own identification"), max_length=60, blank=True)
+    self_heating = models.BooleanField(
+        _("it heats the air around it"),
+        default=False,
+        help_text=_("Such an instrument is calibrated on its own."),
+    )
+
+    objects = RecordQuerySet["Instrument"].as_manager()
+    route = "instrument"
+    found_by = ("maker", "model", "serial", "laboratory_number", "tag", "description")
+    also_found_by = ("customer",)
+
+    class Meta:
+        verbose_name = _("instrument")
+        ordering = ["search_text", "pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["laboratory_number"],
+                condition=~models.Q(laboratory_number=""),
+                name="laboratory_number_once",
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{' '.join(filter(None, (self.maker, self.model))) or self.description} · {self.identification}"
+
+    def clean(self) -> None:
+        if not self.serial or self.customer_id is None:
+            return
+        alike = {f"{name}__iexact": getattr(self, name) for name in ("maker", "model", "serial")}
+        if twin := Instrument.objects.filter(customer=self.customer_id, **alike).exclude(pk=self.pk).first():
+            raise ValidationError({"serial": gettext("This customer already has %(name)s.") % {"name": twin}})
+
+    @property
+    def identification(self) -> str:
+        return self.serial or self.laboratory_number
+
+    def channel(self, quantity: str) -> "InstrumentChannel | None":
+        return next((channel for channel in self.channels.all() if channel.quantity == quantity), None)
+
+
+class InstrumentChannel(Measured):
+    instrument = models.ForeignKey(Instrument, models.PROTECT, verbose_name=_("instrument"), related_name="channels")
+    low = NumberField(_("range from"), null=True, blank=True)
+    high = NumberField(_("range to"), null=True, blank=True)
+    resolution = NumberField(_("resolution"), validators=[MinValueValidator(FINEST_RESOLUTION)])
+    tolerance = NumberField(_("tolerance, ±"), null=True, blank=True, validators=[positive])
+
+    differences = ("resolution", "tolerance")
+
+    class Meta:
+        ordering = ["quantity"]
+        constraints = [models.UniqueConstraint(fields=["instrument", "quantity"], name="instrument_quantity_once")]
+
+    def __str__(self) -> str:
+        return f"{self.instrument}: {self.get_quantity_display()}"
+
+    def clean(self) -> None:
+        super().clean()
+        if (self.low is None) != (self.high is None):
+            raise ValidationError(
+                {"low" if self.low is None else "high": _("Give both ends of the range, or neither.")}
+            )
+        if self.low is not None and self.low >= self.high:
+            raise ValidationError({"high": _("The range must end above its start.")})
+        if self.low is not None and max(abs(self.low), abs(self.high)) > 2000:
+            raise ValidationError({"high": _("No such instrument has this range. Is a decimal mark missing?")})
+
+    @property
+    def shown_on(self) -> Instrument:
+        return self.instrument

@@ -1,0 +1,84 @@
+"""What the laboratory's standards and chambers have in common, and the dated documents about them."""
+
+from datetime import date
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from lab.models import Laboratory
+from lab.models.base import SearchableRecord
+from lab.standing import Standing
+
+DUE_SOON_DAYS = 60
+
+
+class Status(models.TextChoices):
+    IN_SERVICE = "in_service", _("In service")
+    SUSPENDED = "suspended", _("Suspended")
+    RETIRED = "retired", _("Retired")
+
+
+class Equipment(SearchableRecord):
+    code = models.CharField(_("code"), max_length=30, unique=True, help_text=_("The laboratory's own, such as PAT-01."))
+    description = models.CharField(_("description"), max_length=100)
+    maker = models.CharField(_("maker"), max_length=100, blank=True)
+    model = models.CharField(_("model"), max_length=100, blank=True)
+    serial = models.CharField(_("serial number"), max_length=60, blank=True)
+    status = models.CharField(_("status"), max_length=12, choices=Status, default=Status.IN_SERVICE, editable=False)
+
+    found_by = ("code", "description", "maker", "model", "serial")
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return f"{self.code} · {self.description}"
+
+    @property
+    def make(self) -> str:
+        return " ".join(filter(None, (self.maker, self.model)))
+
+    def valid_until(self, day: date) -> date | None:
+        """The first day on which one of the documents in force on `day` runs out."""
+        raise NotImplementedError
+
+    @property
+    def standing(self) -> Standing:
+        if self.status != Status.IN_SERVICE:
+            return Standing(self.get_status_display(), "bad" if self.status == Status.SUSPENDED else "plain")
+        today = timezone.localdate()
+        until = self.valid_until(today)
+        if until is None:
+            return Standing(_("Not yet usable"), "warn")
+        if until < today:
+            return Standing(gettext("Expired %(day)s") % {"day": until}, "bad")
+        label = gettext("Valid until %(day)s") % {"day": until}
+        return Standing(label, "warn" if (until - today).days <= DUE_SOON_DAYS else "good")
+
+
+class DatedDocument(models.Model):
+    issuer = models.CharField(_("issued by"), max_length=200)
+    number = models.CharField(_("number"), max_length=60)
+    measured_on = models.DateField(_("date of measurement"))
+    valid_until = models.DateField(_("valid until"))
+    document = models.ForeignKey(
+        "lab.StoredFile", models.PROTECT, verbose_name=_("PDF"), null=True, blank=True, related_name="+"
+    )
+    is_void = models.BooleanField(
+        _("entered in error"), default=False, help_text=_("It stays on record, and no calculation uses it.")
+    )
+
+    class Meta:
+        abstract = True
+
+    def check_dates(self) -> None:
+        if self.measured_on and self.measured_on > Laboratory.get().today():
+            raise ValidationError({"measured_on": _("This date is in the future.")})
+        if self.measured_on and self.valid_until and self.valid_until <= self.measured_on:
+            raise ValidationError({"valid_until": _("This must be after the date of measurement.")})
+
+    def counts_on(self, day: date) -> bool:
+        return not self.is_void and self.measured_on <= day

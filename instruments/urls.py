@@ -1,0 +1,53 @@
+from django.urls import path
+
+from instruments.models import Chamber, Characterization, Standard, StandardCertificate
+from instruments.views import chambers, equipment, instruments, standards
+
+urlpatterns = [
+    path("instruments/", instruments.instruments, name="instruments"),
+    path("customers/<int:pk>/instruments/add/", instruments.add_instrument, name="instrument-add"),
+    path("instruments/<int:pk>/", instruments.instrument, name="instrument"),
+    path("instruments/<int:pk>/edit/", instruments.edit_instrument, name="instrument-edit"),
+    path("standards/", standards.standards, name="standards"),
+    path("standards/add/", standards.add_standard, name="standard-add"),
+    path("standards/<int:pk>/", standards.standard, name="standard"),
+    path("standards/<int:pk>/edit/", standards.edit_standard, name="standard-edit"),
+    path("standards/<int:pk>/status/", equipment.change_status, {"model": Standard}, name="standard-status"),
+    path(
+        "standards/<int:pk>/history/<slug:quantity>.svg",
+        standards.history_chart,
+        name="standard-history-chart",
+    ),
+    path("standards/<int:pk>/certificates/add/", standards.add_certificate, name="standard-certificate-add"),
+    path("standards/certificates/<int:pk>/", standards.certificate, name="standard-certificate"),
+    path("standards/certificates/<int:pk>/edit/", standards.edit_certificate, name="standard-certificate-edit"),
+    path(
+        "standards/certificates/<int:pk>/pdf/",
+        equipment.document,
+        {"model": StandardCertificate},
+        name="standard-certificate-pdf",
+    ),
+    path("standards/curves/<int:pk>.svg", standards.curve_chart, name="curve-chart"),
+    path("chambers/", chambers.chambers, name="chambers"),
+    path("chambers/add/", chambers.add_chamber, name="chamber-add"),
+    path("chambers/<int:pk>/", chambers.chamber, name="chamber"),
+    path("chambers/<int:pk>/edit/", chambers.edit_chamber, name="chamber-edit"),
+    path("chambers/<int:pk>/status/", equipment.change_status, {"model": Chamber}, name="chamber-status"),
+    path(
+        "chambers/<int:pk>/characterizations/add/<slug:quantity>/",
+        chambers.add_characterization,
+        name="characterization-add",
+    ),
+    path("chambers/characterizations/<int:pk>/", chambers.characterization, name="characterization"),
+    path(
+        "chambers/characterizations/<int:pk>/edit/",
+        chambers.edit_characterization,
+        name="characterization-edit",
+    ),
+    path(
+        "chambers/characterizations/<int:pk>/pdf/",
+        equipment.document,
+        {"model": Characterization},
+        name="characterization-pdf",
+    ),
+]

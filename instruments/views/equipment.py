@@ -1,0 +1,37 @@
+"""Pages that standards and chambers share. The route says which model."""
+
+from django.http import Http404, HttpResponse
+from django.utils.translation import gettext as _
+
+from instruments.actions.equipment import set_status
+from instruments.forms.equipment import StatusForm
+from instruments.models import Characterization, StandardCertificate, Status
+from instruments.models.equipment import Equipment
+from lab.permissions import Can
+from lab.views.base import Request, allowed, download, find, form_page, posted
+
+
+@allowed(Can.KEEP_EQUIPMENT)
+def change_status(request: Request, pk: int, model: type[Equipment]) -> HttpResponse:
+    record = find(request, model, pk)
+    form = StatusForm(*posted(request), user=request.user, subject=record)
+    return form_page(
+        request,
+        form,
+        lambda: set_status(request.user, record, Status(form.cleaned_data["status"]), form.cleaned_data["reason"]),
+        title=_("Change status"),
+        back=record.get_absolute_url(),
+        parent=record,
+        intro=_(
+            "While it is suspended, no job that used it can be computed or approved. The quality manager ends a "
+            "suspension."
+        ),
+    )
+
+
+@allowed(Can.SEE_RECORDS)
+def document(request: Request, pk: int, model: type[StandardCertificate | Characterization]) -> HttpResponse:
+    stored = find(request, model, pk).document
+    if stored is None:
+        raise Http404
+    return download(stored)

@@ -1,0 +1,100 @@
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from instruments import charts, drift
+from instruments.forms.equipment import StandardCertificateForm, StandardForm
+from instruments.models import CertificateTable, Standard, StandardCertificate
+from instruments.tables import StandardTable
+from lab.charts import chart_response
+from lab.permissions import Can
+from lab.views.base import Link, Request, allowed, find, list_page, record_page
+
+
+@allowed(Can.SEE_RECORDS)
+def standards(request: Request) -> HttpResponse:
+    return list_page(
+        request,
+        Standard.objects.with_history(),
+        StandardTable,
+        title=_("Standards"),
+        empty=_("Add the reference standard and the monitor of the room's conditions, then each one's certificates."),
+        add=Link(_("Add standard"), reverse("standard-add")) if request.user.can(Can.KEEP_EQUIPMENT) else None,
+    )
+
+
+@allowed(Can.SEE_RECORDS)
+def standard(request: Request, pk: int) -> HttpResponse:
+    record = get_object_or_404(Standard.objects.visible_to(request.user).with_history(), pk=pk)
+    today = request.laboratory.today()
+    channels = [
+        {
+            "channel": channel,
+            "table": record.table_on(channel.quantity, today),
+            "drift": drift.drift_on(channel, today),
+            "steps": drift.steps(channel, today),
+        }
+        for channel in record.channels.all()
+    ]
+    return render(request, "instruments/standard.html", {"record": record, "channels": channels})
+
+
+@allowed(Can.KEEP_EQUIPMENT)
+def add_standard(request: Request) -> HttpResponse:
+    use = Standard.Use.AMBIENT if request.GET.get("use") == Standard.Use.AMBIENT else Standard.Use.REFERENCE
+    return record_page(request, StandardForm, Standard(use=use), title=_("Add standard"), back=reverse("standards"))
+
+
+@allowed(Can.KEEP_EQUIPMENT)
+def edit_standard(request: Request, pk: int) -> HttpResponse:
+    record = find(request, Standard, pk)
+    return record_page(request, StandardForm, record, title=_("Edit standard"), parent=record)
+
+
+@allowed(Can.SEE_RECORDS)
+def certificate(request: Request, pk: int) -> HttpResponse:
+    record = find(request, StandardCertificate, pk, "standard", "document")
+    tables = []
+    for table in record.tables.all():
+        curve = table.curve()
+        rows = [
+            {**row, "fitted": curve(row["indication"]), "residual": residual}
+            for row, residual in zip(table.rows, curve.residuals, strict=True)
+        ]
+        adjusted = any("as_found" in row for row in rows)
+        tables.append({"table": table, "curve": curve, "rows": rows, "adjusted": adjusted})
+    return render(request, "instruments/standard_certificate.html", {"record": record, "tables": tables})
+
+
+@allowed(Can.KEEP_EQUIPMENT)
+def add_certificate(request: Request, pk: int) -> HttpResponse:
+    owner = find(request, Standard, pk)
+    record = StandardCertificate(standard=owner)
+    return record_page(
+        request,
+        StandardCertificateForm,
+        record,
+        title=_("Add certificate"),
+        back=owner.get_absolute_url(),
+        parent=owner,
+    )
+
+
+@allowed(Can.KEEP_EQUIPMENT)
+def edit_certificate(request: Request, pk: int) -> HttpResponse:
+    record = find(request, StandardCertificate, pk)
+    return record_page(request, StandardCertificateForm, record, title=_("Edit certificate"), parent=record.standard)
+
+
+@allowed(Can.SEE_RECORDS)
+def curve_chart(request: Request, pk: int) -> HttpResponse:
+    return chart_response(charts.curve_chart(find(request, CertificateTable, pk)))
+
+
+@allowed(Can.SEE_RECORDS)
+def history_chart(request: Request, pk: int, quantity: str) -> HttpResponse:
+    channel, today = find(request, Standard, pk).channel(quantity), request.laboratory.today()
+    if channel is None or channel.standard.table_on(quantity, today) is None:
+        raise Http404
+    return chart_response(charts.history_chart(channel, today))

@@ -1,0 +1,1 @@
+"""The Django project, and the laboratory itself: people, customers, files and the audit trail."""

@@ -1,0 +1,61 @@
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from lab.actions.records import locked, save_record
+from lab.audit import Actor
+from lab.errors import Refusal
+from lab.models import Contact, Customer, User
+from lab.permissions import Can, Role
+
+
+def save_customer(user: User, customer: Customer) -> Customer:
+    return save_record(Actor.permitted(user, Can.KEEP_CUSTOMERS), customer)
+
+
+def save_contact(user: User, contact: Contact) -> Contact:
+    return save_record(Actor.permitted(user, Can.KEEP_CUSTOMERS), contact)
+
+
+@transaction.atomic
+def give_access(user: User, contact: Contact) -> User:
+    """Makes or reopens the account in which a contact sees their customer's certificates."""
+    actor = Actor.permitted(user, Can.KEEP_CUSTOMERS)
+    contact = locked(contact)
+    if contact.account:
+        return _set_access(user, actor, contact.account, is_active=True)
+    if not contact.email:
+        raise Refusal(_("Add the contact's e-mail first: it is their user name."))
+    account = User(
+        username=contact.email,
+        name=contact.name,
+        email=contact.email,
+        roles=[Role.CUSTOMER.value],
+        customer=contact.customer,
+    )
+    account.set_unusable_password()
+    try:
+        contact.account = save_record(actor, account)
+    except ValidationError as error:
+        message = _("%(email)s cannot be the user name: %(cause)s")
+        raise Refusal(message % {"email": contact.email, "cause": " ".join(error.messages)}) from error
+    save_record(actor, contact, action=gettext_noop("Access given"))
+    return account
+
+
+@transaction.atomic
+def end_access(user: User, contact: Contact) -> None:
+    actor = Actor.permitted(user, Can.KEEP_CUSTOMERS)
+    if contact.account is None:
+        raise Refusal(_("This contact has no account."))
+    _set_access(user, actor, contact.account, is_active=False)
+
+
+def _set_access(user: User, actor: Actor, account: User, *, is_active: bool) -> User:
+    # Otherwise a technician could take over the account of a signatory who is also a contact.
+    if account.roles != [Role.CUSTOMER]:
+        actor = Actor.permitted(user, Can.ADMINISTER)
+    account = locked(account)
+    account.is_active = is_active
+    return save_record(actor, account)

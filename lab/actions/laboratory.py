@@ -1,0 +1,8 @@
+from lab.actions.records import save_record
+from lab.audit import Actor
+from lab.models import Laboratory, User
+from lab.permissions import Can
+
+
+def save_laboratory(user: User, laboratory: Laboratory) -> Laboratory:
+    return save_record(Actor.permitted(user, Can.ADMINISTER), laboratory)

@@ -1,0 +1,65 @@
+"""Accounts. Nobody is handed a password: each person sets their own through a link that works once."""
+
+from django.contrib.auth.tokens import default_token_generator
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.urls import reverse
+from django.utils.crypto import salted_hmac
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from lab.actions.records import save_record
+from lab.audit import Actor
+from lab.errors import Refusal
+from lab.models import Laboratory, User
+from lab.permissions import Can, Role
+
+
+def first_account_token() -> str | None:
+    """Derived from the laboratory's secret, and good only while there is no account."""
+    return None if User.objects.exists() else salted_hmac("first account", "", algorithm="sha256").hexdigest()[:40]
+
+
+@transaction.atomic
+def create_first_account(person: User, password: str) -> User:
+    Laboratory.lock()
+    if User.objects.exists():
+        raise Refusal(_("The first account has already been created."))
+    if Role.ADMINISTRATOR not in person.roles:
+        raise ValidationError({"roles": _("The first account must be an administrator.")})
+    person.set_password(password)
+    return save_record(Actor(person, Role.ADMINISTRATOR), person)
+
+
+@transaction.atomic
+def save_person(user: User, person: User) -> User:
+    actor = Actor.permitted(user, Can.ADMINISTER)
+    Laboratory.lock()  # or two administrators could each remove the other
+    if person._state.adding:
+        person.set_unusable_password()
+    save_record(actor, person)
+    if not any(other.can(Can.ADMINISTER) for other in User.objects.filter(is_active=True).only("roles", "is_active")):
+        raise ValidationError({"roles": _("The laboratory must keep at least one administrator who may sign in.")})
+    return person
+
+
+@transaction.atomic
+def make_password_link(user: User, person: User) -> str:
+    permission = Can.KEEP_CUSTOMERS if person.roles == [Role.CUSTOMER] else Can.ADMINISTER
+    return password_link(Actor.permitted(user, permission), person)
+
+
+def password_link(actor: Actor, person: User) -> str:
+    """The link's path. It ends when a password is set, when the person signs in, or after three days."""
+    if not person.is_active:
+        raise Refusal(_("%(name)s may not sign in.") % {"name": person})
+    actor.record(gettext_noop("Password link made"), person)
+    return reverse("set-password", args=[person.pk, default_token_generator.make_token(person)])
+
+
+@transaction.atomic
+def set_password(person: User, password: str) -> None:
+    actor = Actor.permitted(person, Can.SIGN_IN)
+    person.set_password(password)
+    person.save(update_fields=["password"])
+    actor.record(gettext_noop("Password set"), person)

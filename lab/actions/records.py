@@ -1,0 +1,101 @@
+"""Saving a record: validated, compared with what is stored, and written to the audit trail."""
+
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from lab.audit import Actor, snapshot
+from lab.errors import Refusal
+from lab.models.base import Record
+
+R = TypeVar("R", bound=Record)
+
+ADDED = gettext_noop("Added")
+CHANGED = gettext_noop("Changed")
+REMOVED = gettext_noop("Removed")
+LONGEST_REASON = 1000
+_EMPTY: tuple[object, ...] = (None, "", [])
+
+
+@transaction.atomic
+def save_record(
+    actor: Actor,
+    record: R,
+    reason: str = "",
+    *,
+    action: str = "",
+    needs_reason: bool = False,
+    validate: bool = True,
+) -> R:
+    """`needs_reason` is for records that results rest on: filling it in needs none, overwriting does."""
+    if validate:
+        record.full_clean()
+    is_new = record._state.adding
+    stored: dict[str, Any] = {} if is_new else snapshot(locked(record))
+    record.save()
+    now = snapshot(record)
+    changed = [name for name in now if now[name] not in (_EMPTY if is_new else (stored[name],))]
+    if needs_reason and any(stored.get(name) not in _EMPTY for name in changed):
+        explain_change(reason)
+    if changed or is_new or action:
+        actor.record(
+            action or (ADDED if is_new else CHANGED),
+            record,
+            before={name: stored[name] for name in changed if not is_new},
+            after={name: now[name] for name in changed},
+            reason=reason.strip(),
+        )
+    return record
+
+
+@transaction.atomic
+def save_with_parts(
+    actor: Actor,
+    record: R,
+    parts_name: str,
+    parts: Sequence[Record],
+    reason: str = "",
+    *,
+    needs_reason: bool = False,
+) -> R:
+    """Saves a record with one part for each quantity. A stored part that is not among them is removed."""
+    if not parts:
+        raise Refusal(_("Fill in at least one quantity."))
+    save_record(actor, record, reason, needs_reason=needs_reason)
+    stored = getattr(record, parts_name)
+    for part in stored.exclude(pk__in=[part.pk for part in parts if part.pk]):
+        remove_record(actor, part, explain_change(reason) if needs_reason else reason)
+    for part in parts:
+        setattr(part, stored.field.name, record)
+        save_record(actor, part, reason, needs_reason=needs_reason)
+    return record
+
+
+@transaction.atomic
+def remove_record(actor: Actor, record: Record, reason: str = "") -> None:
+    actor.record(REMOVED, record, before=snapshot(record), reason=reason)
+    record.delete()
+
+
+def locked(record: R) -> R:
+    """The record as it is stored now. Others who lock it wait until this transaction ends."""
+    return type(record)._base_manager.select_for_update(no_key=True).get(pk=record.pk)
+
+
+def stated(reason: str) -> str:
+    reason = reason.replace("\x00", "").strip()
+    if not reason:
+        raise Refusal(_("Give a reason."))
+    if len(reason) > LONGEST_REASON:
+        raise Refusal(_("A reason may have at most %(count)s characters.") % {"count": LONGEST_REASON})
+    return reason
+
+
+def explain_change(reason: str) -> str:
+    if not reason.strip():
+        raise ValidationError({"reason": _("Results may rest on this record, so say why it changes.")})
+    return stated(reason)

@@ -1,0 +1,185 @@
+"""What the forms of every app have in common."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from django import forms
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.db.models import QuerySet
+from django.forms.renderers import TemplatesSetting
+from django.forms.utils import ErrorDict
+from django.utils.translation import gettext_lazy as _
+
+from lab.actions.records import LONGEST_REASON, locked
+from lab.audit import digest, snapshot
+from lab.errors import Refusal
+from lab.models import User
+from lab.wording import unit_of
+from metrology.quantities import Quantity
+
+
+class Renderer(TemplatesSetting):
+    form_template_name = "forms/form.html"
+    field_template_name = "forms/field.html"
+
+
+@dataclass(frozen=True)
+class Section:
+    title: Any
+    fields: Sequence[str]
+    note: Any = ""
+
+
+class DateInput(forms.DateInput):
+    input_type = "date"
+
+    def __init__(self) -> None:
+        super().__init__(format="%Y-%m-%d", attrs={"min": "1950-01-01", "max": "2199-12-31"})
+
+
+class Styled(forms.BaseForm):
+    """Lays fields out in sections, and takes the errors that an action raises."""
+
+    sections: ClassVar[Sequence[Section]] = ()
+    initial: dict[str, Any]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **{"label_suffix": "", **kwargs})
+        for field in self.fields.values():
+            if isinstance(field, forms.DateField):
+                # ISO only: 01/02/2026 would be read one way in Lima and another in Miami.
+                field.widget, field.input_formats = DateInput(), ["%Y-%m-%d"]
+            elif isinstance(field.widget, forms.Textarea):
+                field.widget.attrs["rows"] = 2
+
+    def laid_out(self) -> Iterator[tuple[Section, list[forms.BoundField]]]:
+        placed = {name for section in self.sections for name in section.fields}
+        rest = Section("", [field.name for field in self.visible_fields() if field.name not in placed])
+        for section in (*self.sections, rest):
+            if fields := [self[name] for name in section.fields if name in self.fields]:
+                yield section, fields
+
+    def offer(self, name: str, records: QuerySet[Any]) -> None:
+        """Narrows a field's choices. Where one must be chosen and there is only one, it is."""
+        field = self.fields[name]
+        assert isinstance(field, forms.ModelChoiceField)
+        field.queryset = records
+        if field.required:
+            self.choose_if_only(name, records)
+
+    def choose_if_only(self, name: str, records: QuerySet[Any]) -> None:
+        if not self.initial.get(name) and len(only := records[:2]) == 1:
+            self.initial[name] = only[0].pk
+
+    def take_error(self, error: ValidationError) -> None:
+        for name, errors in error.update_error_dict({}).items():
+            self.add_error(name if name in self.fields and name != NON_FIELD_ERRORS else None, errors)
+
+
+class ActionForm(Styled, forms.Form):
+    pass
+
+
+class ReasonForm(ActionForm):
+    reason = forms.CharField(label=_("Reason"), max_length=LONGEST_REASON, widget=forms.Textarea)
+
+
+class StyledModelForm(Styled, forms.ModelForm[Any]):
+    # Fields whose label shows the unit of the record's quantity.
+    in_unit: ClassVar[Sequence[str]] = ()
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in self.in_unit:
+            self.fields[name].label = f"{self.fields[name].label} ({unit_of(self.instance.quantity)})"
+
+    def _update_errors(self, errors: ValidationError) -> None:
+        # A model's own checks may name a field that this form does not show, or one that has already failed.
+        fresh = {name: found for name, found in errors.update_error_dict({}).items() if name not in self.errors}
+        self.take_error(ValidationError(fresh))
+
+
+class RecordForm(StyledModelForm):
+    """Fills a record from what was typed. `commit` hands it to the action that saves it."""
+
+    asks_reason: ClassVar[bool] = False
+    seen = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.is_new = self.instance._state.adding
+        if not self.is_new:
+            self.initial["seen"] = self.state_of(self.instance)
+            if self.asks_reason:
+                self.fields["reason"] = forms.CharField(label=_("Reason for the change"), max_length=LONGEST_REASON)
+
+    @property
+    def reason(self) -> str:
+        return str(self.cleaned_data.get("reason", ""))
+
+    def state_of(self, record: Any) -> str:
+        return digest(snapshot(record))
+
+    def check_unchanged(self) -> None:
+        """Two people with one form open must not undo each other's change unawares."""
+        if self.is_new or not self.cleaned_data["seen"]:
+            return
+        if (state := self.state_of(locked(self.instance))) != self.cleaned_data["seen"]:
+            self.data = self.data.copy()  # type: ignore[attr-defined]
+            self.data[self.add_prefix("seen")] = state
+            raise Refusal(
+                _(
+                    "Someone else changed this record while you had it open. Look at it in another tab, "
+                    "then save again if yours should replace theirs."
+                )
+            )
+
+    def commit(self, user: User) -> Any:
+        raise NotImplementedError
+
+
+class PartForm(StyledModelForm):
+    """What a record holds for one quantity. Left empty, the record has no such part."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, use_required_attribute=False, **kwargs)
+
+    @property
+    def is_filled(self) -> bool:
+        return any(field.data for field in self if not isinstance(field.field, forms.ChoiceField))
+
+    def full_clean(self) -> None:
+        if self.is_bound and not self.is_filled:
+            self._errors, self.cleaned_data = ErrorDict(), {}
+        else:
+            super().full_clean()
+
+
+class RecordWithPartsForm(RecordForm):
+    part_form: ClassVar[type[PartForm]]
+    # The related name of the parts.
+    parts_name: ClassVar[str]
+    parts_note: ClassVar[Any] = ""
+
+    def __init__(self, data: Any = None, files: Any = None, **kwargs: Any) -> None:
+        super().__init__(data, files, **kwargs)
+        stored = {} if self.is_new else {part.quantity: part for part in getattr(self.instance, self.parts_name).all()}
+        model = self.part_form._meta.model
+        self.parts = [
+            self.part_form(data, files, prefix=quantity, instance=stored.get(quantity) or model(quantity=quantity))
+            for quantity in self.quantities()
+        ]
+
+    def quantities(self) -> Sequence[str]:
+        return [quantity.value for quantity in Quantity]
+
+    def is_valid(self) -> bool:
+        return all([super().is_valid(), *(part.is_valid() for part in self.parts)])
+
+    def state_of(self, record: Any) -> str:
+        return digest([snapshot(one) for one in (record, *getattr(record, self.parts_name).all())])
+
+    @property
+    def filled_parts(self) -> list[Any]:
+        return [part.instance for part in self.parts if part.is_filled]

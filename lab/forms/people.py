@@ -1,0 +1,79 @@
+from typing import Any
+
+from django import forms
+from django.contrib.auth import password_validation
+from django.contrib.auth.forms import AuthenticationForm
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext_lazy as _
+
+from lab.actions.people import create_first_account, save_person
+from lab.forms.base import ActionForm, RecordForm, Styled
+from lab.models import User
+from lab.permissions import STAFF, Role
+
+
+def _password_field(label: Any, autocomplete: str = "new-password", **kwargs: Any) -> forms.CharField:
+    widget = forms.PasswordInput(attrs={"autocomplete": autocomplete})
+    return forms.CharField(label=label, strip=False, max_length=200, widget=widget, **kwargs)
+
+
+class SignInForm(Styled, AuthenticationForm):
+    error_messages = {
+        **AuthenticationForm.error_messages,
+        "invalid_login": _("The user name or the password is wrong."),
+    }
+
+
+class NewPasswordForm(ActionForm):
+    new_password = _password_field(
+        _("New password"),
+        help_text=_("At least 10 characters."),
+        validators=[password_validation.validate_password],
+    )
+    repeated = _password_field(_("New password again"))
+
+    def clean_repeated(self) -> str:
+        if self.cleaned_data["repeated"] != self.data.get("new_password"):
+            raise ValidationError(_("The two passwords differ."))
+        return str(self.cleaned_data["repeated"])
+
+
+class ChangePasswordForm(NewPasswordForm):
+    current = _password_field(_("Current password"), "current-password")
+    field_order = ["current"]
+
+    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.user = user
+
+    def clean_current(self) -> str:
+        if not self.user.check_password(self.cleaned_data["current"]):
+            raise ValidationError(_("This is not your current password."))
+        return ""
+
+
+class PersonForm(RecordForm):
+    roles = forms.MultipleChoiceField(label=_("Roles"), choices=Role.choices, widget=forms.CheckboxSelectMultiple)
+
+    class Meta:
+        model = User
+        fields = ["name", "title", "username", "email", "roles", "customer", "is_active"]
+
+    def commit(self, user: User) -> User:
+        return save_person(user, self.instance)
+
+
+class FirstAccountForm(RecordForm, NewPasswordForm):
+    roles = forms.MultipleChoiceField(
+        label=_("Roles"),
+        choices=[(role.value, role.label) for role in STAFF],
+        widget=forms.CheckboxSelectMultiple,
+        help_text=_("You can change these later."),
+    )
+
+    class Meta:
+        model = User
+        fields = ["name", "title", "username", "roles"]
+
+    def create(self) -> User:
+        return create_first_account(self.instance, self.cleaned_data["new_password"])

@@ -1,0 +1,52 @@
+"""Forms for the laboratory, its customers and their contacts."""
+
+from django.utils.translation import gettext_lazy as _
+
+from lab.actions.customers import save_contact, save_customer
+from lab.actions.laboratory import save_laboratory
+from lab.forms.base import RecordForm, Section
+from lab.forms.uploads import StoredFileField, keep_logo
+from lab.models import Contact, Customer, Laboratory, User
+
+
+class LaboratoryForm(RecordForm):
+    logo = StoredFileField(keep_logo, "image/png,image/jpeg", label=_("Logo"), help_text=_("PNG or JPEG, up to 5 MB."))
+    sections = [
+        Section(_("On every certificate"), ["name", "contact", "address", "logo"]),
+        Section(_("Accreditation"), ["accreditation_body", "accreditation_number"]),
+        Section(_("Way of working"), ["time_zone", "one_person"]),
+    ]
+
+    class Meta:
+        model = Laboratory
+        fields = [
+            "name",
+            "contact",
+            "address",
+            "logo",
+            "accreditation_body",
+            "accreditation_number",
+            "time_zone",
+            "one_person",
+        ]
+
+    def commit(self, user: User) -> Laboratory:
+        return save_laboratory(user, self.instance)
+
+
+class CustomerForm(RecordForm):
+    class Meta:
+        model = Customer
+        fields = ["name", "tax_number", "address", "notes"]
+
+    def commit(self, user: User) -> Customer:
+        return save_customer(user, self.instance)
+
+
+class ContactForm(RecordForm):
+    class Meta:
+        model = Contact
+        fields = ["name", "email", "telephone"]
+
+    def commit(self, user: User) -> Contact:
+        return save_contact(user, self.instance)

@@ -1,0 +1,45 @@
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib.auth.middleware import LoginRequiredMiddleware
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.cache import add_never_cache_headers
+
+from lab.models import Laboratory
+
+Handler = Callable[[HttpRequest], HttpResponse]
+
+_POLICY = "default-src 'self'; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+
+
+def browser_policy(respond: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = respond(request)
+        # A browser's own PDF viewer counts as an object.
+        if response.get("Content-Type") != "application/pdf":
+            response.headers.setdefault("Content-Security-Policy", _POLICY)
+        # The back button must not show readings or states as they no longer are.
+        if "Cache-Control" not in response:
+            add_never_cache_headers(response)
+        return response
+
+    return middleware
+
+
+def laboratory_context(respond: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        laboratory = request.laboratory = Laboratory.get()  # type: ignore[attr-defined]
+        with timezone.override(laboratory.zone):
+            return respond(request)
+
+    return middleware
+
+
+class SignInRequired(LoginRequiredMiddleware):
+    """Answers a page's own requests with 401, since they cannot follow a redirect to a form."""
+
+    def handle_no_permission(self, request: HttpRequest, view_func: Any) -> Any:
+        if "HX-Request" in request.headers or request.headers.get("Accept") == "application/json":
+            return HttpResponse(status=401, headers={"HX-Refresh": "true"})
+        return super().handle_no_permission(request, view_func)

@@ -1,0 +1,95 @@
+"""What the records of every app have in common."""
+
+import unicodedata
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Self, TypeVar
+
+from django.db import models
+from django.urls import reverse
+
+from lab.permissions import Can
+
+if TYPE_CHECKING:
+    from lab.models.people import User
+
+R = TypeVar("R", bound="Record")
+
+
+def folded(words: str) -> str:
+    """Without case or accents, so that "peru" finds "Perú" on SQLite and PostgreSQL alike."""
+    letters = unicodedata.normalize("NFKD", words.casefold())
+    return "".join(letter for letter in letters if unicodedata.category(letter) not in ("Mn", "Cc") or letter.isspace())
+
+
+class RecordQuerySet(models.QuerySet[R]):
+    def visible_to(self, user: "User") -> Self:
+        """The one rule for pages, search and downloads: staff see all, a customer only what is theirs."""
+        if user.can(Can.SEE_RECORDS):
+            return self
+        if user.customer_id is None or not user.is_active:
+            return self.none()
+        return self.shown_to_customer(user.customer_id)
+
+    def shown_to_customer(self, customer_id: int) -> Self:
+        return self.none()
+
+    def matching(self, query: str) -> Self:
+        """Every word must be found, in the record or in one that it is known by."""
+        found = self
+        for word in folded(query).split()[:8]:
+            paths = ("search_text", *(f"{related}__search_text" for related in self.model.also_found_by))
+            found = found.filter(models.Q.create([(f"{path}__contains", word) for path in paths], models.Q.OR))
+        return found
+
+
+class Record(models.Model):
+    # The name of the route that shows it.
+    route: ClassVar[str] = ""
+    found_by: ClassVar[tuple[str, ...]] = ()
+    also_found_by: ClassVar[tuple[str, ...]] = ()
+
+    class Meta:
+        abstract = True
+
+    def get_absolute_url(self) -> str:
+        return reverse(self.route, args=[self.pk]) if self.route else self.shown_on.get_absolute_url()
+
+    @property
+    def shown_on(self) -> "Record":
+        """The record whose page shows this one, and whose history takes its events."""
+        return self
+
+
+class SearchableRecord(Record):
+    search_text = models.TextField(editable=False, default="")
+
+    class Meta:
+        abstract = True
+
+    def save(self, **kwargs: Any) -> None:
+        self.search_text = folded(" ".join(str(getattr(self, name)) for name in self.found_by))
+        super().save(**kwargs)
+
+
+class Unchangeable(Exception):
+    pass
+
+
+class AppendOnlyQuerySet(RecordQuerySet[R]):
+    def update(self, **kwargs: Any) -> NoReturn:
+        raise Unchangeable(f"{self.model.__name__} records never change.")
+
+    def delete(self) -> NoReturn:
+        raise Unchangeable(f"{self.model.__name__} records are never deleted.")
+
+
+class AppendOnlyRecord(Record):
+    class Meta:
+        abstract = True
+
+    def save(self, **kwargs: Any) -> None:
+        if not self._state.adding:
+            raise Unchangeable(f"{type(self).__name__} records never change.")
+        super().save(**kwargs)
+
+    def delete(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise Unchangeable(f"{type(self).__name__} records are never deleted.")

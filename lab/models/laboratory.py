@@ -1,0 +1,96 @@
+from datetime import date, datetime
+from functools import cache
+from zoneinfo import ZoneInfo, available_timezones
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from lab.models.base import Record, RecordQuerySet
+
+
+@cache
+def time_zones() -> list[tuple[str, str]]:
+    names = sorted(name for name in available_timezones() if "/" in name and not name.startswith("Etc/"))
+    return [(name, name.replace("_", " ")) for name in ("UTC", *names)]
+
+
+class Laboratory(Record):
+    """The one row that describes this laboratory."""
+
+    name = models.CharField(_("name"), max_length=200)
+    address = models.TextField(_("address"), max_length=400)
+    contact = models.CharField(_("telephone, e-mail or web site"), max_length=200, blank=True)
+    logo = models.ForeignKey(
+        "lab.StoredFile", models.PROTECT, verbose_name=_("logo"), null=True, blank=True, related_name="+"
+    )
+    accreditation_body = models.CharField(
+        _("accreditation body"), max_length=200, blank=True, help_text=_("Leave empty if not accredited.")
+    )
+    accreditation_number = models.CharField(_("accreditation number"), max_length=60, blank=True)
+    time_zone = models.CharField(_("time zone"), max_length=60, default="UTC", choices=time_zones)
+    one_person = models.BooleanField(
+        _("this is a one-person laboratory"),
+        default=False,
+        help_text=_("Lets a signatory approve their own work. The audit trail records each time that they do."),
+    )
+    is_demo = models.BooleanField(_("demonstration"), default=False, editable=False)
+
+    objects = RecordQuerySet["Laboratory"].as_manager()
+
+    class Meta:
+        verbose_name = _("laboratory")
+        constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_laboratory")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("laboratory")
+
+    @classmethod
+    def get(cls) -> "Laboratory":
+        return cls.objects.filter(pk=1).first() or cls.objects.get_or_create(pk=1)[0]
+
+    @classmethod
+    def lock(cls) -> "Laboratory":
+        """Makes other transactions that lock it wait until this one ends."""
+        return cls.objects.select_for_update().get(pk=cls.get().pk)
+
+    def clean(self) -> None:
+        if bool(self.accreditation_body) != bool(self.accreditation_number):
+            missing = "accreditation_number" if self.accreditation_body else "accreditation_body"
+            raise ValidationError({missing: _("An accreditation needs both its body and its number.")})
+
+    @property
+    def is_set_up(self) -> bool:
+        return bool(self.name and self.address)
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.time_zone)
+
+    def day_of(self, moment: datetime) -> date:
+        return moment.astimezone(self.zone).date()
+
+    def today(self) -> date:
+        return self.day_of(timezone.now())
+
+
+class Counter(models.Model):
+    """Numbers orders, runs and instruments. A transaction that fails gives its number back."""
+
+    name = models.CharField(max_length=40, primary_key=True)
+    last = models.PositiveIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return f"{self.name}: {self.last}"
+
+    @classmethod
+    def take(cls, name: str) -> str:
+        counter, _created = cls.objects.select_for_update().get_or_create(name=name)
+        counter.last += 1
+        counter.save()
+        return f"{name}-{counter.last:04}"

@@ -1,0 +1,56 @@
+"""Work for a worker. The database is the record of what is to be done; the broker only wakes a worker."""
+
+from typing import ClassVar
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from lab.models.base import Record
+from lab.standing import Standing
+
+
+class Progress(models.TextChoices):
+    WAITING = "waiting", _("Waiting for a worker")
+    RUNNING = "running", _("In progress")
+    DONE = "done", _("Done")
+    FAILED = "failed", _("Failed")
+
+
+UNFINISHED = (Progress.WAITING, Progress.RUNNING)
+
+
+class Work(Record):
+    # The dotted name of the Celery task that does it.
+    task: ClassVar[str]
+
+    progress = models.CharField(
+        max_length=10, choices=Progress, default=Progress.WAITING, db_index=True, editable=False
+    )
+    progress_at = models.DateTimeField(default=timezone.now, editable=False)
+    attempts = models.PositiveSmallIntegerField(default=0, editable=False)
+    error = models.TextField(blank=True, editable=False)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def is_unfinished(self) -> bool:
+        return self.progress in UNFINISHED
+
+    @property
+    def is_done(self) -> bool:
+        return self.progress == Progress.DONE
+
+    @property
+    def has_failed(self) -> bool:
+        return self.progress == Progress.FAILED
+
+    @property
+    def is_overlooked(self) -> bool:
+        """It has waited so long that no worker can be listening."""
+        return self.progress == Progress.WAITING and (timezone.now() - self.progress_at).total_seconds() > 60
+
+    @property
+    def work_standing(self) -> Standing:
+        return Standing(self.get_progress_display(), "bad" if self.has_failed else "good" if self.is_done else "busy")

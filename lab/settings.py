@@ -1,0 +1,165 @@
+"""Works with nothing set: SQLite and an embedded worker. DATABASE_URL and REDIS_URL make it a server."""
+
+import warnings
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import django_stubs_ext
+import environ
+import font_roboto
+from django.core.exceptions import ImproperlyConfigured
+from django.utils.functional import lazy
+
+from lab import home
+
+django_stubs_ext.monkeypatch()
+env = environ.Env()
+
+_PACKAGE = Path(__file__).resolve().parent
+# The wheel carries templates, static files and translations inside this package.
+ASSETS = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
+FONTS = Path(font_roboto.font_directory)
+ROCIO_HOME = home.folder()
+
+DEBUG = env.bool("ROCIO_DEBUG", default=False)
+# Lazy, so that a command which needs no data folder creates none.
+SECRET_KEY = env.str("ROCIO_SECRET_KEY", default="") or lazy(home.secret_key, str)()
+
+PUBLIC_URL = env.str("ROCIO_PUBLIC_URL", default="").rstrip("/")
+_public = urlsplit(PUBLIC_URL)
+if PUBLIC_URL and (_public.scheme not in ("http", "https") or not _public.hostname or _public.path):
+    raise ImproperlyConfigured(f"ROCIO_PUBLIC_URL must look like https://lab.example, not {PUBLIC_URL!r}.")
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("ROCIO_ALLOWED_HOSTS", default=[])]
+if PUBLIC_URL:
+    ALLOWED_HOSTS.append(_public.hostname)
+    CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _public.scheme == "https"
+SESSION_COOKIE_NAME = "rocio_session"
+CSRF_COOKIE_NAME = "rocio_csrf"
+CSRF_FAILURE_VIEW = "lab.views.errors.csrf_failure"
+
+INSTALLED_APPS = [
+    "certificates",
+    "calibration",
+    "instruments",
+    "lab",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "django_htmx",
+    "django_tables2",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "lab.middleware.browser_policy",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "lab.middleware.SignInRequired",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "lab.middleware.laboratory_context",
+]
+ROOT_URLCONF = "lab.urls"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [ASSETS / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "lab.permissions.template_context",
+            ],
+            "builtins": ["django.templatetags.i18n", "django.templatetags.static", "lab.templatetags.lab"],
+        },
+    }
+]
+FORM_RENDERER = "lab.forms.base.Renderer"
+DJANGO_TABLES2_TEMPLATE = "layout/table.html"
+
+if env.str("DATABASE_URL", default=""):
+    DATABASES = {"default": {**env.db("DATABASE_URL"), "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
+    if "postgresql" not in DATABASES["default"].get("ENGINE", ""):
+        raise ImproperlyConfigured("DATABASE_URL must begin with postgres://. Leave it unset to use SQLite.")
+else:
+    DATABASES = {
+        "default": {
+            "ENGINE": "django.db.backends.sqlite3",
+            "NAME": ROCIO_HOME / "rocio.sqlite3",
+            "OPTIONS": {
+                # A transaction takes the write lock at once, which stands in for SELECT FOR UPDATE.
+                "transaction_mode": "IMMEDIATE",
+                "timeout": 30,
+                "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+            },
+        }
+    }
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+AUTH_USER_MODEL = "lab.User"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+    {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
+]
+LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
+LOGIN_REDIRECT_URL = "home"
+
+LANGUAGE_CODE = "en"
+LANGUAGES = [("en", "English")]
+LOCALE_PATHS = [ASSETS / "locale"]
+TIME_ZONE = "UTC"  # of storage; pages and certificates use the laboratory's
+
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [ASSETS / "static", ("fonts", FONTS)]
+WHITENOISE_USE_FINDERS = True  # so that there is no collectstatic step
+STORAGES = {
+    "default": {
+        "BACKEND": "lab.storage.DurableStorage",
+        "OPTIONS": {"location": ROCIO_HOME / "files", "file_permissions_mode": 0o600},
+    },
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000  # a certificate's tables have a field for each cell
+
+REDIS_URL = env.str("REDIS_URL", default="")
+# A task that has run this long has lost its worker, and the sweep queues it again.
+WORK_LEASE_SECONDS = env.int("ROCIO_WORK_LEASE_SECONDS", default=120)
+SWEEP_SECONDS = env.int("ROCIO_SWEEP_SECONDS", default=30)
+CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
+CELERY_BROKER_TRANSPORT_OPTIONS = (
+    {"socket_connect_timeout": 1, "socket_timeout": 5, "max_retries": 0} if REDIS_URL else {"polling_interval": 0.05}
+)
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_TASK_PUBLISH_RETRY = False  # staff never wait for a broker; the sweep makes up for a lost call
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = bool(REDIS_URL)
+CELERY_BEAT_SCHEDULE = {
+    "sweep": {"task": "lab.tasks.sweep", "schedule": SWEEP_SECONDS, "options": {"expires": SWEEP_SECONDS}}
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["console"], "level": "WARNING"},
+    "loggers": {
+        "django": {"handlers": [], "level": "ERROR"},
+        "fontTools": {"level": "ERROR"},
+        "waitress.queue": {"level": "ERROR"},
+        # These log a traceback for a bad signature, which `verify` reports in its own words.
+        "pyhanko": {"level": "CRITICAL"},
+        "pyhanko_certvalidator": {"level": "CRITICAL"},
+    },
+}
+warnings.filterwarnings("ignore", "DSA is deprecated", module="pyhanko")  # it imports DSA; Rocío signs with RSA

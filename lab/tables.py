@@ -1,0 +1,37 @@
+from typing import Any
+
+import django_tables2 as tables
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+
+
+class DayColumn(tables.Column):
+    def render(self, value: Any) -> str:
+        return format_html('<span class="nowrap">{}</span>', value.isoformat())
+
+
+class StateColumn(tables.Column):
+    """Shows a record's `standing` as a badge."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(_("State"), accessor="standing", orderable=False, **options)
+
+    def render(self, value: Any) -> str:
+        return str(value.__html__())
+
+    def value(self, value: Any) -> str:
+        return str(value.label)
+
+
+class CustomerTable(tables.Table):
+    name = tables.Column(linkify=True, order_by="search_text")
+    tax_number = tables.Column()
+    address = tables.Column(orderable=False)
+
+
+class PeopleTable(tables.Table):
+    name = tables.Column(linkify=True, order_by="search_text")
+    username = tables.Column()
+    role_names = tables.Column(_("Roles"), orderable=False)
+    customer = tables.Column(linkify=True)
+    standing = StateColumn()

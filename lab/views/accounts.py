@@ -1,0 +1,89 @@
+"""Signing in, and setting a password."""
+
+from typing import Any
+
+from django.contrib.auth import login, update_session_auth_hash
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.tokens import default_token_generator
+from django.contrib.auth.views import LoginView
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.crypto import constant_time_compare
+from django.utils.translation import gettext as _
+
+from lab.actions.people import first_account_token, set_password
+from lab.forms.people import ChangePasswordForm, FirstAccountForm, NewPasswordForm, SignInForm
+from lab.models import User
+from lab.permissions import STAFF, Can
+from lab.views.base import Request, allowed, form_page, posted
+
+DOOR = "layout/door.html"
+
+
+class SignIn(LoginView):
+    form_class = SignInForm
+    template_name = "lab/sign_in.html"
+
+    def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
+        return super().get_context_data(
+            title=_("Sign in"), submit=_("Sign in"), no_accounts=not User.objects.exists(), **kwargs
+        )
+
+
+@login_not_required
+def first_account(request: HttpRequest, token: str) -> HttpResponse:
+    expected = first_account_token()
+    if expected is None or not constant_time_compare(token, expected):
+        return _link_is_spent(request)
+    form = FirstAccountForm(*posted(request), initial={"roles": [role.value for role in STAFF]})
+    return form_page(
+        request,
+        form,
+        lambda: login(request, form.create()),
+        title=_("Create the first account"),
+        back=reverse("home"),
+        template=DOOR,
+        submit=_("Create account"),
+    )
+
+
+@login_not_required
+def set_password_by_link(request: HttpRequest, pk: int, token: str) -> HttpResponse:
+    person = User.objects.filter(pk=pk, is_active=True).first()
+    if person is None or not default_token_generator.check_token(person, token):
+        return _link_is_spent(request)
+    form = NewPasswordForm(*posted(request))
+
+    def set_and_sign_in() -> None:
+        set_password(person, form.cleaned_data["new_password"])
+        login(request, person)
+
+    return form_page(
+        request,
+        form,
+        set_and_sign_in,
+        title=_("Choose your password"),
+        back=reverse("home"),
+        template=DOOR,
+        intro=_("Your user name is %(name)s.") % {"name": person.username},
+        submit=_("Set password"),
+    )
+
+
+@allowed(Can.SIGN_IN)
+def change_password(request: Request) -> HttpResponse:
+    form = ChangePasswordForm(*posted(request), user=request.user)
+
+    def change() -> None:
+        set_password(request.user, form.cleaned_data["new_password"])
+        update_session_auth_hash(request, request.user)
+
+    return form_page(
+        request, form, change, title=_("Change password"), back=reverse("home"), done=_("Password changed.")
+    )
+
+
+def _link_is_spent(request: HttpRequest) -> HttpResponse:
+    cause = _("It has been used, has expired or is incomplete. Sign in, or ask the laboratory for a new one.")
+    return render(request, "layout/error.html", {"title": _("This link no longer works"), "cause": cause}, status=404)

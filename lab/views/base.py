@@ -1,0 +1,194 @@
+"""One skeleton each for lists, forms and buttons, so that every page behaves alike."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import wraps
+from typing import Any, TypeVar
+
+from django.conf import settings
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import content_disposition_header, url_has_allowed_host_and_scheme
+from django.utils.translation import gettext as _
+from django_tables2 import RequestConfig, Table
+
+from lab.errors import NotPermitted, Refusal
+from lab.forms.base import RecordForm, Styled
+from lab.models import Customer, Laboratory, StoredFile, User
+from lab.models.base import Record, RecordQuerySet
+from lab.permissions import Can, require
+
+R = TypeVar("R", bound=Record)
+View = Callable[..., HttpResponse]
+
+PAGE_SIZE = 50
+
+
+class Request(HttpRequest):
+    """What a view behind `allowed` receives."""
+
+    user: User
+    laboratory: Laboratory
+
+
+@dataclass(frozen=True)
+class Link:
+    label: Any
+    url: str
+    current: bool = False
+
+
+def allowed(permission: Can) -> Callable[[View], View]:
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def guarded(request: Request, *args: Any, **kwargs: Any) -> HttpResponse:
+            require(request.user, permission)
+            try:
+                return view(request, *args, **kwargs)
+            except NotPermitted:
+                raise
+            except Refusal as refusal:
+                context = {"title": _("This cannot be done"), "cause": str(refusal)}
+                return render(request, "layout/error.html", context, status=409)
+
+        guarded.permission = permission  # type: ignore[attr-defined]
+        return guarded
+
+    return decorate
+
+
+def find(request: Request, model: type[R], pk: int | str, *related: str) -> R:
+    """What the user may not see does not exist."""
+    records = model.objects.visible_to(request.user)  # type: ignore[attr-defined]
+    found: R = get_object_or_404(records.select_related(*related) if related else records, pk=pk)
+    return found
+
+
+def query_of(request: HttpRequest) -> str:
+    return request.GET.get("q", "").replace("\x00", "").strip()[:200]
+
+
+def number_in(request: HttpRequest, name: str) -> int | None:
+    given = request.GET.get(name, "")
+    return int(given) if given.isascii() and given.isdigit() and len(given) < 18 else None
+
+
+def list_page(
+    request: Request,
+    records: RecordQuerySet[Any],
+    table_class: type[Table],
+    *,
+    title: str,
+    empty: str,
+    add: Link | None = None,
+    tabs: Sequence[Link] = (),
+    template: str = "layout/list.html",
+    **context: Any,
+) -> HttpResponse:
+    query = query_of(request)
+    if (customer := number_in(request, "customer")) and hasattr(records.model, "customer_id"):
+        records, context["parent"] = records.filter(customer=customer), find(request, Customer, customer)
+    table = table_class(records.visible_to(request.user).matching(query))
+    RequestConfig(request, paginate={"per_page": PAGE_SIZE}).configure(table)
+    return render(
+        request,
+        template,
+        {"title": title, "table": table, "query": query, "empty": empty, "add": add, "tabs": tabs, **context},
+    )
+
+
+def posted(request: HttpRequest) -> tuple[Any, Any]:
+    """A form's data and files; neither on a first visit."""
+    return (request.POST, request.FILES) if request.method == "POST" else (None, None)
+
+
+def attempt(form: Styled, action: Callable[[], Any]) -> Any:
+    """Runs the action if the form is valid. Whatever it refuses appears on the form, with all that was typed."""
+    if not form.is_valid():
+        return None
+    try:
+        with transaction.atomic():
+            return action() or True
+    except ValidationError as error:
+        form.take_error(error)
+    except NotPermitted:
+        raise
+    except Refusal as refusal:
+        form.add_error(None, str(refusal))
+    return None
+
+
+def form_page(
+    request: HttpRequest,
+    form: Styled,
+    action: Callable[[], Any],
+    *,
+    title: str,
+    back: str,
+    then: Callable[[Any], str] | None = None,
+    done: str = "",
+    template: str = "layout/form.html",
+    **context: Any,
+) -> HttpResponse:
+    if outcome := attempt(form, action):
+        if done:
+            messages.success(request, done)
+        return redirect(then(outcome) if then else back)
+    return render(request, template, {"form": form, "title": title, "back": back, **context})
+
+
+def record_page(
+    request: Request,
+    form_class: Callable[..., RecordForm],
+    record: Record,
+    *,
+    title: str,
+    back: str = "",
+    **options: Any,
+) -> HttpResponse:
+    form = form_class(*posted(request), instance=record)
+
+    def commit() -> Any:
+        form.check_unchanged()
+        return form.commit(request.user)
+
+    options.setdefault("then", lambda saved: next_page(request) or saved.get_absolute_url())
+    back = next_page(request) or back or record.get_absolute_url()
+    return form_page(request, form, commit, title=title, back=back, done=_("Saved."), **options)
+
+
+def press(request: Request, action: Callable[[], Any], *, back: str, done: str = "") -> HttpResponse:
+    """For a button: does the action, or says why not, and goes back."""
+    try:
+        action()
+    except NotPermitted:
+        raise
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+    except ValidationError as error:
+        messages.error(request, " ".join(error.messages))
+    else:
+        if done:
+            messages.success(request, done)
+    return redirect(next_page(request) or back)
+
+
+def next_page(request: HttpRequest) -> str:
+    wanted = request.GET.get("next", "")
+    return wanted if wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None) else ""
+
+
+def absolute(request: HttpRequest, path: str) -> str:
+    return settings.PUBLIC_URL + path if settings.PUBLIC_URL else request.build_absolute_uri(path)
+
+
+def file_response(content: bytes, name: str, content_type: str, *, inline: bool = False) -> HttpResponse:
+    disposition = content_disposition_header(not inline, name) or ""
+    return HttpResponse(content, content_type=content_type, headers={"Content-Disposition": disposition})
+
+
+def download(stored: StoredFile) -> HttpResponse:
+    return file_response(stored.read(), stored.name, stored.content_type)

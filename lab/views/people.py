@@ -1,0 +1,51 @@
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from lab.actions.people import make_password_link
+from lab.forms.people import PersonForm
+from lab.models import User
+from lab.permissions import Can
+from lab.tables import PeopleTable
+from lab.views.base import Link, Request, absolute, allowed, find, list_page, record_page
+
+
+@allowed(Can.ADMINISTER)
+def people(request: Request) -> HttpResponse:
+    return list_page(
+        request,
+        User.objects.select_related("customer"),
+        PeopleTable,
+        title=_("People"),
+        empty="",
+        add=Link(_("Add person"), reverse("person-add")),
+    )
+
+
+@allowed(Can.ADMINISTER)
+def person(request: Request, pk: int) -> HttpResponse:
+    return render(request, "lab/person.html", {"record": find(request, User, pk)})
+
+
+@allowed(Can.ADMINISTER)
+def add_person(request: Request) -> HttpResponse:
+    return record_page(request, PersonForm, User(), title=_("Add person"), back=reverse("people"))
+
+
+@allowed(Can.ADMINISTER)
+def edit_person(request: Request, pk: int) -> HttpResponse:
+    return record_page(request, PersonForm, find(request, User, pk), title=_("Edit person"))
+
+
+@allowed(Can.ADMINISTER)
+@require_POST
+def password_link(request: Request, pk: int) -> HttpResponse:
+    account = find(request, User, pk)
+    return link_page(request, account, back=account.get_absolute_url())
+
+
+def link_page(request: Request, account: User, *, back: str) -> HttpResponse:
+    link = absolute(request, make_password_link(request.user, account))
+    return render(request, "lab/password_link.html", {"account": account, "link": link, "back": back})

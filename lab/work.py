@@ -1,0 +1,101 @@
+"""Queues, claims and recovers background work. Every task is safe to run twice."""
+
+import logging
+from collections.abc import Callable, Iterator
+from datetime import timedelta
+from typing import TypeVar
+
+from django.apps import apps
+from django.conf import settings
+from django.db import transaction
+from django.db.models import F
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from lab.audit import SYSTEM, Actor
+from lab.celery import app
+from lab.errors import Refusal
+from lab.models import User
+from lab.models.work import Progress, Work
+from lab.permissions import Can
+
+logger = logging.getLogger(__name__)
+
+W = TypeVar("W", bound=Work)
+T = TypeVar("T")
+
+# Work that has taken its worker down this many times is not handed to another.
+MOST_ATTEMPTS = 5
+
+
+def queue(work: Work) -> None:
+    transaction.on_commit(lambda: _wake(work.task, work.pk))
+
+
+def perform(model: type[W], pk: int, make: Callable[[W], T], keep: Callable[[W, T], None]) -> None:
+    """Runs `make` outside any transaction, then `keep` inside the one that marks the work done."""
+    rows = model._base_manager.filter(pk=pk)
+    claim = {"progress": Progress.RUNNING, "progress_at": timezone.now(), "attempts": F("attempts") + 1}
+    if not rows.filter(progress=Progress.WAITING).update(**claim):
+        return
+    try:
+        made = make(rows.get())
+        with transaction.atomic():
+            work = rows.select_for_update().get()
+            # A worker that outlived its lease may find that another has finished.
+            if not work.is_done:
+                work.progress, work.progress_at, work.error = Progress.DONE, timezone.now(), ""
+                keep(work, made)
+                work.save()
+    except Refusal as refusal:
+        _fail(model, pk, str(refusal))
+    except Exception as error:
+        logger.exception("%s %s failed", model.__name__, pk)
+        _fail(model, pk, f"{type(error).__name__}: {error}")
+
+
+@transaction.atomic
+def retry_work(user: User, work: Work) -> None:
+    actor = Actor.permitted(user, Can.RETRY_WORK)
+    failed = type(work)._base_manager.filter(pk=work.pk, progress=Progress.FAILED)
+    if not failed.update(progress=Progress.WAITING, progress_at=timezone.now(), attempts=0, error=""):
+        raise Refusal(_("This has not failed, so there is nothing to retry."))
+    actor.record(gettext_noop("Task retried"), work)
+    queue(work)
+
+
+def sweep(*, at_start: bool = False) -> None:
+    """Queues again whatever a lost message or a dead worker left unfinished.
+
+    `at_start` is for the embedded worker, which knows that no other is running.
+    """
+    now = timezone.now()
+    lost_before = now if at_start else now - timedelta(seconds=settings.WORK_LEASE_SECONDS)
+    unheard_before = now if at_start else now - timedelta(seconds=settings.SWEEP_SECONDS)
+    for model in kinds_of_work():
+        lost = model._base_manager.filter(progress=Progress.RUNNING, progress_at__lte=lost_before)
+        for pk in lost.filter(attempts__gte=MOST_ATTEMPTS).values_list("pk", flat=True):
+            _fail(model, pk, _("The worker stopped each time that it tried this."))
+        lost.update(progress=Progress.WAITING)
+        waiting = model._base_manager.filter(progress=Progress.WAITING, progress_at__lte=unheard_before)
+        for pk in waiting.order_by("pk").values_list("pk", flat=True):
+            _wake(model.task, pk)
+
+
+def kinds_of_work() -> Iterator[type[Work]]:
+    return (model for model in apps.get_models() if issubclass(model, Work))
+
+
+def _wake(task: str, pk: int) -> None:
+    try:
+        app.send_task(task, args=[pk])
+    except Exception as error:
+        logger.warning("The broker did not take %s(%s), so the next sweep will: %s", task, pk, error)
+
+
+@transaction.atomic
+def _fail(model: type[Work], pk: int, cause: str) -> None:
+    rows = model._base_manager.filter(pk=pk)
+    if rows.filter(progress=Progress.RUNNING).update(progress=Progress.FAILED, progress_at=timezone.now(), error=cause):
+        SYSTEM.record(gettext_noop("Task failed"), rows.get(), reason=cause)
