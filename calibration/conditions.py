@@ -48,7 +48,10 @@ class RecordConditions:
                 *self._of_readings(bench.quantity),
             ]
         # One standard often serves both quantities, and would be reported for each.
-        return list({(finding.code, str(finding)): finding for finding in found}.values())
+        once: dict[str, Finding] = {}
+        for finding in found:
+            once.setdefault(str(finding), finding)
+        return list(once.values())
 
     def _of_dates(self) -> Iterator[Finding]:
         run, received = self.run, self.job.order.received_on

@@ -19,7 +19,7 @@ def curve_chart(table: CertificateTable) -> bytes:
         above, below = figure.subplots(2, sharex=True, height_ratios=[2.2, 1])
         along = [min(x) + (max(x) - min(x)) * step / 100 for step in range(101)]
         fitted = _("Curve of degree %(degree)s") % {"degree": curve.degree}
-        above.plot(along, [curve(at) for at in along], color=charts.WARM, label=fitted)
+        above.plot(along, [curve.at(level) for level in along], color=charts.WARM, label=fitted)
         above.errorbar(x, y, expanded, fmt="o", color=charts.ACCENT, capsize=3, label=_("Certificate, ± U"))
         above.set_ylabel(f"{_('Correction')} ({table.unit})")
         figure.legend(loc="outside upper right", ncols=2)

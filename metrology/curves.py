@@ -18,7 +18,7 @@ class Curve:
     degree: int
     residuals: tuple[float, ...]
 
-    def __call__(self, indication: Decimal | float) -> float:
+    def at(self, indication: Decimal | float) -> float:
         return float(self.polynomial(float(indication)))
 
     @property

@@ -76,7 +76,7 @@ def visit(sheet: Worksheet, point: Point) -> Visit:
     for position, standard in enumerate(sheet.standards):
         mean = mean_of(series[position], standard.resolution)
         key, weight = f"standard_{position + 1}", 1 / len(sheet.standards)
-        standards.append(StandardVisit(key, standard, mean, standard.curve(mean.value), weight))
+        standards.append(StandardVisit(key, standard, mean, standard.curve.at(mean.value), weight))
     indication = mean_of(_per_cycle(readings.instrument, readings.instrument_again), sheet.instrument.resolution)
     if not (sheet.air_thermometer and readings.air_temperature):
         return Visit(point, tuple(standards), indication, None, None)
@@ -94,7 +94,7 @@ def repeats_among(visits: Sequence[Visit]) -> list[Repeat]:
 
 
 def _corrected(sensor: CalibratedSensor, indication: Decimal) -> float:
-    return float(indication) + sensor.curve(indication)
+    return float(indication) + sensor.curve.at(indication)
 
 
 def _per_cycle(first: Sequence[Decimal], second: Sequence[Decimal] | None) -> Sequence[Decimal]:

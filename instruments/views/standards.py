@@ -59,7 +59,7 @@ def certificate(request: Request, pk: int) -> HttpResponse:
     for table in record.tables.all():
         curve = table.curve()
         rows = [
-            {**row, "fitted": curve(row["indication"]), "residual": residual}
+            {**row, "fitted": curve.at(row["indication"]), "residual": residual}
             for row, residual in zip(table.rows, curve.residuals, strict=True)
         ]
         adjusted = any("as_found" in row for row in rows)

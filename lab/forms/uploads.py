@@ -36,10 +36,16 @@ def keep_logo(upload: UploadedFile) -> StoredFile:
     """Redrawn as a small sRGB PNG: PDF/A takes no CMYK here, and every certificate carries it."""
     from PIL import Image, ImageOps
 
+    content, formats = content_of(upload, 5), ["PNG", "JPEG"]
     try:
-        with Image.open(BytesIO(content_of(upload, 5)), formats=["PNG", "JPEG", "GIF", "WEBP", "BMP"]) as source:
+        with Image.open(BytesIO(content), formats=formats) as source:
             if source.width * source.height > 25_000_000:
                 raise ValidationError(_("The picture has more than 25 million pixels."))
+            # Loading would not tell: WeasyPrint makes Pillow accept a picture that is cut short.
+            source.verify()
+            if source.format != "PNG" and content.rfind(b"\xff\xd9") < content.rfind(b"\xff\xda"):
+                raise OSError("The last scan has no end marker.")
+        with Image.open(BytesIO(content), formats=formats) as source:
             picture = ImageOps.exif_transpose(source).convert("RGBA")
     except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
         raise ValidationError(_("This file is not a whole PNG or JPEG picture.")) from error

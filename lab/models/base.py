@@ -34,8 +34,10 @@ class RecordQuerySet(models.QuerySet[R]):
 
     def matching(self, query: str) -> Self:
         """Every word must be found, in the record or in one that it is known by."""
-        found = self
-        for word in folded(query).split()[:8]:
+        found, words = self, folded(query).split()[:8]
+        if query.strip() and not words:
+            return self.none()
+        for word in words:
             paths = ("search_text", *(f"{related}__search_text" for related in self.model.also_found_by))
             found = found.filter(models.Q.create([(f"{path}__contains", word) for path in paths], models.Q.OR))
         return found

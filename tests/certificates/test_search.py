@@ -1,0 +1,40 @@
+import pytest
+from django.urls import reverse
+
+from tests.support.pdfs import needs_pdf
+
+pytestmark = needs_pdf
+
+
+def found(client, query):
+    response = client.get(reverse("search"), {"q": query})
+    if response.status_code == 302:
+        return {response.url}
+    return {record.get_absolute_url() for group in response.context["groups"] for record in group["records"]}
+
+
+def test_one_box_finds_a_serial_a_customer_an_order_and_a_certificate(lab, as_):
+    certificate, client = lab.issued(), as_(lab.manager)
+    job = certificate.job
+    for query, record in (
+        ("sn-001", job.instrument),
+        ("ALMACEN peru", lab.customer),
+        (job.order.number, job.order),
+        (certificate.number.lower(), certificate),
+        (certificate.verification_code, certificate),
+    ):
+        assert record.get_absolute_url() in found(client, query)
+
+
+@pytest.mark.parametrize("query", ["%", "_", "' OR 1=1 --", "\x00", "\u0301", "<script>", "x" * 5000])
+def test_odd_text_is_only_text(lab, as_, query):
+    assert found(as_(lab.manager), query) == set()
+
+
+def test_a_customer_finds_only_their_own_issued_certificates(lab, as_):
+    own = lab.issued()
+    lab.issued(lab.measured(lab.receive(lab.add_instrument(lab.add_customer("Other")))))
+    lab.approved()
+    client = as_(lab.person("customer", "customer", customer=lab.customer))
+    assert found(client, "SN-") == {own.get_absolute_url()}
+    assert found(client, "Other") == set()
