@@ -1,8 +1,10 @@
+from statistics import NormalDist
 from typing import TYPE_CHECKING
 
+import numpy as np
 from django.utils.translation import gettext as _
 
-from calibration.models import Result
+from calibration.models import Result, Simulation
 from lab import charts
 from lab.wording import unit_of
 
@@ -16,13 +18,41 @@ def corrections_chart(result: Result) -> bytes:
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()
         axes.axhline(0, color=charts.MUTED, linewidth=0.8)
-        x, y, expanded = ([point[key] for point in points] for key in ("nominal", "correction", "expanded_uncertainty"))
+        x, y = ([point[key] for point in points] for key in ("nominal", "correction"))
+        expanded = [float(point["reported"]["expanded_uncertainty"]) for point in points]
+        if judged := result.data["conformity"]:
+            for sign, label in ((1, _("Tolerance")), (-1, None)):
+                axes.axhline(
+                    sign * float(judged["tolerance"]), color=charts.MUTED, linestyle="--", linewidth=1, label=label
+                )
         axes.errorbar(x, y, expanded, fmt="o", color=charts.ACCENT, capsize=4, label=_("Correction, ± U"))
         if repeats:
             again = ([repeat[key] for repeat in repeats] for key in ("nominal", "correction"))
             axes.plot(*again, "D", color=charts.WARM, markerfacecolor="none", label=_("Repeat"))
         axes.set(xlabel=f"{_('Set point')} ({unit})", ylabel=f"{_('Correction')} ({unit})")
         axes.margins(x=0.08)
+        figure.legend(loc="outside upper right", ncols=3)
+
+    return charts.svg(draw, width=5.4, height=3.0)
+
+
+def histogram(simulation: Simulation, position: int) -> bytes:
+    check, point = simulation.points[position], simulation.result.data["points"][position]
+    bins = check["histogram"]
+    edges = np.linspace(bins["low"], bins["high"], len(bins["counts"]) + 1)
+    normal = NormalDist(point["correction"], point["standard_uncertainty"])
+
+    def draw(figure: "Figure") -> None:
+        axes = figure.subplots()
+        density = np.array(bins["counts"]) / (check["trials"] * (edges[1] - edges[0]))
+        axes.stairs(density, edges, fill=True, color=charts.ACCENT, alpha=0.35, label=_("Monte Carlo"))
+        axes.plot(edges, [normal.pdf(at) for at in edges], color=charts.WARM, label=_("Budget, ± 2u"))
+        for sign, end in ((-1, "low"), (1, "high")):
+            axes.axvline(check[end], color=charts.ACCENT, linewidth=1.2)
+            axes.axvline(
+                normal.mean + sign * point["expanded_uncertainty"], color=charts.WARM, linestyle="--", linewidth=1.2
+            )
+        axes.set(xlabel=f"{_('Correction')} ({unit_of(simulation.result.data['quantity'])})", yticks=[])
         figure.legend(loc="outside upper right", ncols=2)
 
     return charts.svg(draw, width=5.4, height=2.7)

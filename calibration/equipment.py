@@ -1,28 +1,14 @@
-"""The standards and the chamber of a run, as they stood on the day of measurement."""
+"""The sensors and the chamber of a run, as they stood on the day of measurement."""
 
 from dataclasses import dataclass
 
-from calibration.models import Run
-from instruments.drift import Drift, drift_on
-from instruments.models import CertificateTable, Characterization, Standard, StandardChannel
+from calibration.grid import Grid
+from calibration.models import Channel, Point, Run
+from instruments.models import Characterization
+from instruments.worksheets import StandardInUse, as_json, chamber_part
+from metrology.acceptance import Acceptance, judge_cycles
 from metrology.quantities import Quantity
-
-
-@dataclass(frozen=True)
-class StandardInUse:
-    standard: Standard
-    quantity: Quantity
-    # Each is None where the records lack it, which blocks the job.
-    channel: StandardChannel | None
-    table: CertificateTable | None
-    drift: Drift | None
-
-    @classmethod
-    def of(cls, standard: Standard, quantity: Quantity, run: Run) -> "StandardInUse":
-        channel, day = standard.channel(quantity), run.started_on
-        return cls(
-            standard, quantity, channel, standard.table_on(quantity, day), drift_on(channel, day) if channel else None
-        )
+from metrology.worksheet import Chamber
 
 
 @dataclass(frozen=True)
@@ -30,21 +16,50 @@ class Bench:
     """What measures one quantity."""
 
     quantity: Quantity
-    standards: list[StandardInUse]
-    air_thermometer: StandardInUse | None
+    # By channel.
+    sensors: dict[str, StandardInUse]
     characterization: Characterization | None
 
     @classmethod
     def of(cls, run: Run, quantity: Quantity) -> "Bench":
-        celsius = Quantity.TEMPERATURE
-        thermometers = run.standards_for(celsius) if run.method.methods[quantity].clauses.air_temperature else []
-        return cls(
-            quantity,
-            [StandardInUse.of(standard, quantity, run) for standard in run.standards_for(quantity)],
-            StandardInUse.of(thermometers[0], celsius, run) if thermometers else None,
-            run.chamber.characterization_on(quantity, run.started_on, run.air_temperature),
+        sensors = {
+            channel: StandardInUse.on(
+                run.started_on, standard, measured, uncorrected=run.uncorrected and measured is quantity
+            )
+            for channel, (measured, standard) in run.sensors_for(quantity).items()
+            if standard
+        }
+        characterization = (
+            run.chamber.characterization_on(quantity, run.started_on, run.air_temperature) if run.chamber else None
         )
+        return cls(quantity, sensors, characterization)
 
     @property
-    def sensors(self) -> list[StandardInUse]:
-        return [*self.standards, *filter(None, [self.air_thermometer])]
+    def references(self) -> dict[str, StandardInUse]:
+        """The sensors that enter the budget."""
+        return {channel: used for channel, used in self.sensors.items() if channel != Channel.AIR_TEMPERATURE}
+
+    def acceptance(self, grid: Grid, point: Point) -> Acceptance | None:
+        """The criteria over the cycles that are complete so far, for the technician at the chamber."""
+        standards = list(self.references.values())
+        if (
+            len(standards) != 2
+            or self.characterization is None
+            or not all(used.channel and used.table for used in standards)
+        ):
+            return None
+        columns = {column.channel: column for column in grid.columns(point) if column.channel.startswith("standard")}
+        rows = [
+            row for row in grid.rows if all(grid.value(column.cell(row)) is not None for column in columns.values())
+        ]
+        if not rows:
+            return None
+        series = {channel: grid.series(column, rows) for channel, column in columns.items()}
+        judged = judge_cycles(
+            [used.sensor for used in standards],
+            Chamber.model_validate(as_json(chamber_part(self.characterization))),
+            series[Channel.STANDARD_1],
+            series[Channel.STANDARD_2],
+            series.get(Channel.STANDARD_1_AGAIN),
+        )
+        return judged.in_rows(rows)

@@ -1,6 +1,6 @@
 """The layout of a run's readings: which cells there are, and what each holds."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -9,7 +9,8 @@ from typing import NamedTuple
 from calibration.models import Channel, Job, JobState, Point, Reading, Run
 from instruments.models import Standard
 from lab.wording import unit_of
-from metrology.quantities import Quantity
+from metrology.procedure import Routine
+from metrology.quantities import CALIBRATED, Quantity
 
 
 class Cell(NamedTuple):
@@ -65,7 +66,7 @@ class Grid:
         self.jobs = list(
             run.jobs.select_related("instrument", "order__customer").prefetch_related("points_left_out").order_by("pk")
         )
-        self._standards = {quantity: run.standards_for(quantity) for quantity in Quantity}
+        self._sensors = {quantity: run.sensors_for(quantity) for quantity in CALIBRATED}
         self._columns: dict[int, list[Column]] = {}
         self.points = [point for point in run.points.all() if not point.is_removed]
 
@@ -79,10 +80,23 @@ class Grid:
         return reading.value if reading else None
 
     def jobs_at(self, point: Point) -> list[Job]:
-        return [job for job in self.jobs if point.quantity in job.quantities and point not in job.points_left_out.all()]
+        """After an adjustment, a job has the same points as before it."""
+        return [
+            job
+            for job in self.jobs
+            if point.quantity in job.quantities
+            and point.after_adjustment in job.stages
+            and all(
+                (out.quantity, out.position) != (point.quantity, point.position) or out.is_removed
+                for out in job.points_left_out.all()
+            )
+        ]
 
-    def points_of(self, job: Job, quantity: Quantity) -> list[Point]:
-        return [point for point in self.points if point.quantity == quantity and job in self.jobs_at(point)]
+    def points_of(self, job: Job, quantity: Quantity, after_adjustment: bool = False) -> list[Point]:
+        stage = [
+            point for point in self.points if (point.quantity, point.after_adjustment) == (quantity, after_adjustment)
+        ]
+        return [point for point in stage if job in self.jobs_at(point)]
 
     def columns(self, point: Point) -> list[Column]:
         if point.pk not in self._columns:
@@ -90,30 +104,50 @@ class Grid:
         return self._columns[point.pk]
 
     def _lay_out(self, point: Point) -> list[Column]:
-        """In the order of PC-026 6.1.9: the standard, the instruments, the air thermometer."""
-        quantity, jobs = point.measures, self.jobs_at(point)
-        certified = any(job.state == JobState.APPROVED for job in jobs)
-        columns = [
-            Column(point, Channel.STANDARD_1, quantity, point.nominal, standard, is_locked=certified)
-            for standard in self._standards[quantity][:1]
-        ]
-        columns += [
-            Column(point, Channel.INSTRUMENT, quantity, point.nominal, job=job, is_locked=job.is_closed) for job in jobs
-        ]
-        if self.run.method.methods[quantity].clauses.air_temperature:
-            celsius = Quantity.TEMPERATURE
-            columns += [
-                Column(
-                    point,
-                    Channel.AIR_TEMPERATURE,
-                    celsius,
-                    self.run.air_temperature,
-                    standard,
-                    is_locked=certified,
+        """In the order in which they are read."""
+        jobs, sensors = self.jobs_at(point), self._sensors[point.measures]
+        is_locked = point.is_removed or any(job.state == JobState.APPROVED for job in jobs)
+
+        def shared(*channels: str) -> Iterator[Column]:
+            for channel in channels:
+                quantity, standard = sensors.get(channel.removesuffix("_again"), (point.measures, None))
+                expected = (
+                    point.nominal
+                    if quantity == point.quantity
+                    else self.run.air_temperature
+                    if channel == Channel.AIR_TEMPERATURE
+                    else None
                 )
-                for standard in self._standards[celsius][:1]
+                if standard:
+                    yield Column(point, Channel(channel), quantity, expected, standard, is_locked=is_locked)
+
+        def own(channel: Channel) -> list[Column]:
+            return [
+                Column(
+                    point, channel, point.measures, point.nominal, job=job, is_locked=job.is_closed or point.is_removed
+                )
+                for job in jobs
             ]
-        return columns
+
+        if self.run.generator:
+            return [*shared(*sensors), *own(Channel.INSTRUMENT)]
+        if self.run.routine == Routine.SIMULTANEOUS:
+            return [
+                *shared(Channel.STANDARD_1, Channel.STANDARD_2),
+                *own(Channel.INSTRUMENT),
+                *shared(Channel.AIR_TEMPERATURE),
+            ]
+        return [
+            *shared(Channel.STANDARD_1),
+            *own(Channel.INSTRUMENT),
+            *shared(Channel.STANDARD_2),
+            *reversed(own(Channel.INSTRUMENT_AGAIN)),
+            *shared(Channel.STANDARD_1_AGAIN, Channel.AIR_TEMPERATURE),
+        ]
+
+    def series(self, column: Column, rows: Iterable[int]) -> list[Decimal]:
+        """Leaves out the rows that are empty."""
+        return [value for row in rows if (value := self.value(column.cell(row))) is not None]
 
     def columns_of(self, job: Job, point: Point) -> list[Column]:
         return [column for column in self.columns(point) if column.job in (None, job)]

@@ -9,13 +9,15 @@ from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from calibration import worksheets
-from calibration.conditions import RecordConditions
+from calibration.conditions import Case, findings_of
 from calibration.equipment import Bench
 from calibration.grid import Grid
 from calibration.models import Calculation, Job, Run
+from calibration.models.calculations import ADJUSTED
 from calibration.particulars import particulars
 from lab.models import Laboratory
 from metrology.findings import Finding
+from metrology.worksheet.generator import CHANNELS
 
 _SECTIONS = {
     "readings": _("the points or readings"),
@@ -26,16 +28,10 @@ _SECTIONS = {
 
 
 def load_grid(run_id: int) -> Grid:
-    history = ("channels", "certificates__tables")
-    run = (
-        Run.objects.select_related("chamber", "ambient_monitor")
-        .prefetch_related("points", "chamber__characterizations")
-        .prefetch_related(
-            *(f"{owner}__{part}" for owner in ("standards__standard", "ambient_monitor") for part in history)
-        )
-        .get(pk=run_id)
-    )
-    return Grid(run)
+    owners = ["standards__standard", "ambient_monitor", *(f"generator__{channel}" for channel in CHANNELS)]
+    histories = [f"{owner}__{part}" for owner in owners for part in ("channels", "certificates__tables")]
+    runs = Run.objects.select_related("chamber", "generator", "ambient_monitor")
+    return Grid(runs.prefetch_related("points", "chamber__characterizations", *histories).get(pk=run_id))
 
 
 class Inputs:
@@ -48,7 +44,7 @@ class Inputs:
 
     @cached_property
     def findings(self) -> list[Finding]:
-        return RecordConditions(self.job, self.grid, self.benches, Laboratory.get().today()).findings()
+        return findings_of(Case(self.job, self.grid, self.benches, Laboratory.get()))
 
     @property
     def blockers(self) -> list[Finding]:
@@ -57,10 +53,13 @@ class Inputs:
     def frozen(self) -> dict[str, Any]:
         """Call only where nothing blocks. It is the same whatever the user's language."""
         job, grid = self.job, self.grid
+        sheets = {
+            bench.quantity.value + ADJUSTED * after: (bench, after) for bench in self.benches for after in job.stages
+        }
         with translation.override(None):
             data = {
-                "worksheets": {bench.quantity.value: worksheets.worksheet(job, grid, bench) for bench in self.benches},
-                "sources": {bench.quantity.value: worksheets.sources(job, grid, bench) for bench in self.benches},
+                "worksheets": {name: worksheets.worksheet(job, grid, *sheet) for name, sheet in sheets.items()},
+                "sources": {name: worksheets.sources(job, grid, bench) for name, (bench, _after) in sheets.items()},
                 "findings": [finding.as_data() for finding in self.findings],
                 "particulars": particulars(job, grid.run, self.benches),
             }

@@ -5,14 +5,13 @@ from typing import Any
 
 from dateutil.relativedelta import relativedelta
 
-from calibration.equipment import Bench, StandardInUse
+from calibration.equipment import Bench
 from calibration.models import Job, Run
 from instruments.models.equipment import DatedDocument, Equipment
+from instruments.worksheets import Data, StandardInUse
 from lab.audit import snapshot
-from metrology.quantities import Quantity
+from metrology.quantities import CALIBRATED, Quantity
 from metrology.rounding import text
-
-Data = dict[str, Any]
 
 
 def particulars(job: Job, run: Run, benches: Sequence[Bench]) -> Data:
@@ -22,8 +21,8 @@ def particulars(job: Job, run: Run, benches: Sequence[Bench]) -> Data:
         "customer": snapshot(job.order.customer, "name", "address", "tax_number"),
         "order": snapshot(job.order, "number", "reference", "received_on"),
         "item": {
-            **snapshot(instrument, "description", "maker", "model", "serial", "laboratory_number", "tag"),
-            **snapshot(job, "condition", "damage", "configuration", "immersion_depth", "batteries"),
+            **snapshot(instrument, "description", "maker", "model", "serial", "laboratory_number", "tag", "origin"),
+            **snapshot(job, "condition", "damage", "configuration", "immersion_depth", "batteries", "adjustment"),
             "channels": [
                 snapshot(channel, "quantity", "low", "high", "resolution")
                 for channel in instrument.channels.all()
@@ -35,7 +34,17 @@ def particulars(job: Job, run: Run, benches: Sequence[Bench]) -> Data:
             "due_on": due_on and due_on.isoformat(),
         },
         "run": {
-            **snapshot(run, "number", "started_on", "place", "round_means"),
+            **snapshot(
+                run,
+                "number",
+                "started_on",
+                "place",
+                "round_means",
+                "routine",
+                "drying_hours",
+                "drying_humidity",
+                "uncorrected",
+            ),
             "finished_on": run.last_day.isoformat(),
             "ambient": [
                 {"quantity": quantity.value, "low": text(span.low), "high": text(span.high)}
@@ -43,12 +52,21 @@ def particulars(job: Job, run: Run, benches: Sequence[Bench]) -> Data:
                 if (span := run.ambient(quantity))
             ],
         },
-        "procedure": {name: getattr(procedure, name) for name in ("issuer", "name", "edition", "title", "principle")},
-        "standards": _traced([sensor for bench in benches for sensor in bench.sensors]),
-        "monitor": _traced([StandardInUse.of(run.ambient_monitor, quantity, run) for quantity in Quantity]),
-        "chamber": _merged(
-            [_entry(run.chamber, bench.characterization, bench.quantity) for bench in benches if bench.characterization]
+        "procedure": {
+            name: getattr(procedure, name) for name in ("full_name", "edition", "title", "principle", "form")
+        },
+        "standards": _traced([sensor for bench in benches for sensor in bench.sensors.values()]),
+        "monitor": _traced(
+            [StandardInUse.on(run.started_on, run.ambient_monitor, quantity) for quantity in CALIBRATED]
         ),
+        "chamber": _merged(
+            [
+                _entry(run.enclosure, bench.characterization, bench.quantity)
+                for bench in benches
+                if bench.characterization
+            ]
+        ),
+        "generator": run.generator and snapshot(run.generator, "code", "description", "maker", "model", "serial"),
     }
 
 
@@ -57,6 +75,7 @@ def _traced(sensors: Sequence[StandardInUse]) -> list[Data]:
         [
             {
                 **_entry(used.standard, used.table.certificate, used.quantity),
+                "readout": used.standard.readout,
                 "traceability": used.table.certificate.traceability,
             }
             for used in sensors

@@ -25,6 +25,6 @@ class RunTable(tables.Table):
     number = tables.Column(linkify=True, order_by="pk")
     started_on = DayColumn(_("Date"))
     procedure = tables.Column()
-    chamber = tables.Column(order_by="chamber__code")
+    enclosure = tables.Column(_("Chamber or generator"), orderable=False)
     jobs = tables.Column(_("Jobs"), "jobs__count", orderable=False)
     standing = StateColumn()

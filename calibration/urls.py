@@ -1,6 +1,7 @@
 from django.urls import path
 
-from calibration.views import jobs, orders, readings, runs
+from calibration.forms.capability import AddedTermForm, ScopeRangeForm
+from calibration.views import capability, jobs, orders, readings, runs
 
 urlpatterns = [
     path("orders/", orders.orders, name="orders"),
@@ -28,4 +29,18 @@ urlpatterns = [
     path("jobs/calculations/<int:pk>/retry/", jobs.retry, name="calculation-retry"),
     path("jobs/results/<int:pk>.svg", jobs.chart, name="result-chart"),
     path("jobs/results/<int:pk>/worksheet/", jobs.worksheet, name="worksheet"),
+    path("jobs/results/<int:pk>/monte-carlo/", jobs.simulate, name="result-simulate"),
+    path("jobs/simulations/<int:pk>/<int:position>.svg", jobs.histogram, name="simulation-chart"),
+    path("jobs/<int:pk>/adjustment/", runs.adjust, name="job-adjust"),
+    path("runs/points/<int:pk>/acceptance/", readings.acceptance, name="point-acceptance"),
+    path("runs/points/<int:pk>/repeat/", readings.repeat, name="point-repeat"),
+    path("runs/points/<int:pk>/widen/", readings.widen, name="point-widen"),
+    path("laboratory/scope/", capability.scope, name="scope"),
+    path("laboratory/scope/add/", capability.edit, {"form": ScopeRangeForm}, name="scope-add"),
+    path("laboratory/scope/<int:pk>/edit/", capability.edit, {"form": ScopeRangeForm}, name="scope-edit"),
+    path("laboratory/scope/<int:pk>/remove/", capability.remove, {"form": ScopeRangeForm}, name="scope-remove"),
+    path("laboratory/terms/", capability.added_terms, name="added-terms"),
+    path("laboratory/terms/add/", capability.edit, {"form": AddedTermForm}, name="added-term-add"),
+    path("laboratory/terms/<int:pk>/edit/", capability.edit, {"form": AddedTermForm}, name="added-term-edit"),
+    path("laboratory/terms/<int:pk>/remove/", capability.remove, {"form": AddedTermForm}, name="added-term-remove"),
 ]

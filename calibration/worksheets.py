@@ -1,90 +1,105 @@
 """Assembles a worksheet from the records, and notes which record each part came from."""
 
-from collections.abc import Mapping
 from decimal import Decimal
-from typing import Any
 
-from calibration.equipment import Bench, StandardInUse
+from django.urls import reverse
+
+from calibration.equipment import Bench
 from calibration.grid import Grid
-from calibration.models import Job, Point
-from instruments.models import Characterization
+from calibration.models import AddedTerm, Channel, Job, Point, ScopeRange
+from calibration.models.orders import NO_STATEMENT
+from instruments.worksheets import Data, as_json, chamber_part
 from lab.models.base import Record
-from metrology.worksheet import FORMAT
+from metrology.procedures.two_pressure import sensor_components
+from metrology.worksheet import FORMAT, Standard
+from metrology.worksheet.generator import Input
 
-Data = dict[str, Any]
 
-
-def worksheet(job: Job, grid: Grid, bench: Bench) -> Data:
+def worksheet(job: Job, grid: Grid, bench: Bench, after_adjustment: bool) -> Data:
     """Call only where no finding blocks the job."""
-    channel = job.instrument.channel(bench.quantity)
-    assert channel and bench.characterization
-    data: Data = _json(
-        {
-            "format": FORMAT,
-            "procedure": grid.run.procedure,
-            "quantity": bench.quantity.value,
-            "round_means": grid.run.round_means,
-            "instrument": {
-                "resolution": channel.resolution,
-                "range": None if channel.low is None else {"low": channel.low, "high": channel.high},
-            },
-            "standards": [{**_sensor(used), "drift": used.drift and used.drift.value} for used in bench.standards],
-            "air_thermometer": bench.air_thermometer and _sensor(bench.air_thermometer),
-            "chamber": _chamber(bench.characterization),
-            "points": [_point(job, grid, point) for point in grid.points_of(job, bench.quantity)],
+    run, channel, rule = grid.run, job.instrument.channel(bench.quantity), job.order.decision_rule
+    assert channel
+    points = [_point(job, grid, point) for point in grid.points_of(job, bench.quantity, after_adjustment)]
+    applies = (run.procedure, bench.quantity)
+    scope = list(ScopeRange.objects.all())
+    data = {
+        "format": FORMAT,
+        "procedure": run.procedure,
+        "quantity": bench.quantity.value,
+        "round_means": run.round_means,
+        "repeat_term": run.repeat_term or None,
+        "instrument": {
+            "resolution": channel.resolution,
+            "influence": channel.influence,
+            "range": None if channel.low is None else {"low": channel.low, "high": channel.high},
+            "tolerance": None if rule == NO_STATEMENT else channel.tolerance,
+            "required_accuracy": channel.required_accuracy or channel.tolerance,
+        },
+        "decision_rule": None if rule == NO_STATEMENT else rule,
+        "cmc": [
+            _fields(one, "low", "high", "uncertainty", "uncertainty_at_high")
+            for one in scope
+            if one.applies_to(*applies)
+        ]
+        if scope
+        else None,
+        "added_terms": [
+            _fields(one, "name", "size", "distribution") for one in AddedTerm.objects.all() if one.applies_to(*applies)
+        ]
+        or None,
+    }
+    if run.generator:
+        data["generator"] = {"components": run.generator.stated, "ice_below_zero": run.generator.ice_below_zero}
+        points = [_corrected(point, bench) for point in points]
+    else:
+        assert bench.characterization
+        air = bench.sensors.get(Channel.AIR_TEMPERATURE)
+        data |= {
+            "correlation": run.correlation or None,
+            "standards": [used.as_standard() for used in bench.references.values()],
+            "air_thermometer": air and air.as_sensor(),
+            "chamber": chamber_part(bench.characterization),
         }
-    )
-    return data
+    return dict(as_json({**data, "points": points}))
 
 
 def sources(job: Job, grid: Grid, bench: Bench) -> dict[str, Data]:
     """By a term's key, or by the part of it before the dot."""
-    assert bench.characterization
-    readings = {"route": "readings", "id": grid.run.pk, "name": str(grid.run)}
+    run, instrument = grid.run, _source(job.instrument, job.instrument.identification)
+    readings = {"url": reverse("readings", args=[run.pk]), "name": str(run)}
     found = {
-        "chamber": _source(bench.characterization, bench.characterization.number),
         "instrument": readings,
-        "instrument.resolution": _source(job.instrument, job.instrument.identification),
+        "instrument.resolution": instrument,
+        "instrument.influence": instrument,
+        "added": {"url": reverse("added-terms"), "name": ""},
     }
-    for position, used in enumerate(bench.standards, 1):
+    if run.generator:
+        found |= dict.fromkeys(Input, _source(run.generator, run.generator.code))
+    elif bench.characterization:
+        found["chamber"] = _source(bench.characterization, bench.characterization.number)
+    for key, used in bench.references.items():
         assert used.table and used.drift
-        key, standard, certificate = f"standard_{position}", used.standard, used.table.certificate
-        found[key] = _source(certificate, certificate.number)
-        found[f"{key}.scatter"] = readings
-        found[f"{key}.resolution"] = _source(standard, standard.code)
+        standard, certificate = _source(used.standard, used.standard.code), used.table.certificate
+        found.setdefault(key, standard)
+        found |= {
+            f"{key}.{name}": _source(certificate, certificate.number)
+            for name in ("calibration", "interpolation", "uncorrected")
+        }
         basis = {"template": used.drift.basis.template, "values": dict(used.drift.basis.values)}
-        found[f"{key}.drift"] = {**_source(standard, standard.code), "basis": basis}
+        found |= {
+            f"{key}.scatter": readings,
+            f"{key}.resolution": standard,
+            f"{key}.drift": {**standard, "basis": basis},
+        }
     return found
 
 
 def _source(record: Record, name: str) -> Data:
-    return {"route": record.route, "id": record.pk, "name": name}
+    return {"url": record.get_absolute_url(), "name": name}
 
 
-def _sensor(used: StandardInUse) -> Data:
-    assert used.channel and used.table
-    return {
-        "resolution": used.channel.resolution,
-        "interpolation_error": used.table.interpolation_error,
-        "certificate": {
-            "k": used.table.certificate.k,
-            "degree": used.table.curve().degree,
-            "points": [
-                {key: row[key] for key in ("indication", "correction", "uncertainty")} for row in used.table.rows
-            ],
-        },
-    }
-
-
-def _chamber(characterization: Characterization) -> Data:
-    air = characterization.air_range
-    return {
-        "width": str(characterization.width),
-        "points": characterization.rows,
-        "stability_interpolation": characterization.stability_interpolation,
-        "uniformity_interpolation": characterization.uniformity_interpolation,
-        "air_temperature": air and air._asdict(),
-    }
+def _fields(record: Record, *names: str) -> Data:
+    return {name: getattr(record, name) for name in names}
 
 
 def _point(job: Job, grid: Grid, point: Point) -> Data:
@@ -92,19 +107,21 @@ def _point(job: Job, grid: Grid, point: Point) -> Data:
     return {
         "nominal": point.nominal,
         "repeat": point.repeat or None,
-        "readings": {
-            column.channel.value: [grid.value(column.cell(row)) for row in rows]
-            for column in grid.columns_of(job, point)
-        },
+        "widened": point.widened or None,
+        "readings": {column.channel.value: grid.series(column, rows) for column in grid.columns_of(job, point)},
     }
 
 
-def _json(value: Any) -> Any:
-    """Leaves out keys with no value. A float's shortest form gives a typed decimal back exactly."""
-    if isinstance(value, Mapping):
-        return {key: _json(entry) for key, entry in value.items() if entry is not None}
-    if isinstance(value, list):
-        return [_json(entry) for entry in value]
-    if isinstance(value, Decimal):
-        return int(value) if int(value.as_tuple().exponent) >= 0 else float(value)
-    return value
+def _corrected(point: Data, bench: Bench) -> Data:
+    """A generator's worksheet takes its channels as corrected, with the certificates' terms at that point."""
+    readings, components = dict(point["readings"]), []
+    for channel, used in bench.sensors.items():
+        correction, mean = (
+            used.correction_for(readings[channel]),
+            sum(readings[channel], Decimal(0)) / len(readings[channel]),
+        )
+        components += sensor_components(
+            Input(channel), Standard.model_validate(as_json(used.as_standard())), mean, correction
+        )
+        readings[channel] = [reading + correction for reading in readings[channel]]
+    return {**point, "readings": readings, "components": components}

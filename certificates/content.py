@@ -3,15 +3,23 @@
 from datetime import date
 from typing import Any
 
+from calibration.models import Result
 from calibration.review import Review
 from lab.audit import snapshot
 from lab.models import Laboratory, User
+from metrology import conformity
 
 
 def content_of(review: Review, signatory: User | None, issued_on: date) -> dict[str, Any]:
     """`signatory` is None for a draft that someone else looks at."""
     calculation, laboratory, technician = review.calculation, Laboratory.get(), review.job.submitted_by
     assert calculation
+    # Temperature first, as on the certificates of the source documents.
+    results = sorted(
+        calculation.results.all(), key=lambda result: (result.after_adjustment, result.name.startswith("humidity"))
+    )
+    tables = [_table(result) for result in results]
+    rows = [row for table in tables for row in table["rows"]]
     return {
         **calculation.inputs["particulars"],
         "laboratory": {
@@ -29,16 +37,33 @@ def content_of(review: Review, signatory: User | None, issued_on: date) -> dict[
         "issued_on": issued_on.isoformat(),
         "technician": technician and snapshot(technician, "name", "title"),
         "signatory": signatory and snapshot(signatory, "name", "title"),
-        # Temperature first, as on the certificates of the source documents.
-        "results": [
-            {
-                "quantity": result.data["quantity"],
-                "rows": [point["reported"] for point in result.data["points"]],
-            }
-            for result in sorted(calculation.results.all(), key=lambda result: result.data["quantity"], reverse=True)
-        ],
+        "results": tables,
+        "is_report": any(result.data["is_report"] for result in results),
+        "rule": next((conformity.RULES[one["conformity"]["rule"]] for one in tables if one["conformity"]), None),
+        "claims_accreditation": bool(laboratory.accreditation_body)
+        and any(row["in_scope"] is not False for row in rows),
+        "has_unaccredited": bool(laboratory.accreditation_body) and any(row["in_scope"] is False for row in rows),
         "deviations": [
             {"finding": one.finding.as_data(), "reason": one.deviation.reason if one.deviation else ""}
             for one in review.findings
+        ],
+    }
+
+
+def _table(result: Result) -> dict[str, Any]:
+    data = result.data
+    return {
+        "name": result.name,
+        "quantity": data["quantity"],
+        "after_adjustment": result.after_adjustment,
+        "conformity": data["conformity"]
+        and {**data["conformity"], "label": conformity.OUTCOMES[data["conformity"]["outcome"]]},
+        "rows": [
+            {
+                **point["reported"],
+                **{key: point[key] for key in ("nominal", "in_scope", "conformity")},
+                "outcome": point["conformity"] and conformity.OUTCOMES[point["conformity"]["outcome"]],
+            }
+            for point in data["points"]
         ],
     }

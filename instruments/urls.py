@@ -1,7 +1,7 @@
 from django.urls import path
 
-from instruments.models import Chamber, Characterization, Standard, StandardCertificate
-from instruments.views import chambers, equipment, instruments, standards
+from instruments.models import Chamber, Characterization, Generator, Standard, StandardCertificate
+from instruments.views import calculator, chambers, equipment, generators, instruments, standards
 
 urlpatterns = [
     path("instruments/", instruments.instruments, name="instruments"),
@@ -29,6 +29,14 @@ urlpatterns = [
     ),
     path("standards/curves/<int:pk>.svg", standards.curve_chart, name="curve-chart"),
     path("chambers/", chambers.chambers, name="chambers"),
+    path("chambers/generators/", generators.generators, name="generators"),
+    path("chambers/generators/add/", generators.add_generator, name="generator-add"),
+    path("chambers/generators/<int:pk>/", generators.generator, name="generator"),
+    path("chambers/generators/<int:pk>/edit/", generators.edit_generator, name="generator-edit"),
+    path(
+        "chambers/generators/<int:pk>/status/", equipment.change_status, {"model": Generator}, name="generator-status"
+    ),
+    path("chambers/calculator/", calculator.calculator, name="calculator"),
     path("chambers/add/", chambers.add_chamber, name="chamber-add"),
     path("chambers/<int:pk>/", chambers.chamber, name="chamber"),
     path("chambers/<int:pk>/edit/", chambers.edit_chamber, name="chamber-edit"),

@@ -8,11 +8,16 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from metrology.findings import Finding
-from metrology.quantities import Quantity
+from metrology.quantities import CALIBRATED, Quantity
 from metrology.wording import MetrologyError, Sentence
 
-QUANTITY_NAMES = {Quantity.HUMIDITY: _("Relative humidity"), Quantity.TEMPERATURE: _("Temperature")}
+QUANTITY_NAMES = {
+    Quantity.HUMIDITY: _("Relative humidity"),
+    Quantity.TEMPERATURE: _("Temperature"),
+    Quantity.PRESSURE: _("Pressure"),
+}
 QUANTITY_CHOICES = [(quantity.value, name) for quantity, name in QUANTITY_NAMES.items()]
+CALIBRATED_CHOICES = [(quantity.value, QUANTITY_NAMES[quantity]) for quantity in CALIBRATED]
 
 # Values that are our own words. Every other value is a figure or a user's text, and stays as it is.
 _WORDS = {"unit", "sensor", "quantity"}
@@ -28,7 +33,7 @@ def say(sentence: Sentence) -> str:
 
 
 def say_finding(finding: Finding) -> str:
-    return " ".join(say(sentence) for sentence in (finding.place, finding.sentence) if sentence)
+    return " ".join(say(sentence) for sentence in finding.sentences)
 
 
 @contextmanager

@@ -1,32 +1,67 @@
 """Worksheet in, result out: the one path that pages, workers and the command line share."""
 
-from metrology import terms
-from metrology.budget import combine
-from metrology.conditions import Conditions
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+from metrology import conformity, monte_carlo, terms
+from metrology.budget import COVERAGE_FACTOR, Budget, combine
+from metrology.characterization import characterize
+from metrology.findings import Finding
 from metrology.procedures import PROCEDURES
-from metrology.results import PointResult, Result
+from metrology.results import Conformity, PointResult, Result
 from metrology.rounding import report
-from metrology.visits import repeats_among, visit
-from metrology.worksheet import Worksheet
+from metrology.scope import cmc_at
+from metrology.visits import Visit, repeats_among
+from metrology.worksheet import ChamberWorksheet, Worksheet
 
 
-def evaluate(sheet: Worksheet) -> Result:
+def evaluate(sheet: Worksheet | ChamberWorksheet, trials: int | None = None) -> dict[str, Any]:
+    """The result as JSON data. With `trials`, each point of a calibration also gets a Monte Carlo check."""
+    return characterize(sheet) if isinstance(sheet, ChamberWorksheet) else _calibrate(sheet, trials).as_data()
+
+
+def _calibrate(sheet: Worksheet, trials: int | None) -> Result:
     procedure = PROCEDURES[sheet.procedure]
-    conditions = Conditions(procedure, sheet)
-    visits = [visit(sheet, point) for point in sheet.points]
+    conditions = procedure.reference.conditions(procedure, sheet)
+    visits = [procedure.reference.visit(sheet, point) for point in sheet.points]
     rows = [row for row in visits if not row.point.repeat]
     repeats = repeats_among(visits)
-    display_step = sheet.instrument.resolution if sheet.round_means else None
 
-    general = [*conditions.of_standards(), *conditions.of_sequence(repeats)]
-    findings = list(general)
-    points = []
+    general = list(conditions.of_whole(visits, repeats))
+    findings, points = list(general), []
     for row in rows:
-        budget = combine([term for term in procedure.budget(sheet, row, repeats) if term], terms.correlations(sheet))
+        stated = (*procedure.budget(sheet, row, repeats), *terms.added(sheet))
+        budget = combine([term for term in stated if term], terms.correlations(sheet))
         own = [*conditions.of_visit(row), *conditions.of_correction(row, rows, budget.expanded_uncertainty)]
-        reported = report(row.indication.value, row.correction, budget.expanded_uncertainty, display_step)
-        points.append(PointResult(row, budget, reported, (*own, *general)))
+        points.append(_point_result(sheet, row, budget, (*own, *general), trials))
         findings += own
     for repeat in repeats:
         findings += conditions.of_visit(repeat.again)
     return Result(sheet, procedure, tuple(points), tuple(repeats), tuple(findings))
+
+
+def _point_result(
+    sheet: Worksheet, visit: Visit, budget: Budget, findings: Sequence[Finding], trials: int | None
+) -> PointResult:
+    cmc = cmc_at(sheet, visit.point.nominal, visit.reference)
+    display_step = sheet.instrument.resolution if sheet.round_means else None
+    figures = (visit.indication.value, visit.correction, budget.expanded_uncertainty, display_step)
+    reported = report(*figures, cmc)
+    raised = reported != report(*figures)
+
+    judged = None
+    if tolerance := sheet.instrument.tolerance:
+        printed = Decimal(reported.expanded_uncertainty)
+        uncertainty = float(printed) / COVERAGE_FACTOR if raised else budget.standard_uncertainty
+        judged = Conformity(
+            conformity.decide(sheet.decision_rule, Decimal(reported.correction), printed, tolerance),
+            conformity.probability(visit.correction, uncertainty, -float(tolerance), float(tolerance)),
+        )
+    simulated = None
+    if trials:
+        model = PROCEDURES[sheet.procedure].reference.model
+        simulated = monte_carlo.simulate(
+            budget, visit.correction, visit.reference, model(visit) if model else None, trials
+        )
+    return PointResult(visit, budget, reported, tuple(findings), cmc, raised, judged, simulated)

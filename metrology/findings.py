@@ -9,6 +9,7 @@ from metrology.quantities import Quantity
 from metrology.rounding import text
 from metrology.wording import Sentence, gettext_noop
 
+_AFTER_ADJUSTMENT = gettext_noop("After the adjustment.")
 _AT_POINT = gettext_noop("At %(nominal)s %(unit)s:")
 _AT_REPEAT = gettext_noop("At the repeat of %(nominal)s %(unit)s:")
 
@@ -22,18 +23,22 @@ class Finding:
     # The set point that it concerns; None where it bears on every point.
     nominal: Decimal | None = None
     at_repeat: bool = False
+    after_adjustment: bool = False
     # A blocking finding must be mended. Any other can be accepted with a reason.
     blocking: bool = False
 
     @property
-    def place(self) -> Sentence | None:
-        if self.nominal is None or self.quantity is None:
-            return None
-        template = _AT_REPEAT if self.at_repeat else _AT_POINT
-        return Sentence.of(template, nominal=self.nominal, unit=self.quantity.unit)
+    def sentences(self) -> list[Sentence]:
+        """Where it was found, and then what."""
+        where = [Sentence.of(_AFTER_ADJUSTMENT)] if self.after_adjustment else []
+        if self.nominal is not None and self.quantity is not None:
+            where.append(
+                Sentence.of(_AT_REPEAT if self.at_repeat else _AT_POINT, nominal=self.nominal, unit=self.quantity.unit)
+            )
+        return [*where, self.sentence]
 
     def __str__(self) -> str:
-        return f"{self.place} {self.sentence}" if self.place else str(self.sentence)
+        return " ".join(map(str, self.sentences))
 
     def as_data(self) -> dict[str, Any]:
         return {
@@ -43,6 +48,7 @@ class Finding:
             "quantity": self.quantity and self.quantity.value,
             "nominal": None if self.nominal is None else text(self.nominal),
             "at_repeat": self.at_repeat,
+            "after_adjustment": self.after_adjustment,
             "template": self.sentence.template,
             "values": dict(self.sentence.values),
         }
@@ -56,4 +62,5 @@ class Finding:
             quantity=Quantity(data["quantity"]) if data["quantity"] else None,
             nominal=None if data["nominal"] is None else Decimal(data["nominal"]),
             at_repeat=data["at_repeat"],
+            after_adjustment=data["after_adjustment"],
         )

@@ -9,19 +9,26 @@ from typing import Any
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
+from metrology import characterization
 from metrology.procedures import PROCEDURES
-from metrology.worksheet import FORMAT, Worksheet
+from metrology.worksheet import FORMAT, ChamberWorksheet, Worksheet
 
 LARGEST_FILE = 5 * 2**20
 _MOST_FAULTS = 10
 
+_KINDS: dict[str, type[Worksheet | ChamberWorksheet]] = {
+    **{key: procedure.reference.worksheet for key, procedure in PROCEDURES.items()},
+    characterization.KEY: ChamberWorksheet,
+}
 _FAULTS = {
+    "dict_type": "must be an object",
+    "string_type": "must be text",
     "extra_forbidden": "unknown key",
     "missing": "is missing",
     "model_type": "must be an object",
     "tuple_type": "must be a list",
     "bool_type": "must be true or false",
-    "int_type": "must be a whole number",
+    "int_from_float": "must be a whole number",
     "greater_than_equal": "must be at least {ge}, not {input}",
     "less_than_equal": "must be at most {le}, not {input}",
     "too_short": "must not be empty",
@@ -36,7 +43,7 @@ class WorksheetError(ValueError):
     """One line for each fault, beginning with its key."""
 
 
-def from_json(content: bytes) -> Worksheet:
+def from_json(content: bytes) -> Worksheet | ChamberWorksheet:
     """Takes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
     if not content.strip():
         raise WorksheetError("The file is empty.")
@@ -58,16 +65,18 @@ def from_json(content: bytes) -> Worksheet:
     return from_data(data)
 
 
-def from_data(data: object) -> Worksheet:
+def from_data(data: object) -> Worksheet | ChamberWorksheet:
     if not isinstance(data, Mapping):
         raise WorksheetError("A worksheet is a JSON object, with keys such as procedure and points.")
     # These two decide what the other keys mean, so a fault in them is reported alone.
     if "format" in data and (isinstance(data["format"], bool) or data["format"] != FORMAT):
         raise WorksheetError(f"format: this version of Rocío reads format {FORMAT}, not {data['format']!r}")
-    if "procedure" in data and data["procedure"] not in list(PROCEDURES):
-        raise WorksheetError(f"procedure: {data['procedure']!r} is not one of {', '.join(PROCEDURES)}")
+    if "procedure" not in data:
+        raise WorksheetError("procedure: is missing")
+    if data["procedure"] not in list(_KINDS):
+        raise WorksheetError(f"procedure: {data['procedure']!r} is not one of {', '.join(_KINDS)}")
     try:
-        return Worksheet.model_validate(data)
+        return _KINDS[data["procedure"]].model_validate(data)
     except ValidationError as error:
         faults = error.errors()
         # A list whose entries were refused is also reported as too short, which would mislead.

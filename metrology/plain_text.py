@@ -3,34 +3,64 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from metrology.results import Result
-from metrology.rounding import budget_figure, estimate_figure, text, to_places
+from metrology import characterization, conformity
+from metrology.procedures import PROCEDURES
+from metrology.quantities import CALIBRATED
+from metrology.rounding import budget_figure, estimate_figure, percent_figure, sensitivity_figure, text, to_places
 
 
-def describe(result: Result) -> str:
-    data, procedure = result.as_data(), result.procedure
+def describe(data: Mapping[str, Any]) -> str:
+    sections = _chamber(data) if data["procedure"] == characterization.KEY else _calibration(data)
+    if data["findings"]:
+        listed = (f"- {one['message']} [{one['code']}, {one['clause']}]" for one in data["findings"])
+        sections.append("\n".join(["Findings", *listed]))
+    return "\n\n".join(sections)
+
+
+def _calibration(data: Mapping[str, Any]) -> list[str]:
     unit = data["unit"]
     columns = ["indication", "reference", "correction", "expanded_uncertainty"]
     rows = [[f"{point['nominal']:g}", *(point["reported"][name] for name in columns)] for point in data["points"]]
     sections = [
-        f"{procedure.issuer} {procedure.name}:{procedure.edition}, {data['quantity']} in {unit}",
+        f"{PROCEDURES[data['procedure']].name}, edition {data['edition']}: {data['quantity']} in {unit}",
         _table(["Set point", "Indication", "Reference", "Correction", "U (k = 2)"], rows),
         *(_budget(point, unit) for point in data["points"]),
     ]
-    if result.findings:
-        listed = (f"- {finding} [{finding.code}, {finding.clause}]" for finding in result.findings)
-        sections.append("\n".join(["Findings", *listed]))
-    return "\n\n".join(sections)
+    if judged := data["conformity"]:
+        sections.append(
+            f"Tolerance ±{judged['tolerance']} {unit}: {conformity.OUTCOMES[judged['outcome']]}. "
+            f"{conformity.RULES[judged['rule']]}"
+        )
+    if data["is_report"]:
+        sections.append("U exceeds the required accuracy, so the title is “Informe de calibración”.")
+    return sections
+
+
+def _chamber(data: Mapping[str, Any]) -> list[str]:
+    names = ["stability", "u_stability", "uniformity", "u_uniformity"]
+    rows = [
+        [
+            f"{quantity} in {quantity.unit}",
+            estimate_figure(data[quantity]["level"]),
+            *(budget_figure(data[quantity][name]) for name in names),
+        ]
+        for quantity in CALIBRATED
+        if quantity in data
+    ]
+    return [
+        f"{characterization.NAME}, edition {data['edition']}",
+        _table(["Quantity", "Level", "Stability ±", "u", "Uniformity ±", "u"], rows),
+    ]
 
 
 def _budget(point: Mapping[str, Any], unit: str) -> str:
     air = point["reported"].get("air_temperature")
     rows = [
         [
-            term["term"],
+            f"added: {term['label']}" if term["term"].startswith("added.") else term["term"],
             estimate_figure(term["estimate"]),
             budget_figure(term["standard_uncertainty"]),
-            f"{term['sensitivity']:g}",
+            sensitivity_figure(term["sensitivity"]),
             term["distribution"],
             text(to_places(term["share"], 1)),
             term["clause"],
@@ -42,8 +72,27 @@ def _budget(point: Mapping[str, Any], unit: str) -> str:
         _table(["Term", "Estimate", "u", "Sensitivity", "Distribution", "Share %", "Clause"], rows),
         f"Correction {point['reported']['correction']} {unit}, "
         f"u = {budget_figure(point['standard_uncertainty'])} {unit}, "
-        f"U = {point['reported']['expanded_uncertainty']} {unit}",
+        f"U = {point['reported']['expanded_uncertainty']} {unit}"
+        + (", raised to the CMC" if point["raised_to_cmc"] else ""),
     ]
+    freedom = point["degrees_of_freedom"]
+    lines.append(
+        f"u(reference) = {budget_figure(point['reference_uncertainty'])} {unit}; "
+        f"effective degrees of freedom {f'{freedom:.0f}' if freedom and freedom < 1000 else '> 1000'}; "
+        f"k = 2 covers {percent_figure(point['coverage_probability'])} %"
+    )
+    if point["in_scope"] is False:
+        lines.append("Outside the laboratory's scope: not accredited")
+    if judged := point["conformity"]:
+        lines.append(
+            f"{conformity.OUTCOMES[judged['outcome']]}; probability of conformity "
+            f"{percent_figure(judged['probability'])} %"
+        )
+    if check := point.get("monte_carlo"):
+        lines.append(
+            f"Monte Carlo, {check['trials']} trials: u = {budget_figure(check['standard_uncertainty'])} {unit}, "
+            f"95.45 % from {estimate_figure(check['low'])} to {estimate_figure(check['high'])} {unit}"
+        )
     return "\n".join(lines)
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from enum import StrEnum
+from typing import Any, Literal
 
 from metrology.budget import Term
 from metrology.quantities import Interval, Quantity
@@ -10,44 +12,100 @@ from metrology.visits import Repeat, Visit
 from metrology.worksheet import Worksheet
 
 
+class Elsewhere(str):
+    """A clause of another document, where the procedure is silent on good practice."""
+
+
+class Routine(StrEnum):
+    SIMULTANEOUS = "simultaneous"
+    # Standard 1, the instruments, standard 2, the instruments in reverse, standard 1.
+    SEQUENTIAL = "sequential"
+
+
 @dataclass(frozen=True)
 class StandardRequirements:
+    """None where the procedure sets no limit."""
+
     clause: str
-    calibrated_range: Interval
-    resolution: Decimal
-    permitted_error: Decimal
-    expanded_uncertainty: Decimal
-    response_seconds: int
+    expanded_uncertainty: Decimal | None = None
+    # The procedure only prefers that uncertainty.
+    is_preference: bool = False
+    calibrated_range: Interval | None = None
+    resolution: Decimal | None = None
+    permitted_error: Decimal | None = None
+    response_seconds: int | None = None
+    external_sensor: bool = False
 
 
 @dataclass(frozen=True)
 class Clauses:
-    """Where the procedure sets each condition, for one quantity."""
+    """Where the procedure sets each condition, for one quantity. None where it sets no such condition."""
 
     scope: str
-    batteries: str
-    vents: str
-    immersion: str
     steady_state: str
     readings: str
     order: str
     curve: str
-    drift: str
     chamber: str
-    # None where the procedure asks for no repeat, or for no air temperature.
+    batteries: str
+    immersion: str
+    vents: str = Elsewhere("PC-026 6.1.3")
     repeat: str | None = None
-    air_temperature: str | None = None
+    acceptance: str | None = None
+    fixed_air_temperature: str | None = None
 
 
 @dataclass(frozen=True)
 class Method:
     """The part of a procedure that concerns one quantity."""
 
-    range: Interval
+    # None where the laboratory's scope is the only limit.
+    range: Interval | None
+    # In order, with the repeat.
     usual_points: tuple[int, ...]
     standard: StandardRequirements
-    ambient: Interval
     clauses: Clauses
+
+
+@dataclass(frozen=True)
+class Drying:
+    clause: str
+    hours: int
+    # None where it need only be below the first point.
+    highest_humidity: int | None = None
+
+
+@dataclass(frozen=True)
+class Preparation:
+    """The conditions that only the laboratory's records can show."""
+
+    ambient_clause: str
+    # None where the laboratory sets the limits.
+    ambient: Mapping[Quantity, Interval] | None
+    monitor_clause: str
+    settling_minutes: int | None
+    # The kinds of humidity sensor in its scope; empty for any.
+    sensors: tuple[str, ...] = ()
+    self_heating_clause: str = Elsewhere("PC-026 5.10")
+    load_clause: str = Elsewhere("PC-026 5.11")
+    drying: Drying | None = None
+    conditioning_hours: int | None = None
+    conditioning_clause: str = ""
+    inspection_clause: str | None = None
+    identification_clause: str | None = None
+    immersion_test_clause: str | None = None
+    reading_seconds: int = 60
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A kind of reference: how its worksheet looks, and how a point of it is read and tested."""
+
+    worksheet: type[Worksheet]
+    visit: Callable[[Any, Any], Visit]
+    conditions: Callable[["Procedure", Any], Any]
+    # For Monte Carlo, where the reference is not a weighted sum of its terms.
+    model: Callable[[Any], Any] | None = None
 
 
 @dataclass(frozen=True)
@@ -58,15 +116,30 @@ class Procedure:
     issuer: str
     title: str
     principle: str
+    reference: Reference
+    # None are used with a generator.
     standards: int
     readings_per_point: int
     methods: Mapping[Quantity, Method]
-    ambient_clause: str
-    ambient_monitor_clause: str
-    self_heating_clause: str
-    load_clause: str
+    preparation: Preparation
     # A term that does not apply to the worksheet is None.
-    budget: Callable[[Worksheet, Visit, Sequence[Repeat]], Iterable[Term | None]]
+    budget: Callable[[Any, Any, Sequence[Repeat]], Iterable[Term | None]]
+    routines: tuple[Routine, ...] = (Routine.SIMULTANEOUS,)
+    repeat_term: Literal["reproducibility", "hysteresis"] = "reproducibility"
+    # Otherwise the lowest point must be the one repeated.
+    repeats_any_point: bool = False
+    # It shows the reference's budget and the correction's as two tables.
+    has_two_tables: bool = False
+    # The form that its certificates follow, and whether one becomes a report where U exceeds the required accuracy.
+    form: str = ""
+    reports_when_inaccurate: bool = False
+
+    @property
+    def full_name(self) -> str:
+        return self.name if self.name == self.issuer else f"{self.issuer} {self.name}"
 
     def cite(self, clause: str) -> str:
-        return f"{self.name} {clause}"
+        return str(clause) if isinstance(clause, Elsewhere) else f"{self.name} {clause}"
+
+    def uses_hysteresis(self, sheet: Worksheet) -> bool:
+        return (sheet.repeat_term or self.repeat_term) == "hysteresis"

@@ -1,4 +1,4 @@
-"""The quantities that Rocío calibrates, and the limits that go with each."""
+"""The quantities that Rocío measures, and the limits that go with each."""
 
 from dataclasses import dataclass
 from decimal import Decimal
@@ -38,6 +38,12 @@ class Scale:
 class Quantity(StrEnum):
     HUMIDITY = "humidity"
     TEMPERATURE = "temperature"
+    # Only a generator's sensors measure it.
+    PRESSURE = "pressure"
+
+    @property
+    def symbol(self) -> str:
+        return self[0]
 
     @property
     def scale(self) -> Scale:
@@ -51,7 +57,7 @@ class Quantity(StrEnum):
         low, high = self.scale.possible
         if not low <= value <= high:
             raise MetrologyError(
-                gettext_noop("%(value)s is outside %(low)s to %(high)s %(unit)s. Is a decimal mark missing?"),
+                gettext_noop("%(value)s is outside %(low)s to %(high)s %(unit)s. Check the decimal mark and the unit."),
                 value=value,
                 low=low,
                 high=high,
@@ -61,12 +67,14 @@ class Quantity(StrEnum):
     def check_difference(self, value: Decimal) -> None:
         if abs(value) > self.scale.largest_difference:
             raise MetrologyError(
-                gettext_noop("%(value)s is more than %(limit)s %(unit)s. Is a decimal mark missing?"),
+                gettext_noop("%(value)s is more than %(limit)s %(unit)s. Check the decimal mark and the unit."),
                 value=value,
                 limit=self.scale.largest_difference,
                 unit=self.unit,
             )
 
+
+CALIBRATED = (Quantity.HUMIDITY, Quantity.TEMPERATURE)
 
 _SCALES = {
     Quantity.HUMIDITY: Scale(
@@ -84,5 +92,13 @@ _SCALES = {
         same_level=Decimal(1),
         steady_within=Decimal(1),
         near_set_point=Decimal(3),
+    ),
+    Quantity.PRESSURE: Scale(
+        unit="Pa",
+        possible=Interval.of(10_000, 2_000_000),
+        largest_difference=Decimal(20_000),
+        same_level=Decimal(3_000),
+        steady_within=Decimal(5_000),
+        near_set_point=Decimal(10_000),
     ),
 }

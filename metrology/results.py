@@ -1,14 +1,24 @@
-"""The result of a worksheet, and the JSON in which it is stored and printed."""
+"""The result of a calibration's worksheet, and the JSON in which it is stored and printed."""
 
+import math
 from dataclasses import asdict, dataclass
+from decimal import Decimal
 from typing import Any
 
+from metrology import conformity
 from metrology.budget import COVERAGE_FACTOR, Budget
+from metrology.coverage import ABOUT_95, coverage
 from metrology.findings import Finding
 from metrology.procedure import Procedure
-from metrology.rounding import Reported, places_of, text, to_places
+from metrology.rounding import Reported, text
 from metrology.visits import Repeat, Visit
-from metrology.worksheet import Worksheet
+from metrology.worksheet import ComparisonWorksheet, Worksheet
+
+
+@dataclass(frozen=True)
+class Conformity:
+    outcome: conformity.Outcome
+    probability: float
 
 
 @dataclass(frozen=True)
@@ -17,6 +27,11 @@ class PointResult:
     budget: Budget
     reported: Reported
     findings: tuple[Finding, ...]
+    # None outside the laboratory's scope.
+    cmc: Decimal | None
+    raised_to_cmc: bool
+    conformity: Conformity | None
+    monte_carlo: dict[str, Any] | None
 
 
 @dataclass(frozen=True)
@@ -28,20 +43,32 @@ class Result:
     # Each finding once: the points', the repeats' and those that bear on all points.
     findings: tuple[Finding, ...]
 
+    @property
+    def is_report(self) -> bool:
+        """An "Informe de calibración": some printed U exceeds the accuracy that is required."""
+        required = self.worksheet.instrument.required_accuracy
+        if required is None or not self.procedure.reports_when_inaccurate:
+            return False
+        return any(Decimal(point.reported.expanded_uncertainty) > required for point in self.points)
+
     def as_data(self) -> dict[str, Any]:
         sheet = self.worksheet
+        outcome = conformity.worst(point.conformity.outcome for point in self.points if point.conformity)
+        standards = sheet.standards if isinstance(sheet, ComparisonWorksheet) else ()
+        tolerance = sheet.instrument.tolerance
         return {
             "procedure": self.procedure.key,
             "edition": self.procedure.edition,
             "quantity": sheet.quantity.value,
             "unit": sheet.quantity.unit,
             "coverage_factor": COVERAGE_FACTOR,
+            "is_report": self.is_report,
+            "conformity": {"rule": sheet.decision_rule.value, "tolerance": text(tolerance), "outcome": outcome.value}
+            if outcome and tolerance
+            else None,
             "curves": [
-                {
-                    "coefficients": standard.curve.coefficients,
-                    "largest_residual": standard.curve.largest_residual,
-                }
-                for standard in sheet.standards
+                {"coefficients": standard.curve.coefficients, "largest_residual": standard.curve.largest_residual}
+                for standard in standards
             ],
             "points": [self._point_data(point) for point in self.points],
             "repeats": [
@@ -56,20 +83,27 @@ class Result:
         }
 
     def _point_data(self, point: PointResult) -> dict[str, Any]:
-        visit, budget, thermometer = point.visit, point.budget, self.worksheet.air_thermometer
-        reported = asdict(point.reported)
-        if thermometer and visit.air_temperature is not None:
-            reported["air_temperature"] = text(to_places(visit.air_temperature, places_of(thermometer.resolution)))
+        visit, budget = point.visit, point.budget
+        air = {} if visit.air_temperature is None else {"air_temperature": text(visit.air_temperature)}
+        covered, freedom = coverage(budget), budget.degrees_of_freedom
         return {
             "nominal": float(visit.point.nominal),
             "readings": visit.indication.count,
             "indication": float(visit.indication.value),
             "reference": visit.reference,
             "correction": visit.correction,
+            "reference_uncertainty": budget.reference_uncertainty,
             "standard_uncertainty": budget.standard_uncertainty,
             "expanded_uncertainty": budget.expanded_uncertainty,
-            "air_temperature": visit.air_temperature,
-            "reported": reported,
+            "degrees_of_freedom": None if math.isinf(freedom) else freedom,
+            "coverage_probability": covered,
+            "coverage_is_about_95": ABOUT_95[0] <= covered <= ABOUT_95[1],
+            "cmc": point.cmc and float(point.cmc),
+            "raised_to_cmc": point.raised_to_cmc,
+            "in_scope": None if self.worksheet.cmc is None else point.cmc is not None,
+            "conformity": point.conformity
+            and {"outcome": point.conformity.outcome.value, "probability": point.conformity.probability},
+            "reported": {**asdict(point.reported), **air},
             "budget": [
                 {
                     "term": term.key,
@@ -84,5 +118,7 @@ class Result:
                 }
                 for term in budget.terms
             ],
+            "correlation_share": 100 - sum(map(budget.share, budget.terms)) if budget.correlations else 0.0,
             "findings": [finding.as_data() for finding in point.findings],
+            **({"monte_carlo": point.monte_carlo} if point.monte_carlo else {}),
         }

@@ -1,4 +1,4 @@
-"""A visit: what the standards and the instrument showed at one point, reduced to means."""
+"""A visit: what the reference and the instrument showed at one point, reduced to means."""
 
 import math
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from metrology.rounding import exact, to_step
-from metrology.worksheet import CalibratedSensor, Point, Standard, Worksheet
+from metrology.worksheet import Point, Worksheet
 
 
 @dataclass(frozen=True)
@@ -16,32 +16,31 @@ class Mean:
     scatter: float
     count: int
 
-
-@dataclass(frozen=True)
-class StandardVisit:
-    key: str
-    standard: Standard
-    mean: Mean
-    correction: float
-    # The sensitivity of the reference to this standard: 1 alone, ½ as one of two.
-    weight: float
+    @classmethod
+    def of(
+        cls, first: Sequence[Decimal], again: Sequence[Decimal] | None = None, step: Decimal | None = None
+    ) -> "Mean":
+        """Over cycles, where each has two readings. `step` rounds it to a display's resolution."""
+        series = [(one + two) / 2 for one, two in zip(first, again, strict=True)] if again else first
+        # In decimal: the annex's 39.975 is a tie, which binary arithmetic would round down.
+        count = len(series)
+        mean = sum(series, Decimal(0)) / count
+        squares = sum((value - mean) ** 2 for value in series)
+        scatter = math.sqrt(squares / (count * (count - 1))) if count > 1 else 0.0
+        return cls(to_step(mean, step) if step else mean, scatter, count)
 
     @property
-    def corrected(self) -> float:
-        return float(self.mean.value) + self.correction
+    def degrees_of_freedom(self) -> float:
+        return self.count - 1 or math.inf
 
 
 @dataclass(frozen=True)
 class Visit:
     point: Point
-    standards: tuple[StandardVisit, ...]
+    reference: float
     indication: Mean
-    air_indication: Decimal | None
-    air_temperature: float | None
-
-    @property
-    def reference(self) -> float:
-        return sum(standard.weight * standard.corrected for standard in self.standards)
+    # Rounded to its thermometer's resolution; None where it was not read.
+    air_temperature: Decimal | None
 
     @property
     def correction(self) -> float:
@@ -66,22 +65,9 @@ class Repeat:
         return exact(abs(self.first.reference - self.again.reference))
 
 
-def visit(sheet: Worksheet, point: Point) -> Visit:
-    def mean_of(series: Sequence[Decimal], resolution: Decimal) -> Mean:
-        return _mean(series, resolution if sheet.round_means else None)
-
-    readings = point.readings
-    series = (_per_cycle(readings.standard_1, readings.standard_1_again), readings.standard_2 or ())
-    standards = []
-    for position, standard in enumerate(sheet.standards):
-        mean = mean_of(series[position], standard.resolution)
-        key, weight = f"standard_{position + 1}", 1 / len(sheet.standards)
-        standards.append(StandardVisit(key, standard, mean, standard.curve.at(mean.value), weight))
-    indication = mean_of(_per_cycle(readings.instrument, readings.instrument_again), sheet.instrument.resolution)
-    if not (sheet.air_thermometer and readings.air_temperature):
-        return Visit(point, tuple(standards), indication, None, None)
-    air = mean_of(readings.air_temperature, sheet.air_thermometer.resolution).value
-    return Visit(point, tuple(standards), indication, air, _corrected(sheet.air_thermometer, air))
+def indication_at(sheet: Worksheet, point: Point) -> Mean:
+    step = sheet.instrument.resolution if sheet.round_means else None
+    return Mean.of(point.readings.instrument, point.readings.instrument_again, step)
 
 
 def repeats_among(visits: Sequence[Visit]) -> list[Repeat]:
@@ -91,20 +77,3 @@ def repeats_among(visits: Sequence[Visit]) -> list[Repeat]:
         for again in visits
         if again.point.repeat
     ]
-
-
-def _corrected(sensor: CalibratedSensor, indication: Decimal) -> float:
-    return float(indication) + sensor.curve.at(indication)
-
-
-def _per_cycle(first: Sequence[Decimal], second: Sequence[Decimal] | None) -> Sequence[Decimal]:
-    return [(one + two) / 2 for one, two in zip(first, second, strict=True)] if second else first
-
-
-def _mean(series: Sequence[Decimal], step: Decimal | None) -> Mean:
-    # In decimal: the annex's 39.975 is a tie, which binary arithmetic would round down.
-    count = len(series)
-    mean = sum(series, Decimal(0)) / count
-    squares = sum((value - mean) ** 2 for value in series)
-    scatter = math.sqrt(squares / (count * (count - 1))) if count > 1 else 0.0
-    return Mean(to_step(mean, step) if step else mean, scatter, count)

@@ -54,11 +54,11 @@ apt_install() {
 # Fails only where PDFs cannot be made at all.
 ensure_pdf_libraries() {
     local packages
-    packages=$(.venv/bin/python -m certificates.pdf.libraries --debian-packages)
+    packages=$(.venv/bin/python -m lab.pdf.libraries --debian-packages)
     if [ -n "$packages" ] && command -v apt-get >/dev/null && as_root true; then
         say "Installing the system libraries for PDFs: $packages"
         # shellcheck disable=SC2086
         apt_install $packages || say "They could not be installed."
     fi
-    .venv/bin/python -m certificates.pdf.libraries
+    .venv/bin/python -m lab.pdf.libraries
 }

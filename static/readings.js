@@ -32,6 +32,11 @@ class Cell {
     return this.saved !== "" && expected !== "" && Math.abs(this.saved - expected) > Number(reach);
   }
 
+  // The acceptance criteria under its table are the server's to work out.
+  announce() {
+    this.input.closest("section").querySelector(".acceptance")?.dispatchEvent(new Event("sheet-saved"));
+  }
+
   adopt({ value, version }) {
     Object.assign(this, { saved: value, savedAsTyped: value, version, problem: null, ready: false });
     if (this.input.value === value) return;
@@ -170,6 +175,7 @@ function take(cell, entry, outcome) {
     cell.savedAsTyped = entry.typed.trim();
     if (isCurrent && !cell.isFirstEntry) cell.adopt(outcome);
     else if (cell.isUnsaved && cell.input !== document.activeElement) cell.ready = true;
+    cell.announce();
     if (outcome.version > 1) window.htmx?.trigger("#changes", "readings-changed");
   } else if (isCurrent && !(cell.isFirstEntry && outcome.verdict === "invalid")) {
     cell.problem = outcome;
@@ -195,6 +201,7 @@ async function refresh() {
     if (cell && state.version > cell.version && !cell.isUnsaved && !sending) {
       cell.isFirstEntry = false;
       cell.adopt(state);
+      cell.announce();
     }
   }
   show();

@@ -50,7 +50,7 @@ def calculate(calculation_id: int) -> None:
 def _evaluate_worksheets(calculation: Calculation) -> dict[str, dict[str, Any]]:
     try:
         sheets = sorted(calculation.inputs["worksheets"].items())
-        return {name: evaluate(loading.from_data(sheet)).as_data() for name, sheet in sheets}
+        return {name: evaluate(loading.from_data(sheet)) for name, sheet in sheets}
     except loading.WorksheetError as error:
         raise Refusal(str(error)) from error
 

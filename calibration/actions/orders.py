@@ -33,7 +33,7 @@ def save_job(user: User, job: Job) -> Job:
         job.number = f"{order.number}.{order.jobs.count() + 1}"
     else:
         stored = lock_open_job(job)
-        for name in ("number", "order", "run", "state", "comment", "submitted_by"):
+        for name in ("number", "order", "run", "state", "comment", "submitted_by", "adjustment", "adjustment_consent"):
             setattr(job, name, getattr(stored, name))
     return save_record(actor, job)
 

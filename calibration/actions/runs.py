@@ -5,22 +5,26 @@ from decimal import Decimal
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_noop
+from django.utils.translation import gettext_lazy, gettext_noop
 
 from calibration.actions.locks import lock_open_job
 from calibration.actions.orders import change_job
-from calibration.models import Job, JobState, Point, Reading, Run, RunStandard
+from calibration.actions.points import set_points
+from calibration.models import Job, JobState, Reading, Run, RunStandard
 from instruments.models import Standard, Status
 from lab.actions.records import explain_change, locked, save_record, stated
-from lab.audit import Actor
+from lab.audit import Actor, snapshot
 from lab.errors import Refusal
 from lab.models import Counter, Laboratory, User
 from lab.permissions import Can
 from lab.wording import as_validation_error
-from metrology.quantities import Quantity
+from metrology.quantities import CALIBRATED, Quantity
 from metrology.rounding import text
 
 MOST_POINTS = 40
+# What may still change once a job is approved, since the others' measurements can go on.
+EXTENSIBLE = ("finished_on", *(f"ambient_{quantity}_{end}" for quantity in CALIBRATED for end in ("low", "high")))
+CERTIFIED = gettext_lazy("A certificate rests on this run, so only its last day and its ambient conditions can change.")
 
 
 @dataclass(frozen=True)
@@ -36,21 +40,31 @@ def save_run(user: User, run: Run, plan: Plan, jobs: Collection[Job] = (), reaso
     actor = Actor.permitted(user, Can.CALIBRATE)
     if run._state.adding:
         run.number, run.set_up_by = Counter.take(f"R-{Laboratory.get().today().year}"), user
-    elif locked(run).has_approved_jobs:
-        raise Refusal(_("A certificate rests on this run, so it can no longer change."))
+    elif (stored := locked(run)).procedure != run.procedure:
+        raise Refusal(_("A run keeps its procedure. Take its jobs out, and set up another."))
+    is_certified = not run._state.adding and run.has_approved_jobs
+    if is_certified and any(
+        value != snapshot(stored)[name] for name, value in snapshot(run).items() if name not in EXTENSIBLE
+    ):
+        raise Refusal(CERTIFIED)
     readings = Reading.objects.filter(point__run=run.pk).exclude(value=None) if run.pk else Reading.objects.none()
     if readings.filter(row__gt=run.rows).exists():
         raise ValidationError({"rows": _("There are readings in later rows. Clear them first.")})
     has_readings = readings.exists()
+    if has_readings and run.routine != stored.routine:
+        raise ValidationError({"routine": _("There are readings in the other routine.")})
     save_record(actor, run, reason, needs_reason=has_readings)
 
     _check(run, plan)
     before = _described(run)
-    for quantity in Quantity:
+    for quantity in CALIBRATED:
         _set_standards(run, quantity, plan.standards.get(quantity, ()))
-        _set_points(run, quantity, plan.points.get(quantity, ()))
+        for after_adjustment in {False, *run.points.values_list("after_adjustment", flat=True)}:
+            set_points(run, quantity, plan.points.get(quantity, ()), after_adjustment)
     after = _described(run)
     if changed := [name for name in after if after[name] != before[name]]:
+        if is_certified:
+            raise Refusal(CERTIFIED)
         if has_readings and any(after[name][: len(before[name])] != before[name] for name in changed):
             explain_change(reason)
         actor.record(
@@ -72,6 +86,8 @@ def take_out_of_run(user: User, job: Job, reason: str) -> Job:
     job = lock_open_job(job)
     if job.run_id is None:
         raise Refusal(_("This job is in no run."))
+    if job.adjustment:
+        raise Refusal(_("It was adjusted, and its results before that belong to this run. Repeat its points here."))
     job.run, job.state, job.submitted_by = None, JobState.RECEIVED, None
     job.points_left_out.clear()
     return change_job(actor, job, gettext_noop("Taken out of its run"), stated(reason))
@@ -88,6 +104,10 @@ def _place(actor: Actor, run: Run, job: Job) -> None:
     change_job(actor, job, gettext_noop("Put in a run"))
 
 
+def standard_field(quantity: Quantity, position: int) -> str:
+    return f"{quantity}_standard" + (f"_{position + 1}" if position else "")
+
+
 def _check(run: Run, plan: Plan) -> None:
     if not any(plan.points.values()):
         raise ValidationError(_("Give the run at least one point."))
@@ -101,20 +121,23 @@ def _check(run: Run, plan: Plan) -> None:
                     quantity.check_value(nominal)
         except ValidationError as error:
             errors[f"{quantity}_points"] = error.messages
-        needed = [
-            quantity,
-            *([Quantity.TEMPERATURE] if run.method.methods[quantity].clauses.air_temperature else []),
-        ]
-        for one in needed if nominals else ():
-            if not plan.standards.get(one):
-                errors[f"{one}_standard"] = [_("The points need this standard.")]
+        if nominals and quantity not in run.method.methods:
+            errors[f"{quantity}_points"] = [_("The procedure does not cover this quantity.")]
+        asked = {Quantity.TEMPERATURE: 1, quantity: run.method.standards} if nominals and run.method.standards else {}
+        for one, count in asked.items():
+            if (given := len(plan.standards.get(one, ()))) < count:
+                errors[standard_field(one, given)] = [_("The points need this standard.")]
     in_use = set(run.standards.values_list("standard", flat=True))
     for quantity, standards in plan.standards.items():
-        for standard in standards:
+        for position, standard in enumerate(standards):
             is_offered = standard.status != Status.RETIRED and standard.use == Standard.Use.REFERENCE
             if standard.channel(quantity) is None or not (is_offered or standard.pk in in_use):
                 message = _("%(code)s is not a reference standard in service for this quantity.")
-                errors[f"{quantity}_standard"] = [message % {"code": standard.code}]
+                errors[standard_field(quantity, position)] = [message % {"code": standard.code}]
+            elif standard in standards[:position] or position >= run.method.standards:
+                errors[standard_field(quantity, position)] = [
+                    _("Each standard is used once, and no more than the procedure asks for.")
+                ]
     if errors:
         raise ValidationError(errors)
 
@@ -123,30 +146,6 @@ def _set_standards(run: Run, quantity: Quantity, standards: Sequence[Standard]) 
     run.standards.filter(quantity=quantity).delete()
     for position, standard in enumerate(standards, 1):
         RunStandard.objects.create(run=run, quantity=quantity, position=position, standard=standard)
-
-
-def _set_points(run: Run, quantity: Quantity, nominals: Sequence[Decimal]) -> None:
-    """Readings follow their set point when the list is reordered, and their place when a value is mended."""
-    spare = sorted(run.points.filter(quantity=quantity), key=lambda point: point.is_removed)
-
-    def take(**alike: object) -> Point | None:
-        found = next((point for point in spare if all(getattr(point, name) == alike[name] for name in alike)), None)
-        if found:
-            spare.remove(found)
-        return found
-
-    repeats = [nominal in nominals[:position] for position, nominal in enumerate(nominals)]
-    matched = [take(nominal=nominal, repeat=repeat) for nominal, repeat in zip(nominals, repeats, strict=True)]
-    for position, nominal in enumerate(nominals):
-        point = matched[position] or take(position=position, is_removed=False) or Point(run=run, quantity=quantity)
-        point.position, point.nominal, point.repeat, point.is_removed = (
-            position,
-            nominal,
-            repeats[position],
-            False,
-        )
-        point.save()
-    Point.objects.filter(pk__in=[point.pk for point in spare]).update(is_removed=True)
 
 
 _NAMES = {
@@ -159,5 +158,8 @@ def _described(run: Run) -> dict[str, list[str]]:
     described = {}
     for quantity, (standards, points) in _NAMES.items():
         described[standards] = [used.standard.code for used in run.standards.filter(quantity=quantity)]
-        described[points] = [text(point.nominal) for point in run.points.filter(quantity=quantity, is_removed=False)]
+        described[points] = [
+            text(point.nominal)
+            for point in run.points.filter(quantity=quantity, is_removed=False, after_adjustment=False)
+        ]
     return described

@@ -5,10 +5,11 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from calibration.actions.orders import save_job, save_order
+from calibration.actions.points import record_adjustment
 from calibration.models import Job, Order, Point
 from lab.forms.base import ActionForm, RecordForm, Section
 from lab.models import Customer, User
-from lab.wording import QUANTITY_CHOICES
+from lab.wording import CALIBRATED_CHOICES
 
 
 class CustomerChoiceForm(ActionForm):
@@ -18,7 +19,7 @@ class CustomerChoiceForm(ActionForm):
 class OrderForm(RecordForm):
     class Meta:
         model = Order
-        fields = ["received_on", "contact", "reference", "notes"]
+        fields = ["received_on", "contact", "reference", "decision_rule", "notes"]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -30,7 +31,7 @@ class OrderForm(RecordForm):
 
 class JobForm(RecordForm):
     quantities = forms.MultipleChoiceField(
-        label=_("To calibrate"), choices=QUANTITY_CHOICES, widget=forms.CheckboxSelectMultiple
+        label=_("To calibrate"), choices=CALIBRATED_CHOICES, widget=forms.CheckboxSelectMultiple
     )
     sections = [
         Section(_("Item"), ["instrument", "quantities", "condition"]),
@@ -44,6 +45,7 @@ class JobForm(RecordForm):
                 "customer_told",
                 "immersion_depth",
                 "immersion_agreed",
+                "immersion_tested",
             ],
         ),
         Section(_("For the certificate"), ["interval_months", "interval_agreement", "remarks"]),
@@ -62,6 +64,7 @@ class JobForm(RecordForm):
             "customer_told",
             "immersion_depth",
             "immersion_agreed",
+            "immersion_tested",
             "interval_months",
             "interval_agreement",
             "remarks",
@@ -80,7 +83,7 @@ class JobForm(RecordForm):
                 "quantities": [channel.quantity for channel in newest.channels.all()],
             }
         elif self.is_new:
-            self.initial["quantities"] = [quantity for quantity, _name in QUANTITY_CHOICES]
+            self.initial["quantities"] = [quantity for quantity, _name in CALIBRATED_CHOICES]
 
     def commit(self, user: User) -> Job:
         return save_job(user, self.instance)
@@ -93,10 +96,21 @@ class JobPointsForm(ActionForm):
 
     def __init__(self, *args: Any, job: Job, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.offered = Point.objects.filter(run=job.run_id, quantity__in=job.quantities, is_removed=False)
+        self.offered = Point.objects.filter(
+            run=job.run_id, quantity__in=job.quantities, is_removed=False, after_adjustment=False
+        )
         self.offer("points", self.offered)
         self.initial["points"] = list(self.offered.exclude(pk__in=job.points_left_out.all()))
 
     @property
     def left_out(self) -> list[Point]:
         return [point for point in self.offered if point not in self.cleaned_data["points"]]
+
+
+class AdjustmentForm(RecordForm):
+    class Meta:
+        model = Job
+        fields = ["adjustment", "adjustment_consent"]
+
+    def commit(self, user: User) -> Job:
+        return record_adjustment(user, self.instance, self.instance.adjustment, self.instance.adjustment_consent)

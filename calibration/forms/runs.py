@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -6,25 +6,38 @@ from django import forms
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from calibration.actions.runs import Plan, save_run
+from calibration.actions.runs import Plan, save_run, standard_field
 from calibration.models import Job, JobState, Run
-from instruments.models import Chamber, Standard, Status
+from calibration.models.runs import REPEAT_TERMS
+from instruments.models import Chamber, Generator, Standard, Status
 from lab.audit import digest, snapshot
 from lab.forms.base import RecordForm, Section
 from lab.forms.sheets import Column, SheetField
 from lab.models import User
-from metrology.quantities import Quantity
+from metrology.quantities import CALIBRATED, Quantity
 from metrology.rounding import text
 
 SET_POINT = Column("nominal", _("Set point"))
+EQUIPMENT = ["generator", "chamber", "load", "air_temperature", "started_on", "finished_on", "place"]
+PREPARATION = ["settling_minutes", "conditioning_hours", "drying_hours", "drying_humidity", "chamber_inspected"]
+CALCULATION = ["repeat_term", "correlation", "round_means", "uncorrected"]
 AMBIENT = [
+    "ambient_monitor",
     "ambient_temperature_low",
     "ambient_temperature_high",
     "ambient_humidity_low",
     "ambient_humidity_high",
 ]
 # A laboratory seldom changes these from one run to the next.
-CARRIED_OVER = ("procedure", "chamber", "ambient_monitor", "air_temperature", "round_means", "rows")
+CARRIED_OVER = ("chamber", "generator", "ambient_monitor", "air_temperature", "routine", "rows", *CALCULATION)
+
+STANDARDS = {
+    (Quantity.HUMIDITY, 0): _("Standard hygrometer"),
+    (Quantity.HUMIDITY, 1): _("Second standard hygrometer"),
+    (Quantity.TEMPERATURE, 0): _("Standard thermometer"),
+    (Quantity.TEMPERATURE, 1): _("Second standard thermometer"),
+}
+USABLE = ~Q(status=Status.RETIRED)
 
 
 class JobChoiceField(forms.ModelMultipleChoiceField[Job]):
@@ -33,112 +46,110 @@ class JobChoiceField(forms.ModelMultipleChoiceField[Job]):
 
 
 class RunForm(RecordForm):
+    """Shows only what the run's procedure uses."""
+
     jobs = JobChoiceField(
-        Job.objects.none(),
-        label=_("Jobs waiting for a run"),
-        required=False,
-        widget=forms.CheckboxSelectMultiple,
-    )
-    humidity_standard = forms.ModelChoiceField(Standard.objects.none(), label=_("Standard hygrometer"), required=False)
-    temperature_standard = forms.ModelChoiceField(
-        Standard.objects.none(),
-        label=_("Standard thermometer"),
-        required=False,
-        help_text=_("It also reads the air at the humidity points."),
+        Job.objects.none(), label=_("Jobs waiting for a run"), required=False, widget=forms.CheckboxSelectMultiple
     )
     humidity_points = SheetField([SET_POINT], label=_("Humidity points (%rh)"), required=False)
     temperature_points = SheetField([SET_POINT], label=_("Temperature points (°C)"), required=False)
+    repeat_term = forms.ChoiceField(label=_("The repeat gives"), choices=REPEAT_TERMS)
 
     asks_reason = True
     sections = [
         Section(_("Jobs"), ["jobs"]),
-        Section(
-            _("Method and equipment"),
-            [
-                "procedure",
-                "humidity_standard",
-                "temperature_standard",
-                "chamber",
-                "load",
-                "air_temperature",
-                "started_on",
-                "finished_on",
-                "place",
-            ],
-        ),
+        Section(_("Equipment and dates"), [*(standard_field(*place) for place in STANDARDS), *EQUIPMENT]),
         Section(
             _("Points"),
-            ["humidity_points", "temperature_points", "rows", "round_means"],
+            ["humidity_points", "temperature_points", "rows", "routine"],
             _("In the order of measurement. A set point that comes again is a repeat."),
         ),
-        Section(
-            _("Ambient conditions"),
-            ["ambient_monitor", *AMBIENT],
-            _("The extremes can be filled in when the run ends."),
-        ),
+        Section(_("Preparation"), PREPARATION),
+        Section(_("Calculation"), CALCULATION),
+        Section(_("Ambient conditions"), AMBIENT, _("The extremes can be filled in when the run ends.")),
     ]
 
     class Meta:
         model = Run
-        fields = [
-            "procedure",
-            "chamber",
-            "load",
-            "air_temperature",
-            "started_on",
-            "finished_on",
-            "place",
-            "rows",
-            "round_means",
-            "ambient_monitor",
-            *AMBIENT,
-        ]
+        fields = [*EQUIPMENT, "rows", "routine", *PREPARATION, *CALCULATION, *AMBIENT]
 
     def __init__(self, *args: Any, order_id: int | None = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         run = self.instance
         waiting = Job.objects.filter(state=JobState.RECEIVED).for_lists().order_by("pk")
         self.offer("jobs", waiting)
+        self.initial["repeat_term"] = run.repeat_term or run.method.repeat_term
         if self.is_new:
             self._propose([job for job in waiting if job.order_id == order_id or len(waiting) == 1])
         else:
             self.fields["reason"].required = False
             self.fields["reason"].help_text = _("Needed to overwrite a value once there are readings.")
             self._show_plan(run)
-        if not self.is_bound and not waiting:
-            del self.fields["jobs"]
+        self._offer_equipment(run)
+        for name in self._unused(has_jobs=self.is_bound or bool(waiting)):
+            del self.fields[name]
 
-        usable = ~Q(status=Status.RETIRED)
-        self.offer("chamber", Chamber.objects.filter(usable | Q(pk=run.chamber_id)))
-        monitors = Standard.objects.filter(usable | Q(pk=run.ambient_monitor_id))
+    def _unused(self, has_jobs: bool) -> Iterator[str]:
+        procedure = self.instance.method
+        asked = procedure.preparation
+        for is_used, names in (
+            (has_jobs, ["jobs"]),
+            (procedure.standards, ["chamber", "load", "air_temperature", "uncorrected"]),
+            (not procedure.standards, ["generator"]),
+            (procedure.standards > 1, ["correlation"]),
+            (len(procedure.routines) > 1, ["routine"]),
+            (Quantity.TEMPERATURE in procedure.methods, ["temperature_points"]),
+            (asked.conditioning_hours, ["conditioning_hours"]),
+            (asked.drying, ["drying_hours", "drying_humidity"]),
+            (asked.inspection_clause, ["chamber_inspected"]),
+        ):
+            yield from () if is_used else names
+
+    def _offer_equipment(self, run: Run) -> None:
+        for name, model in (("chamber", Chamber), ("generator", Generator)):
+            self.fields[name].required = True
+            self.offer(name, model.objects.filter(USABLE | Q(pk=run.serializable_value(name))))
+        monitors = Standard.objects.filter(USABLE & ~Q(use=Standard.Use.SENSOR) | Q(pk=run.ambient_monitor_id))
         self.offer("ambient_monitor", monitors)
         self.choose_if_only("ambient_monitor", monitors.filter(use=Standard.Use.AMBIENT))
-        for quantity in Quantity:
-            name = f"{quantity}_standard"
-            offered = (usable & Q(use=Standard.Use.REFERENCE)) | Q(pk=None if self.is_new else self.initial.get(name))
-            self.offer(name, standards := Standard.objects.filter(offered, channels__quantity=quantity))
-            if self.is_new:
-                self.choose_if_only(name, standards)
+        for (quantity, position), label in STANDARDS.items():
+            if position < run.method.standards:
+                name = standard_field(quantity, position)
+                offered = (USABLE & Q(use=Standard.Use.REFERENCE)) | Q(
+                    pk=None if self.is_new else self.initial.get(name)
+                )
+                standards = Standard.objects.filter(offered, channels__quantity=quantity)
+                self.fields[name] = forms.ModelChoiceField(standards, label=label, required=False)
+                if self.is_new and not position:
+                    self.choose_if_only(name, standards)
+        if thermometer := self.fields.get("temperature_standard"):
+            thermometer.help_text = _("It also reads the air at the humidity points.")
 
     def _propose(self, jobs: Sequence[Job]) -> None:
+        procedure = self.instance.method
         self.initial["jobs"] = [job.pk for job in jobs]
-        if last := Run.objects.order_by("-pk").first():
-            self.initial |= {name: last.serializable_value(name) for name in CARRIED_OVER}
+        if last := Run.objects.filter(procedure=procedure.key).order_by("-pk").first():
+            self.initial |= {name: value for name in CARRIED_OVER if (value := last.serializable_value(name)) != ""}
             self._show_standards(last)
-        for quantity, method in self.instance.method.methods.items():
+        for quantity, method in procedure.methods.items():
             if not jobs or any(quantity in job.quantities for job in jobs):
-                usual = [*method.usual_points, *(method.usual_points[:1] if method.clauses.repeat else ())]
-                self.initial[f"{quantity}_points"] = [{"nominal": str(nominal)} for nominal in usual]
+                self.initial[f"{quantity}_points"] = [{"nominal": str(nominal)} for nominal in method.usual_points]
 
     def _show_plan(self, run: Run) -> None:
         self._show_standards(run)
-        for quantity in Quantity:
+        for quantity in CALIBRATED:
             self.initial[f"{quantity}_points"] = [
                 {"nominal": text(point.nominal)} for point in run.points_for(quantity)
             ]
 
     def _show_standards(self, run: Run) -> None:
-        self.initial |= {f"{used.quantity}_standard": used.standard_id for used in run.standards.all()}
+        self.initial |= {
+            standard_field(used.measures, used.position - 1): used.standard_id for used in run.standards.all()
+        }
+
+    def clean_repeat_term(self) -> str:
+        chosen = str(self.cleaned_data["repeat_term"])
+        return "" if chosen == self.instance.method.repeat_term else chosen
 
     def state_of(self, record: Run) -> str:
         return digest([snapshot(one) for one in (record, *record.standards.all(), *record.points.all())])
@@ -146,9 +157,15 @@ class RunForm(RecordForm):
     def commit(self, user: User) -> Run:
         cleaned = self.cleaned_data
         plan = Plan(
-            standards={quantity: [*filter(None, [cleaned[f"{quantity}_standard"]])] for quantity in Quantity},
+            standards={
+                quantity: [
+                    standard for position in (0, 1) if (standard := cleaned.get(standard_field(quantity, position)))
+                ]
+                for quantity in CALIBRATED
+            },
             points={
-                quantity: [Decimal(row["nominal"]) for row in cleaned[f"{quantity}_points"]] for quantity in Quantity
+                quantity: [Decimal(row["nominal"]) for row in cleaned.get(f"{quantity}_points", ())]
+                for quantity in CALIBRATED
             },
         )
         return save_run(user, self.instance, plan, cleaned["jobs"], self.reason)

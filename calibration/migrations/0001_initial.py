@@ -1,9 +1,12 @@
+from decimal import Decimal
+
 import django.core.validators
 import django.db.models.deletion
 import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
+import calibration.models.capability
 import calibration.models.runs
 import lab.numbers
 
@@ -19,12 +22,9 @@ class Migration(migrations.Migration):
 
     operations = [
         migrations.CreateModel(
-            name="Point",
+            name="AddedTerm",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 (
                     "quantity",
                     models.CharField(
@@ -33,22 +33,114 @@ class Migration(migrations.Migration):
                         verbose_name="quantity",
                     ),
                 ),
+                (
+                    "procedure",
+                    models.CharField(
+                        blank=True,
+                        choices=calibration.models.runs.procedure_choices,
+                        help_text="Leave unset for every procedure.",
+                        max_length=20,
+                        verbose_name="procedure",
+                    ),
+                ),
+                ("name", models.CharField(max_length=100, verbose_name="name")),
+                (
+                    "size",
+                    lab.numbers.NumberField(
+                        help_text="A standard uncertainty for a normal distribution; a half-width for the others.",
+                        validators=[lab.numbers.positive],
+                        verbose_name="size",
+                    ),
+                ),
+                (
+                    "distribution",
+                    models.CharField(
+                        choices=calibration.models.capability.distribution_choices,
+                        default="rectangular",
+                        max_length=12,
+                        verbose_name="distribution",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Point",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "quantity",
+                    models.CharField(
+                        choices=[
+                            ("humidity", "Relative humidity"),
+                            ("temperature", "Temperature"),
+                            ("pressure", "Pressure"),
+                        ],
+                        max_length=12,
+                        verbose_name="quantity",
+                    ),
+                ),
                 ("position", models.PositiveSmallIntegerField()),
                 ("nominal", lab.numbers.NumberField(verbose_name="set point")),
                 ("repeat", models.BooleanField(default=False, verbose_name="repeat")),
+                ("after_adjustment", models.BooleanField(default=False)),
+                ("widened", models.BooleanField(default=False, verbose_name="budget widened")),
                 ("is_removed", models.BooleanField(default=False)),
+                ("rejected_for", models.TextField(blank=True, verbose_name="rejected because")),
             ],
             options={
-                "ordering": ["quantity", "position", "pk"],
+                "ordering": ["after_adjustment", "quantity", "position", "pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="ScopeRange",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "quantity",
+                    models.CharField(
+                        choices=[("humidity", "Relative humidity"), ("temperature", "Temperature")],
+                        max_length=12,
+                        verbose_name="quantity",
+                    ),
+                ),
+                (
+                    "procedure",
+                    models.CharField(
+                        blank=True,
+                        choices=calibration.models.runs.procedure_choices,
+                        help_text="Leave unset for every procedure.",
+                        max_length=20,
+                        verbose_name="procedure",
+                    ),
+                ),
+                ("low", lab.numbers.NumberField(verbose_name="from")),
+                ("high", lab.numbers.NumberField(verbose_name="to")),
+                (
+                    "uncertainty",
+                    lab.numbers.NumberField(validators=[lab.numbers.positive], verbose_name="CMC, as U for k = 2"),
+                ),
+                (
+                    "uncertainty_at_high",
+                    lab.numbers.NumberField(
+                        blank=True,
+                        help_text="Only where it changes linearly across the range.",
+                        null=True,
+                        validators=[lab.numbers.positive],
+                        verbose_name="CMC at the upper end",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["quantity", "procedure", "pk"],
             },
         ),
         migrations.CreateModel(
             name="Job",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("search_text", models.TextField(default="", editable=False)),
                 ("number", models.CharField(editable=False, max_length=30, unique=True, verbose_name="job")),
                 ("quantities", models.JSONField(default=list, verbose_name="to calibrate")),
@@ -78,14 +170,8 @@ class Migration(migrations.Migration):
                         verbose_name="sensor's vents",
                     ),
                 ),
-                (
-                    "damage",
-                    models.CharField(blank=True, max_length=300, verbose_name="damage or contamination"),
-                ),
-                (
-                    "customer_told",
-                    models.BooleanField(default=False, verbose_name="the customer was told of it"),
-                ),
+                ("damage", models.CharField(blank=True, max_length=300, verbose_name="damage or contamination")),
+                ("customer_told", models.BooleanField(default=False, verbose_name="the customer was told of it")),
                 (
                     "configuration",
                     models.CharField(
@@ -110,6 +196,21 @@ class Migration(migrations.Migration):
                     models.BooleanField(default=False, verbose_name="the customer agreed to this depth"),
                 ),
                 (
+                    "immersion_tested",
+                    models.BooleanField(
+                        default=False,
+                        help_text="TH-007 asks for this test.",
+                        verbose_name="withdrawing the probe showed that depth to be enough",
+                    ),
+                ),
+                ("adjustment", models.CharField(blank=True, max_length=300, verbose_name="what was adjusted")),
+                (
+                    "adjustment_consent",
+                    models.CharField(
+                        blank=True, max_length=200, verbose_name="who consented for the customer, when and how"
+                    ),
+                ),
+                (
                     "interval_months",
                     models.PositiveSmallIntegerField(
                         blank=True,
@@ -126,10 +227,7 @@ class Migration(migrations.Migration):
                     "interval_agreement",
                     models.CharField(blank=True, max_length=200, verbose_name="who agreed to it, and how"),
                 ),
-                (
-                    "remarks",
-                    models.TextField(blank=True, max_length=2000, verbose_name="remarks for the certificate"),
-                ),
+                ("remarks", models.TextField(blank=True, max_length=2000, verbose_name="remarks for the certificate")),
                 (
                     "state",
                     models.CharField(
@@ -179,10 +277,7 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="Calculation",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 (
                     "progress",
                     models.CharField(
@@ -206,17 +301,13 @@ class Migration(migrations.Migration):
                 (
                     "requested_by",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
                     ),
                 ),
                 (
                     "job",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="calculations",
-                        to="calibration.job",
+                        on_delete=django.db.models.deletion.PROTECT, related_name="calculations", to="calibration.job"
                     ),
                 ),
             ],
@@ -227,15 +318,9 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="Order",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("search_text", models.TextField(default="", editable=False)),
-                (
-                    "number",
-                    models.CharField(editable=False, max_length=20, unique=True, verbose_name="order"),
-                ),
+                ("number", models.CharField(editable=False, max_length=20, unique=True, verbose_name="order")),
                 (
                     "reference",
                     models.CharField(
@@ -246,6 +331,21 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("received_on", models.DateField(verbose_name="received on")),
+                (
+                    "decision_rule",
+                    models.CharField(
+                        choices=[
+                            ("th-007", "TH-007: |C| + U below the tolerance"),
+                            ("simple", "Simple acceptance"),
+                            ("ilac-g8", "ILAC G8: four outcomes"),
+                            ("none", "No statement of conformity"),
+                        ],
+                        default="th-007",
+                        help_text="For the statement of conformity of each instrument that has a tolerance.",
+                        max_length=10,
+                        verbose_name="agreed decision rule",
+                    ),
+                ),
                 (
                     "notes",
                     models.TextField(
@@ -296,17 +396,21 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="Reading",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 (
                     "channel",
                     models.CharField(
                         choices=[
                             ("standard_1", "Standard"),
+                            ("standard_2", "Second standard"),
+                            ("standard_1_again", "Standard again"),
                             ("instrument", "Instrument"),
+                            ("instrument_again", "Instrument again"),
                             ("air_temperature", "Air temperature"),
+                            ("saturator_pressure", "Saturator pressure"),
+                            ("chamber_pressure", "Chamber pressure"),
+                            ("saturator_temperature", "Saturator temperature"),
+                            ("chamber_temperature", "Chamber temperature"),
                         ],
                         max_length=24,
                     ),
@@ -318,9 +422,7 @@ class Migration(migrations.Migration):
                 (
                     "entered_by",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
                     ),
                 ),
                 (
@@ -335,9 +437,7 @@ class Migration(migrations.Migration):
                 (
                     "point",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="readings",
-                        to="calibration.point",
+                        on_delete=django.db.models.deletion.PROTECT, related_name="readings", to="calibration.point"
                     ),
                 ),
             ],
@@ -345,10 +445,7 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="ReadingChange",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("old_value", lab.numbers.NumberField(null=True)),
                 ("old_entered_at", models.DateTimeField()),
                 ("new_value", lab.numbers.NumberField(null=True)),
@@ -357,25 +454,19 @@ class Migration(migrations.Migration):
                 (
                     "changed_by",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
                     ),
                 ),
                 (
                     "old_entered_by",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to=settings.AUTH_USER_MODEL,
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
                     ),
                 ),
                 (
                     "reading",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="changes",
-                        to="calibration.reading",
+                        on_delete=django.db.models.deletion.PROTECT, related_name="changes", to="calibration.reading"
                     ),
                 ),
             ],
@@ -386,10 +477,7 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="Result",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("name", models.CharField(max_length=40)),
                 ("data", models.JSONField()),
                 ("software_version", models.CharField(max_length=40)),
@@ -409,10 +497,7 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="Run",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("search_text", models.TextField(default="", editable=False)),
                 ("number", models.CharField(editable=False, max_length=20, unique=True, verbose_name="run")),
                 (
@@ -422,6 +507,18 @@ class Migration(migrations.Migration):
                         default="pc-026",
                         max_length=20,
                         verbose_name="procedure",
+                    ),
+                ),
+                (
+                    "routine",
+                    models.CharField(
+                        choices=[
+                            ("sequential", "Sequential: standard 1, instruments, standard 2, instruments, standard 1"),
+                            ("simultaneous", "Simultaneous"),
+                        ],
+                        default="simultaneous",
+                        max_length=12,
+                        verbose_name="routine",
                     ),
                 ),
                 (
@@ -437,10 +534,7 @@ class Migration(migrations.Migration):
                 (
                     "finished_on",
                     models.DateField(
-                        blank=True,
-                        help_text="Leave empty if it is the same day.",
-                        null=True,
-                        verbose_name="last day",
+                        blank=True, help_text="Leave empty if it is the same day.", null=True, verbose_name="last day"
                     ),
                 ),
                 (
@@ -478,6 +572,64 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "repeat_term",
+                    models.CharField(
+                        blank=True,
+                        choices=[
+                            ("reproducibility", "Reproducibility: change in the correction"),
+                            ("hysteresis", "Hysteresis: change in the indication"),
+                        ],
+                        max_length=16,
+                        verbose_name="the repeat gives",
+                    ),
+                ),
+                (
+                    "correlation",
+                    lab.numbers.NumberField(
+                        default=Decimal("0"),
+                        help_text="From 0 to 1. Above 0 where they share a readout or were calibrated together.",
+                        validators=[lab.numbers.not_negative, django.core.validators.MaxValueValidator(1)],
+                        verbose_name="correlation between the standards",
+                    ),
+                ),
+                (
+                    "uncorrected",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Their certificates' corrections then go into the uncertainty.",
+                        verbose_name="use the standards uncorrected",
+                    ),
+                ),
+                (
+                    "settling_minutes",
+                    models.PositiveSmallIntegerField(
+                        blank=True, null=True, verbose_name="minutes of steady state before each point"
+                    ),
+                ),
+                (
+                    "conditioning_hours",
+                    lab.numbers.NumberField(
+                        blank=True,
+                        null=True,
+                        validators=[lab.numbers.not_negative],
+                        verbose_name="hours that the instruments stood in the laboratory",
+                    ),
+                ),
+                (
+                    "drying_hours",
+                    lab.numbers.NumberField(
+                        blank=True, null=True, validators=[lab.numbers.not_negative], verbose_name="hours of drying"
+                    ),
+                ),
+                (
+                    "drying_humidity",
+                    lab.numbers.NumberField(blank=True, null=True, verbose_name="humidity of the drying (%rh)"),
+                ),
+                (
+                    "chamber_inspected",
+                    models.BooleanField(default=False, verbose_name="the chamber was inspected and is clean"),
+                ),
+                (
                     "ambient_temperature_low",
                     lab.numbers.NumberField(blank=True, null=True, verbose_name="lowest temperature (°C)"),
                 ),
@@ -505,10 +657,23 @@ class Migration(migrations.Migration):
                 (
                     "chamber",
                     models.ForeignKey(
+                        blank=True,
+                        null=True,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="runs",
                         to="instruments.chamber",
                         verbose_name="chamber",
+                    ),
+                ),
+                (
+                    "generator",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="runs",
+                        to="instruments.generator",
+                        verbose_name="generator",
                     ),
                 ),
                 (
@@ -550,14 +715,15 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="RunStandard",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 (
                     "quantity",
                     models.CharField(
-                        choices=[("humidity", "Relative humidity"), ("temperature", "Temperature")],
+                        choices=[
+                            ("humidity", "Relative humidity"),
+                            ("temperature", "Temperature"),
+                            ("pressure", "Pressure"),
+                        ],
                         max_length=12,
                         verbose_name="quantity",
                     ),
@@ -566,9 +732,7 @@ class Migration(migrations.Migration):
                 (
                     "run",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="standards",
-                        to="calibration.run",
+                        on_delete=django.db.models.deletion.PROTECT, related_name="standards", to="calibration.run"
                     ),
                 ),
                 (
@@ -586,12 +750,44 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Simulation",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "progress",
+                    models.CharField(
+                        choices=[
+                            ("waiting", "Waiting for a worker"),
+                            ("running", "In progress"),
+                            ("done", "Done"),
+                            ("failed", "Failed"),
+                        ],
+                        db_index=True,
+                        default="waiting",
+                        editable=False,
+                        max_length=10,
+                    ),
+                ),
+                ("progress_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ("attempts", models.PositiveSmallIntegerField(default=0, editable=False)),
+                ("error", models.TextField(blank=True, editable=False)),
+                ("trials", models.PositiveIntegerField()),
+                ("points", models.JSONField(default=list)),
+                (
+                    "result",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="simulation", to="calibration.result"
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
             name="Deviation",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("key", models.CharField(max_length=24)),
                 ("code", models.CharField(max_length=40)),
                 ("finding", models.TextField(verbose_name="finding")),
@@ -608,9 +804,7 @@ class Migration(migrations.Migration):
                 (
                     "job",
                     models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="deviations",
-                        to="calibration.job",
+                        on_delete=django.db.models.deletion.PROTECT, related_name="deviations", to="calibration.job"
                     ),
                 ),
             ],
@@ -626,9 +820,7 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="reading",
             constraint=models.UniqueConstraint(
-                condition=models.Q(("job", None)),
-                fields=("point", "channel", "row"),
-                name="one_shared_reading",
+                condition=models.Q(("job", None)), fields=("point", "channel", "row"), name="one_shared_reading"
             ),
         ),
         migrations.AddConstraint(

@@ -1,9 +1,11 @@
-from calibration.models.calculations import Calculation, Deviation, Result
+from calibration.models.calculations import Calculation, Deviation, Result, Simulation
+from calibration.models.capability import AddedTerm, ScopeRange
 from calibration.models.orders import Job, JobState, Order
 from calibration.models.readings import Channel, Reading, ReadingChange
 from calibration.models.runs import Point, Run, RunStandard
 
 __all__ = [
+    "AddedTerm",
     "Calculation",
     "Channel",
     "Deviation",
@@ -16,4 +18,6 @@ __all__ = [
     "Result",
     "Run",
     "RunStandard",
+    "ScopeRange",
+    "Simulation",
 ]

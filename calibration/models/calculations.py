@@ -1,4 +1,4 @@
-from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from django.db import models
@@ -11,6 +11,8 @@ from lab.models import User
 from lab.models.base import AppendOnlyQuerySet, AppendOnlyRecord, Record, RecordQuerySet
 from lab.models.work import Work
 from metrology.findings import Finding
+
+ADJUSTED = "-adjusted"
 
 
 class Calculation(Work):
@@ -35,17 +37,21 @@ class Calculation(Work):
     @property
     def findings(self) -> dict[str, Finding]:
         """Each once, by its key. The air thermometer, for one, is in both of a job's worksheets."""
-        return {key_of(finding): finding for finding in self._findings()}
-
-    def _findings(self) -> Iterator[Finding]:
-        for data in (self.inputs, *(result.data for result in self.results.all())):
-            yield from map(Finding.from_data, data["findings"])
+        found = {key_of(finding): finding for finding in map(Finding.from_data, self.inputs["findings"])}
+        for result in self.results.all():
+            for finding in map(Finding.from_data, result.data["findings"]):
+                if key_of(finding) not in found:
+                    placed = replace(finding, after_adjustment=result.after_adjustment and finding.nominal is not None)
+                    found[key_of(placed)] = placed
+        return found
 
 
 def key_of(finding: Finding) -> str:
     """Changes with the finding's figures, so that a reason given for one cannot excuse a worse one."""
     data = finding.as_data()
-    return digest([data[name] for name in ("code", "quantity", "nominal", "at_repeat", "values")])[:24]
+    return digest([data[name] for name in ("code", "quantity", "nominal", "at_repeat", "after_adjustment", "values")])[
+        :24
+    ]
 
 
 class Result(AppendOnlyRecord):
@@ -67,8 +73,31 @@ class Result(AppendOnlyRecord):
         return f"{self.calculation}: {self.name}"
 
     @property
+    def after_adjustment(self) -> bool:
+        return self.name.endswith(ADJUSTED)
+
+    @property
     def worksheet(self) -> dict[str, Any]:
         return dict(self.calculation.inputs["worksheets"][self.name])
+
+
+class Simulation(Work):
+    """A Monte Carlo check of a result's budgets. It changes nothing on the certificate."""
+
+    result = models.OneToOneField(Result, models.PROTECT, related_name="simulation")
+    trials = models.PositiveIntegerField()
+    # One entry for each of the result's points.
+    points = models.JSONField(default=list)
+
+    objects = RecordQuerySet["Simulation"].as_manager()
+    task = "calibration.tasks.simulate"
+
+    def __str__(self) -> str:
+        return str(self.result)
+
+    @property
+    def shown_on(self) -> Job:
+        return self.result.calculation.job
 
 
 class Deviation(Record):

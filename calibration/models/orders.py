@@ -13,10 +13,20 @@ from lab.models import Contact, Customer, Laboratory, User
 from lab.models.base import RecordQuerySet, SearchableRecord
 from lab.numbers import NumberField, positive
 from lab.standing import Standing, Tone
-from metrology.quantities import Quantity
+from metrology.conformity import Rule
+from metrology.quantities import CALIBRATED, Quantity
 
 if TYPE_CHECKING:
     from calibration.models.calculations import Calculation
+
+
+NO_STATEMENT = "none"
+RULE_NAMES = [
+    (Rule.GUARDED.value, _("TH-007: |C| + U below the tolerance")),
+    (Rule.SIMPLE.value, _("Simple acceptance")),
+    (Rule.FOUR_OUTCOMES.value, _("ILAC G8: four outcomes")),
+    (NO_STATEMENT, _("No statement of conformity")),
+]
 
 
 class Order(SearchableRecord):
@@ -29,6 +39,13 @@ class Order(SearchableRecord):
         _("customer's reference"), max_length=60, blank=True, help_text=_("Such as a purchase order.")
     )
     received_on = models.DateField(_("received on"))
+    decision_rule = models.CharField(
+        _("agreed decision rule"),
+        max_length=10,
+        choices=RULE_NAMES,
+        default=Rule.GUARDED.value,
+        help_text=_("For the statement of conformity of each instrument that has a tolerance."),
+    )
     notes = models.TextField(_("notes"), max_length=2000, blank=True, help_text=_("Only staff see these."))
 
     objects = RecordQuerySet["Order"].as_manager()
@@ -116,6 +133,13 @@ class Job(SearchableRecord):
         help_text=_("Leave empty if the whole probe goes into the chamber."),
     )
     immersion_agreed = models.BooleanField(_("the customer agreed to this depth"), default=False)
+    immersion_tested = models.BooleanField(
+        _("withdrawing the probe showed that depth to be enough"),
+        default=False,
+        help_text=_("TH-007 asks for this test."),
+    )
+    adjustment = models.CharField(_("what was adjusted"), max_length=300, blank=True)
+    adjustment_consent = models.CharField(_("who consented for the customer, when and how"), max_length=200, blank=True)
     interval_months = models.PositiveSmallIntegerField(
         _("agreed calibration interval (months)"),
         null=True,
@@ -179,6 +203,11 @@ class Job(SearchableRecord):
         if (self.interval_months is None) == bool(self.interval_agreement):
             missing = "interval_agreement" if self.interval_months else "interval_months"
             raise ValidationError({missing: _("Give both the interval and the customer's agreement, or neither.")})
+        if bool(self.adjustment) != bool(self.adjustment_consent):
+            missing = "adjustment_consent" if self.adjustment else "adjustment"
+            raise ValidationError(
+                {missing: _("An adjustment is made only with the customer's consent. Give both, or neither.")}
+            )
         if self.instrument_id is None or self.is_closed:
             return
         if self.instrument.customer_id != self.order.customer_id:
@@ -192,7 +221,12 @@ class Job(SearchableRecord):
 
     @property
     def measures(self) -> list[Quantity]:
-        return [quantity for quantity in Quantity if quantity in self.quantities]
+        return [quantity for quantity in CALIBRATED if quantity in self.quantities]
+
+    @property
+    def stages(self) -> list[bool]:
+        """Whether each of its calibrations comes after an adjustment."""
+        return [False, True] if self.adjustment else [False]
 
     @property
     def is_closed(self) -> bool:

@@ -13,8 +13,15 @@ class Channel(models.TextChoices):
     """The keys of a worksheet's `readings`."""
 
     STANDARD_1 = "standard_1", _("Standard")
+    STANDARD_2 = "standard_2", _("Second standard")
+    STANDARD_1_AGAIN = "standard_1_again", _("Standard again")
     INSTRUMENT = "instrument", _("Instrument")
+    INSTRUMENT_AGAIN = "instrument_again", _("Instrument again")
     AIR_TEMPERATURE = "air_temperature", _("Air temperature")
+    SATURATOR_PRESSURE = "saturator_pressure", _("Saturator pressure")
+    CHAMBER_PRESSURE = "chamber_pressure", _("Chamber pressure")
+    SATURATOR_TEMPERATURE = "saturator_temperature", _("Saturator temperature")
+    CHAMBER_TEMPERATURE = "chamber_temperature", _("Chamber temperature")
 
 
 class Reading(models.Model):
@@ -41,7 +48,7 @@ class Reading(models.Model):
         ]
 
     def __str__(self) -> str:
-        source = self.job.instrument.identification if self.job else self.get_channel_display()
+        source = f"{self.get_channel_display()} {self.job.instrument.identification if self.job else ''}".strip()
         return f"{self.point} · {source} · {self.row}"
 
 

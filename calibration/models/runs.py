@@ -1,36 +1,50 @@
 """A run is one load of a chamber, shared by many jobs. A point is one of its set points."""
 
 from datetime import date
+from decimal import Decimal
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
-from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from calibration.models.orders import CLOSED, JobState
-from instruments.models import Chamber, Standard
+from instruments.models import Chamber, Generator, Standard
 from lab.models import Laboratory, User
 from lab.models.base import RecordQuerySet, SearchableRecord
-from lab.models.measured import Measured, check_fields
-from lab.numbers import NumberField, positive
+from lab.models.measured import Measured, check_fields, check_spans
+from lab.numbers import NumberField, not_negative, positive
 from lab.standing import Standing
-from metrology.procedure import Procedure
+from metrology.procedure import Procedure, Routine
 from metrology.procedures import PROCEDURES
 from metrology.quantities import Interval, Quantity
 from metrology.rounding import text
 
 MOST_ROWS = 60
+ROUTINES = [
+    (Routine.SEQUENTIAL.value, _("Sequential: standard 1, instruments, standard 2, instruments, standard 1")),
+    (Routine.SIMULTANEOUS.value, _("Simultaneous")),
+]
+REPEAT_TERMS = [
+    ("reproducibility", _("Reproducibility: change in the correction")),
+    ("hysteresis", _("Hysteresis: change in the indication")),
+]
 
 
 def procedure_choices() -> list[tuple[str, str]]:
-    return [(key, f"{one.issuer} {one.name}:{one.edition}") for key, one in PROCEDURES.items()]
+    return [(key, one.full_name) for key, one in PROCEDURES.items()]
 
 
 class Run(SearchableRecord):
     number = models.CharField(_("run"), max_length=20, unique=True, editable=False)
     procedure = models.CharField(_("procedure"), max_length=20, choices=procedure_choices, default="pc-026")
-    chamber = models.ForeignKey(Chamber, models.PROTECT, verbose_name=_("chamber"), related_name="runs")
+    chamber = models.ForeignKey(
+        Chamber, models.PROTECT, verbose_name=_("chamber"), related_name="runs", null=True, blank=True
+    )
+    generator = models.ForeignKey(
+        Generator, models.PROTECT, verbose_name=_("generator"), related_name="runs", null=True, blank=True
+    )
+    routine = models.CharField(_("routine"), max_length=12, choices=ROUTINES, default=Routine.SIMULTANEOUS.value)
     load = NumberField(
         _("load (% of the working volume)"),
         null=True,
@@ -55,6 +69,28 @@ class Run(SearchableRecord):
         default=False,
         help_text=_("As the annex of PC-026 does. Otherwise means keep their full precision."),
     )
+    repeat_term = models.CharField(_("the repeat gives"), max_length=16, choices=REPEAT_TERMS, blank=True)
+    correlation = NumberField(
+        _("correlation between the standards"),
+        default=Decimal(0),
+        validators=[not_negative, MaxValueValidator(1)],
+        help_text=_("From 0 to 1. Above 0 where they share a readout or were calibrated together."),
+    )
+    uncorrected = models.BooleanField(
+        _("use the standards uncorrected"),
+        default=False,
+        help_text=_("Their certificates' corrections then go into the uncertainty."),
+    )
+
+    settling_minutes = models.PositiveSmallIntegerField(
+        _("minutes of steady state before each point"), null=True, blank=True
+    )
+    conditioning_hours = NumberField(
+        _("hours that the instruments stood in the laboratory"), null=True, blank=True, validators=[not_negative]
+    )
+    drying_hours = NumberField(_("hours of drying"), null=True, blank=True, validators=[not_negative])
+    drying_humidity = NumberField(_("humidity of the drying (%rh)"), null=True, blank=True)
+    chamber_inspected = models.BooleanField(_("the chamber was inspected and is clean"), default=False)
 
     ambient_monitor = models.ForeignKey(
         Standard, models.PROTECT, verbose_name=_("ambient monitor"), related_name="monitored_runs"
@@ -69,7 +105,6 @@ class Run(SearchableRecord):
     objects = RecordQuerySet["Run"].as_manager()
     route = "run"
     found_by = ("number",)
-    also_found_by = ("chamber",)
 
     class Meta:
         verbose_name = _("run")
@@ -79,13 +114,17 @@ class Run(SearchableRecord):
         return self.number
 
     def clean(self) -> None:
-        ambient = {
-            f"ambient_{quantity}_{end}": quantity.check_value for quantity in Quantity for end in ("low", "high")
-        }
-        check_fields(self, {"air_temperature": Quantity.TEMPERATURE.check_value, **ambient})
-        for quantity in Quantity:
-            if (span := self.ambient(quantity)) and span.low > span.high:
-                raise ValidationError({f"ambient_{quantity}_high": _("The highest is below the lowest.")})
+        check_spans(self, "ambient")
+        check_fields(
+            self,
+            {"air_temperature": Quantity.TEMPERATURE.check_value, "drying_humidity": Quantity.HUMIDITY.check_value},
+        )
+        if self.procedure in PROCEDURES:
+            needed, other = ("chamber", "generator") if self.method.standards else ("generator", "chamber")
+            if getattr(self, f"{needed}_id") is None or getattr(self, f"{other}_id") is not None:
+                raise ValidationError({needed: _("This procedure needs it.")})
+            if self.routine not in self.method.routines:
+                raise ValidationError({"routine": _("The procedure has no such routine.")})
         if self.started_on and self.finished_on and self.finished_on < self.started_on:
             raise ValidationError({"finished_on": _("The last day is before the first.")})
         if self.started_on and (self.last_day - Laboratory.get().today()).days > 366:
@@ -98,6 +137,12 @@ class Run(SearchableRecord):
         return PROCEDURES[self.procedure]
 
     @property
+    def enclosure(self) -> Chamber | Generator:
+        found = self.chamber or self.generator
+        assert found
+        return found
+
+    @property
     def last_day(self) -> date:
         return self.finished_on or self.started_on
 
@@ -108,8 +153,28 @@ class Run(SearchableRecord):
     def standards_for(self, quantity: str) -> list[Standard]:
         return [used.standard for used in self.standards.all() if used.quantity == quantity]
 
-    def points_for(self, quantity: str) -> list["Point"]:
-        return [point for point in self.points.all() if point.quantity == quantity and not point.is_removed]
+    def points_for(self, quantity: str, after_adjustment: bool = False) -> list["Point"]:
+        stage = (quantity, after_adjustment)
+        return [
+            point
+            for point in self.points.all()
+            if (point.quantity, point.after_adjustment) == stage and not point.is_removed
+        ]
+
+    def sensors_for(self, quantity: Quantity) -> dict[str, tuple[Quantity, Standard | None]]:
+        """What reads each of the reference's channels, and in which quantity. None where the run lacks it."""
+        if self.generator:
+            return dict(self.generator.sensors)
+
+        def standard(measured: Quantity, position: int) -> tuple[Quantity, Standard | None]:
+            return measured, next(iter(self.standards_for(measured)[position:]), None)
+
+        sensors = {
+            f"standard_{position + 1}": standard(quantity, position) for position in range(self.method.standards)
+        }
+        return sensors | (
+            {"air_temperature": standard(Quantity.TEMPERATURE, 0)} if quantity is Quantity.HUMIDITY else {}
+        )
 
     @property
     def has_approved_jobs(self) -> bool:
@@ -151,18 +216,26 @@ class Point(Measured):
     position = models.PositiveSmallIntegerField()
     nominal = NumberField(_("set point"))
     repeat = models.BooleanField(_("repeat"), default=False)
-    # A point taken out of the run keeps its readings on record.
+    after_adjustment = models.BooleanField(default=False)
+    widened = models.BooleanField(_("budget widened"), default=False)
+    # A point taken out of the run, or rejected and measured anew, keeps its readings on record.
     is_removed = models.BooleanField(default=False)
+    rejected_for = models.TextField(_("rejected because"), blank=True)
 
     objects = RecordQuerySet["Point"].as_manager()
     levels = ("nominal",)
 
     class Meta:
-        ordering = ["quantity", "position", "pk"]
+        ordering = ["after_adjustment", "quantity", "position", "pk"]
 
     def __str__(self) -> str:
         level = f"{text(self.nominal)} {self.unit}"
-        return gettext("%(level)s, repeat") % {"level": level} if self.repeat else level
+        remarks = (
+            (self.repeat, _("repeat")),
+            (self.after_adjustment, _("after adjustment")),
+            (self.rejected_for, _("rejected")),
+        )
+        return ", ".join([level, *(str(remark) for applies, remark in remarks if applies)])
 
     @property
     def shown_on(self) -> Run:

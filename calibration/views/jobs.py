@@ -1,17 +1,17 @@
 import json
-from typing import Any
 
 from django.contrib import messages
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from calibration import charts
 from calibration.actions import jobs as actions
+from calibration.actions.simulations import request_simulation
 from calibration.forms.review import ReasonsForm
-from calibration.models import Calculation, Job, JobState, Result
+from calibration.models import Calculation, Job, JobState, Result, Simulation
+from calibration.presentation import laid_out
 from calibration.review import Review
 from calibration.tables import JobTable
 from lab import work
@@ -30,7 +30,6 @@ from lab.views.base import (
     posted,
     press,
 )
-from metrology.wording import Sentence
 
 
 @allowed(Can.SEE_RECORDS)
@@ -68,29 +67,13 @@ def job(request: Request, pk: int) -> HttpResponse:
         "record": record,
         "review": review,
         "calculation": calculation,
-        "results": [_with_sources(result) for result in calculation.results.all()] if calculation else [],
+        "results": [laid_out(result) for result in calculation.results.all()] if calculation else [],
         "form": form,
         "may_give_reasons": record.state in (JobState.MEASURING, JobState.RETURNED) and request.user.can(Can.CALIBRATE),
     }
     if record.state == JobState.SUBMITTED and request.user.can(Can.APPROVE):
         context["approval_obstacle"] = review.approval_obstacle(request.user)
     return render(request, "calibration/job.html", context)
-
-
-def _with_sources(result: Result) -> dict[str, Any]:
-    sources = result.calculation.inputs["sources"][result.name]
-
-    def traced(term: dict[str, Any]) -> dict[str, Any]:
-        source = sources.get(term["term"]) or sources[term["term"].partition(".")[0]]
-        basis = Sentence(**source["basis"]) if "basis" in source else None
-        return {
-            **term,
-            "source": Link(source["name"], reverse(source["route"], args=[source["id"]])),
-            "basis": basis,
-        }
-
-    points = [{**point, "budget": [traced(term) for term in point["budget"]]} for point in result.data["points"]]
-    return {**result.data, "pk": result.pk, "points": points}
 
 
 @allowed(Can.CALIBRATE)
@@ -132,3 +115,19 @@ def worksheet(request: Request, pk: int) -> HttpResponse:
     result = find(request, Result, pk)
     name = f"worksheet-{result.calculation.job}-{result.name}.json"
     return file_response(json.dumps(result.worksheet, indent=1).encode(), name, "application/json")
+
+
+@allowed(Can.SEE_RECORDS)
+@require_POST
+def simulate(request: Request, pk: int) -> HttpResponse:
+    result = find(request, Result, pk)
+    back = f"{result.calculation.get_absolute_url()}#result-{result.pk}"
+    return press(request, lambda: request_simulation(request.user, result), back=back)
+
+
+@allowed(Can.SEE_RECORDS)
+def histogram(request: Request, pk: int, position: int) -> HttpResponse:
+    simulation = find(request, Simulation, pk)
+    if position >= len(simulation.points):
+        raise Http404
+    return chart_response(charts.histogram(simulation, position))

@@ -4,17 +4,23 @@ from typing import Any
 
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import render
+from django.urls import reverse
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
 from pydantic import BaseModel, Field, ValidationError
 
+from calibration.actions.points import repeat_point, widen_budget
 from calibration.actions.readings import Entry, enter_readings
+from calibration.equipment import Bench
 from calibration.grid import Column, Grid
-from calibration.models import Reading, ReadingChange, Run
+from calibration.inputs import load_grid
+from calibration.models import Point, Reading, ReadingChange, Run
 from lab.errors import NotPermitted, Refusal
+from lab.forms.base import ReasonForm
 from lab.permissions import Can
-from lab.views.base import Request, allowed, find
-from metrology.rounding import text
+from lab.views.base import Request, allowed, find, form_page, posted, press
+from metrology.rounding import apart, text
 
 
 class Submission(BaseModel):
@@ -25,15 +31,16 @@ class Submission(BaseModel):
 @allowed(Can.SEE_RECORDS)
 def readings(request: Request, pk: int) -> HttpResponse:
     run = find(request, Run, pk)
-    grid = Grid(run)
+    grid = load_grid(run.pk)
+    shown = [point for point in grid.points if grid.jobs_at(point) or not grid.jobs]
     sheets = [
         {
             "point": point,
             "columns": grid.columns(point),
             "rows": [(row, [_cell(grid, column, row) for column in grid.columns(point)]) for row in grid.rows],
+            "acceptance": _acceptance(grid, point),
         }
-        for point in grid.points
-        if grid.jobs_at(point) or not grid.jobs
+        for point in (*shown, *(point for point in grid.run.points.all() if point.rejected_for))
     ]
     context = {
         "record": run,
@@ -69,6 +76,54 @@ def cells(request: Request, pk: int) -> HttpResponse:
         {"cell": one.cell, "verdict": one.verdict, "message": one.message, **_state(one.reading)} for one in outcomes
     ]
     return JsonResponse({"outcomes": answers})
+
+
+@allowed(Can.SEE_RECORDS)
+def acceptance(request: Request, pk: int) -> HttpResponse:
+    point = find(request, Point, pk)
+    return render(
+        request,
+        "calibration/acceptance.html",
+        {"point": point, "acceptance": _acceptance(load_grid(point.run_id), point)},
+    )
+
+
+@allowed(Can.CALIBRATE)
+def repeat(request: Request, pk: int) -> HttpResponse:
+    point, form = find(request, Point, pk), ReasonForm(*posted(request))
+    return form_page(
+        request,
+        form,
+        lambda: repeat_point(request.user, point, form.cleaned_data["reason"]),
+        title=_("Measure %(point)s anew") % {"point": point},
+        back=reverse("readings", args=[point.run_id]),
+        parent=point.run,
+        intro=_("Its readings are rejected, for every instrument in the run, and stay on record."),
+        submit=_("Repeat the point"),
+    )
+
+
+@allowed(Can.CALIBRATE)
+@require_POST
+def widen(request: Request, pk: int) -> HttpResponse:
+    point = find(request, Point, pk)
+    back = f"{reverse('readings', args=[point.run_id])}#point-{point.pk}"
+    return press(request, lambda: widen_budget(request.user, point, "undo" not in request.GET), back=back)
+
+
+def _acceptance(grid: Grid, point: Point) -> dict[str, Any] | None:
+    if grid.run.method.standards < 2 or (judged := Bench.of(grid.run, point.measures).acceptance(grid, point)) is None:
+        return None
+    named = (
+        (_("Standard 1 against standard 2"), judged.agreement),
+        (_("Standard 1, first reading against last"), judged.stability),
+    )
+    criteria = [(label, one, apart(one.difference, one.limit)) for label, one in named if one]
+    return {
+        "criteria": criteria,
+        "fails": any(one.fails for _label, one, _shown in criteria),
+        "can_remedy": not grid.columns(point)[0].is_locked,
+    }
 
 
 def _state(reading: Reading | None) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 from calibration.actions.jobs import compute_job
 from calibration.actions.orders import leave_points_out
 from calibration.actions.runs import take_out_of_run
-from calibration.forms.orders import JobPointsForm
+from calibration.forms.orders import AdjustmentForm, JobPointsForm
 from calibration.forms.runs import RunForm
 from calibration.inputs import load_grid
 from calibration.models import Job, Run
@@ -20,14 +20,15 @@ from lab.errors import Refusal
 from lab.forms.base import ReasonForm
 from lab.permissions import Can
 from lab.views.base import Link, Request, allowed, find, form_page, list_page, number_in, posted, record_page
-from metrology.quantities import Quantity
+from metrology.procedures import PROCEDURES
+from metrology.quantities import CALIBRATED
 
 
 @allowed(Can.SEE_RECORDS)
 def runs(request: Request) -> HttpResponse:
     return list_page(
         request,
-        Run.objects.select_related("chamber").prefetch_related("jobs"),
+        Run.objects.select_related("chamber", "generator").prefetch_related("jobs"),
         RunTable,
         title=_("Runs"),
         empty=_("A run is one load of the chamber. Set one up for the jobs that are waiting."),
@@ -38,7 +39,7 @@ def runs(request: Request) -> HttpResponse:
 @allowed(Can.SEE_RECORDS)
 def run(request: Request, pk: int) -> HttpResponse:
     record = find(request, Run, pk, "chamber", "ambient_monitor", "set_up_by")
-    plan = [(quantity, record.standards_for(quantity), record.points_for(quantity)) for quantity in Quantity]
+    plan = [(quantity, record.standards_for(quantity), record.points_for(quantity)) for quantity in CALIBRATED]
     grid = load_grid(record.pk)
     reviews = [Review(job, grid) for job in grid.jobs]
     context = {
@@ -53,9 +54,29 @@ def run(request: Request, pk: int) -> HttpResponse:
 
 @allowed(Can.CALIBRATE)
 def add_run(request: Request) -> HttpResponse:
-    form = partial(RunForm, order_id=number_in(request, "order"))
+    last = Run.objects.values_list("procedure", flat=True).first()
+    procedure = PROCEDURES.get(request.GET.get("procedure") or last or "") or next(iter(PROCEDURES.values()))
+    order = number_in(request, "order")
+    record = Run(
+        procedure=procedure.key,
+        started_on=request.laboratory.today(),
+        rows=procedure.readings_per_point,
+        routine=procedure.routines[0].value,
+        settling_minutes=procedure.preparation.settling_minutes,
+    )
     return record_page(
-        request, form, Run(started_on=request.laboratory.today()), title=_("Set up run"), back=reverse("runs")
+        request,
+        partial(RunForm, order_id=order),
+        record,
+        title=_("Set up run"),
+        back=reverse("runs"),
+        tabs=[
+            Link(one.full_name, f"?procedure={key}&order={order or ''}", one is procedure)
+            for key, one in PROCEDURES.items()
+        ],
+        intro=f"{_(procedure.principle)}.",
+        # Named in the address, so that it is still the one saved if a colleague sets up another run meanwhile.
+        post_to=f"?procedure={procedure.key}",
     )
 
 
@@ -107,3 +128,10 @@ def choose_points(request: Request, pk: int) -> HttpResponse:
         back=job.get_absolute_url(),
         parent=job,
     )
+
+
+@allowed(Can.CALIBRATE)
+def adjust(request: Request, pk: int) -> HttpResponse:
+    job = find(request, Job, pk)
+    intro = _("The run gets a second set of points, and the certificate shows the results before and after.")
+    return record_page(request, AdjustmentForm, job, title=_("Record an adjustment"), parent=job, intro=intro)

@@ -18,10 +18,7 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="SigningKey",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("fingerprint", models.CharField(max_length=64, verbose_name="SHA-256 fingerprint")),
                 ("subject", models.TextField(verbose_name="holder")),
                 ("issuer", models.TextField(verbose_name="issued by")),
@@ -37,10 +34,7 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="Series",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 (
                     "prefix",
                     models.CharField(
@@ -90,10 +84,7 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="Certificate",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("search_text", models.TextField(default="", editable=False)),
                 (
                     "progress",
@@ -117,10 +108,7 @@ class Migration(migrations.Migration):
                 ("prefix", models.CharField(max_length=20)),
                 ("year", models.PositiveSmallIntegerField()),
                 ("sequence", models.PositiveIntegerField()),
-                (
-                    "verification_code",
-                    models.CharField(max_length=30, unique=True, verbose_name="verification code"),
-                ),
+                ("verification_code", models.CharField(max_length=30, unique=True, verbose_name="verification code")),
                 ("issued_on", models.DateField(verbose_name="issued on")),
                 ("content", models.JSONField()),
                 (

@@ -29,7 +29,7 @@ def certificates(request: Request) -> HttpResponse:
 @allowed(Can.SIGN_IN)
 def certificate(request: Request, pk: int) -> HttpResponse:
     record = find(request, Certificate, pk, "job", "signing_key", "file")
-    return render(request, "certificates/certificate.html", {"record": record, "content": record.content})
+    return render(request, "certificates/certificate.html", {**record.content, "record": record})
 
 
 @allowed(Can.SIGN_IN)

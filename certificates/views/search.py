@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from calibration.models import Job, Order, Run
 from certificates.models import Certificate
-from instruments.models import Chamber, Instrument, Standard
+from instruments.models import Chamber, Generator, Instrument, Standard
 from lab.models import Customer
 from lab.models.base import RecordQuerySet
 from lab.permissions import Can
@@ -28,6 +28,7 @@ def search(request: Request) -> HttpResponse:
         (_("Runs"), "runs", Run.objects.all()),
         (_("Standards"), "standards", Standard.objects.all()),
         (_("Chambers"), "chambers", Chamber.objects.all()),
+        (_("Generators"), "generators", Generator.objects.all()),
     ]
     groups: list[dict[str, Any]] = []
     for title, route, records in kinds if query else ():

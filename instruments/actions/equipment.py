@@ -10,6 +10,7 @@ from instruments.models import (
     CertificateTable,
     Chamber,
     Characterization,
+    Generator,
     Standard,
     StandardCertificate,
     StandardChannel,
@@ -37,6 +38,10 @@ def save_standard_certificate(
 
 def save_chamber(user: User, chamber: Chamber) -> Chamber:
     return save_record(Actor.permitted(user, Can.KEEP_EQUIPMENT), chamber)
+
+
+def save_generator(user: User, generator: Generator, reason: str = "") -> Generator:
+    return save_record(Actor.permitted(user, Can.KEEP_EQUIPMENT), generator, reason, needs_reason=True)
 
 
 def save_characterization(user: User, characterization: Characterization, reason: str = "") -> Characterization:

@@ -28,11 +28,15 @@ DOCUMENT = ["issuer", "number", "measured_on", "valid_until", "document", "is_vo
 
 
 class StandardChannelForm(PartForm):
-    in_unit = ("resolution", "maker_accuracy", "yearly_drift")
+    in_unit = StandardChannel.differences
+    sections = [
+        Section("", ["resolution", "maker_accuracy", "yearly_drift"]),
+        Section(_("Terms that its certificates leave out"), StandardChannel.FURTHER_TERMS, is_folded=True),
+    ]
 
     class Meta:
         model = StandardChannel
-        fields = ["resolution", "maker_accuracy", "yearly_drift"]
+        fields = list(StandardChannel.differences)
 
 
 class StandardForm(RecordWithPartsForm):
@@ -43,7 +47,10 @@ class StandardForm(RecordWithPartsForm):
 
     class Meta:
         model = Standard
-        fields = [*IDENTITY, "use", "interval_months", "response_seconds", "external_sensor"]
+        fields = [*IDENTITY, "use", "interval_months", "response_seconds", "readout", "external_sensor"]
+
+    def quantities(self) -> Sequence[str]:
+        return [quantity.value for quantity in Quantity]
 
     def commit(self, user: User) -> Standard:
         return equipment.save_standard(user, self.instance, self.filled_parts, self.reason)

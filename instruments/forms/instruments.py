@@ -7,11 +7,11 @@ from lab.models import User
 
 
 class InstrumentChannelForm(PartForm):
-    in_unit = ("low", "high", "resolution", "tolerance")
+    in_unit = ("low", "high", "resolution", "tolerance", "required_accuracy", "influence")
 
     class Meta:
         model = InstrumentChannel
-        fields = ["low", "high", "resolution", "tolerance"]
+        fields = ["low", "high", "resolution", "tolerance", "required_accuracy", "influence"]
 
 
 class InstrumentForm(RecordWithPartsForm):
@@ -21,7 +21,7 @@ class InstrumentForm(RecordWithPartsForm):
 
     class Meta:
         model = Instrument
-        fields = ["description", "maker", "model", "serial", "tag", "self_heating"]
+        fields = ["description", "maker", "model", "serial", "tag", "origin", "sensor", "self_heating"]
 
     def commit(self, user: User) -> Instrument:
         return save_instrument(user, self.instance, self.filled_parts)

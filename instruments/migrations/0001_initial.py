@@ -18,10 +18,7 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="Chamber",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("search_text", models.TextField(default="", editable=False)),
                 (
                     "code",
@@ -39,11 +36,7 @@ class Migration(migrations.Migration):
                 (
                     "status",
                     models.CharField(
-                        choices=[
-                            ("in_service", "In service"),
-                            ("suspended", "Suspended"),
-                            ("retired", "Retired"),
-                        ],
+                        choices=[("in_service", "In service"), ("suspended", "Suspended"), ("retired", "Retired")],
                         default="in_service",
                         editable=False,
                         max_length=12,
@@ -59,10 +52,7 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="Standard",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("search_text", models.TextField(default="", editable=False)),
                 (
                     "code",
@@ -80,11 +70,7 @@ class Migration(migrations.Migration):
                 (
                     "status",
                     models.CharField(
-                        choices=[
-                            ("in_service", "In service"),
-                            ("suspended", "Suspended"),
-                            ("retired", "Retired"),
-                        ],
+                        choices=[("in_service", "In service"), ("suspended", "Suspended"), ("retired", "Retired")],
                         default="in_service",
                         editable=False,
                         max_length=12,
@@ -94,7 +80,11 @@ class Migration(migrations.Migration):
                 (
                     "use",
                     models.CharField(
-                        choices=[("reference", "Reference standard"), ("ambient", "Ambient monitor")],
+                        choices=[
+                            ("reference", "Reference standard"),
+                            ("ambient", "Ambient monitor"),
+                            ("sensor", "Sensor of a generator or a characterization"),
+                        ],
                         default="reference",
                         max_length=12,
                         verbose_name="used as",
@@ -107,6 +97,15 @@ class Migration(migrations.Migration):
                 (
                     "response_seconds",
                     models.PositiveSmallIntegerField(blank=True, null=True, verbose_name="response time (s)"),
+                ),
+                (
+                    "readout",
+                    models.CharField(
+                        blank=True,
+                        help_text="Its identification and certificate, if it has one.",
+                        max_length=200,
+                        verbose_name="separately calibrated readout",
+                    ),
                 ),
                 (
                     "interval_months",
@@ -128,9 +127,18 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="Characterization",
             fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
+                    "quantity",
+                    models.CharField(
+                        choices=[
+                            ("humidity", "Relative humidity"),
+                            ("temperature", "Temperature"),
+                            ("pressure", "Pressure"),
+                        ],
+                        max_length=12,
+                        verbose_name="quantity",
+                    ),
                 ),
                 ("issuer", models.CharField(max_length=200, verbose_name="issued by")),
                 ("number", models.CharField(max_length=60, verbose_name="number")),
@@ -142,14 +150,6 @@ class Migration(migrations.Migration):
                         default=False,
                         help_text="It stays on record, and no calculation uses it.",
                         verbose_name="entered in error",
-                    ),
-                ),
-                (
-                    "quantity",
-                    models.CharField(
-                        choices=[("humidity", "Relative humidity"), ("temperature", "Temperature")],
-                        max_length=12,
-                        verbose_name="quantity",
                     ),
                 ),
                 (
@@ -169,10 +169,7 @@ class Migration(migrations.Migration):
                 (
                     "air_tolerance",
                     lab.numbers.NumberField(
-                        blank=True,
-                        null=True,
-                        validators=[lab.numbers.positive],
-                        verbose_name="within, ± (°C)",
+                        blank=True, null=True, validators=[lab.numbers.positive], verbose_name="within, ± (°C)"
                     ),
                 ),
                 (
@@ -232,10 +229,7 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="Instrument",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("search_text", models.TextField(default="", editable=False)),
                 (
                     "description",
@@ -260,9 +254,17 @@ class Migration(migrations.Migration):
                     "laboratory_number",
                     models.CharField(blank=True, editable=False, max_length=20, verbose_name="laboratory number"),
                 ),
+                ("tag", models.CharField(blank=True, max_length=60, verbose_name="customer's own identification")),
+                ("origin", models.CharField(blank=True, max_length=60, verbose_name="country of origin")),
                 (
-                    "tag",
-                    models.CharField(blank=True, max_length=60, verbose_name="customer's own identification"),
+                    "sensor",
+                    models.CharField(
+                        blank=True,
+                        choices=[("capacitive", "Capacitive"), ("resistive", "Resistive"), ("other", "Another kind")],
+                        help_text="If it is known.",
+                        max_length=12,
+                        verbose_name="humidity sensor",
+                    ),
                 ),
                 (
                     "self_heating",
@@ -290,14 +292,15 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="InstrumentChannel",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 (
                     "quantity",
                     models.CharField(
-                        choices=[("humidity", "Relative humidity"), ("temperature", "Temperature")],
+                        choices=[
+                            ("humidity", "Relative humidity"),
+                            ("temperature", "Temperature"),
+                            ("pressure", "Pressure"),
+                        ],
                         max_length=12,
                         verbose_name="quantity",
                     ),
@@ -318,6 +321,26 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "required_accuracy",
+                    lab.numbers.NumberField(
+                        blank=True,
+                        help_text="For IN-DRD-008. Leave empty to use the tolerance.",
+                        null=True,
+                        validators=[lab.numbers.positive],
+                        verbose_name="required accuracy",
+                    ),
+                ),
+                (
+                    "influence",
+                    lab.numbers.NumberField(
+                        blank=True,
+                        help_text="Such as its temperature coefficient's effect.",
+                        null=True,
+                        validators=[lab.numbers.not_negative],
+                        verbose_name="influence quantities, ±",
+                    ),
+                ),
+                (
                     "instrument",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT,
@@ -332,12 +355,84 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Generator",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("search_text", models.TextField(default="", editable=False)),
+                (
+                    "code",
+                    models.CharField(
+                        help_text="The laboratory's own, such as PAT-01.",
+                        max_length=30,
+                        unique=True,
+                        verbose_name="code",
+                    ),
+                ),
+                ("description", models.CharField(max_length=100, verbose_name="description")),
+                ("maker", models.CharField(blank=True, max_length=100, verbose_name="maker")),
+                ("model", models.CharField(blank=True, max_length=100, verbose_name="model")),
+                ("serial", models.CharField(blank=True, max_length=60, verbose_name="serial number")),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[("in_service", "In service"), ("suspended", "Suspended"), ("retired", "Retired")],
+                        default="in_service",
+                        editable=False,
+                        max_length=12,
+                        verbose_name="status",
+                    ),
+                ),
+                (
+                    "ice_below_zero",
+                    models.BooleanField(default=True, verbose_name="below 0 °C its saturator holds ice"),
+                ),
+                ("components", models.JSONField(blank=True, default=list, verbose_name="stated components")),
+                (
+                    "chamber_pressure",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="instruments.standard",
+                        verbose_name="chamber's pressure sensor",
+                    ),
+                ),
+                (
+                    "chamber_temperature",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="instruments.standard",
+                        verbose_name="chamber's thermometer",
+                    ),
+                ),
+                (
+                    "saturator_pressure",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="instruments.standard",
+                        verbose_name="saturator's pressure sensor",
+                    ),
+                ),
+                (
+                    "saturator_temperature",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="instruments.standard",
+                        verbose_name="saturator's thermometer",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "generator",
+                "ordering": ["code"],
+            },
+        ),
+        migrations.CreateModel(
             name="StandardCertificate",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("search_text", models.TextField(default="", editable=False)),
                 ("issuer", models.CharField(max_length=200, verbose_name="issued by")),
                 ("number", models.CharField(max_length=60, verbose_name="number")),
@@ -353,9 +448,7 @@ class Migration(migrations.Migration):
                 (
                     "valid_until",
                     models.DateField(
-                        blank=True,
-                        help_text="Leave empty for the standard's interval.",
-                        verbose_name="valid until",
+                        blank=True, help_text="Leave empty for the standard's interval.", verbose_name="valid until"
                     ),
                 ),
                 (
@@ -407,14 +500,15 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="CertificateTable",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 (
                     "quantity",
                     models.CharField(
-                        choices=[("humidity", "Relative humidity"), ("temperature", "Temperature")],
+                        choices=[
+                            ("humidity", "Relative humidity"),
+                            ("temperature", "Temperature"),
+                            ("pressure", "Pressure"),
+                        ],
                         max_length=12,
                         verbose_name="quantity",
                     ),
@@ -457,14 +551,15 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="StandardChannel",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 (
                     "quantity",
                     models.CharField(
-                        choices=[("humidity", "Relative humidity"), ("temperature", "Temperature")],
+                        choices=[
+                            ("humidity", "Relative humidity"),
+                            ("temperature", "Temperature"),
+                            ("pressure", "Pressure"),
+                        ],
                         max_length=12,
                         verbose_name="quantity",
                     ),
@@ -494,6 +589,42 @@ class Migration(migrations.Migration):
                         null=True,
                         validators=[lab.numbers.positive],
                         verbose_name="stated drift a year",
+                    ),
+                ),
+                (
+                    "influence",
+                    lab.numbers.NumberField(
+                        blank=True,
+                        null=True,
+                        validators=[lab.numbers.not_negative],
+                        verbose_name="influence quantities, ±",
+                    ),
+                ),
+                (
+                    "readout_uncertainty",
+                    lab.numbers.NumberField(
+                        blank=True,
+                        null=True,
+                        validators=[lab.numbers.not_negative],
+                        verbose_name="readout's U for k = 2",
+                    ),
+                ),
+                (
+                    "readout_drift",
+                    lab.numbers.NumberField(
+                        blank=True, null=True, validators=[lab.numbers.not_negative], verbose_name="readout's drift, ±"
+                    ),
+                ),
+                (
+                    "repeatability",
+                    lab.numbers.NumberField(
+                        blank=True, null=True, validators=[lab.numbers.not_negative], verbose_name="repeatability, ±"
+                    ),
+                ),
+                (
+                    "hysteresis",
+                    lab.numbers.NumberField(
+                        blank=True, null=True, validators=[lab.numbers.not_negative], verbose_name="hysteresis, ±"
                     ),
                 ),
                 (

@@ -1,12 +1,14 @@
 from instruments.models.chambers import Chamber, Characterization
 from instruments.models.customer_instruments import Instrument, InstrumentChannel
 from instruments.models.equipment import Status
+from instruments.models.generators import Generator
 from instruments.models.standards import CertificateTable, Standard, StandardCertificate, StandardChannel
 
 __all__ = [
     "CertificateTable",
     "Chamber",
     "Characterization",
+    "Generator",
     "Instrument",
     "InstrumentChannel",
     "Standard",

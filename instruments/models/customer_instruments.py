@@ -7,11 +7,16 @@ from django.utils.translation import gettext_lazy as _
 from lab.models import Customer
 from lab.models.base import RecordQuerySet, SearchableRecord
 from lab.models.measured import Measured
-from lab.numbers import NumberField, positive
+from lab.numbers import NumberField, not_negative, positive
 from metrology.worksheet import FINEST_RESOLUTION
 
 
 class Instrument(SearchableRecord):
+    class Sensor(models.TextChoices):
+        CAPACITIVE = "capacitive", _("Capacitive")
+        RESISTIVE = "resistive", _("Resistive")
+        OTHER = "other", _("Another kind")
+
     customer = models.ForeignKey(Customer, models.PROTECT, verbose_name=_("customer"), related_name="instruments")
     description = models.CharField(
         _("kind of instrument"), max_length=100, help_text=_("Such as “Digital thermohygrometer”.")
@@ -26,6 +31,10 @@ class Instrument(SearchableRecord):
     )
     laboratory_number = models.CharField(_("laboratory number"), max_length=20, blank=True, editable=False)
     tag = models.CharField(_("customer's own identification"), max_length=60, blank=True)
+    origin = models.CharField(_("country of origin"), max_length=60, blank=True)
+    sensor = models.CharField(
+        _("humidity sensor"), max_length=12, choices=Sensor, blank=True, help_text=_("If it is known.")
+    )
     self_heating = models.BooleanField(
         _("it heats the air around it"),
         default=False,
@@ -72,8 +81,22 @@ class InstrumentChannel(Measured):
     high = NumberField(_("range to"), null=True, blank=True)
     resolution = NumberField(_("resolution"), validators=[MinValueValidator(FINEST_RESOLUTION)])
     tolerance = NumberField(_("tolerance, ±"), null=True, blank=True, validators=[positive])
+    required_accuracy = NumberField(
+        _("required accuracy"),
+        null=True,
+        blank=True,
+        validators=[positive],
+        help_text=_("For IN-DRD-008. Leave empty to use the tolerance."),
+    )
+    influence = NumberField(
+        _("influence quantities, ±"),
+        null=True,
+        blank=True,
+        validators=[not_negative],
+        help_text=_("Such as its temperature coefficient's effect."),
+    )
 
-    differences = ("resolution", "tolerance")
+    differences = ("resolution", "tolerance", "required_accuracy", "influence")
 
     class Meta:
         ordering = ["quantity"]

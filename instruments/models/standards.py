@@ -26,10 +26,17 @@ class Standard(Equipment):
     class Use(models.TextChoices):
         REFERENCE = "reference", _("Reference standard")
         AMBIENT = "ambient", _("Ambient monitor")
+        SENSOR = "sensor", _("Sensor of a generator or a characterization")
 
     use = models.CharField(_("used as"), max_length=12, choices=Use, default=Use.REFERENCE)
     external_sensor = models.BooleanField(_("its sensor is on an external probe"), default=True)
     response_seconds = models.PositiveSmallIntegerField(_("response time (s)"), null=True, blank=True)
+    readout = models.CharField(
+        _("separately calibrated readout"),
+        max_length=200,
+        blank=True,
+        help_text=_("Its identification and certificate, if it has one."),
+    )
     interval_months = models.PositiveSmallIntegerField(
         _("calibration interval (months)"),
         default=12,
@@ -78,8 +85,15 @@ class StandardChannel(Measured):
         validators=[positive],
         help_text=_("Leave empty to derive the drift from the certificates."),
     )
+    influence = NumberField(_("influence quantities, ±"), null=True, blank=True, validators=[not_negative])
+    readout_uncertainty = NumberField(_("readout's U for k = 2"), null=True, blank=True, validators=[not_negative])
+    readout_drift = NumberField(_("readout's drift, ±"), null=True, blank=True, validators=[not_negative])
+    repeatability = NumberField(_("repeatability, ±"), null=True, blank=True, validators=[not_negative])
+    hysteresis = NumberField(_("hysteresis, ±"), null=True, blank=True, validators=[not_negative])
 
-    differences = ("resolution", "maker_accuracy", "yearly_drift")
+    # Terms of TH-007 6.1.1 that a certificate may leave out.
+    FURTHER_TERMS = ("influence", "readout_uncertainty", "readout_drift", "repeatability", "hysteresis")
+    differences = ("resolution", "maker_accuracy", "yearly_drift", *FURTHER_TERMS)
 
     class Meta:
         ordering = ["quantity"]
@@ -87,6 +101,11 @@ class StandardChannel(Measured):
 
     def __str__(self) -> str:
         return f"{self.standard.code}: {self.get_quantity_display()}"
+
+    @property
+    def further_terms(self) -> list[tuple[str, Decimal]]:
+        labels = {field.name: str(field.verbose_name) for field in self._meta.concrete_fields}
+        return [(labels[name], value) for name in self.FURTHER_TERMS if (value := getattr(self, name)) is not None]
 
     @property
     def shown_on(self) -> Standard:

@@ -7,8 +7,14 @@ from instruments.forms.equipment import ChamberForm, CharacterizationForm
 from instruments.models import Chamber, Characterization
 from instruments.tables import ChamberTable
 from lab.permissions import Can
-from lab.views.base import Link, Request, allowed, find, list_page, record_page
-from metrology.quantities import Quantity
+from lab.views.base import Link, Request, allowed, find, list_page, record_page, tabs_of
+from metrology.quantities import CALIBRATED
+
+
+def chamber_tabs(request: Request) -> list[Link]:
+    return tabs_of(
+        request, {"chambers": _("Chambers"), "generators": _("Generators"), "calculator": _("Humidity calculator")}
+    )
 
 
 @allowed(Can.SEE_RECORDS)
@@ -18,6 +24,7 @@ def chambers(request: Request) -> HttpResponse:
         Chamber.objects.prefetch_related("characterizations"),
         ChamberTable,
         title=_("Chambers"),
+        tabs=chamber_tabs(request),
         empty=_("Add the climatic chamber, then the stability and uniformity from its characterization."),
         add=Link(_("Add chamber"), reverse("chamber-add")) if request.user.can(Can.KEEP_EQUIPMENT) else None,
     )
@@ -48,7 +55,7 @@ def characterization(request: Request, pk: int) -> HttpResponse:
 @allowed(Can.KEEP_EQUIPMENT)
 def add_characterization(request: Request, pk: int, quantity: str) -> HttpResponse:
     owner = find(request, Chamber, pk)
-    if quantity not in list(Quantity):
+    if quantity not in CALIBRATED:
         raise Http404
     record = Characterization(chamber=owner, quantity=quantity)
     title = _("Add characterization: %(quantity)s") % {"quantity": record.get_quantity_display().lower()}

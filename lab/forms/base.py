@@ -16,7 +16,7 @@ from lab.audit import digest, snapshot
 from lab.errors import Refusal
 from lab.models import User
 from lab.wording import unit_of
-from metrology.quantities import Quantity
+from metrology.quantities import CALIBRATED
 
 
 class Renderer(TemplatesSetting):
@@ -29,6 +29,8 @@ class Section:
     title: Any
     fields: Sequence[str]
     note: Any = ""
+    # Seldom needed, so closed until one of its fields has a value or an error.
+    is_folded: bool = False
 
 
 class DateInput(forms.DateInput):
@@ -41,7 +43,7 @@ class DateInput(forms.DateInput):
 class Styled(forms.BaseForm):
     """Lays fields out in sections, and takes the errors that an action raises."""
 
-    sections: ClassVar[Sequence[Section]] = ()
+    sections: Sequence[Section] = ()
     initial: dict[str, Any]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -53,12 +55,12 @@ class Styled(forms.BaseForm):
             elif isinstance(field.widget, forms.Textarea):
                 field.widget.attrs["rows"] = 2
 
-    def laid_out(self) -> Iterator[tuple[Section, list[forms.BoundField]]]:
+    def laid_out(self) -> Iterator[tuple[Section, list[forms.BoundField], bool]]:
         placed = {name for section in self.sections for name in section.fields}
         rest = Section("", [field.name for field in self.visible_fields() if field.name not in placed])
         for section in (*self.sections, rest):
             if fields := [self[name] for name in section.fields if name in self.fields]:
-                yield section, fields
+                yield section, fields, any(field.value() or field.errors for field in fields)
 
     def offer(self, name: str, records: QuerySet[Any]) -> None:
         """Narrows a field's choices. Where one must be chosen and there is only one, it is."""
@@ -172,7 +174,7 @@ class RecordWithPartsForm(RecordForm):
         ]
 
     def quantities(self) -> Sequence[str]:
-        return [quantity.value for quantity in Quantity]
+        return [quantity.value for quantity in CALIBRATED]
 
     def is_valid(self) -> bool:
         return all([super().is_valid(), *(part.is_valid() for part in self.parts)])

@@ -8,6 +8,8 @@ from lab.forms.base import RecordForm, Section
 from lab.forms.uploads import StoredFileField, keep_logo
 from lab.models import Contact, Customer, Laboratory, User
 
+ROOM = ["room_temperature_low", "room_temperature_high", "room_humidity_low", "room_humidity_high"]
+
 
 class LaboratoryForm(RecordForm):
     logo = StoredFileField(keep_logo, "image/png,image/jpeg", label=_("Logo"), help_text=_("PNG or JPEG, up to 5 MB."))
@@ -15,6 +17,7 @@ class LaboratoryForm(RecordForm):
         Section(_("On every certificate"), ["name", "contact", "address", "logo"]),
         Section(_("Accreditation"), ["accreditation_body", "accreditation_number"]),
         Section(_("Way of working"), ["time_zone", "one_person"]),
+        Section(_("Limits of the room"), ROOM, _("They apply where a procedure sets none of its own.")),
     ]
 
     class Meta:
@@ -28,6 +31,7 @@ class LaboratoryForm(RecordForm):
             "accreditation_number",
             "time_zone",
             "one_person",
+            *ROOM,
         ]
 
     def commit(self, user: User) -> Laboratory:

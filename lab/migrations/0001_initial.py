@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 import django.contrib.auth.validators
 import django.db.models.deletion
 import django.db.models.manager
@@ -6,6 +8,7 @@ from django.conf import settings
 from django.db import migrations, models
 
 import lab.models.laboratory
+import lab.numbers
 
 
 class Migration(migrations.Migration):
@@ -17,10 +20,7 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="User",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("search_text", models.TextField(default="", editable=False)),
                 ("password", models.CharField(max_length=128, verbose_name="password")),
                 ("last_login", models.DateTimeField(blank=True, null=True, verbose_name="last login")),
@@ -36,9 +36,7 @@ class Migration(migrations.Migration):
                 (
                     "name",
                     models.CharField(
-                        help_text="As it should appear on certificates.",
-                        max_length=150,
-                        verbose_name="full name",
+                        help_text="As it should appear on certificates.", max_length=150, verbose_name="full name"
                     ),
                 ),
                 ("title", models.CharField(blank=True, max_length=100, verbose_name="position")),
@@ -64,10 +62,7 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="Customer",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("search_text", models.TextField(default="", editable=False)),
                 (
                     "name",
@@ -92,10 +87,7 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="StoredFile",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("sha256", models.CharField(db_index=True, max_length=64)),
                 ("path", models.CharField(max_length=120)),
                 ("name", models.CharField(max_length=255)),
@@ -110,10 +102,7 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="Contact",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("name", models.CharField(max_length=150, verbose_name="name")),
                 ("email", models.EmailField(blank=True, max_length=150, verbose_name="e-mail")),
                 ("telephone", models.CharField(blank=True, max_length=40, verbose_name="telephone")),
@@ -159,10 +148,7 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="Event",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("at", models.DateTimeField(default=django.utils.timezone.now, verbose_name="when")),
                 (
                     "role",
@@ -205,16 +191,10 @@ class Migration(migrations.Migration):
         migrations.CreateModel(
             name="Laboratory",
             fields=[
-                (
-                    "id",
-                    models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID"),
-                ),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("name", models.CharField(max_length=200, verbose_name="name")),
                 ("address", models.TextField(max_length=400, verbose_name="address")),
-                (
-                    "contact",
-                    models.CharField(blank=True, max_length=200, verbose_name="telephone, e-mail or web site"),
-                ),
+                ("contact", models.CharField(blank=True, max_length=200, verbose_name="telephone, e-mail or web site")),
                 (
                     "accreditation_body",
                     models.CharField(
@@ -231,10 +211,7 @@ class Migration(migrations.Migration):
                 (
                     "time_zone",
                     models.CharField(
-                        choices=lab.models.laboratory.time_zones,
-                        default="UTC",
-                        max_length=60,
-                        verbose_name="time zone",
+                        choices=lab.models.laboratory.time_zones, default="UTC", max_length=60, verbose_name="time zone"
                     ),
                 ),
                 (
@@ -244,6 +221,22 @@ class Migration(migrations.Migration):
                         help_text="Lets a signatory approve their own work. The audit trail records each time that they do.",
                         verbose_name="this is a one-person laboratory",
                     ),
+                ),
+                (
+                    "room_temperature_low",
+                    lab.numbers.NumberField(default=Decimal("18"), verbose_name="lowest temperature (°C)"),
+                ),
+                (
+                    "room_temperature_high",
+                    lab.numbers.NumberField(default=Decimal("28"), verbose_name="highest temperature (°C)"),
+                ),
+                (
+                    "room_humidity_low",
+                    lab.numbers.NumberField(default=Decimal("30"), verbose_name="lowest humidity (%rh)"),
+                ),
+                (
+                    "room_humidity_high",
+                    lab.numbers.NumberField(default=Decimal("80"), verbose_name="highest humidity (%rh)"),
                 ),
                 ("is_demo", models.BooleanField(default=False, editable=False, verbose_name="demonstration")),
                 (

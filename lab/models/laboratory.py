@@ -1,4 +1,5 @@
 from datetime import date, datetime
+from decimal import Decimal
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -9,6 +10,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from lab.models.base import Record, RecordQuerySet
+from lab.models.measured import check_spans
+from lab.numbers import NumberField
+from metrology.quantities import Interval, Quantity
 
 
 @cache
@@ -36,6 +40,10 @@ class Laboratory(Record):
         default=False,
         help_text=_("Lets a signatory approve their own work. The audit trail records each time that they do."),
     )
+    room_temperature_low = NumberField(_("lowest temperature (°C)"), default=Decimal(18))
+    room_temperature_high = NumberField(_("highest temperature (°C)"), default=Decimal(28))
+    room_humidity_low = NumberField(_("lowest humidity (%rh)"), default=Decimal(30))
+    room_humidity_high = NumberField(_("highest humidity (%rh)"), default=Decimal(80))
     is_demo = models.BooleanField(_("demonstration"), default=False, editable=False)
 
     objects = RecordQuerySet["Laboratory"].as_manager()
@@ -60,9 +68,14 @@ class Laboratory(Record):
         return cls.objects.select_for_update().get(pk=cls.get().pk)
 
     def clean(self) -> None:
+        check_spans(self, "room")
         if bool(self.accreditation_body) != bool(self.accreditation_number):
             missing = "accreditation_number" if self.accreditation_body else "accreditation_body"
             raise ValidationError({missing: _("An accreditation needs both its body and its number.")})
+
+    def room_limits(self, quantity: Quantity) -> Interval:
+        """For the procedures that leave them to the laboratory."""
+        return Interval(getattr(self, f"room_{quantity}_low"), getattr(self, f"room_{quantity}_high"))
 
     @property
     def is_set_up(self) -> bool:

@@ -138,3 +138,13 @@ def span(low: Decimal | str, high: Decimal | str, quantity: str) -> str:
 @register.simple_tag
 def days(first: date | str, last: date | str) -> str:
     return day(first) if first == last else gettext("%(first)s to %(last)s") % {"first": day(first), "last": day(last)}
+
+
+@register.filter
+def sensitivity(value: float) -> str:
+    return figure(rounding.sensitivity_figure(value))
+
+
+@register.filter
+def percent(probability: float) -> str:
+    return figure(rounding.percent_figure(probability))

@@ -1,6 +1,6 @@
 """One skeleton each for lists, forms and buttons, so that every page behaves alike."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import wraps
 from typing import Any, TypeVar
@@ -11,6 +11,7 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils.http import content_disposition_header, url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 from django_tables2 import RequestConfig, Table
@@ -65,6 +66,10 @@ def find(request: Request, model: type[R], pk: int | str, *related: str) -> R:
     records = model.objects.visible_to(request.user)  # type: ignore[attr-defined]
     found: R = get_object_or_404(records.select_related(*related) if related else records, pk=pk)
     return found
+
+
+def tabs_of(request: HttpRequest, labels: Mapping[str, Any]) -> list[Link]:
+    return [Link(label, reverse(route), reverse(route) == request.path) for route, label in labels.items()]
 
 
 def query_of(request: HttpRequest) -> str:

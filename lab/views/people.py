@@ -20,6 +20,7 @@ def people(request: Request) -> HttpResponse:
         PeopleTable,
         title=_("People"),
         empty="",
+        template="lab/settings_list.html",
         add=Link(_("Add person"), reverse("person-add")),
     )
 

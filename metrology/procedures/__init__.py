@@ -1,5 +1,5 @@
-"""The procedures that Rocío computes, by the key that a worksheet names."""
+"""The calibration procedures that Rocío computes, by the key that a worksheet names."""
 
-from metrology.procedures import pc026
+from metrology.procedures import in_drd_008, pc026, th007, two_pressure
 
-PROCEDURES = {procedure.key: procedure for procedure in (pc026.PROCEDURE,)}
+PROCEDURES = {module.PROCEDURE.key: module.PROCEDURE for module in (pc026, th007, in_drd_008, two_pressure)}

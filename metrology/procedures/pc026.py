@@ -3,42 +3,42 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from metrology import terms
+from metrology import comparison, terms
 from metrology.budget import Citation, Term
-from metrology.procedure import Clauses, Method, Procedure, StandardRequirements
+from metrology.comparison import terms as reference
+from metrology.comparison.visits import ComparisonVisit
+from metrology.procedure import Clauses, Method, Preparation, Procedure, StandardRequirements
 from metrology.quantities import Interval, Quantity
-from metrology.visits import Repeat, Visit
+from metrology.visits import Repeat
 from metrology.wording import gettext_noop
-from metrology.worksheet import Worksheet
+from metrology.worksheet import ComparisonWorksheet
 
 
-def budget(sheet: Worksheet, visit: Visit, repeats: Sequence[Repeat]) -> Iterator[Term | None]:
+def budget(sheet: ComparisonWorksheet, visit: ComparisonVisit, repeats: Sequence[Repeat]) -> Iterator[Term | None]:
     """Equation 5 and table 1 for humidity; equation 21 and table 2 for temperature."""
-    humidity = sheet.quantity is Quantity.HUMIDITY
-    x = "h" if humidity else "t"
+    x = sheet.quantity.symbol
 
-    def equation(for_humidity: int, for_temperature: int, symbol: str) -> Citation:
-        return Citation(symbol, f"PC-026 eq. {for_humidity if humidity else for_temperature}")
+    def equation(for_humidity: int, for_temperature: int, symbol: str = "") -> Citation:
+        return Citation(symbol, f"PC-026 eq. {for_humidity if x == 'h' else for_temperature}")
 
     for standard in visit.standards:
-        yield terms.standard_scatter(standard, equation(6, 22, f"{x}_S"))
-        yield terms.standard_calibration(standard, equation(7, 23, f"δ{x}_C"))
-        yield terms.standard_interpolation(standard, equation(8, 24, f"δ{x}_IC"))
-        yield terms.standard_drift(standard, equation(9, 25, f"δ{x}_DS"))
-        yield terms.standard_resolution(standard, equation(10, 26, f"δ{x}_RS"))
-        yield terms.standard_influence(standard, Citation(f"δ{x}_MS", "TH-007 6.1.1"))
+        yield reference.standard_scatter(standard, equation(6, 22, f"{x}_S"))
+        yield reference.standard_calibration(standard, equation(7, 23, f"δ{x}_C"))
+        yield reference.standard_interpolation(standard, equation(8, 24, f"δ{x}_IC"))
+        yield reference.standard_drift(standard, equation(9, 25, f"δ{x}_DS"))
+        yield reference.standard_resolution(standard, equation(10, 26, f"δ{x}_RS"))
+        yield from reference.standard_as_stated(standard, x)
 
-    # The stated figure over √3, whether it is a half or a full width.
-    yield terms.chamber_stability(sheet.chamber, visit, equation(11, 27, f"δ{x}_E"))
-    yield terms.chamber_uniformity(sheet.chamber, visit, equation(12, 28, f"δ{x}_U"))
-    # The procedure gives these two no formula, so they count only where the laboratory states them.
-    yield terms.stability_interpolation(sheet.chamber, equation(5, 21, f"δ{x}_IE"))
-    yield terms.uniformity_interpolation(sheet.chamber, equation(5, 21, f"δ{x}_IU"))
+    # The stated figures over √3, whether they are half or full widths.
+    yield from reference.chamber_terms(
+        sheet.chamber, visit, repeats, equation(11, 27, f"δ{x}_E"), equation(12, 28, f"δ{x}_U")
+    )
+    yield from reference.chamber_interpolation(sheet.chamber, x, equation(5, 21).clause)
 
     yield terms.instrument_scatter(visit, equation(13, 29, f"{x}_X"))
     yield terms.instrument_resolution(sheet.instrument, equation(14, 30, f"δ{x}_RX"))
-    yield terms.instrument_influence(sheet.instrument, Citation(f"δ{x}_MX", "TH-007 6.1.2"))
-    if sheet.repeat_term == "hysteresis":
+    yield terms.instrument_influence(sheet.instrument, x)
+    if PROCEDURE.uses_hysteresis(sheet):
         yield terms.hysteresis(repeats, Citation(f"δ{x}_Xhys", "DKD-R 5-7"))
     else:
         # Only humidity must be repeated, but a repeat of temperature counts in the same way.
@@ -47,7 +47,7 @@ def budget(sheet: Worksheet, visit: Visit, repeats: Sequence[Repeat]) -> Iterato
 
 HUMIDITY = Method(
     range=Interval.of(10, 95),
-    usual_points=(40, 60, 90),
+    usual_points=(40, 60, 90, 40),
     standard=StandardRequirements(
         clause="4.1",
         calibrated_range=Interval.of(10, 95),
@@ -55,12 +55,11 @@ HUMIDITY = Method(
         permitted_error=Decimal("2.5"),
         expanded_uncertainty=Decimal("2.0"),
         response_seconds=60,
+        external_sensor=True,
     ),
-    ambient=Interval.of(30, 80),
     clauses=Clauses(
         scope="2",
         chamber="4.4",
-        air_temperature="6.1.1",
         batteries="6.1.2",
         vents="6.1.3",
         immersion="6.1.5",
@@ -69,7 +68,6 @@ HUMIDITY = Method(
         order="6.1.11",
         repeat="6.1.12",
         curve="eq. 8",
-        drift="eq. 9",
     ),
 )
 
@@ -83,8 +81,8 @@ TEMPERATURE = Method(
         permitted_error=Decimal("0.5"),
         expanded_uncertainty=Decimal("0.2"),
         response_seconds=60,
+        external_sensor=True,
     ),
-    ambient=Interval.of(18, 28),
     clauses=Clauses(
         scope="2",
         chamber="4.4",
@@ -95,23 +93,28 @@ TEMPERATURE = Method(
         readings="6.2.9",
         order="6.2.10",
         curve="eq. 24",
-        drift="eq. 25",
     ),
 )
 
-PROCEDURE = Procedure(
+PROCEDURE: Procedure = Procedure(
     key="pc-026",
     name="PC-026",
     edition="2019",
     issuer="INACAL",
     title=gettext_noop("Calibration of hygrometers and ambient thermometers"),
     principle=gettext_noop("Direct comparison with a reference standard in a climatic chamber"),
+    reference=comparison.STANDARDS,
     standards=1,
     readings_per_point=10,
     methods={Quantity.HUMIDITY: HUMIDITY, Quantity.TEMPERATURE: TEMPERATURE},
-    ambient_clause="5.5",
-    ambient_monitor_clause="4.3",
-    self_heating_clause="5.10",
-    load_clause="5.11",
+    preparation=Preparation(
+        ambient_clause="5.5",
+        ambient={Quantity.HUMIDITY: Interval.of(30, 80), Quantity.TEMPERATURE: Interval.of(18, 28)},
+        monitor_clause="4.3",
+        settling_minutes=30,
+        sensors=("capacitive", "resistive"),
+        self_heating_clause="5.10",
+        load_clause="5.11",
+    ),
     budget=budget,
 )

@@ -39,7 +39,7 @@ def test_a_reading_is_stored_as_typed(lab, run, cells, typed, stored):
 def test_a_bad_cell_is_refused_and_its_neighbour_is_saved(lab, run, cells, typed):
     bad, good = enter_readings(lab.technician, run, [Entry(cells[0], typed), Entry(cells[1], "40")])
     assert (bad.verdict, good.verdict) == ("invalid", "saved")
-    assert "is not a number" in bad.message or "Is a decimal mark missing?" in bad.message
+    assert "is not a number" in bad.message or "Check the decimal mark" in bad.message
     assert Reading.objects.get().row == 2
 
 

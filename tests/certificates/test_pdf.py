@@ -5,8 +5,8 @@ import pytest
 from dateutil.relativedelta import relativedelta
 from django.urls import reverse
 
-from certificates.pdf.render import pdf_of
 from lab.models import Laboratory
+from lab.pdf.render import pdf_of
 from tests.support.laboratory import change, days_ago, do_waiting_work
 from tests.support.pdfs import needs_pdf, pages_of, poppler, text_of
 

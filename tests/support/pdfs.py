@@ -5,7 +5,7 @@ import tempfile
 
 import pytest
 
-from certificates.pdf import libraries
+from lab.pdf import libraries
 from tests.support.services import program
 
 needs_pdf = pytest.mark.skipif(not libraries.can_render(), reason=libraries.advice())

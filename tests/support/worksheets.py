@@ -9,8 +9,8 @@ def case(name="pc-026-annex-as-printed"):
     return json.loads((CASES / f"{name}.json").read_text())
 
 
-def result_of(sheet):
-    return evaluate(loading.from_data(sheet)).as_data()
+def result_of(sheet, trials=None):
+    return evaluate(loading.from_data(sheet), trials)
 
 
 def terms_of(point):

@@ -5,10 +5,10 @@ from django.urls import reverse
 
 from certificates import demo
 from certificates.actions.keys import current_key
-from certificates.pdf import libraries
 from lab.actions.people import first_account_token
 from lab.management.base import LaboratoryCommand
 from lab.models import Laboratory
+from lab.pdf import libraries
 
 
 class Command(LaboratoryCommand):

@@ -1,4 +1,4 @@
-"""The system libraries that WeasyPrint loads. Runs before Django does: `python -m certificates.pdf.libraries`."""
+"""The system libraries that WeasyPrint loads. Runs before Django does: `python -m lab.pdf.libraries`."""
 
 import ctypes
 import ctypes.util

@@ -1,0 +1,92 @@
+"""A run's points: laying them out, measuring one anew, widening its budget, and those after an adjustment."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from calibration.actions.locks import lock_open_job
+from calibration.grid import Grid
+from calibration.models import Job, JobState, Point, Run
+from lab.actions.records import locked, save_record, stated
+from lab.audit import Actor
+from lab.errors import Refusal
+from lab.models import User
+from lab.permissions import Can
+from metrology.quantities import CALIBRATED, Quantity
+
+
+def set_points(run: Run, quantity: Quantity, nominals: Sequence[Decimal], after_adjustment: bool) -> None:
+    """Readings follow their set point when the list is reordered, and their place when a value is mended."""
+    stage = {"run": run, "quantity": quantity.value, "after_adjustment": after_adjustment}
+    spare = sorted(Point.objects.filter(**stage, rejected_for=""), key=lambda point: point.is_removed)
+
+    def take(**alike: object) -> Point | None:
+        found = next((point for point in spare if all(getattr(point, name) == alike[name] for name in alike)), None)
+        if found:
+            spare.remove(found)
+        return found
+
+    repeats = [nominal in nominals[:position] for position, nominal in enumerate(nominals)]
+    matched = [take(nominal=nominal, repeat=repeat) for nominal, repeat in zip(nominals, repeats, strict=True)]
+    for position, nominal in enumerate(nominals):
+        point = matched[position] or take(position=position, is_removed=False) or Point(**stage)
+        point.position, point.nominal, point.repeat, point.is_removed = position, nominal, repeats[position], False
+        point.save()
+    Point.objects.filter(pk__in=[point.pk for point in spare]).update(is_removed=True)
+
+
+@transaction.atomic
+def repeat_point(user: User, point: Point, reason: str) -> Point:
+    """Rejects its readings, which stay on record, and puts an empty point in its place."""
+    actor = Actor.permitted(user, Can.CALIBRATE)
+    point = _open_point(point)
+    place = {
+        name: getattr(point, name) for name in ("run", "quantity", "position", "nominal", "repeat", "after_adjustment")
+    }
+    point.is_removed, point.rejected_for = True, stated(reason)
+    save_record(actor, point, point.rejected_for, action=gettext_noop("Point rejected, to be measured anew"))
+    anew = Point.objects.create(**place)
+    for job in point.run.jobs.filter(points_left_out=point):
+        job.points_left_out.add(anew)
+    return anew
+
+
+@transaction.atomic
+def widen_budget(user: User, point: Point, widened: bool = True) -> Point:
+    actor = Actor.permitted(user, Can.CALIBRATE)
+    point = _open_point(point)
+    if not point.run.method.methods[point.measures].clauses.acceptance:
+        raise Refusal(_("This procedure has no acceptance criteria."))
+    point.widened = widened
+    return save_record(actor, point)
+
+
+@transaction.atomic
+def record_adjustment(user: User, job: Job, adjustment: str, consent: str) -> Job:
+    """The job then needs a complete second calibration. With both texts empty, it is no longer adjusted."""
+    actor = Actor.permitted(user, Can.CALIBRATE)
+    job = lock_open_job(job)
+    if job.run is None:
+        raise Refusal(_("Put the job in a run first."))
+    grid = Grid(job.run)
+    before = [point for quantity in job.measures for point in grid.points_of(job, quantity)]
+    if adjustment and not (before and all(grid.rows_read(job, point) for point in before)):
+        raise Refusal(_("Read every point before adjusting the instrument (TH-007 5.3)."))
+    job.adjustment, job.adjustment_consent = adjustment, consent
+    save_record(actor, job, action=gettext_noop("Adjustment recorded"))
+    for quantity in CALIBRATED if adjustment else ():
+        set_points(job.run, quantity, [point.nominal for point in job.run.points_for(quantity)], after_adjustment=True)
+    return job
+
+
+def _open_point(point: Point) -> Point:
+    grid = Grid(locked(point.run))
+    point = locked(point)
+    if point.is_removed:
+        raise Refusal(_("This point is no longer part of the run."))
+    if any(job.state == JobState.APPROVED for job in grid.jobs_at(point)):
+        raise Refusal(_("A certificate rests on this point, so it can no longer change."))
+    return point

@@ -1,0 +1,36 @@
+from collections.abc import Sequence
+
+from calibration.equipment import Bench
+from calibration.grid import Grid
+from calibration.models import Job
+from lab.models import Laboratory
+from metrology.findings import Finding
+from metrology.procedure import Elsewhere
+from metrology.quantities import Quantity
+from metrology.wording import Sentence
+from metrology.wording import gettext_noop as _
+
+RECORDS = Elsewhere("ISO/IEC 17025 7.5.1")
+WORDS = {Quantity.HUMIDITY: _("humidity"), Quantity.TEMPERATURE: _("temperature"), Quantity.PRESSURE: _("pressure")}
+
+
+class Case:
+    """One job with all that it is judged by."""
+
+    def __init__(self, job: Job, grid: Grid, benches: Sequence[Bench], laboratory: Laboratory) -> None:
+        self.job, self.grid, self.laboratory = job, grid, laboratory
+        self.run = grid.run
+        self.procedure = self.run.method
+        self.preparation = self.procedure.preparation
+        self.benches = [bench for bench in benches if bench.quantity in self.procedure.methods]
+        # For the conditions that hold for the job as a whole.
+        self.clauses = self.procedure.methods[self.benches[0].quantity if self.benches else Quantity.HUMIDITY].clauses
+
+    def finding(self, code: str, clause: str, template: str, /, **values: object) -> Finding:
+        return Finding(code, self.procedure.cite(clause), Sentence.of(template, **values))
+
+    def blocker(self, code: str, clause: str, template: str, /, **values: object) -> Finding:
+        return Finding(code, self.procedure.cite(clause), Sentence.of(template, **values), blocking=True)
+
+    def missing(self, template: str, /, **values: object) -> Finding:
+        return self.blocker("missing_data", RECORDS, template, **values)

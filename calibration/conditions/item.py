@@ -1,0 +1,57 @@
+"""The instrument, and the checks made on its receipt."""
+
+from collections.abc import Iterator
+
+from calibration.conditions.case import WORDS, Case
+from calibration.models import Job
+from metrology.findings import Finding
+from metrology.procedure import Elsewhere
+from metrology.quantities import Quantity
+from metrology.wording import gettext_noop as _
+
+
+def findings(case: Case) -> Iterator[Finding]:
+    job, instrument, clauses, preparation = case.job, case.job.instrument, case.clauses, case.preparation
+    for quantity in job.measures:
+        if quantity not in case.procedure.methods:
+            yield case.missing(
+                _("The procedure does not cover %(quantity)s. Edit the item, or use another procedure."),
+                quantity=WORDS[quantity],
+            )
+        if instrument.channel(quantity) is None:
+            yield case.missing(
+                _("The instrument's record has no resolution for %(quantity)s."), quantity=WORDS[quantity]
+            )
+    if (
+        Quantity.HUMIDITY in job.measures
+        and preparation.sensors
+        and instrument.sensor not in ("", *preparation.sensors)
+    ):
+        yield case.finding(
+            "sensor_kind",
+            clauses.scope,
+            _("The instrument's humidity sensor is of a kind that the procedure does not cover."),
+        )
+    if preparation.identification_clause and not (instrument.maker and instrument.model and instrument.serial):
+        yield case.finding(
+            "identification",
+            preparation.identification_clause,
+            _("The instrument lacks a maker, a model or a serial number."),
+        )
+    if job.batteries == Job.Batteries.LOW:
+        yield case.finding("batteries", clauses.batteries, _("The instrument's batteries were low."))
+    if job.vents == Job.Vents.BLOCKED:
+        yield case.finding("vents", clauses.vents, _("The vents of the instrument's sensor were blocked."))
+    if job.damage and not job.customer_told:
+        template = _("The customer was not told of the damage found: %(damage)s")
+        yield case.finding("damage", Elsewhere("ISO/IEC 17025 7.4.3"), template, damage=job.damage)
+    if job.immersion_depth and not job.immersion_agreed:
+        template = _("The probe was immersed to %(depth)s mm only, without the customer's agreement.")
+        yield case.finding("immersion", clauses.immersion, template, depth=job.immersion_depth)
+    if job.immersion_depth and preparation.immersion_test_clause and not job.immersion_tested:
+        template = _("The immersion depth of %(depth)s mm was not tested by withdrawing the probe.")
+        yield case.finding("immersion_untested", preparation.immersion_test_clause, template, depth=job.immersion_depth)
+    # It warms its neighbours too, so each job in the run is told, though not whose it was.
+    if len(case.grid.jobs) > 1 and any(other.instrument.self_heating for other in case.grid.jobs):
+        template = _("An instrument that heats the air around it shared the chamber with others.")
+        yield case.finding("self_heating", preparation.self_heating_clause, template)

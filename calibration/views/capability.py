@@ -1,0 +1,44 @@
+"""The pages of the scope and of the laboratory's own terms. The route says which form."""
+
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+
+from calibration.actions.capability import remove_capability
+from calibration.forms.capability import CapabilityForm
+from calibration.models import AddedTerm, ScopeRange
+from lab.forms.base import ReasonForm
+from lab.permissions import Can
+from lab.views.base import Request, allowed, find, form_page, posted, record_page
+
+
+@allowed(Can.SEE_RECORDS)
+def scope(request: Request) -> HttpResponse:
+    return render(request, "calibration/scope.html", {"title": _("Scope and CMC"), "records": ScopeRange.objects.all()})
+
+
+@allowed(Can.SEE_RECORDS)
+def added_terms(request: Request) -> HttpResponse:
+    return render(
+        request, "calibration/added_terms.html", {"title": _("Own terms"), "records": AddedTerm.objects.all()}
+    )
+
+
+@allowed(Can.MANAGE_QUALITY)
+def edit(request: Request, form: type[CapabilityForm], pk: int | None = None) -> HttpResponse:
+    model = form._meta.model
+    title = _("Range of the scope") if model is ScopeRange else _("Term of the laboratory's own")
+    return record_page(request, form, find(request, model, pk) if pk else model(), title=title)
+
+
+@allowed(Can.MANAGE_QUALITY)
+def remove(request: Request, form: type[CapabilityForm], pk: int) -> HttpResponse:
+    record, why = find(request, form._meta.model, pk), ReasonForm(*posted(request))
+    return form_page(
+        request,
+        why,
+        lambda: remove_capability(request.user, record, why.cleaned_data["reason"]),
+        title=_("Remove %(name)s") % {"name": record},
+        back=record.get_absolute_url(),
+        submit=_("Remove"),
+    )

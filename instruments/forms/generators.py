@@ -1,0 +1,105 @@
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.core.validators import MaxValueValidator
+from django.utils.text import capfirst, slugify
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from instruments.actions.equipment import save_generator
+from instruments.forms.equipment import IDENTITY
+from instruments.models import Generator, Standard
+from lab.forms.base import RecordForm, Section
+from lab.models import User
+from lab.numbers import NumberFormField, not_negative
+from lab.wording import unit_of
+from metrology.budget import Distribution
+from metrology.procedures.two_pressure import STATED_COMPONENTS
+from metrology.rounding import text
+from metrology.terms import OWNERS
+from metrology.worksheet.generator import CHANNELS, LARGEST_RELATIVE, Input
+
+SENSORS = [channel.value for channel in CHANNELS]
+
+
+def input_unit(name: Input) -> str:
+    return unit_of(name.quantity) if name.quantity else gettext("relative")
+
+
+class ComponentInput(forms.MultiWidget):
+    def __init__(self, label: str) -> None:
+        shapes = [(shape.value, gettext(shape.value)) for shape in Distribution]
+        size = forms.TextInput(attrs={"inputmode": "decimal", "aria-label": label})
+        super().__init__([size, forms.Select({"aria-label": f"{label}: {gettext('Distribution')}"}, shapes)])
+
+    def decompress(self, value: Any) -> Any:
+        return value
+
+
+class ComponentField(forms.MultiValueField):
+    """A standard uncertainty and its distribution."""
+
+    def __init__(self, label: str, largest: Decimal) -> None:
+        checks: list[Callable[[Any], None]] = [not_negative, MaxValueValidator(largest)]
+        parts = (
+            NumberFormField(required=False, validators=checks),
+            forms.ChoiceField(choices=[(one, one) for one in Distribution]),
+        )
+        super().__init__(parts, label=label, required=False, require_all_fields=False, widget=ComponentInput(label))
+
+    def compress(self, values: Any) -> dict[str, str] | None:
+        return (
+            {"standard_uncertainty": text(values[0]), "distribution": values[1]}
+            if values and values[0] is not None
+            else None
+        )
+
+
+class GeneratorForm(RecordForm):
+    asks_reason = True
+
+    class Meta:
+        model = Generator
+        fields = [*IDENTITY, *SENSORS, "ice_below_zero"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for channel in CHANNELS:
+            self.offer(
+                channel, Standard.objects.filter(channels__quantity=channel.quantity).exclude(use=Standard.Use.AMBIENT)
+            )
+        stated = {(one["input"], one["name"]): one for one in self.instance.components}
+        for field, name, component, shape in self._components():
+            largest = name.quantity.scale.largest_difference if name.quantity else LARGEST_RELATIVE
+            self.fields[field] = ComponentField(capfirst(gettext(component)) or "", largest)
+            known = stated.get((name, component), {})
+            self.initial[field] = [known.get("standard_uncertainty"), known.get("distribution", shape.value)]
+        note = _("Each sensor is kept under Standards. Its calibration, resolution and drift come from there.")
+        self.sections = [
+            Section("", IDENTITY),
+            Section(_("Sensors"), [*SENSORS, "ice_below_zero"], note),
+            *(
+                Section(
+                    gettext("%(input)s: standard uncertainties (%(unit)s)")
+                    % {"input": gettext(OWNERS[name]), "unit": input_unit(name)},
+                    [field for field, owner, *_rest in self._components() if owner is name],
+                )
+                for name in Input
+            ),
+        ]
+
+    def _components(self) -> Iterator[tuple[str, Input, str, Distribution]]:
+        for name, components in STATED_COMPONENTS.items():
+            yield from (
+                (f"{name}-{slugify(component)}", name, component, shape) for component, shape in components.items()
+            )
+
+    def commit(self, user: User) -> Generator:
+        self.instance.components = [
+            {"input": name.value, "name": component, **self.cleaned_data[field]}
+            for field, name, component, _shape in self._components()
+            if self.cleaned_data[field]
+        ]
+        return save_generator(user, self.instance, self.reason)

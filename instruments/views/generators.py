@@ -1,0 +1,55 @@
+from django.http import HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from instruments.forms.generators import GeneratorForm, input_unit
+from instruments.models import Generator
+from instruments.tables import ChamberTable
+from instruments.views.chambers import chamber_tabs
+from instruments.worksheets import StandardInUse
+from lab.permissions import Can
+from lab.views.base import Link, Request, allowed, find, list_page, record_page
+from metrology.terms import OWNERS
+from metrology.worksheet.generator import Input
+
+
+@allowed(Can.SEE_RECORDS)
+def generators(request: Request) -> HttpResponse:
+    return list_page(
+        request,
+        Generator.objects.all(),
+        ChamberTable,
+        title=_("Generators"),
+        tabs=chamber_tabs(request),
+        empty=_(
+            "For a two-pressure generator, first add its two pressure sensors and two thermometers under Standards."
+        ),
+        add=Link(_("Add generator"), reverse("generator-add")) if request.user.can(Can.KEEP_EQUIPMENT) else None,
+    )
+
+
+@allowed(Can.SEE_RECORDS)
+def generator(request: Request, pk: int) -> HttpResponse:
+    record, today = find(request, Generator, pk), request.laboratory.today()
+    sensors = [
+        (OWNERS[name], StandardInUse.on(today, standard, quantity))
+        for name, (quantity, standard) in record.sensors.items()
+    ]
+    components = [
+        {**one, "owner": OWNERS[one["input"]], "unit": input_unit(Input(one["input"]))} for one in record.components
+    ]
+    return render(
+        request, "instruments/generator.html", {"record": record, "sensors": sensors, "components": components}
+    )
+
+
+@allowed(Can.KEEP_EQUIPMENT)
+def add_generator(request: Request) -> HttpResponse:
+    return record_page(request, GeneratorForm, Generator(), title=_("Add generator"), back=reverse("generators"))
+
+
+@allowed(Can.KEEP_EQUIPMENT)
+def edit_generator(request: Request, pk: int) -> HttpResponse:
+    record = find(request, Generator, pk)
+    return record_page(request, GeneratorForm, record, title=_("Edit generator"), parent=record)

@@ -1,0 +1,50 @@
+"""Renders a template as PDF/A-3b."""
+
+import atexit
+import threading
+from base64 import b64encode
+from functools import cache
+from typing import Any
+
+from django.conf import settings
+
+from lab.errors import Refusal
+from lab.models import StoredFile
+from lab.pdf import libraries
+
+# Pango's font map is not safe across threads, and a preview can meet the embedded worker.
+_rendering = threading.Lock()
+
+
+def logo_url(pk: int | None) -> str | None:
+    return "data:image/png;base64," + b64encode(StoredFile.objects.get(pk=pk).read()).decode() if pk else None
+
+
+def pdf_of(html: str) -> bytes:
+    with _rendering:
+        stylesheet, fonts, fetcher = _style()
+        from weasyprint import HTML
+
+        document = HTML(string=html, url_fetcher=fetcher)
+        return bytes(document.write_pdf(stylesheets=[stylesheet], font_config=fonts, pdf_variant="pdf/a-3b"))
+
+
+@cache
+def _style() -> tuple[Any, Any, Any]:
+    if not libraries.can_render():
+        raise Refusal(libraries.advice())
+    # WeasyPrint takes a second to import, which the web process should not pay at start-up.
+    from weasyprint import CSS
+    from weasyprint.text.fonts import FontConfiguration
+    from weasyprint.urls import URLFetcher
+
+    fonts = FontConfiguration()
+    atexit.register(_style.cache_clear)  # it removes its temporary folder only if freed before the interpreter ends
+    # Only our own stylesheet may read a file, for its fonts. A document gets nothing but data: URLs.
+    stylesheet = CSS(
+        string=(settings.ASSETS / "static" / "pdf.css").read_text(encoding="utf-8"),
+        base_url=f"{settings.FONTS.as_uri()}/",
+        font_config=fonts,
+        url_fetcher=URLFetcher(allowed_protocols=["file"], fail_on_errors=True),
+    )
+    return stylesheet, fonts, URLFetcher(allowed_protocols=["data"], fail_on_errors=True)

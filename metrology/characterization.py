@@ -1,0 +1,82 @@
+"""A chamber's stability and uniformity at one level, after DKD-R 5-7 (09/2018). Both are half-widths."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from metrology.findings import Finding
+from metrology.humidity import WATER
+from metrology.rounding import to_places
+from metrology.wording import Sentence
+from metrology.wording import gettext_noop as _
+from metrology.worksheet import ChamberWorksheet
+
+KEY, NAME, EDITION = "dkd-r-5-7", "DKD-R 5-7", "09/2018"
+READINGS, MINUTES = 30, 30
+
+Series = Mapping[str, NDArray[np.float64]]
+
+
+def series_of(sheet: ChamberWorksheet) -> dict[str, Series]:
+    """By quantity and sensor. The humidity at a sensor is 100 e(dew point) / e(air temperature)."""
+    temperature = {name: np.array(series, dtype=float) for name, series in sheet.sensors.items()}
+    if sheet.dew_point is None:
+        return {"temperature": temperature}
+    vapour = WATER.vapour_pressure(np.array(sheet.dew_point, dtype=float), np)
+    return {
+        "temperature": temperature,
+        "humidity": {name: 100 * vapour / WATER.vapour_pressure(air, np) for name, air in temperature.items()},
+    }
+
+
+def characterize(sheet: ChamberWorksheet) -> dict[str, Any]:
+    figures = {quantity: _figures(series, sheet.reference_sensor) for quantity, series in series_of(sheet).items()}
+    return {
+        "procedure": KEY,
+        "edition": EDITION,
+        **figures,
+        "findings": [finding.as_data() for finding in _findings(sheet)],
+    }
+
+
+def _figures(series: Series, reference: str) -> dict[str, Any]:
+    sensors = [
+        {
+            "name": name,
+            "mean": float(values.mean()),
+            # The largest departure from its own mean, and from the reference sensor's simultaneous reading.
+            "stability": float(np.abs(values - values.mean()).max()),
+            "uniformity": float(np.abs(values - series[reference]).max()),
+        }
+        for name, values in series.items()
+    ]
+    largest = {figure: max(float(sensor[figure]) for sensor in sensors) for figure in ("stability", "uniformity")}  # type: ignore[arg-type]
+    return {
+        "level": float(series[reference].mean()),
+        **largest,
+        **{f"u_{figure}": half_width / math.sqrt(3) for figure, half_width in largest.items()},
+        "sensors": sensors,
+    }
+
+
+def _findings(sheet: ChamberWorksheet) -> Iterator[Finding]:
+    def finding(code: str, template: str, **values: object) -> Finding:
+        return Finding(code, NAME, Sentence.of(template, **values))
+
+    if len(sheet.sensors) < 2:
+        yield finding("single_sensor", _("One sensor shows nothing of the uniformity."))
+    count = len(sheet.sensors[sheet.reference_sensor])
+    if sheet.seconds and count > 1:
+        seconds = np.array(sheet.seconds, dtype=float)
+        # Each reading stands for one interval: thirty, a minute apart, cover thirty minutes.
+        minutes = (seconds[-1] - seconds[0]) * count / (count - 1) / 60
+        if minutes < MINUTES - 0.05:
+            template = _("The readings cover %(minutes)s minutes; at least %(asked)s are needed.")
+            yield finding("too_short", template, minutes=to_places(minutes, 1), asked=MINUTES)
+        count = int((np.searchsorted(seconds, seconds + MINUTES * 60, side="right") - np.arange(count)).max())
+    if count < READINGS:
+        template = _("The number of readings in %(minutes)s minutes is %(count)s; at least %(asked)s are needed.")
+        yield finding("too_few_readings", template, count=count, minutes=MINUTES, asked=READINGS)

@@ -1,0 +1,133 @@
+"""The conditions on the standards, the chamber and the cycles."""
+
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+
+from metrology.comparison.visits import ComparisonVisit
+from metrology.conditions import EXTRAPOLATED, Conditions, outside
+from metrology.findings import Finding
+from metrology.rounding import apart, exact, to_places
+from metrology.visits import Repeat, Visit
+from metrology.wording import Sentence
+from metrology.wording import gettext_noop as _
+from metrology.worksheet import CalibratedSensor, ComparisonWorksheet
+
+COUNT = _("The number of standards is %(used)s; the procedure asks for %(asked)s.")
+RANGE = _(
+    "The %(sensor)s is calibrated from %(from)s to %(to)s %(unit)s; the procedure asks for %(low)s to %(high)s "
+    "%(unit)s."
+)
+RESOLUTION = _(
+    "The %(sensor)s has a resolution of %(value)s %(unit)s; the procedure asks for %(limit)s %(unit)s or finer."
+)
+ERROR = _("The %(sensor)s has an error of up to %(value)s %(unit)s; the procedure permits %(limit)s %(unit)s.")
+UNCERTAINTY = _(
+    "The %(sensor)s is calibrated with an uncertainty of up to %(value)s %(unit)s; the procedure permits %(limit)s "
+    "%(unit)s."
+)
+PREFERRED = _(
+    "The %(sensor)s is calibrated with an uncertainty of up to %(value)s %(unit)s; the procedure prefers %(limit)s "
+    "%(unit)s."
+)
+UNCHARACTERIZED = _(
+    "The reference, %(value)s %(unit)s, is outside the chamber's characterized range of %(low)s to %(high)s %(unit)s, "
+    "so the figures at the nearest end were used."
+)
+CHAMBER_TEMPERATURE = _(
+    "The air was at %(value)s °C, and the chamber's humidity was characterized at %(low)s to %(high)s °C."
+)
+DISAGREE = _(
+    "The two standards differ by %(value)s %(unit)s in cycle %(cycle)s; the chamber's stability and uniformity "
+    "together permit %(limit)s %(unit)s."
+)
+UNSTABLE = _(
+    "The first standard's two readings differ by %(value)s %(unit)s in cycle %(cycle)s; the chamber's stability "
+    "is %(limit)s %(unit)s."
+)
+
+
+class ComparisonConditions(Conditions):
+    sheet: ComparisonWorksheet
+
+    def of_whole(self, visits: Sequence[Visit], repeats: Sequence[Repeat]) -> Iterator[Finding]:
+        sheet, asked = self.sheet, self.procedure.standards
+        if len(sheet.standards) != asked:
+            yield self.finding(
+                "standard_count", self.method.standard.clause, COUNT, asked=asked, used=len(sheet.standards)
+            )
+        for number, standard in enumerate(sheet.standards, 1):
+            yield from self._of_sensor(f"standard_{number}", standard)
+        if sheet.air_thermometer:
+            yield from self._of_sensor("air_temperature", sheet.air_thermometer)
+        yield from super().of_whole(visits, repeats)
+
+    def of_visit(self, visit: ComparisonVisit) -> Iterator[Finding]:
+        yield from super().of_visit(visit)
+        sheet, clauses = self.sheet, self.clauses
+        for read in visit.standards:
+            yield from self._on_curve("extrapolated", visit, f"standard_{read.number}", read.standard, read.mean.value)
+        reference, characterized = exact(visit.reference), sheet.chamber.characterized_range
+        if not characterized.holds(reference):
+            yield self.finding(
+                "outside_characterization", clauses.chamber, UNCHARACTERIZED, visit, **outside(reference, characterized)
+            )
+
+        if sheet.air_thermometer and visit.air_indication is not None and visit.air_temperature is not None:
+            yield from self._on_curve(
+                "air_extrapolated", visit, "air_temperature", sheet.air_thermometer, visit.air_indication
+            )
+            if (air := sheet.chamber.air_temperature) and not air.interval.holds(visit.air_temperature):
+                values = {"value": visit.air_temperature, **air.interval._asdict()}
+                yield self.finding("chamber_temperature", clauses.chamber, CHAMBER_TEMPERATURE, visit, **values)
+
+        # Widening the budget is one of the procedure's own remedies, so it leaves no departure.
+        for code, template, criterion in (
+            ("standards_disagree", DISAGREE, visit.acceptance.agreement),
+            ("unstable", UNSTABLE, visit.acceptance.stability),
+        ):
+            if criterion and criterion.fails and not visit.point.widened:
+                value, limit = apart(criterion.difference, criterion.limit)
+                clause = clauses.acceptance or clauses.steady_state
+                yield self.finding(code, clause, template, visit, value=value, limit=limit, cycle=criterion.cycle)
+
+    def _of_sensor(self, channel: str, sensor: CalibratedSensor) -> Iterator[Finding]:
+        quantity, points = self.sheet.quantity_of(channel), sensor.certificate.points
+        asked = self.procedure.methods[quantity].standard
+
+        def finding(code: str, template: str, values: dict[str, object]) -> Finding:
+            sentence = Sentence.of(template, sensor=self.sensor_name(channel), unit=quantity.unit, **values)
+            return Finding(code, self.procedure.cite(asked.clause), sentence, quantity)
+
+        if wanted := asked.calibrated_range:
+            levels, slack = [point.indication + point.correction for point in points], quantity.scale.same_level
+            if min(levels) > wanted.low + slack or max(levels) < wanted.high - slack:
+                covered = {"from": to_places(min(levels), 0), "to": to_places(max(levels), 0)}
+                yield finding("standard_range", RANGE, {**covered, **wanted._asdict()})
+        for code, template, value, limit in (
+            ("standard_resolution", RESOLUTION, sensor.resolution, asked.resolution),
+            ("standard_error", ERROR, sensor.certificate.largest_correction, asked.permitted_error),
+            (
+                "standard_uncertainty",
+                PREFERRED if asked.is_preference else UNCERTAINTY,
+                max(point.uncertainty for point in points),
+                asked.expanded_uncertainty,
+            ),
+        ):
+            if limit is not None and value > limit:
+                yield finding(code, template, {"value": value, "limit": limit})
+
+    def _on_curve(
+        self, code: str, visit: Visit, channel: str, sensor: CalibratedSensor, mean: Decimal
+    ) -> Iterator[Finding]:
+        quantity, covered = self.sheet.quantity_of(channel), sensor.certificate.indicated_range
+        if not covered.holds(mean):
+            clause = self.procedure.methods[quantity].clauses.curve
+            yield self.finding(
+                code,
+                clause,
+                EXTRAPOLATED,
+                visit,
+                sensor=self.sensor_name(channel),
+                unit=quantity.unit,
+                **outside(mean, covered),
+            )

@@ -1,0 +1,56 @@
+from dataclasses import dataclass
+from decimal import Decimal
+
+from metrology.acceptance import Acceptance, judge_cycles
+from metrology.rounding import places_of, to_places
+from metrology.visits import Mean, Visit, indication_at
+from metrology.worksheet import CalibratedSensor, ComparisonWorksheet, Standard
+from metrology.worksheet.comparison import ComparisonPoint
+
+
+@dataclass(frozen=True)
+class StandardVisit:
+    number: int
+    standard: Standard
+    mean: Mean
+    # The sensitivity of the reference to this standard: 1 alone, ½ as one of two.
+    weight: float
+
+    @property
+    def correction(self) -> float:
+        return self.standard.correction_at(self.mean.value)
+
+
+@dataclass(frozen=True)
+class ComparisonVisit(Visit):
+    point: ComparisonPoint
+    standards: tuple[StandardVisit, ...]
+    air_indication: Decimal | None
+    acceptance: Acceptance
+
+
+def visit(sheet: ComparisonWorksheet, point: ComparisonPoint) -> ComparisonVisit:
+    def step(sensor: CalibratedSensor) -> Decimal | None:
+        return sensor.resolution if sheet.round_means else None
+
+    readings, thermometer = point.readings, sheet.air_thermometer
+    series = ((readings.standard_1, readings.standard_1_again), (readings.standard_2 or (), None))
+    standards = tuple(
+        StandardVisit(position + 1, standard, Mean.of(*series[position], step(standard)), 1 / len(sheet.standards))
+        for position, standard in enumerate(sheet.standards)
+    )
+    air_indication = air = None
+    if thermometer and readings.air_temperature:
+        air_indication = Mean.of(readings.air_temperature, step=step(thermometer)).value
+        air = to_places(thermometer.corrected(air_indication), places_of(thermometer.resolution))
+    return ComparisonVisit(
+        point=point,
+        reference=sum(read.weight * read.standard.corrected(read.mean.value) for read in standards),
+        indication=indication_at(sheet, point),
+        air_temperature=air,
+        standards=standards,
+        air_indication=air_indication,
+        acceptance=judge_cycles(
+            sheet.standards, sheet.chamber, readings.standard_1, readings.standard_2, readings.standard_1_again
+        ),
+    )

@@ -1,0 +1,105 @@
+"""What every calibration's worksheet has, whatever its reference."""
+
+from decimal import Decimal
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, StrictBool, model_validator
+
+from metrology.budget import Distribution
+from metrology.conformity import Rule
+from metrology.quantities import CALIBRATED, Quantity
+from metrology.worksheet.parts import (
+    MOST_POINTS,
+    Name,
+    Number,
+    Part,
+    Positive,
+    Range,
+    Series,
+    Width,
+    check_equally_long,
+    check_figures,
+    check_series,
+)
+
+
+def _calibrated(value: object) -> object:
+    if value not in CALIBRATED:
+        raise ValueError("must be 'humidity' or 'temperature'")
+    return value
+
+
+class Instrument(Part):
+    resolution: Positive
+    influence: Width | None = None
+    range: Range | None = None
+    tolerance: Positive | None = None
+    required_accuracy: Positive | None = None
+
+
+class AddedTerm(Part):
+    name: Name
+    # A standard uncertainty for a normal distribution, and a half-width for the others.
+    size: Width
+    distribution: Distribution
+
+
+class ScopeRange(Range):
+    """A range of the laboratory's scope. With `uncertainty_at_high`, the CMC is linear across it."""
+
+    uncertainty: Positive
+    uncertainty_at_high: Positive | None = None
+
+
+class Readings(Part):
+    instrument: Series
+    instrument_again: Series | None = None
+
+    @property
+    def channels(self) -> dict[str, tuple[Decimal, ...]]:
+        """The reference's first."""
+        return {name: series for name, series in sorted(self, key=lambda item: "instrument" in item[0]) if series}
+
+    @model_validator(mode="after")
+    def _equally_long(self) -> Self:
+        check_equally_long(self.channels)
+        return self
+
+
+class Point(Part):
+    nominal: Number
+    repeat: StrictBool = False
+    readings: Readings
+
+
+class Worksheet(Part):
+    format: Literal[1]
+    procedure: str
+    quantity: Annotated[Quantity, BeforeValidator(_calibrated)]
+    round_means: StrictBool = False
+    correlation: Annotated[Number, Field(ge=0, le=1)] = Decimal(0)
+    repeat_term: Literal["reproducibility", "hysteresis"] | None = None
+    instrument: Instrument
+    added_terms: Annotated[tuple[AddedTerm, ...], Field(max_length=50)] = ()
+    # Absent where the laboratory states no scope; empty where this quantity is outside it.
+    cmc: Annotated[tuple[ScopeRange, ...], Field(max_length=50)] | None = None
+    decision_rule: Rule = Rule.GUARDED
+    points: Annotated[tuple[Point, ...], Field(min_length=1, max_length=MOST_POINTS)]
+
+    def quantity_of(self, channel: str) -> Quantity:
+        if channel.endswith("_pressure"):
+            return Quantity.PRESSURE
+        return Quantity.TEMPERATURE if channel.endswith("_temperature") else self.quantity
+
+    @model_validator(mode="after")
+    def _is_plausible(self) -> Self:
+        check_figures(self.quantity, self.instrument, "instrument")
+        for name, parts in (("added_terms", self.added_terms), ("cmc", self.cmc or ()), ("points", self.points)):
+            for position, part in enumerate(parts):
+                check_figures(self.quantity, part, f"{name}[{position}]")
+        for position, point in enumerate(self.points):
+            if point.repeat and all(first.nominal != point.nominal for first in self.points[:position]):
+                raise ValueError(f"points[{position}].repeat: no earlier point has the nominal value {point.nominal}")
+            for channel, series in point.readings.channels.items():
+                check_series(self.quantity_of(channel), series, f"points[{position}].readings.{channel}")
+        return self

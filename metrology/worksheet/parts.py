@@ -1,0 +1,86 @@
+"""The numbers and lists that every kind of worksheet is built from."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from decimal import Decimal
+from typing import Annotated, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from metrology.quantities import Interval, Quantity
+
+FORMAT = 1
+MOST_POINTS = 200
+MOST_READINGS = 10_000
+FINEST_RESOLUTION = Decimal("0.000001")
+
+
+def _number(value: object) -> Decimal:
+    if isinstance(value, bool) or not isinstance(value, int | float | Decimal):
+        raise ValueError(f"must be a number, not {repr(value)[:40]}")
+    number = Decimal(str(value))
+    if not number.is_finite():
+        raise ValueError(f"must be a finite number, not {value}")
+    if number and not -30 < number.adjusted() < 9:
+        raise ValueError(f"{number:.3e} is too large or too small for a measurement")
+    return number
+
+
+Number = Annotated[Decimal, BeforeValidator(_number)]
+Whole = Annotated[int, BeforeValidator(_number)]
+Width = Annotated[Number, Field(ge=0)]
+Positive = Annotated[Number, Field(ge=FINEST_RESOLUTION)]
+Series = Annotated[tuple[Number, ...], Field(min_length=1, max_length=MOST_READINGS)]
+Name = Annotated[str, Field(min_length=1, max_length=200)]
+
+
+class Part(BaseModel):
+    # An unknown key is refused, so that a misspelt term cannot vanish from a budget.
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class Range(Part):
+    low: Number
+    high: Number
+
+    @model_validator(mode="after")
+    def _ascends(self) -> Self:
+        if self.low >= self.high:
+            raise ValueError("low must be less than high")
+        return self
+
+    @property
+    def interval(self) -> Interval:
+        return Interval(self.low, self.high)
+
+
+_LEVELS = {"nominal", "indication", "level", "low", "high"}
+
+
+def check_figures(quantity: Quantity, part: Part, key: str) -> None:
+    """A part's own numbers are levels of the quantity, or else differences in it."""
+    for name in type(part).model_fields:
+        if isinstance(value := getattr(part, name), Decimal):
+            with at(f"{key}.{name}"):
+                (quantity.check_value if name in _LEVELS else quantity.check_difference)(value)
+
+
+def check_series(quantity: Quantity, series: Sequence[Decimal], key: str) -> None:
+    if not all(map(quantity.scale.possible.holds, (min(series), max(series)))):
+        for row, value in enumerate(series):
+            with at(f"{key}[{row}]"):
+                quantity.check_value(value)
+
+
+def check_equally_long(lists: Mapping[str, Sequence[Decimal]]) -> None:
+    if len({len(series) for series in lists.values()}) > 1:
+        listed = ", ".join(f"{name} has {len(series)}" for name, series in lists.items())
+        raise ValueError(f"the lists must be equally long, but {listed}")
+
+
+@contextmanager
+def at(key: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{key}: {error}") from error
