@@ -1,0 +1,36 @@
+"""One reader for every upload: loggers' exports and lists with a header. It needs no Django."""
+
+from lab.tabular.answers import Answers, HandMapping, MappedColumn
+from lab.tabular.certificate_points import CERTIFICATE_FIELDS, correction_of
+from lab.tabular.channels import Channel, Log
+from lab.tabular.limits import LARGEST_FILE
+from lab.tabular.logs import read_log
+from lab.tabular.previews import Preview, PreviewRow, preview
+from lab.tabular.refusals import Choice, Question, Unreadable
+from lab.tabular.tables import CellError, Field, Kind, Record, Table, read_table
+from lab.tabular.timelines import timeline
+
+__all__ = [
+    "CERTIFICATE_FIELDS",
+    "LARGEST_FILE",
+    "Answers",
+    "CellError",
+    "Channel",
+    "Choice",
+    "Field",
+    "HandMapping",
+    "Kind",
+    "Log",
+    "MappedColumn",
+    "Preview",
+    "PreviewRow",
+    "Question",
+    "Record",
+    "Table",
+    "Unreadable",
+    "correction_of",
+    "preview",
+    "read_log",
+    "read_table",
+    "timeline",
+]

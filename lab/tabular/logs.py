@@ -1,0 +1,114 @@
+"""Reads a logger's export."""
+
+from datetime import timedelta
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lab.tabular import limits, preamble, units, values
+from lab.tabular.answers import NO_ANSWERS, UNITS_OF, Answers
+from lab.tabular.body import read_body
+from lab.tabular.channels import Channel, Log
+from lab.tabular.chronology import Chronology, arrange, skipped
+from lab.tabular.refusals import excerpt, refusal
+from lab.tabular.series import find_series
+from lab.tabular.sheets import Sheet, choose_sheet, open_sheets
+from lab.tabular.structure import Structure, find_structure, mapped_structure
+from metrology.wording import Sentence, gettext_noop
+
+_NO_READINGS = gettext_noop("No readings were found: the file has no rows of numbers under its headings.")
+
+
+def read_log(content: bytes, answers: Answers = NO_ANSWERS) -> Log:
+    """Raises Question where the file can be read in several ways, and Unreadable where in none."""
+    sheets = open_sheets(content)
+    sheet = choose_sheet(sheets, answers.sheet, merit_as_log)
+    limits.check_size(sheet.height, max(map(len, sheet.head)))
+    structure = mapped_structure(sheet.head, answers.mapping) if answers.mapping else find_structure(sheet.head)
+    if structure is None or structure.start >= sheet.height:
+        raise refusal(_NO_READINGS)
+    mapped = answers.mapping.columns if answers.mapping else ()
+    counters = [n for n in range(max(map(len, sheet.head))) if n not in mapped and structure.is_counter(n)]
+    body = read_body(sheet, structure.start, structure.time_columns, counters)
+    if not len(body.rows):
+        raise refusal(_NO_READINGS)
+    chronology = arrange(body, structure, sheet.separator, answers.date_order)
+    if not len(chronology.order):
+        raise refusal(_NO_READINGS)
+    rows = body.rows[chronology.order]
+
+    parsed = values.parse(find_series(body, structure, chronology.order, answers), rows, answers.decimal_mark)
+    notes = chronology.notes + values.settle_units(parsed, answers, preamble.temperature_unit(structure.preamble))
+    for one in parsed:
+        values.convert(one)
+    notes += _what_is_missing(parsed, rows)
+
+    above = structure.head[: structure.start]
+    stated = _serials_above(structure)
+    own = [one.series.serial for one in parsed if one.series.serial]
+    serials = tuple(dict.fromkeys([*stated, *own, *preamble.serials([[cell] for row in above for cell in row])]))
+    if not serials:
+        summaries = [other for other in sheets if other is not sheet and merit_as_log(other) < merit_as_log(sheet)]
+        serials = tuple(preamble.serials([row for other in summaries for row in other.head[:100]]))
+    shared = serials[0] if len(serials) == 1 else None
+    channels = tuple(_channel(one, chronology, rows, shared) for one in parsed if one.present.any())
+    if not channels:
+        raise refusal(_NO_READINGS)
+    offset = None if chronology.offsets is None else timedelta(seconds=chronology.offsets[0])
+    text = "\n".join(" ".join(filter(None, row)) for row in above if any(row))
+    return Log(channels, serials, offset, tuple(notes), text)
+
+
+def merit_as_log(sheet: Sheet) -> int:
+    """Programs put a summary sheet, with a few dated figures of its own, before the readings."""
+    structure = find_structure(sheet.head)
+    if structure is None:
+        return 0
+    return 1 + bool(structure.time_columns) + bool(structure.time_columns and structure.name_row is not None)
+
+
+def _serials_above(structure: Structure) -> list[str]:
+    return preamble.serials(
+        [row for index, row in enumerate(structure.head[: structure.start]) if index != structure.name_row]
+    )
+
+
+def _what_is_missing(parsed: list[values.Values], rows: NDArray[np.int32]) -> list[Sentence]:
+    with_reading = np.logical_or.reduce([one.present for one in parsed] or [np.zeros(len(rows), bool)])
+    events = gettext_noop("Rows skipped because they hold an event or no reading: %(count)s, the first at row %(row)s.")
+    notes = skipped(events, rows[~with_reading])
+    left_out = gettext_noop(
+        "Values of “%(column)s” left out because they are missing, impossible or not numbers: %(count)s, "
+        "the first at row %(row)s (“%(cell)s”)."
+    )
+    for one in parsed:
+        series, present = one.series, one.present
+        lost = series.members & ~present
+        if not with_reading.all():
+            lost &= with_reading | series.cells.where(str.strip)
+        if lost.any() and (series.quantity or present.any()):
+            first = int(np.flatnonzero(lost)[rows[lost].argmin()])
+            notes += skipped(left_out, rows[lost], column=excerpt(series.name), cell=excerpt(series.cells.cell(first)))
+    return notes
+
+
+def _channel(one: values.Values, chronology: Chronology, rows: NDArray[np.int32], serial: str | None) -> Channel:
+    series, present = one.series, one.present
+    unit = written_unit = series.unit or ""
+    if series.quantity and UNITS_OF[series.quantity]:
+        unit = units.PERCENT_RH if series.quantity == "humidity" else units.CELSIUS
+    codes = series.cells.codes[present]
+    return Channel(
+        name=series.name,
+        column=series.column,
+        quantity=series.quantity,
+        unit=unit,
+        written_unit=written_unit,
+        serial=series.serial or serial,
+        times=None if chronology.times is None else chronology.times[present],
+        utc_offsets=None if chronology.offsets is None else chronology.offsets[present],
+        values=one.numbers[codes],
+        rows=rows[present],
+        _figures=one.figures,
+        _codes=codes,
+    )

@@ -1,0 +1,87 @@
+import io
+import zipfile
+from datetime import date, datetime, time
+
+import openpyxl
+import pytest
+
+from lab.tabular import Answers, Question, Unreadable, preview, read_log
+
+NOON = datetime.fromisoformat("2026-03-04 12:00")
+
+
+def xlsx(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row, cells in enumerate(rows, 3):
+            for column, value in enumerate(cells, 2):
+                sheet.cell(row, column, value)
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def ods(rows):
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
+        archive.writestr(
+            "content.xml",
+            f'<office:document-content><table:table table:name="Log">{rows}</table:table></office:document-content>',
+        )
+    return content.getvalue()
+
+
+def test_cells_keep_their_place_and_need_no_question():
+    rows = [
+        ["Fecha", "Hora", "T (°C)", "P (bar)"],
+        [date(2026, 3, 4), time(12), 0.1 + 0.2, 1.013],
+        [date(2026, 3, 4), time(12, 1), "20,5", 1.014],
+    ]
+    temperature, pressure = read_log(xlsx(Datos=rows)).channels
+    assert (temperature.column, temperature.rows.tolist(), temperature.times[0].item()) == (3, [4, 5], NOON)
+    assert (temperature.values.tolist(), pressure.values.tolist()) == ([0.3, 20.5], [1.013, 1.014])
+
+
+def test_a_summary_sheet_is_passed_over_but_gives_its_serial():
+    content = xlsx(Summary=[["Serial Number", "EF7001"], ["Highest", 20]], List=[["Time", "T (°C)"], [NOON, 20]])
+    assert read_log(content).serials == ("EF7001",)
+    assert preview(content).sheet == "List"
+
+
+def test_two_logs_in_one_workbook_are_asked():
+    content = xlsx(One=[["Time", "T (°C)"], [NOON, 20]], Two=[["Time", "T (°C)"], [NOON, 21]])
+    with pytest.raises(Question) as caught:
+        read_log(content)
+    assert [choice.value for choice in caught.value.choices] == list(preview(content).sheets) == ["One", "Two"]
+    assert read_log(content, Answers(sheet="Two")).channels[0].values.tolist() == [21]
+
+
+def test_ods():
+    words = "".join(
+        f'<table:table-cell office:value-type="string"><text:p>{word}</text:p></table:table-cell>'
+        for word in ("Time", "T (°C)")
+    )
+    cells = (
+        '<table:table-cell office:value-type="date" office:date-value="2026-03-04T12:00:00"/>'
+        '<table:table-cell office:value-type="float" office:value="20.5"/>'
+    )
+    (channel,) = read_log(
+        ods(f"<table:table-row>{words}</table:table-row><table:table-row>{cells}</table:table-row>")
+    ).channels
+    assert (channel.times.tolist(), channel.values.tolist()) == ([NOON], [20.5])
+
+
+def test_a_small_file_with_a_vast_sheet_is_refused_before_it_is_laid_out():
+    book = openpyxl.Workbook()
+    book.active["A1"] = book.active["XFD900000"] = 1
+    book.save(content := io.BytesIO())
+    repeated = (
+        '<table:table-row table:number-rows-repeated="900000">'
+        '<table:table-cell table:number-columns-repeated="400" office:value-type="float" office:value="1"/></table:table-row>'
+    )
+    with pytest.raises(Unreadable, match="columns"):
+        read_log(content.getvalue())
+    with pytest.raises(Unreadable, match="cells"):
+        read_log(ods(repeated))
