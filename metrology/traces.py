@@ -1,0 +1,53 @@
+"""A trace: one sensor's values against time, in seconds and ascending."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike, NDArray
+
+from metrology.wording import MetrologyError, gettext_noop
+
+Floats = NDArray[np.float64]
+
+
+class Span(NamedTuple):
+    start: float
+    end: float
+
+    @property
+    def duration(self) -> float:
+        return self.end - self.start
+
+
+def as_times(times: ArrayLike) -> Floats:
+    seconds = np.asarray(times, dtype=float)
+    if not np.isfinite(seconds).all() or np.any(np.diff(seconds) < 0):
+        raise MetrologyError(gettext_noop("The times of a log must be in ascending order."))
+    return seconds
+
+
+def as_trace(times: ArrayLike, values: ArrayLike) -> tuple[Floats, Floats]:
+    seconds, readings = as_times(times), np.asarray(values, dtype=float)
+    if seconds.shape != readings.shape or not np.isfinite(readings).all():
+        raise MetrologyError(gettext_noop("A log must have one reading for each time."))
+    return seconds, readings
+
+
+def interval_of(times: ArrayLike) -> float:
+    """The usual time between readings, or zero where there are not two."""
+    steps = np.diff(as_times(times))
+    return float(np.median(steps[steps > 0])) if np.any(steps > 0) else 0.0
+
+
+def longest_step(times: Floats) -> float:
+    """A longer step than this is a gap, in which anything may have happened."""
+    return max(3.5 * interval_of(times), 300.0)
+
+
+def without_spikes(values: Floats, width: int) -> Floats:
+    """A running median, which removes noise and leaves a step where it is."""
+    half = min(width, len(values)) // 2
+    if not half:
+        return values
+    return np.median(sliding_window_view(np.pad(values, half, mode="edge"), 2 * half + 1), axis=1)
