@@ -35,6 +35,8 @@ def find_separator(lines: list[str]) -> str:
     # Spaces divide words too, so they count only in lines that are made of values.
     spaced = [_split(line, SPACES) for line in sample if not re.search(r"[;|\t]", line)]
     spaced = [row for row in spaced if sum(map(_is_value, row)) >= max(2, len(row) * 0.6)]
+    # Groups of bare digits are a telephone number.
+    spaced = [row for row in spaced if any(re.search(r"[0-9][.,:/-][0-9]", cell) for cell in row)]
     return SPACES if len(spaced) * 3 >= len(sample) and _score(spaced)[0] >= 1.5 * scores[best][0] else best
 
 

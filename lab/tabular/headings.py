@@ -18,7 +18,7 @@ _TIME = _any_of(
     r"zeitpunkt|observed|dia|epoch|heure"
 )
 _QUANTITIES = {
-    "dew_point": _any_of(r"dew\w*|dp|td|tdp|rocio|orvalho|taup\w*|rosee"),
+    "dew_point": _any_of(r"dew\w*|dpt?|td|tdp|tau|rocio|orvalho|taup\w*|rosee"),
     "humidity": _any_of(r"hum|humi|humid\w*|humed\w*|h?umidade|umid|\w*feuchte?|\w*feuchtigkeit|rh|hr|ur|rf|r h|h r"),
     "temperature": _any_of(r"\w?temp|\w*temperatur\w*|temp[cf]|tmp|t|tc|celsius|fahrenheit"),
     "pressure": _any_of(r"press|pressure|presion|pressao|\w*druck|baro\w*|bp"),
@@ -27,7 +27,8 @@ _QUANTITIES = {
 _NOT_MEASURED = _any_of(
     r"alarm\w*|limit\w*|threshold|umbral|grenz\w*|set ?point|sp|consigna|soll\w*|nominal|target|heat index|"
     r"indice de calor|hitzeindex|humidex|chill|feels|sensacion|wet ?bulb|bulbo (?:humedo|umido)|feuchtkugel\w*|"
-    r"frost|mkt|delta|diff\w*|diferenc\w*|correc\w*|error|erro|offset|uncertainty|incert\w*|std$|std dev|stdev|ratio|desvi\w*|"
+    r"frost|mkt|delta|diff\w*|diferenc\w*|correc\w*|error|erro|offset|uncertainty|incert\w*|"
+    r"std$|std dev|stdev|ratio|tw|twb|desvi\w*|"
     r"abs|absolut\w*|specific|especifica|mixing|vpd|deficit|status|estado|flag"
 )
 _ELAPSED = _any_of(r"elapsed|duration|duracion|time|tiempo|t min")

@@ -13,7 +13,7 @@ from lab.tabular.chronology import Chronology, arrange, skipped
 from lab.tabular.refusals import excerpt, refusal
 from lab.tabular.series import find_series
 from lab.tabular.sheets import Sheet, choose_sheet, open_sheets
-from lab.tabular.structure import Structure, find_structure, mapped_structure
+from lab.tabular.structure import Structure, check_columns, find_structure, mapped_structure
 from metrology.wording import Sentence, gettext_noop
 
 _NO_READINGS = gettext_noop("No readings were found: the file has no rows of numbers under its headings.")
@@ -27,6 +27,8 @@ def read_log(content: bytes, answers: Answers = NO_ANSWERS) -> Log:
     structure = mapped_structure(sheet.head, answers.mapping) if answers.mapping else find_structure(sheet.head)
     if structure is None or structure.start >= sheet.height:
         raise refusal(_NO_READINGS)
+    if structure.by_rules:
+        check_columns(structure)
     mapped = answers.mapping.columns if answers.mapping else ()
     counters = [n for n in range(max(map(len, sheet.head))) if n not in mapped and structure.is_counter(n)]
     body = read_body(sheet, structure.start, structure.time_columns, counters)
@@ -47,8 +49,9 @@ def read_log(content: bytes, answers: Answers = NO_ANSWERS) -> Log:
     stated = _serials_above(structure)
     own = [one.series.serial for one in parsed if one.series.serial]
     serials = tuple(dict.fromkeys([*stated, *own, *preamble.serials([[cell] for row in above for cell in row])]))
-    if not serials:
-        summaries = [other for other in sheets if other is not sheet and merit_as_log(other) < merit_as_log(sheet)]
+    summaries = [other for other in sheets if other is not sheet]
+    # Beside a second log, there is no telling whose serial number a summary gives.
+    if not serials and all(merit_as_log(other) < merit_as_log(sheet) for other in summaries):
         serials = tuple(preamble.serials([row for other in summaries for row in other.head[:100]]))
     shared = serials[0] if len(serials) == 1 else None
     channels = tuple(_channel(one, chronology, rows, shared) for one in parsed if one.present.any())

@@ -65,7 +65,7 @@ def find_series(body: Body, structure: Structure, order: NDArray[np.intp], answe
                 quantity = headings.quantity_of("", answers.units[number])
             for source, serial, of_source in sources:
                 serial = _column_serial(structure, number) or serial
-                title = " ".join(filter(None, [source, name or str(number + 1)]))
+                title = " ".join(filter(None, [source, structure.title(number)]))
                 found.append(Series(title, number, quantity, unit, serial, column, figures, in_unit & of_source))
     return found
 

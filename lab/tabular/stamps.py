@@ -26,7 +26,9 @@ _NINES = bytes.maketrans(b"012345678", b"999999999")
 _CLOCK = re.compile(
     r"(?:(?<=9)[T_-]|(?<![9:+-]))(?P<hour>99?)[:h](?P<minute>99?)(?::(?P<second>99?)(?:[.,:](?P<fraction>9{1,9}))?)?"
     r"(?![9:])(?: *(?P<half>[ap])\.? ?m\b\.?| *(?:uhr|hrs?|hs?)\b\.?)?"
-    r"(?: *(?P<utc>Z|UTC|GMT)?(?:(?P<sign>[+-])(?P<zone_hour>99?):?(?P<zone_minute>99)?)?(?<![ ]))?"
+    # After a space, a bare “-10” is more likely a temperature than a time zone.
+    r"(?:(?! +[+-]99?(?![9:])) *(?P<utc>Z|UTC|GMT)?(?:(?P<sign>[+-])"
+    r"(?P<zone_hour>99?):?(?P<zone_minute>99)?)?(?<![ ]))?"
     r"(?: +(?-i:(?:[A-Z]{1,3}[SD]T|[CEW]ET|MES?Z))\b)?",
     re.IGNORECASE,
 )
@@ -95,6 +97,8 @@ def _shape(nines: bytes) -> Shape:
     if len(nines) > 80 or b"9" not in nines:
         return Shape()
     text, shape = re.sub(r"[\s'\"]", " ", nines.decode("latin-1")), Shape()
+    # Dots divide a time of day too, but only its place after a date tells it from one.
+    text = re.sub(r"(?<=99 )(99?)\.99\.99(?![9.])", r"\1:99:99", text) if ":" not in text else text
     if clock := _CLOCK.search(text):
         shape.spans = _spans(clock)
         shape.half = (clock["half"] or "").lower()

@@ -9,9 +9,11 @@ from lab.tabular import headings
 from lab.tabular.answers import HandMapping
 from lab.tabular.delimited import Row
 from lab.tabular.numbers import is_number
+from lab.tabular.refusals import refusal
 from lab.tabular.sheets import cell_at
 from lab.tabular.stamps import shape_of, spelled_out
 from lab.tabular.units import as_unit
+from metrology.wording import gettext_noop
 
 _MOST_HEADER_ROWS = 12
 _MIDNIGHT = re.compile(r"[ T](?:0?0:00(?::00)?(?:\.0+)?|12:00(?::00)? ?AM)$", re.IGNORECASE)
@@ -57,6 +59,14 @@ class Structure:
     def name(self, column: int) -> str:
         return " ".join(cell_at(self.names, column).split())
 
+    def title(self, column: int) -> str:
+        """The name, after that of its group where several columns share it."""
+        name = self.name(column)
+        if self.name_row and self.name_row - 1 in self.header and name and self.names.count(name) > 1:
+            group = next(filter(None, reversed(self.head[self.name_row - 1][1 : column + 1])), "")
+            return f"{group} {name}".strip()
+        return name or str(column + 1)
+
     def under_name(self, column: int) -> list[str]:
         below = [index for index in self.header if self.name_row is not None and index > self.name_row]
         return [cell for index in below if (cell := cell_at(self.head[index], column))]
@@ -87,7 +97,7 @@ def find_structure(head: list[Row]) -> Structure | None:
         start = _first_of_longest_table(head, [_has_date(cell_at(row, column)) for row in head])
         # A lone dated line among many rows of figures is a preamble's, unless it has a heading of its own.
         if start is not None:
-            found = _around(head, start, _time_columns(head[start:], column))
+            found = _with_split_stamp(_around(head, start, _time_columns(head[start:], column)))
             if count * 3 >= sum(undated) or headings.names_time(found.time_heading):
                 return found
     start = _first_of_longest_table(head, undated)
@@ -103,6 +113,36 @@ def find_structure(head: list[Row]) -> Structure | None:
             ]
             return _around(head, start, _time_columns(rows, column))
     return found
+
+
+def _with_split_stamp(found: Structure) -> Structure:
+    """Some programs write one heading over a stamp that holds the separator."""
+    if len(found.time_columns) != 2 or found.name_row is None:
+        return found
+    date, clock = found.time_columns
+    one_short = len(found.names) + 1 == len(found.sample[0])
+    if not (one_short and clock == date + 1 and _names_reading(found.name(clock))):
+        return found
+    moved = [index for index in found.header if index >= found.name_row]
+    head = [[*row[:clock], "", *row[clock:]] if index in moved else row for index, row in enumerate(found.head)]
+    return replace(found, head=head)
+
+
+def _names_reading(heading: str) -> bool:
+    named = headings.named_unit(heading) or (len(heading) > 1 and headings.named_quantity(heading))
+    return bool(named) and not headings.names_time(heading)
+
+
+def check_columns(structure: Structure) -> None:
+    """Refuses the layouts in which a reading would get another column's name or time."""
+    if any(_names_reading(structure.name(column)) for column in structure.time_columns):
+        raise refusal(
+            gettext_noop("The headings do not line up with the columns: a reading's heading is over the times.")
+        )
+    for row in structure.sample[:1] if structure.time_columns else ():
+        kinds = "".join("d" if _has_date(cell) else "n" if is_number(cell) else "" for cell in row)
+        if re.search("dn+d+n", kinds):
+            raise refusal(gettext_noop("The file has several logs side by side, each with its own times."))
 
 
 def mapped_structure(head: list[Row], mapping: HandMapping) -> Structure:

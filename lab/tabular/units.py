@@ -41,7 +41,7 @@ _OTHER_UNITS = (
 )
 _PLAIN = {unit.lower(): unit for unit in (*PRESSURE_UNITS, *_OTHER_UNITS, PERCENT)} | BY_LETTER
 # The degree sign, with what is left of it after a wrong code page or a plain keyboard.
-_DEGREE = r"(?:â?°|[*?\ufffdø¡]|ï¿1⁄2|(?<![a-z])o(?=c)|(?<![a-z])(?:deg(?:rees?)?|grados?|graus?|grad)[ .]?) ?"
+_DEGREE = r"(?:â?°|[*?'\ufffdø¡]|ï¿1⁄2|(?<![a-z])o(?=c)|(?<![a-z])(?:deg(?:rees?)?|grados?|graus?|grad)[ .]?) ?"
 _SPELLINGS = {
     CELSIUS: rf"{_DEGREE}c(?![a-z])|(?:{_DEGREE})?(?:cel[sc]ius|cent[ií]grad[eo]s?)",
     FAHRENHEIT: rf"{_DEGREE}f(?![a-z])|(?:{_DEGREE})?fah?renheit",

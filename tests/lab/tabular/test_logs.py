@@ -46,8 +46,10 @@ LOOK_ALIKES = {
         "40112233",
     ),
     "spanish, serial in the headings": (
-        '"Título de trazado: cámara"\n"N.º","Fecha Tiempo, GMT-05:00","Temp, °C (LGR S/N: 7001)","HR, % (LGR S/N: 7001)",'
-        '"End Of File (LGR S/N: 7001)"\n1,03/14/26 10:00:00 a. m.,20.100,45.200,\n2,03/14/26 10:01:00 a. m.,-0.250,45.300,\n'
+        '"Título de trazado: cámara"\n'
+        '"N.º","Fecha Tiempo, GMT-05:00","Temp, °C (LGR S/N: 7001)","HR, % (LGR S/N: 7001)",'
+        '"End Of File (LGR S/N: 7001)"\n1,03/14/26 10:00:00 a. m.,20.100,45.200,\n'
+        "2,03/14/26 10:01:00 a. m.,-0.250,45.300,\n"
         "3,03/14/26 10:01:30 a. m.,,,Registrado",
         "7001",
     ),
@@ -58,11 +60,13 @@ LOOK_ALIKES = {
     ),
     "a unit column after each value": (
         "Place\tDate\tTime\tCh1_Value\tCh1_Unit\tCh2_Value\tCh2_unit\n"
-        "1\t2026/03/14\t10:00:00\t000045.2\t%RH   \t0020.10\tDEGREE C\n2\t2026/03/14\t10:01:00\t000045.3\t%RH   \t-000.25\tDEGREE C",
+        "1\t2026/03/14\t10:00:00\t000045.2\t%RH   \t0020.10\tDEGREE C\n"
+        "2\t2026/03/14\t10:01:00\t000045.3\t%RH   \t-000.25\tDEGREE C",
         None,
     ),
     "a unit column before the value, quantities one under another": (
-        "Part Registration Number: 5A00FF01\n\nDate/Time,Unit,Value\n3/14/26 10:00:00 AM,C,20.1\n3/14/26 10:00:00 AM,%RH,45.2\n"
+        "Part Registration Number: 5A00FF01\n\nDate/Time,Unit,Value\n3/14/26 10:00:00 AM,C,20.1\n"
+        "3/14/26 10:00:00 AM,%RH,45.2\n"
         "3/14/26 10:01:00 AM,C,-0.25\n3/14/26 10:01:00 AM,%RH,45.3",
         "5A00FF01",
     ),
@@ -84,13 +88,16 @@ LOOK_ALIKES = {
         "5512",
     ),
     "newest first, a row of units": (
-        "Serial Number,3300\nFORMATTED DATE_TIME,Temperature,Relative Humidity,Heat Index\nYYYY-MM-DD HH:MM:SS,°C,%,°C\n"
+        "Serial Number,3300\nFORMATTED DATE_TIME,Temperature,Relative Humidity,Heat Index\n"
+        "YYYY-MM-DD HH:MM:SS,°C,%,°C\n"
         '"Mar 14, 2026 10:01:00 AM",-0.25,45.3,1\n"Mar 14, 2026 10:00:00 AM",20.1,45.2,2',
         "3300",
     ),
     "the unit in a note, an alarm table and a stray quotation mark": (
-        'Note: temperatures are given in degrees Celsius\n"Remark: left open\nSerial No.: EL9\n\nAlarm,Date,Time,Value\n'
-        "High,2026/03/14,09:00:00,31.0\n\nDate,Time,Temperature,Humidity\n2026/03/14,10:00:00, 20.1, 45.2\n2026/03/14,10:01:00, -0.25, 45.3",
+        'Note: temperatures are given in degrees Celsius\n"Remark: left open\nSerial No.: EL9\n\n'
+        "Alarm,Date,Time,Value\n"
+        "High,2026/03/14,09:00:00,31.0\n\nDate,Time,Temperature,Humidity\n2026/03/14,10:00:00, 20.1, 45.2\n"
+        "2026/03/14,10:01:00, -0.25, 45.3",
         "EL9",
     ),
     "units as words, serial in the first row only": (
@@ -99,11 +106,13 @@ LOOK_ALIKES = {
         "0100200",
     ),
     "names with underscores": (
-        "Timestamp for every 1 min, Temperature_Celsius,Relative_Humidity\n2026-03-14T10:00,20.1,45.2\n2026-03-14T10:01,-0.25,45.3",
+        "Timestamp for every 1 min, Temperature_Celsius,Relative_Humidity\n2026-03-14T10:00,20.1,45.2\n"
+        "2026-03-14T10:01,-0.25,45.3",
         None,
     ),
     "a date that is repeated in the time column": (
-        "Device Name:,RHT\nSerial Number:,P4410\n\n,,,Channel 1,Channel 2\nDate,Time,Time Zone,Temperature (°C),Humidity (% RH)\n"
+        "Device Name:,RHT\nSerial Number:,P4410\n\n,,,Channel 1,Channel 2\n"
+        "Date,Time,Time Zone,Temperature (°C),Humidity (% RH)\n"
         "3/14/2026 12:00:00 AM,10:00:00 AM,EDT,20.1,45.2\n3/14/2026 12:00:00 AM,10:01:00 AM,EDT,-0.25,45.3",
         "P4410",
     ),
@@ -112,11 +121,20 @@ LOOK_ALIKES = {
         None,
     ),
     "typed, with the date written once": (
-        "REGISTRO DE MEDICIONES\n\n;Fecha;Hora;Temperatura;Humedad\n;;;°C;%HR\n;sábado, 14 de marzo de 2026;10:00;20,1;45,2\n;;10:01;-0,25;45,3",
+        "REGISTRO DE MEDICIONES\n\n;Fecha;Hora;Temperatura;Humedad\n;;;°C;%HR\n"
+        ";sábado, 14 de marzo de 2026;10:00;20,1;45,2\n;;10:01;-0,25;45,3",
         None,
     ),
     "spreadsheet serial numbers": ("Fecha;T °C;HR %\n46095,416667;20,1;45,2\n46095,417361;-0,25;45,3", None),
     "seconds since 1970": ("timestamp,temp_c,rh\n1773482400,20.1,45.2\n1773482460,-0.25,45.3", None),
+    "one heading over date and time": (
+        "Time,T (C),RH (%)\n2026-03-14,10:00,20.1,45.2\n2026-03-14,10:01,-0.25,45.3",
+        None,
+    ),
+    "dots in the time of day": (
+        "Zeit;T / 'C;RH / %\n14.3.2026 10.00.00;20,1;45,2\n14.3.2026 10.01.00;-0,25;45,3",
+        None,
+    ),
     "no header": ("2026-03-14 10:00:00 20.1 C 45.2 %RH\n2026-03-14 10:01:00 -0.25 C 45.3 %RH", None),
     "names above the row that names the time": (
         ",Temperature,Humidity\nTime,°C,%\n2026-03-14 10:00:00,20.1,45.2\n2026-03-14 10:01:00,-0.25,45.3",
@@ -256,7 +274,8 @@ def test_overlapping_downloads_are_not_doubled():
 def test_a_comma_that_is_both_separator_and_decimal_mark_is_refused(last):
     with pytest.raises(Unreadable, match="both the separator and the decimal mark"):
         read(
-            f"Time,T (°C){last}\n2026-03-14 10:00,20,15{',' * last.count(',')}\n2026-03-14 10:01,20,25{',' * last.count(',')}"
+            f"Time,T (°C){last}\n2026-03-14 10:00,20,15{',' * last.count(',')}\n"
+            f"2026-03-14 10:01,20,25{',' * last.count(',')}"
         )
 
 
@@ -288,7 +307,10 @@ def test_an_answer_that_was_not_offered_is_an_error(key, value):
 
 def test_the_layout_is_shared_by_files_of_one_model():
     def layout(name, serial, zone, unit="°C"):
-        text = f'Plot: {name}\n{name},"Time, GMT{zone}","T, {unit} (S/N: {serial})"\n1,03/04/26 10:00,20\n2,03/04/26 10:01,20'
+        text = (
+            f'Plot: {name}\n{name},"Time, GMT{zone}","T, {unit} (S/N: {serial})"\n1,03/04/26 10:00,20\n'
+            f"2,03/04/26 10:01,20"
+        )
         return preview(text.encode()).layout
 
     assert (
@@ -321,3 +343,25 @@ def test_a_faulty_first_row_is_reported():
 @pytest.mark.parametrize("heading", ["Elapsed hr", "Set point (°C)", "Battery (%)", "Humidity (g/lb)", "Wet bulb °C"])
 def test_what_only_resembles_a_reading_has_no_quantity(heading):
     assert read(f"Time,{heading}\n2026-03-14 10:00,20.5").channels[0].quantity is None
+
+
+@pytest.mark.parametrize("heading", ["TauPkt, °C", "DPT(°C)", "Pto. rocío (°C)", "Td/f (°C)", "Ponto de orvalho ºC"])
+def test_a_dew_point_is_not_taken_for_a_temperature(heading):
+    assert readings(read(f"Time;{heading}\n2026-03-14 10:00;8")) == [("dew_point", [8])]
+
+
+def test_columns_of_one_name_are_told_apart_by_their_group():
+    log = read(",Left,,Right,\nTime,T (°C),RH,T (°C),RH\n2026-03-14 10:00,20,45,21,46")
+    assert [one.name for one in log.channels] == ["Left T (°C)", "Left RH", "Right T (°C)", "Right RH"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (HEADER + "1,2026-03-14 10:00,20.1,45.2", "do not line up"),
+        ("Time,A (°C),Time,B (°C)\n2026-03-14 10:00,20.1,2026-03-14 11:30,30.2", "side by side"),
+    ],
+)
+def test_a_reading_never_gets_another_columns_name_or_time(text, message):
+    with pytest.raises(Unreadable, match=message):
+        read(text)

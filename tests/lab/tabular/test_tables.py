@@ -19,7 +19,10 @@ def points(text, **answers):
 
 
 def test_the_header_is_found_under_titles_whatever_its_case_accents_and_units():
-    text = 'Inventario, 2026\n\nNº SERIE;direccion;Color;Resolución (°C);VENCE\n007;"Av. Sol, 12\nLima";rojo;0,10;31/01/2027\n\nA2;Jr. Luna, 4'
+    text = (
+        'Inventario, 2026\n\nNº SERIE;direccion;Color;Resolución (°C);VENCE\n007;"Av. Sol, 12\n'
+        'Lima";rojo;0,10;31/01/2027\n\nA2;Jr. Luna, 4'
+    )
     table = read_table(text.encode("cp1252"), FIELDS)
     assert [(record.row, list(record.values.values())) for record in table.records] == [
         (4, ["007", "Av. Sol, 12\nLima", Decimal("0.10"), date(2027, 1, 31)]),

@@ -23,12 +23,13 @@ def xlsx(**sheets):
 
 
 def ods(rows):
+    table = f'<table:table table:name="Log">{rows}</table:table>'
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
         archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         archive.writestr("META-INF/manifest.xml", "<manifest:manifest/>")
         archive.writestr(
             "content.xml",
-            f'<office:document-content><table:table table:name="Log">{rows}</table:table></office:document-content>',
+            f"<office:document-content>{table}</office:document-content>",
         )
     return content.getvalue()
 
@@ -79,7 +80,8 @@ def test_a_small_file_with_a_vast_sheet_is_refused_before_it_is_laid_out():
     book.save(content := io.BytesIO())
     repeated = (
         '<table:table-row table:number-rows-repeated="900000">'
-        '<table:table-cell table:number-columns-repeated="400" office:value-type="float" office:value="1"/></table:table-row>'
+        '<table:table-cell table:number-columns-repeated="400" office:value-type="float" office:value="1"/>'
+        "</table:table-row>"
     )
     with pytest.raises(Unreadable, match="columns"):
         read_log(content.getvalue())
