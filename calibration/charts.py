@@ -1,5 +1,7 @@
+from collections.abc import Mapping
 from statistics import NormalDist
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from django.utils.translation import gettext as _
@@ -7,9 +9,13 @@ from django.utils.translation import gettext as _
 from calibration.models import Result, Simulation
 from lab import charts
 from lab.wording import unit_of
+from metrology.quantities import CALIBRATED
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+# The left and right edges of the plots of the logs, as fractions of the picture's width.
+LOG_PLOT = (0.055, 0.985)
 
 
 def corrections_chart(result: Result) -> bytes:
@@ -56,3 +62,34 @@ def histogram(simulation: Simulation, position: int) -> bytes:
         figure.legend(loc="outside upper right", ncols=2)
 
     return charts.svg(draw, width=5.4, height=2.7)
+
+
+def logs_chart(analysis: Mapping[str, Any], zone: ZoneInfo) -> bytes:
+    """Humidity above and temperature below, in a fixed frame, since the page draws the windows over it."""
+    start, end = analysis["span"]
+
+    def draw(figure: "Figure") -> None:
+        from matplotlib import dates
+
+        figure.set_layout_engine("none")
+        for quantity, bottom in zip(CALIBRATED, (0.55, 0.09), strict=True):
+            axes = figure.add_axes((LOG_PLOT[0], bottom, LOG_PLOT[1] - LOG_PLOT[0], 0.43))
+            for trace in sorted(
+                (one for one in analysis["traces"] if one["quantity"] == quantity), key=lambda one: one["is_standard"]
+            ):
+                style: dict[str, Any] = (
+                    {"color": charts.INK, "linewidth": 1.4}
+                    if trace["is_standard"]
+                    else {"color": charts.ACCENT, "linewidth": 0.7, "alpha": 0.45}
+                )
+                axes.plot(np.array(trace["times"]) / 86400, trace["values"], **style)
+            axes.set(xlim=(start / 86400, max(end, start + 60) / 86400), ylabel=unit_of(quantity))
+            axes.margins(y=0.14)
+            locator = dates.AutoDateLocator(zone)
+            axes.xaxis.set(
+                major_locator=locator,
+                major_formatter=dates.DateFormatter("%H:%M" if end - start < 2 * 86400 else "%m-%d %H:%M", zone),
+            )
+            axes.tick_params(labelbottom=quantity is CALIBRATED[-1])
+
+    return charts.svg(draw, width=11, height=4.6)

@@ -72,7 +72,7 @@ class Grid:
 
     @cached_property
     def readings(self) -> dict[Cell, Reading]:
-        stored = Reading.objects.filter(point__run=self.run).select_related("entered_by")
+        stored = Reading.objects.filter(point__run=self.run).select_related("entered_by", "log__file")
         return {Cell.of(reading): reading for reading in stored}
 
     def value(self, cell: Cell) -> Decimal | None:

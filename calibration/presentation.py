@@ -1,6 +1,7 @@
 """Lays a stored result out for the job's page: its budgets as tables, each term with its source."""
 
 import math
+from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
@@ -92,3 +93,42 @@ def _group(owner: str, terms: list[Data], sources: Data) -> Data:
             for term in terms
         ],
     }
+
+
+def budget_rows(result: Result) -> Iterator[list[Any]]:
+    """For a spreadsheet, unrounded."""
+    yield [
+        _("Set point"),
+        _("Input quantity"),
+        _("Component"),
+        _("Estimate"),
+        _("Standard uncertainty"),
+        _("Sensitivity"),
+        _("Distribution"),
+        _("Share"),
+        _("Clause"),
+    ]
+    for point in laid_out(result)["points"]:
+        for group in (group for table in point["tables"] for group in table["groups"]):
+            for term in group["terms"]:
+                figures = (term[key] for key in ("estimate", "standard_uncertainty", "sensitivity"))
+                yield [
+                    point["nominal"],
+                    group["label"],
+                    term["label"],
+                    *figures,
+                    _(term["distribution"]),
+                    term["share"],
+                    term["clause"],
+                ]
+        yield [
+            point["nominal"],
+            _("Correction"),
+            "",
+            point["correction"],
+            point["standard_uncertainty"],
+            None,
+            "",
+            100,
+            "",
+        ]

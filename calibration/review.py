@@ -49,6 +49,10 @@ class Review:
         given = {deviation.key: deviation for deviation in self.job.deviations.select_related("given_by")}
         return [Reasoned(key, finding, given.get(key)) for key, finding in self.calculation.findings.items()]
 
+    @cached_property
+    def keys(self) -> set[str]:
+        return {one.key for one in self.findings}
+
     @property
     def result_obstacle(self) -> str:
         """Why there is no result that matches the records."""

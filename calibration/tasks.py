@@ -1,4 +1,4 @@
-from calibration.actions import jobs, simulations
+from calibration.actions import jobs, logs, simulations
 from lab.celery import app
 
 
@@ -10,3 +10,8 @@ def calculate(calculation_id: int) -> None:
 @app.task
 def simulate(simulation_id: int) -> None:
     simulations.simulate(simulation_id)
+
+
+@app.task
+def analyse_logs(analysis_id: int) -> None:
+    logs.analyse_logs(analysis_id)

@@ -1,7 +1,9 @@
 from django.urls import path
 
 from calibration.forms.capability import AddedTermForm, ScopeRangeForm
-from calibration.views import capability, jobs, orders, readings, runs
+from calibration.models import RunLog
+from calibration.views import capability, jobs, logs, orders, readings, runs
+from lab.views.laboratory import attachment
 
 urlpatterns = [
     path("orders/", orders.orders, name="orders"),
@@ -18,6 +20,15 @@ urlpatterns = [
     path("runs/<int:pk>/readings/", readings.readings, name="readings"),
     path("runs/<int:pk>/readings/cells/", readings.cells, name="reading-cells"),
     path("runs/<int:pk>/readings/changes/", readings.changes, name="reading-changes"),
+    path("runs/<int:pk>/files/", logs.logs, name="logs"),
+    path("runs/<int:pk>/files/add/", logs.add, name="log-add"),
+    path("runs/files/<int:pk>/", attachment, {"model": RunLog, "field": "file"}, name="log-file"),
+    path("runs/files/<int:pk>/answer/", logs.answer, name="log-answer"),
+    path("runs/files/<int:pk>/edit/", logs.edit, name="log-edit"),
+    path("runs/files/<int:pk>/columns/", logs.map_columns, name="log-map"),
+    path("runs/files/<int:pk>/remove/", logs.remove, name="log-remove"),
+    path("runs/analyses/<int:pk>.svg", logs.chart, name="log-chart"),
+    path("jobs/results/<int:pk>/budgets.<slug:kind>", jobs.export_budgets, name="budgets"),
     path("jobs/", jobs.jobs, name="jobs"),
     path("jobs/<int:pk>/", jobs.job, name="job"),
     path("jobs/<int:pk>/edit/", orders.edit_job, name="job-edit"),

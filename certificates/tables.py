@@ -12,7 +12,10 @@ class CertificateTable(tables.Table):
     issued_on = DayColumn()
     standing = StateColumn()
     download = tables.TemplateColumn(
-        template_name="certificates/download_link.html", verbose_name=_("File"), orderable=False
+        template_name="certificates/download_link.html",
+        verbose_name=_("File"),
+        orderable=False,
+        exclude_from_export=True,
     )
 
 

@@ -1,10 +1,14 @@
 from datetime import date
 from typing import TYPE_CHECKING
 
+import numpy as np
 from django.utils.translation import gettext as _
 
 from instruments.models import CertificateTable, StandardChannel
+from instruments.studies import Computed, StudyReview
 from lab import charts
+from metrology.characterization import series_of
+from metrology.worksheet import ChamberWorksheet
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -58,3 +62,25 @@ def history_chart(channel: StandardChannel, day: date) -> bytes:
         figure.legend(loc="outside right upper")
 
     return charts.svg(draw)
+
+
+def study_chart(review: StudyReview, computed: Computed) -> bytes:
+    """Each sensor over time, and its departures from the reference sensor by position."""
+    study, sheet = review.study, ChamberWorksheet.model_validate(computed.worksheet)
+    series = series_of(sheet)[study.quantity]
+    sensors = [sensor for sensor in review.used if sensor.name in series]
+    minutes = np.array(sheet.seconds, dtype=float) / 60
+
+    def draw(figure: "Figure") -> None:
+        over_time, by_position = figure.subplots(1, 2, width_ratios=[3, 2])
+        for place, sensor in enumerate(sensors):
+            color = charts.INK if sensor.name == sheet.reference_sensor else f"C{place % 10}"
+            over_time.plot(minutes, series[sensor.name], color=color, linewidth=1.1)
+            departures = series[sensor.name] - series[sheet.reference_sensor]
+            by_position.hlines(place, departures.min(), departures.max(), color=color, linewidth=3, alpha=0.45)
+            by_position.plot(departures.mean(), place, "o", color=color)
+        over_time.set(xlabel=_("Time (min)"), ylabel=f"{study.get_quantity_display()} ({study.unit})")
+        by_position.set_yticks(range(len(sensors)), [(sensor.position or sensor.name)[:28] for sensor in sensors])
+        by_position.set(xlabel=f"{_('Departure from the reference')} ({study.unit})", ylim=(len(sensors) - 0.5, -0.5))
+
+    return charts.svg(draw, width=9, height=max(3.1, 0.2 * len(sensors)))

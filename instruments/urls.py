@@ -1,9 +1,13 @@
 from django.urls import path
 
-from instruments.models import Chamber, Characterization, Generator, Standard, StandardCertificate
-from instruments.views import calculator, chambers, equipment, generators, instruments, standards
+from instruments.models import Chamber, Characterization, Generator, Standard, StandardCertificate, StudyLevel
+from instruments.views import calculator, chambers, equipment, generators, imports, instruments, standards, studies
+from lab.views.laboratory import attachment
 
 urlpatterns = [
+    path("import/<slug:kind>/", imports.import_list, name="import"),
+    path("import/<slug:kind>/template/", imports.template, name="import-template"),
+    path("standards/<int:pk>/certificates/load/", standards.load_certificate, name="standard-certificate-load"),
     path("instruments/", instruments.instruments, name="instruments"),
     path("customers/<int:pk>/instruments/add/", instruments.add_instrument, name="instrument-add"),
     path("instruments/<int:pk>/", instruments.instrument, name="instrument"),
@@ -23,8 +27,8 @@ urlpatterns = [
     path("standards/certificates/<int:pk>/edit/", standards.edit_certificate, name="standard-certificate-edit"),
     path(
         "standards/certificates/<int:pk>/pdf/",
-        equipment.document,
-        {"model": StandardCertificate},
+        attachment,
+        {"model": StandardCertificate, "field": "document"},
         name="standard-certificate-pdf",
     ),
     path("standards/curves/<int:pk>.svg", standards.curve_chart, name="curve-chart"),
@@ -54,8 +58,16 @@ urlpatterns = [
     ),
     path(
         "chambers/characterizations/<int:pk>/pdf/",
-        equipment.document,
-        {"model": Characterization},
+        attachment,
+        {"model": Characterization, "field": "document"},
         name="characterization-pdf",
     ),
+    path("chambers/<int:pk>/studies/add/", studies.add_study, name="study-add"),
+    path("chambers/studies/<int:pk>/", studies.study, name="study"),
+    path("chambers/studies/<int:pk>/edit/", studies.edit_study, name="study-edit"),
+    path("chambers/studies/<int:pk>/sensors/", studies.edit_sensors, name="study-sensors"),
+    path("chambers/studies/<int:pk>/levels/add/", studies.add_level, name="study-level-add"),
+    path("chambers/levels/<int:pk>/remove/", studies.remove_level, name="study-level-remove"),
+    path("chambers/levels/<int:pk>/file/", attachment, {"model": StudyLevel, "field": "file"}, name="study-level-file"),
+    path("chambers/levels/<int:pk>.svg", studies.chart, name="study-chart"),
 ]

@@ -128,6 +128,7 @@ STORAGES = {
     },
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
+DATA_UPLOAD_MAX_NUMBER_FILES = 200
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000  # a certificate's tables have a field for each cell
 
 REDIS_URL = env.str("REDIS_URL", default="")

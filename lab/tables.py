@@ -9,6 +9,9 @@ class DayColumn(tables.Column):
     def render(self, value: Any) -> str:
         return format_html('<span class="nowrap">{}</span>', value.isoformat())
 
+    def value(self, value: Any) -> Any:
+        return value
+
 
 class StateColumn(tables.Column):
     """Shows a record's `standing` as a badge."""

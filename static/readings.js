@@ -6,6 +6,9 @@ const words = root.dataset;
 const status = document.getElementById("status");
 const dialog = document.getElementById("reason");
 
+const hint = document.getElementById("hint"); // also says which file and row a reading came from
+const usualHint = hint?.textContent;
+
 const PAUSE_MS = 1200; // typing stops for this long, and a new reading is saved without leaving its cell
 const REFRESH_MS = 3000;
 
@@ -176,6 +179,7 @@ function take(cell, entry, outcome) {
     if (isCurrent && !cell.isFirstEntry) cell.adopt(outcome);
     else if (cell.isUnsaved && cell.input !== document.activeElement) cell.ready = true;
     cell.announce();
+    if (outcome.version > entry.version) cell.input.removeAttribute("title");
     if (outcome.version > 1) window.htmx?.trigger("#changes", "readings-changed");
   } else if (isCurrent && !(cell.isFirstEntry && outcome.verdict === "invalid")) {
     cell.problem = outcome;
@@ -253,6 +257,7 @@ function finish(finished) {
 root.addEventListener("focusin", ({ target }) => {
   const cell = cellOf(target);
   if (cell) cell.isFirstEntry = cell.version === 0 && target.value === "";
+  if (hint) hint.textContent = target.title || usualHint;
 });
 
 root.addEventListener("input", ({ target }) => {

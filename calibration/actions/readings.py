@@ -34,6 +34,8 @@ class Entry:
     version: int = 0
     # The cursor has not left the cell since the person's own first value was saved in it.
     still_typing: bool = False
+    # The run's file and its row, where it was not typed.
+    source: tuple[int, int] | tuple[None, None] = (None, None)
 
 
 class Verdict(StrEnum):
@@ -80,6 +82,14 @@ class _Desk:
             return Outcome(entry.cell, Verdict.INVALID, error.messages[0], reading)
         # Also the answer to a request that is sent again because its reply was lost.
         if _text(value) == _text(reading.value if reading else None):
+            if (
+                reading
+                and entry.source[0]
+                and not column.is_locked
+                and (reading.log_id, reading.log_row) != entry.source
+            ):
+                reading.log_id, reading.log_row = entry.source  # an equal value from another row
+                reading.save()
             return Outcome(entry.cell, Verdict.SAVED, reading=reading)
         if column.is_locked:
             return Outcome(
@@ -90,7 +100,7 @@ class _Desk:
             )
         if reading is None:
             reading = self.grid.readings[cell] = Reading.objects.create(
-                **cell._asdict(), value=value, entered_by=self.user
+                **cell._asdict(), value=value, entered_by=self.user, log_id=entry.source[0], log_row=entry.source[1]
             )
             self._log(gettext_noop("Readings entered"), "", column, cell, None, value)
             return Outcome(entry.cell, Verdict.SAVED, reading=reading)
@@ -114,24 +124,26 @@ class _Desk:
         if not reason:
             return Outcome(entry.cell, Verdict.NEEDS_REASON, _("Say why this reading changes."), reading)
         self._log(gettext_noop("Readings changed"), reason, column, cell, reading.value, value)
-        self._change(reading, value, reason)
+        self._change(reading, value, reason, entry)
         return Outcome(entry.cell, Verdict.SAVED, reading=reading)
 
     def _is_being_typed(self, reading: Reading) -> bool:
         is_fresh = reading.entered_by == self.user and timezone.now() - reading.entered_at < _TYPING_TIME
         return is_fresh and not reading.changes.exclude(reason=STILL_TYPING).exists()
 
-    def _change(self, reading: Reading, value: Decimal | None, reason: str) -> None:
+    def _change(self, reading: Reading, value: Decimal | None, reason: str, entry: Entry) -> None:
         change = ReadingChange.objects.create(
             reading=reading,
             old_value=reading.value,
             old_entered_by=reading.entered_by,
             old_entered_at=reading.entered_at,
+            old_origin=reading.origin,
             new_value=value,
             changed_by=self.user,
             reason=reason,
         )
         reading.value, reading.entered_by, reading.entered_at = value, self.user, change.changed_at
+        reading.log_id, reading.log_row = entry.source
         reading.version += 1
         reading.save()
 

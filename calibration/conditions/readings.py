@@ -36,6 +36,17 @@ def _of_point(case: Case, bench: Bench, point: Point, earlier: list[Point]) -> I
     if not (rows := grid.rows_read(case.job, point)):
         yield lacking(_("The instrument has no readings."))
         return
+    if point.settled_minutes is not None and point.settled_minutes < (asked := case.preparation.settling_minutes or 0):
+        template = _(
+            "The log shows %(minutes)s min of steady state before the readings; the procedure asks for %(asked)s min."
+        )
+        yield case.finding(
+            "settling",
+            case.procedure.methods[bench.quantity].clauses.steady_state,
+            template,
+            minutes=point.settled_minutes,
+            asked=asked,
+        )
     for column in grid.columns_of(case.job, point):
         if empty := [str(row) for row in rows if grid.value(column.cell(row)) is None]:
             template = _("%(code)s lacks a reading in %(unit)s, in row %(rows)s.")

@@ -2,8 +2,9 @@ from typing import Any
 
 from django import forms
 
-from calibration.models import Deviation
+from calibration.models import Deviation, Job
 from calibration.review import Reasoned, Review
+from calibration.run_review import RunReview
 from lab.actions.records import LONGEST_REASON
 from lab.forms.base import ActionForm
 from lab.wording import say_finding
@@ -18,12 +19,8 @@ class ReasonsForm(ActionForm):
         # The same finding on another job of the run, such as the standard's range, is likely to have the same reason.
         nearby = dict(Deviation.objects.filter(job__run=review.job.run_id).values_list("key", "reason"))
         for one in self.findings:
-            self.fields[one.key] = forms.CharField(
-                label=say_finding(one.finding),
-                required=False,
-                widget=forms.Textarea(attrs={"rows": 2}),
-                max_length=LONGEST_REASON,
-                initial=one.deviation.reason if one.deviation else nearby.get(one.key, ""),
+            self.fields[one.key] = _reason_field(
+                one, one.deviation.reason if one.deviation else nearby.get(one.key, "")
             )
 
     def rows(self) -> list[tuple[Reasoned, forms.BoundField]]:
@@ -32,3 +29,30 @@ class ReasonsForm(ActionForm):
     @property
     def reasons(self) -> dict[str, str]:
         return {key: reason for key, reason in self.cleaned_data.items() if reason}
+
+
+class RunReasonsForm(ActionForm):
+    """One reason for each finding that still lacks one on some job of the run."""
+
+    def __init__(self, *args: Any, review: RunReview, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.rows = []
+        for key, holders in review.findings.items():
+            if lacking := [job for job, one in holders if one.deviation is None]:
+                one = next((one for _job, one in holders if one.deviation), holders[0][1])
+                self.fields[key] = _reason_field(one, one.deviation.reason if one.deviation else "")
+                self.rows.append((lacking, one, self[key]))
+
+    def reasons_for(self, job: Job) -> dict[str, str]:
+        return {
+            one.key: self.cleaned_data[one.key]
+            for jobs, one, _field in self.rows
+            if job in jobs and self.cleaned_data[one.key]
+        }
+
+
+def _reason_field(one: Reasoned, initial: str) -> forms.CharField:
+    widget = forms.Textarea(attrs={"rows": 2})
+    return forms.CharField(
+        label=say_finding(one.finding), required=False, widget=widget, max_length=LONGEST_REASON, initial=initial
+    )

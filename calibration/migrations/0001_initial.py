@@ -89,9 +89,27 @@ class Migration(migrations.Migration):
                 ("widened", models.BooleanField(default=False, verbose_name="budget widened")),
                 ("is_removed", models.BooleanField(default=False)),
                 ("rejected_for", models.TextField(blank=True, verbose_name="rejected because")),
+                ("window", models.JSONField(blank=True, default=list, verbose_name="window")),
+                ("moments", models.JSONField(blank=True, default=list, verbose_name="moments read")),
+                (
+                    "settled_minutes",
+                    models.PositiveIntegerField(blank=True, null=True, verbose_name="minutes of steady state"),
+                ),
             ],
             options={
                 "ordering": ["after_adjustment", "quantity", "position", "pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="SavedLayout",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("layout", models.CharField(max_length=64, unique=True)),
+                ("example", models.CharField(max_length=255, verbose_name="first file")),
+                ("answers", models.JSONField(verbose_name="how it is read")),
+            ],
+            options={
+                "abstract": False,
             },
         ),
         migrations.CreateModel(
@@ -394,87 +412,6 @@ class Migration(migrations.Migration):
             field=models.ManyToManyField(blank=True, editable=False, related_name="+", to="calibration.point"),
         ),
         migrations.CreateModel(
-            name="Reading",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                (
-                    "channel",
-                    models.CharField(
-                        choices=[
-                            ("standard_1", "Standard"),
-                            ("standard_2", "Second standard"),
-                            ("standard_1_again", "Standard again"),
-                            ("instrument", "Instrument"),
-                            ("instrument_again", "Instrument again"),
-                            ("air_temperature", "Air temperature"),
-                            ("saturator_pressure", "Saturator pressure"),
-                            ("chamber_pressure", "Chamber pressure"),
-                            ("saturator_temperature", "Saturator temperature"),
-                            ("chamber_temperature", "Chamber temperature"),
-                        ],
-                        max_length=24,
-                    ),
-                ),
-                ("row", models.PositiveSmallIntegerField()),
-                ("value", lab.numbers.NumberField(null=True)),
-                ("version", models.PositiveIntegerField(default=1)),
-                ("entered_at", models.DateTimeField(default=django.utils.timezone.now)),
-                (
-                    "entered_by",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
-                    ),
-                ),
-                (
-                    "job",
-                    models.ForeignKey(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="readings",
-                        to="calibration.job",
-                    ),
-                ),
-                (
-                    "point",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="readings", to="calibration.point"
-                    ),
-                ),
-            ],
-        ),
-        migrations.CreateModel(
-            name="ReadingChange",
-            fields=[
-                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("old_value", lab.numbers.NumberField(null=True)),
-                ("old_entered_at", models.DateTimeField()),
-                ("new_value", lab.numbers.NumberField(null=True)),
-                ("changed_at", models.DateTimeField(default=django.utils.timezone.now)),
-                ("reason", models.TextField()),
-                (
-                    "changed_by",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
-                    ),
-                ),
-                (
-                    "old_entered_by",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
-                    ),
-                ),
-                (
-                    "reading",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT, related_name="changes", to="calibration.reading"
-                    ),
-                ),
-            ],
-            options={
-                "ordering": ["-pk"],
-            },
-        ),
-        migrations.CreateModel(
             name="Result",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -699,6 +636,41 @@ class Migration(migrations.Migration):
                 on_delete=django.db.models.deletion.PROTECT, related_name="points", to="calibration.run"
             ),
         ),
+        migrations.CreateModel(
+            name="LogAnalysis",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "progress",
+                    models.CharField(
+                        choices=[
+                            ("waiting", "Waiting for a worker"),
+                            ("running", "In progress"),
+                            ("done", "Done"),
+                            ("failed", "Failed"),
+                        ],
+                        db_index=True,
+                        default="waiting",
+                        editable=False,
+                        max_length=10,
+                    ),
+                ),
+                ("progress_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ("attempts", models.PositiveSmallIntegerField(default=0, editable=False)),
+                ("error", models.TextField(blank=True, editable=False)),
+                ("basis", models.CharField(blank=True, max_length=64)),
+                ("data", models.JSONField(default=dict)),
+                (
+                    "run",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="analyses", to="calibration.run"
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
         migrations.AddField(
             model_name="job",
             name="run",
@@ -711,6 +683,96 @@ class Migration(migrations.Migration):
                 to="calibration.run",
                 verbose_name="run",
             ),
+        ),
+        migrations.CreateModel(
+            name="RunLog",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("answers", models.JSONField(blank=True, default=dict, verbose_name="how it is read")),
+                ("owners", models.JSONField(blank=True, null=True, verbose_name="whose channels they are")),
+                (
+                    "offset_seconds",
+                    models.IntegerField(blank=True, null=True, verbose_name="seconds added to its clock"),
+                ),
+                ("is_removed", models.BooleanField(default=False, verbose_name="removed")),
+                (
+                    "file",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="lab.storedfile",
+                        verbose_name="file",
+                    ),
+                ),
+                (
+                    "run",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="logs", to="calibration.run"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Reading",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "channel",
+                    models.CharField(
+                        choices=[
+                            ("standard_1", "Standard"),
+                            ("standard_2", "Second standard"),
+                            ("standard_1_again", "Standard again"),
+                            ("instrument", "Instrument"),
+                            ("instrument_again", "Instrument again"),
+                            ("air_temperature", "Air temperature"),
+                            ("saturator_pressure", "Saturator pressure"),
+                            ("chamber_pressure", "Chamber pressure"),
+                            ("saturator_temperature", "Saturator temperature"),
+                            ("chamber_temperature", "Chamber temperature"),
+                        ],
+                        max_length=24,
+                    ),
+                ),
+                ("row", models.PositiveSmallIntegerField()),
+                ("value", lab.numbers.NumberField(null=True)),
+                ("version", models.PositiveIntegerField(default=1)),
+                ("entered_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("log_row", models.PositiveIntegerField(null=True)),
+                (
+                    "entered_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
+                    ),
+                ),
+                (
+                    "job",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="readings",
+                        to="calibration.job",
+                    ),
+                ),
+                (
+                    "point",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="readings", to="calibration.point"
+                    ),
+                ),
+                (
+                    "log",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="readings",
+                        to="calibration.runlog",
+                    ),
+                ),
+            ],
         ),
         migrations.CreateModel(
             name="RunStandard",
@@ -813,21 +875,43 @@ class Migration(migrations.Migration):
                 "constraints": [models.UniqueConstraint(fields=("job", "key"), name="one_reason_for_a_finding")],
             },
         ),
-        migrations.AddConstraint(
-            model_name="reading",
-            constraint=models.UniqueConstraint(fields=("point", "channel", "job", "row"), name="one_reading_of_a_job"),
-        ),
-        migrations.AddConstraint(
-            model_name="reading",
-            constraint=models.UniqueConstraint(
-                condition=models.Q(("job", None)), fields=("point", "channel", "row"), name="one_shared_reading"
-            ),
-        ),
-        migrations.AddConstraint(
-            model_name="readingchange",
-            constraint=models.CheckConstraint(
-                condition=models.Q(("reason", ""), _negated=True), name="reading_change_has_reason"
-            ),
+        migrations.CreateModel(
+            name="ReadingChange",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("old_value", lab.numbers.NumberField(null=True)),
+                ("old_entered_at", models.DateTimeField()),
+                ("old_origin", models.CharField(blank=True, max_length=300)),
+                ("new_value", lab.numbers.NumberField(null=True)),
+                ("changed_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("reason", models.TextField()),
+                (
+                    "changed_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
+                    ),
+                ),
+                (
+                    "old_entered_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
+                    ),
+                ),
+                (
+                    "reading",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="changes", to="calibration.reading"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-pk"],
+                "constraints": [
+                    models.CheckConstraint(
+                        condition=models.Q(("reason", ""), _negated=True), name="reading_change_has_reason"
+                    )
+                ],
+            },
         ),
         migrations.AddConstraint(
             model_name="result",
@@ -850,6 +934,16 @@ class Migration(migrations.Migration):
                     _connector="OR",
                 ),
                 name="reviewed_job_has_run_and_author",
+            ),
+        ),
+        migrations.AddConstraint(
+            model_name="reading",
+            constraint=models.UniqueConstraint(fields=("point", "channel", "job", "row"), name="one_reading_of_a_job"),
+        ),
+        migrations.AddConstraint(
+            model_name="reading",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("job", None)), fields=("point", "channel", "row"), name="one_shared_reading"
             ),
         ),
         migrations.AddConstraint(

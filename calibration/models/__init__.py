@@ -1,5 +1,6 @@
 from calibration.models.calculations import Calculation, Deviation, Result, Simulation
 from calibration.models.capability import AddedTerm, ScopeRange
+from calibration.models.logs import LogAnalysis, RunLog, SavedLayout
 from calibration.models.orders import Job, JobState, Order
 from calibration.models.readings import Channel, Reading, ReadingChange
 from calibration.models.runs import Point, Run, RunStandard
@@ -11,13 +12,16 @@ __all__ = [
     "Deviation",
     "Job",
     "JobState",
+    "LogAnalysis",
     "Order",
     "Point",
     "Reading",
     "ReadingChange",
     "Result",
     "Run",
+    "RunLog",
     "RunStandard",
+    "SavedLayout",
     "ScopeRange",
     "Simulation",
 ]

@@ -1,7 +1,9 @@
 from django.db import models
 from django.utils import timezone
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from calibration.models.logs import RunLog
 from calibration.models.orders import Job
 from calibration.models.runs import Point
 from lab.models import User
@@ -38,6 +40,9 @@ class Reading(models.Model):
     version = models.PositiveIntegerField(default=1)
     entered_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     entered_at = models.DateTimeField(default=timezone.now)
+    # Where it came from, if it was not typed.
+    log = models.ForeignKey(RunLog, models.PROTECT, null=True, related_name="readings")
+    log_row = models.PositiveIntegerField(null=True)
 
     class Meta:
         constraints = [
@@ -51,6 +56,10 @@ class Reading(models.Model):
         source = f"{self.get_channel_display()} {self.job.instrument.identification if self.job else ''}".strip()
         return f"{self.point} · {source} · {self.row}"
 
+    @property
+    def origin(self) -> str:
+        return gettext("%(file)s, row %(row)s") % {"file": self.log, "row": self.log_row} if self.log else ""
+
 
 class ReadingChange(AppendOnlyRecord):
     """A value that was replaced: whose it was, who replaced it, and why (ISO/IEC 17025 7.5.2)."""
@@ -59,6 +68,7 @@ class ReadingChange(AppendOnlyRecord):
     old_value = NumberField(null=True)
     old_entered_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     old_entered_at = models.DateTimeField()
+    old_origin = models.CharField(max_length=300, blank=True)
     new_value = NumberField(null=True)
     changed_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     changed_at = models.DateTimeField(default=timezone.now)

@@ -221,6 +221,10 @@ class Point(Measured):
     # A point taken out of the run, or rejected and measured anew, keeps its readings on record.
     is_removed = models.BooleanField(default=False)
     rejected_for = models.TextField(_("rejected because"), blank=True)
+    # Where its readings come from files: the window and the moments read in it, in POSIX seconds.
+    window = models.JSONField(_("window"), default=list, blank=True)
+    moments = models.JSONField(_("moments read"), default=list, blank=True)
+    settled_minutes = models.PositiveIntegerField(_("minutes of steady state"), null=True, blank=True)
 
     objects = RecordQuerySet["Point"].as_manager()
     levels = ("nominal",)

@@ -11,7 +11,7 @@ from calibration.actions import jobs as actions
 from calibration.actions.simulations import request_simulation
 from calibration.forms.review import ReasonsForm
 from calibration.models import Calculation, Job, JobState, Result, Simulation
-from calibration.presentation import laid_out
+from calibration.presentation import budget_rows, laid_out
 from calibration.review import Review
 from calibration.tables import JobTable
 from lab import work
@@ -29,6 +29,7 @@ from lab.views.base import (
     list_page,
     posted,
     press,
+    spreadsheet,
 )
 
 
@@ -131,3 +132,9 @@ def histogram(request: Request, pk: int, position: int) -> HttpResponse:
     if position >= len(simulation.points):
         raise Http404
     return chart_response(charts.histogram(simulation, position))
+
+
+@allowed(Can.SEE_RECORDS)
+def export_budgets(request: Request, pk: int, kind: str) -> HttpResponse:
+    result = find(request, Result, pk)
+    return spreadsheet(budget_rows(result), f"{_('Budgets')} {result.calculation.job} {result.name}", kind)

@@ -23,8 +23,15 @@ from lab.views.base import Request, allowed, find, form_page, posted, press
 from metrology.rounding import apart, text
 
 
+class Typed(BaseModel):
+    cell: str
+    typed: str
+    version: int = 0
+    still_typing: bool = False
+
+
 class Submission(BaseModel):
-    entries: list[Entry] = Field(max_length=5000)
+    entries: list[Typed] = Field(max_length=5000)
     reason: str = ""
 
 
@@ -67,7 +74,9 @@ def cells(request: Request, pk: int) -> HttpResponse:
         return JsonResponse({"cells": {str(cell): _state(reading) for cell, reading in Grid(run).readings.items()}})
     try:
         submission = Submission.model_validate_json(request.body)
-        outcomes = enter_readings(request.user, run, submission.entries, submission.reason)
+        outcomes = enter_readings(
+            request.user, run, [Entry(**dict(one)) for one in submission.entries], submission.reason
+        )
     except ValidationError:
         return JsonResponse({"error": _("The request was not understood. Reload the page.")}, status=400)
     except Refusal as refusal:
@@ -133,12 +142,13 @@ def _state(reading: Reading | None) -> dict[str, Any]:
 
 
 def _cell(grid: Grid, column: Column, row: int) -> dict[str, Any]:
-    cell = column.cell(row)
+    reading = grid.readings.get(cell := column.cell(row))
     return {
         "key": str(cell),
         "column": column,
         "label": column.describe(row),
-        **_state(grid.readings.get(cell)),
+        "origin": reading and reading.origin,
+        **_state(reading),
     }
 
 

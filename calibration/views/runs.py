@@ -1,25 +1,30 @@
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
+from typing import Any
 
-from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from calibration.actions.jobs import compute_job
+from calibration.actions.jobs import compute_job, give_reasons, submit_job
 from calibration.actions.orders import leave_points_out
 from calibration.actions.runs import take_out_of_run
 from calibration.forms.orders import AdjustmentForm, JobPointsForm
+from calibration.forms.review import RunReasonsForm
 from calibration.forms.runs import RunForm
 from calibration.inputs import load_grid
-from calibration.models import Job, Run
-from calibration.review import Review
+from calibration.models import Job, JobState, Run
+from calibration.run_review import RunReview
 from calibration.tables import RunTable
 from lab.errors import Refusal
 from lab.forms.base import ReasonForm
-from lab.permissions import Can
-from lab.views.base import Link, Request, allowed, find, form_page, list_page, number_in, posted, record_page
+from lab.models.work import Work
+from lab.permissions import Can, require
+from lab.views.base import Link, Request, allowed, find, for_each, form_page, list_page, number_in, posted, record_page
 from metrology.procedures import PROCEDURES
 from metrology.quantities import CALIBRATED
 
@@ -40,16 +45,56 @@ def runs(request: Request) -> HttpResponse:
 def run(request: Request, pk: int) -> HttpResponse:
     record = find(request, Run, pk, "chamber", "ambient_monitor", "set_up_by")
     plan = [(quantity, record.standards_for(quantity), record.points_for(quantity)) for quantity in CALIBRATED]
-    grid = load_grid(record.pk)
-    reviews = [Review(job, grid) for job in grid.jobs]
+    review = RunReview(load_grid(record.pk))
+    form = RunReasonsForm(*posted(request), review=review)
+    if form.is_valid():
+        require(request.user, Can.CALIBRATE)
+
+        def submit(job: Job) -> None:
+            give_reasons(request.user, job, form.reasons_for(job))
+            submit_job(request.user, job)
+
+        for_each(request, [one.job for one in review.ready], submit, _("Submitted for review: %(count)s."))
+        return redirect(record)
+    in_review = [row for row in review.rows if row.job.state == JobState.SUBMITTED and request.user.can(Can.APPROVE)]
+    for row in in_review:
+        row.approval_obstacle = row.review.approval_obstacle(request.user)
+    deviations = [
+        (one.key, one.deviation.reason, one.finding)
+        for row in in_review
+        for one in row.review.findings
+        if one.deviation
+    ]
+    counts, findings = (
+        Counter(entry[:2] for entry in deviations),
+        {key: finding for key, _reason, finding in deviations},
+    )
     context = {
         "record": record,
-        "reviews": reviews,
+        "rows": review.rows,
+        "ready": review.ready,
+        "form": form,
         "plan": plan,
-        "is_open": any(not job.is_closed for job in grid.jobs),
-        "is_computing": any(review.calculation and review.calculation.is_unfinished for review in reviews),
+        "is_open": any(not row.job.is_closed for row in review.rows),
+        "may_approve": bool(in_review),
+        "deviations": [(findings[key], reason, count) for (key, reason), count in counts.items()],
+        "progress": _progress(review),
     }
     return render(request, "calibration/run.html", context)
+
+
+def _progress(review: RunReview) -> dict[str, Any] | None:
+    calculations = [one.calculation for one in review.reviews if one.calculation]
+    certificates = [one.certificate for one in calculations if hasattr(one, "certificate")]
+    stages: list[tuple[str, Sequence[Work]]] = [
+        (_("Computed: %(done)s of %(all)s"), calculations),
+        (_("Signed: %(done)s of %(all)s"), certificates),
+    ]
+    for label, works in stages:
+        counts = {"done": sum(not work.is_unfinished for work in works), "all": len(works)}
+        if counts["done"] < counts["all"]:
+            return {**counts, "label": label % counts}
+    return None
 
 
 @allowed(Can.CALIBRATE)
@@ -89,15 +134,15 @@ def edit_run(request: Request, pk: int) -> HttpResponse:
 @allowed(Can.CALIBRATE)
 @require_POST
 def compute_run(request: Request, pk: int) -> HttpResponse:
-    """One job that is blocked holds up only itself."""
-    record = find(request, Run, pk)
+    return compute_all(request, find(request, Run, pk))
+
+
+def compute_all(request: Request, record: Run) -> HttpResponse:
+    """One job that is blocked holds up only itself, and its page and the run's say why."""
     jobs = list(record.jobs.open().order_by("pk"))
     for job in jobs:
-        try:
+        with suppress(Refusal):
             compute_job(request.user, job)
-        except Refusal as refusal:
-            if len(jobs) > 1:  # a single job's own page lists what blocks it
-                messages.error(request, f"{job}: {refusal}")
     return redirect(jobs[0] if len(jobs) == 1 else record)
 
 

@@ -1,163 +1,128 @@
-"""The demo's work: the annex's job, and constructed ones at each stage."""
+"""The demo's work: each method's published example, and constructed jobs at each stage."""
 
-from collections.abc import Sequence
-from decimal import Decimal
-from random import Random
+from dataclasses import replace
 
-from calibration.actions import jobs
-from calibration.actions.orders import save_job, save_order
-from calibration.actions.readings import Entry, enter_readings
-from calibration.actions.runs import Plan, save_run
-from calibration.grid import Column, Grid
-from calibration.models import Job, Order, Run
-from calibration.review import Review
-from certificates.actions.issue import approve_job, issue_certificate
-from certificates.demo import annex
-from certificates.demo.laboratory import MAKER, Demo, days_ago
-from instruments.actions.instruments import save_instrument
-from instruments.models import Instrument, InstrumentChannel, Standard
-from lab.errors import Refusal
-from lab.models import Customer
-from lab.models.work import Work
-from lab.permissions import Role
-from metrology.quantities import Quantity
+from calibration.actions import logs
+from calibration.actions.points import record_adjustment
+from certificates.demo import annex, loggers
+from certificates.demo.bench import HUMIDITY, TEMPERATURE, Bench, must_be_done
+from certificates.demo.equipment import Equipment
+from certificates.demo.laboratory import Demo, days_ago
+from lab.models import StoredFile
+from metrology.humidity import TwoPressure
 
-HUMIDITY, TEMPERATURE = Quantity.HUMIDITY, Quantity.TEMPERATURE
-
-REASONS = {
-    "standard_range": "The standard is that of the annex of PC-026, used as published.",
-    "extrapolated": "The reading is 1.4 %rh beyond the last point, where the curve is nearly flat.",
-}
+BOTH = [HUMIDITY, TEMPERATURE]
 
 
 def add_jobs(demo: Demo) -> None:
-    bench, (warehouse, weather) = _Bench(demo), demo.customers
-
-    [job] = bench.receive(warehouse, 22, ["DEMO-ANNEX-X"], [HUMIDITY])
-    run = bench.set_up([job], 20, demo.annex_standard, annex.POINTS, [], round_means=True)
-    bench.type_annex(run)
-    bench.approve(bench.submit(job))
-
-    stations = bench.receive(weather, 9, ["DEMO-2041", "DEMO-2042", ""], [HUMIDITY, TEMPERATURE])
-    bench.simulate(bench.set_up(stations, 6, demo.standard, [30, 60, 85, 30], [15, 25, 35]))
-    bench.approve(bench.submit(stations[0]))
-    bench.submit(stations[1])
-    bench.compute(stations[2])
-
-    in_chamber, _waiting = bench.receive(warehouse, 2, ["DEMO-3107", "DEMO-3108"], [HUMIDITY])
-    bench.simulate(bench.set_up([in_chamber], 0, demo.standard, [30, 60, 85, 30], []), points=3)
+    bench = Bench(demo, Equipment(demo))
+    for add in (_pc026_annex, _th007_annex, _in_drd_008, _generator, _adjusted, _under_way, _twenty_loggers):
+        add(bench)
 
 
-class _Bench:
-    def __init__(self, demo: Demo) -> None:
-        self.demo, self.technician = demo, demo.people[Role.TECHNICIAN]
-        self.random = Random(26)
+def _pc026_annex(bench: Bench) -> None:
+    [job] = bench.receive([bench.instrument(bench.demo.customers[0], "DEMO-ANNEX-X")], 32, [HUMIDITY], rule="none")
+    bench.type_in(
+        bench.set_up([job], 30, [bench.equipment.annex_standard], annex.POINTS, round_means=True), annex.READINGS
+    )
+    bench.certify(job)
 
-    def receive(
-        self, customer: Customer, age: int, serials: Sequence[str], quantities: Sequence[Quantity]
-    ) -> list[Job]:
-        order = save_order(self.technician, Order(customer=customer, received_on=days_ago(age)))
-        received = []
-        for serial in serials:
-            instrument = Instrument(
-                customer=customer,
-                description="Digital thermohygrometer",
-                maker=MAKER,
-                model="TH-20",
-                serial=serial,
-            )
-            channels = [
-                InstrumentChannel(
-                    quantity=quantity.value,
-                    low=low,
-                    high=high,
-                    resolution=Decimal("0.1"),
-                    tolerance=Decimal(tolerance),
-                )
-                for quantity, low, high, tolerance in ((HUMIDITY, 0, 100, "5"), (TEMPERATURE, -20, 60, "0.5"))
-            ]
-            job = Job(
-                order=order,
-                instrument=save_instrument(self.technician, instrument, channels),
-                quantities=[quantity.value for quantity in quantities],
-                condition="Good, and in working order",
-                batteries=Job.Batteries.CHARGED,
-                vents=Job.Vents.CLEAR,
-            )
-            received.append(save_job(self.technician, job))
-        return received
 
-    def set_up(
-        self,
-        loaded: Sequence[Job],
-        age: int,
-        standard: Standard,
-        humidities: Sequence[int],
-        temperatures: Sequence[int],
-        *,
-        round_means: bool = False,
-    ) -> Run:
-        run = Run(
-            chamber=self.demo.chamber,
-            load=Decimal(3 * len(loaded)),
-            started_on=days_ago(age),
-            air_temperature=Decimal(23),
-            round_means=round_means,
-            ambient_monitor=self.demo.monitor,
-            ambient_temperature_low=Decimal("21.8"),
-            ambient_temperature_high=Decimal("23.4"),
-            ambient_humidity_low=Decimal("52.0"),
-            ambient_humidity_high=Decimal("61.5"),
+def _th007_annex(bench: Bench) -> None:
+    """Only the differences of the repeats are published."""
+    instrument = bench.instrument(
+        bench.demo.customers[0], "DEMO-TH007-X", humidity={"resolution": "1", "influence": "1.0"}
+    )
+    [job] = bench.receive([instrument], 27, BOTH)
+    run = bench.set_up(
+        [job], 25, bench.equipment.annex_pair, [50, 50], [23, 23], "th-007", chamber=bench.equipment.portable_chamber
+    )
+    channels = ("standard_1", "instrument", "standard_2", "instrument_again", "standard_1_again", "air_temperature")
+    cycles = (
+        "49.7 51 50.2 51 50.3 23.02",
+        "50.0 52 50.2 52 50.0 23.02",
+        "23.04 23.2 23.04 23.2 22.96",
+        "23.02 23.2 23.04 23.2 23.02",
+    )
+    bench.type_in(run, [dict(zip(channels, cycle.split(), strict=False)) for cycle in cycles])
+    bench.certify(job)
+
+
+def _in_drd_008(bench: Bench) -> None:
+    """Its U at high humidity exceeds the accuracy required, so it ends as an "Informe de calibración"."""
+    instrument = bench.instrument(bench.demo.customers[1], "DEMO-STATION-7", humidity={"required_accuracy": "1.0"})
+    [job] = bench.receive([instrument], 22, BOTH, rule="ilac-g8")
+    pair = [bench.equipment.standard, bench.equipment.second_standard]
+    bench.simulate(bench.set_up([job], 19, pair, [20, 40, 60, 80, 90, 20], [-20, -10, 0, 10, 20, 30, 40], "in-drd-008"))
+    bench.certify(job)
+
+
+def _generator(bench: Bench) -> None:
+    """The first point is table 2 of CENAMEP's paper, less the sensors' corrections."""
+    [job] = bench.receive(
+        [bench.instrument(bench.demo.customers[1], "DEMO-GEN-X", humidity={"resolution": "0.01"})], 17, [HUMIDITY]
+    )
+    published = TwoPressure(338051, 100900, 20.001, 20.027)
+    readings = []
+    for nominal, shown in ((30, 30.15), (50, 50.21), (70, 70.18), (90, 89.94), (30, 30.19)):
+        state = (
+            published
+            if nominal == 30
+            else replace(published, saturator_pressure=published.saturator_pressure_for(nominal))
         )
-        points = {HUMIDITY: list(map(Decimal, humidities)), TEMPERATURE: list(map(Decimal, temperatures))}
-        return save_run(self.technician, run, Plan({HUMIDITY: [standard], TEMPERATURE: [standard]}, points), loaded)
-
-    def type_annex(self, run: Run) -> None:
-        grid = Grid(run)
-        entries = [
-            Entry(str(column.cell(row)), typed)
-            for point, readings in zip(grid.points, annex.READINGS, strict=True)
-            for column in grid.columns(point)
-            for row, typed in enumerate(readings[column.channel].split(), 1)
-        ]
-        enter_readings(self.technician, run, entries)
-
-    def simulate(self, run: Run, points: int | None = None) -> None:
-        grid = Grid(run)
-        entries = [
-            Entry(str(column.cell(row)), self._reading(column))
-            for point in grid.points[:points]
-            for column in grid.columns(point)
-            for row in grid.rows
-        ]
-        enter_readings(self.technician, run, entries)
-
-    def _reading(self, column: Column) -> str:
-        level = float(column.point.nominal) if column.quantity == column.point.quantity else 22.8
-        if column.job is None:
-            return f"{level + self.random.gauss(0, 0.012):.2f}"
-        slope = (0.012 if column.quantity == HUMIDITY else 0.004) * (column.job.pk % 3 + 1)
-        return f"{level * (1 - slope) + 0.3 + 0.15 * column.point.repeat + self.random.gauss(0, 0.04):.1f}"
-
-    def compute(self, job: Job) -> None:
-        calculation = jobs.compute_job(self.technician, job)
-        jobs.calculate(calculation.pk)
-        _must_be_done(calculation)
-
-    def submit(self, job: Job) -> Job:
-        self.compute(job)
-        job.refresh_from_db()
-        jobs.give_reasons(self.technician, job, {one.key: REASONS[one.finding.code] for one in Review(job).findings})
-        return jobs.submit_job(self.technician, job)
-
-    def approve(self, job: Job) -> None:
-        assert job.calculation
-        certificate = approve_job(self.demo.people[Role.SIGNATORY], job, job.calculation.pk)
-        issue_certificate(certificate.pk)
-        _must_be_done(certificate)
+        means = {"instrument": (shown, 0.01, 2)}
+        for name, (quantity, sensor) in bench.equipment.generator.sensors.items():
+            table, value = sensor.table_on(quantity, days_ago(15)), getattr(state, name)
+            assert table
+            means[name] = (value - table.curve().at(value), *((12, 0) if "pressure" in name else (0.002, 3)))
+        readings.append(
+            {
+                name: " ".join(f"{mean + swing * (-1) ** row:.{places}f}" for row in range(10))
+                for name, (mean, swing, places) in means.items()
+            }
+        )
+    bench.type_in(bench.set_up([job], 15, [], [30, 50, 70, 90, 30], procedure="two-pressure"), readings)
+    bench.certify(job)
 
 
-def _must_be_done(work: Work) -> None:
-    work.refresh_from_db()
-    if not work.is_done:
-        raise Refusal(f"The demo could not be built: {work.error}")
+def _adjusted(bench: Bench) -> None:
+    agreed = {"interval_months": 12, "interval_agreement": "The customer's purchase order"}
+    [job] = bench.receive(
+        [bench.instrument(bench.demo.customers[0], "DEMO-1180")], 14, [HUMIDITY], rule="ilac-g8", **agreed
+    )
+    run = bench.set_up([job], 12, [bench.equipment.standard], [30, 60, 85, 30])
+    bench.simulate(run, slope=0.07)
+    record_adjustment(
+        bench.technician,
+        job,
+        "Humidity gain, by the maker's two-point routine",
+        "The customer's quality desk, by e-mail",
+    )
+    bench.simulate(run, slope=0.004, points=slice(4, None))
+    bench.certify(job)
+
+
+def _under_way(bench: Bench) -> None:
+    (warehouse, weather), standards = bench.demo.customers, [bench.equipment.standard]
+    stations = bench.receive([bench.instrument(weather, serial) for serial in ("DEMO-2041", "")], 9, BOTH)
+    bench.simulate(bench.set_up(stations, 6, standards, [30, 60, 85, 30], [15, 25, 35]))
+    bench.submit(stations[0])
+    bench.compute(stations[1])
+    in_chamber, _waiting = bench.receive(
+        [bench.instrument(warehouse, serial) for serial in ("DEMO-3107", "DEMO-3108")], 2, [HUMIDITY]
+    )
+    bench.simulate(bench.set_up([in_chamber], 0, standards, [30, 60, 85, 30]), points=slice(3))
+
+
+def _twenty_loggers(bench: Bench) -> None:
+    """Its files are in place, and its windows wait to be confirmed."""
+    fleet, standard = loggers.fleet(), bench.equipment.standard
+    instruments = [bench.instrument(bench.demo.customers[0], one.serial, "Data logger") for one in fleet]
+    run = bench.set_up(bench.receive(instruments, 3, BOTH), 1, [standard], loggers.HUMIDITIES, loggers.TEMPERATURES)
+    files = [
+        StoredFile.keep(content, name, "application/octet-stream")
+        for name, content in loggers.files(run.started_on, standard.serial, fleet)
+    ]
+    analysis = logs.add_logs(bench.technician, run, files)
+    logs.analyse_logs(analysis.pk)
+    must_be_done(analysis)

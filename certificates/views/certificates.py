@@ -4,14 +4,14 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from calibration.models import Job
+from calibration.models import Calculation, Job, Run
 from certificates.actions.issue import approve_job, draft_pdf
 from certificates.models import Certificate
 from certificates.tables import CertificateTable, CustomerCertificateTable
 from lab import work
 from lab.errors import Refusal
 from lab.permissions import Can
-from lab.views.base import Request, allowed, download, file_response, find, list_page, number_in, press
+from lab.views.base import Request, allowed, download, file_response, find, for_each, list_page, number_in, press
 
 
 @allowed(Can.SIGN_IN)
@@ -66,3 +66,17 @@ def approve(request: Request, pk: int) -> HttpResponse:
 def retry(request: Request, pk: int) -> HttpResponse:
     record = find(request, Certificate, pk)
     return press(request, lambda: work.retry_work(request.user, record), back=record.get_absolute_url())
+
+
+@allowed(Can.APPROVE)
+@require_POST
+def approve_run(request: Request, pk: int) -> HttpResponse:
+    run = find(request, Run, pk)
+    ticked = [
+        value
+        for value in request.POST.getlist("calculation")
+        if value.isascii() and value.isdigit() and len(value) < 18
+    ]
+    seen = Calculation.objects.filter(job__run=run, pk__in=ticked, certificate=None).order_by("job")
+    for_each(request, seen, lambda one: approve_job(request.user, one.job, one.pk), _("Approved: %(count)s."))
+    return redirect(run)

@@ -18,7 +18,7 @@ from instruments.models import (
 )
 from instruments.models.equipment import Equipment
 from lab.actions.records import locked, save_record, save_with_parts, stated
-from lab.audit import Actor
+from lab.audit import Actor, snapshot
 from lab.errors import Refusal
 from lab.models import User
 from lab.permissions import Can
@@ -45,7 +45,12 @@ def save_generator(user: User, generator: Generator, reason: str = "") -> Genera
 
 
 def save_characterization(user: User, characterization: Characterization, reason: str = "") -> Characterization:
-    return save_record(Actor.permitted(user, Can.KEEP_EQUIPMENT), characterization, reason, needs_reason=True)
+    actor = Actor.permitted(user, Can.KEEP_EQUIPMENT)
+    if hasattr(characterization, "study"):
+        stored = snapshot(Characterization.objects.get(pk=characterization.pk))
+        if {**snapshot(characterization), "is_void": None} != {**stored, "is_void": None}:
+            raise Refusal(_("This comes from an approved study, so it can only be marked as entered in error."))
+    return save_record(actor, characterization, reason, needs_reason=True)
 
 
 @transaction.atomic

@@ -2,6 +2,7 @@ from decimal import Decimal
 
 import django.core.validators
 import django.db.models.deletion
+from django.conf import settings
 from django.db import migrations, models
 
 import lab.numbers
@@ -12,6 +13,7 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("lab", "0001_initial"),
+        migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
@@ -641,6 +643,184 @@ class Migration(migrations.Migration):
                 "ordering": ["quantity"],
             },
         ),
+        migrations.CreateModel(
+            name="Study",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("number", models.CharField(editable=False, max_length=20, unique=True, verbose_name="number")),
+                (
+                    "quantity",
+                    models.CharField(
+                        choices=[("humidity", "Relative humidity"), ("temperature", "Temperature")],
+                        max_length=12,
+                        verbose_name="quantity",
+                    ),
+                ),
+                ("measured_on", models.DateField(verbose_name="date of measurement")),
+                ("valid_until", models.DateField(verbose_name="valid until")),
+                (
+                    "volume",
+                    lab.numbers.NumberField(validators=[lab.numbers.positive], verbose_name="working volume (L)"),
+                ),
+                (
+                    "load",
+                    lab.numbers.NumberField(
+                        default=Decimal("0"),
+                        validators=[lab.numbers.not_negative, django.core.validators.MaxValueValidator(100)],
+                        verbose_name="load during the study (%)",
+                    ),
+                ),
+                (
+                    "load_limit",
+                    lab.numbers.NumberField(
+                        blank=True,
+                        null=True,
+                        validators=[lab.numbers.positive, django.core.validators.MaxValueValidator(100)],
+                        verbose_name="largest load (% of the working volume)",
+                    ),
+                ),
+                (
+                    "air_tolerance",
+                    lab.numbers.NumberField(
+                        default=Decimal("1.0"),
+                        help_text="Around the air temperature of the study.",
+                        validators=[lab.numbers.positive, django.core.validators.MaxValueValidator(10)],
+                        verbose_name="for humidity, valid within ± (°C)",
+                    ),
+                ),
+                (
+                    "remarks",
+                    models.TextField(
+                        blank=True,
+                        help_text="Such as the load, the shelves and the fan's speed.",
+                        max_length=2000,
+                        verbose_name="remarks",
+                    ),
+                ),
+                (
+                    "approval_note",
+                    models.TextField(blank=True, editable=False, verbose_name="why its findings are accepted"),
+                ),
+                (
+                    "approved_by",
+                    models.ForeignKey(
+                        blank=True,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="approved by",
+                    ),
+                ),
+                (
+                    "chamber",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="studies",
+                        to="instruments.chamber",
+                        verbose_name="chamber",
+                    ),
+                ),
+                (
+                    "characterization",
+                    models.OneToOneField(
+                        blank=True,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="study",
+                        to="instruments.characterization",
+                    ),
+                ),
+                (
+                    "prepared_by",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="prepared by",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "study",
+                "ordering": ["-pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="StudyLevel",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("series", models.JSONField()),
+                ("seconds", models.JSONField(blank=True, null=True)),
+                ("notes", models.JSONField(blank=True, default=list)),
+                ("worksheet", models.JSONField(blank=True, null=True)),
+                ("result", models.JSONField(blank=True, null=True)),
+                (
+                    "file",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="lab.storedfile",
+                        verbose_name="file",
+                    ),
+                ),
+                (
+                    "study",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="levels_measured",
+                        to="instruments.study",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="StudySensor",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("name", models.CharField(max_length=200, verbose_name="column")),
+                (
+                    "role",
+                    models.CharField(
+                        choices=[
+                            ("sensor", "Air temperature"),
+                            ("reference", "Air temperature, the reference"),
+                            ("dew_point", "Dew point"),
+                            ("unused", "Not used"),
+                        ],
+                        max_length=10,
+                        verbose_name="measures",
+                    ),
+                ),
+                ("position", models.CharField(blank=True, max_length=60, verbose_name="position")),
+                (
+                    "standard",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="instruments.standard",
+                        verbose_name="corrected by the certificate of",
+                    ),
+                ),
+                (
+                    "study",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="sensors", to="instruments.study"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
         migrations.AddConstraint(
             model_name="instrument",
             constraint=models.UniqueConstraint(
@@ -660,5 +840,9 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="standardchannel",
             constraint=models.UniqueConstraint(fields=("standard", "quantity"), name="standard_quantity_once"),
+        ),
+        migrations.AddConstraint(
+            model_name="studysensor",
+            constraint=models.UniqueConstraint(fields=("study", "name"), name="study_column_once"),
         ),
     ]

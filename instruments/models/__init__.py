@@ -3,6 +3,7 @@ from instruments.models.customer_instruments import Instrument, InstrumentChanne
 from instruments.models.equipment import Status
 from instruments.models.generators import Generator
 from instruments.models.standards import CertificateTable, Standard, StandardCertificate, StandardChannel
+from instruments.models.studies import Study, StudyLevel, StudySensor
 
 __all__ = [
     "CertificateTable",
@@ -15,4 +16,7 @@ __all__ = [
     "StandardCertificate",
     "StandardChannel",
     "Status",
+    "Study",
+    "StudyLevel",
+    "StudySensor",
 ]

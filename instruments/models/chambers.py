@@ -6,7 +6,7 @@ from django.core.validators import MaxValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from instruments.models.equipment import DatedDocument, Equipment
+from instruments.models.equipment import DatedDocument, Equipment, check_dates
 from instruments.models.tables import Figures, chamber_rows, figures
 from lab.models.base import RecordQuerySet
 from lab.models.measured import Measured, check_fields
@@ -73,7 +73,7 @@ class Characterization(DatedDocument, Measured):
 
     def clean(self) -> None:
         super().clean()
-        self.check_dates()
+        check_dates(self.measured_on, self.valid_until)
         celsius = Quantity.TEMPERATURE
         check_fields(self, {"air_temperature": celsius.check_value, "air_tolerance": celsius.check_difference})
         for name in ("air_temperature", "air_tolerance"):

@@ -74,11 +74,12 @@ class DatedDocument(models.Model):
     class Meta:
         abstract = True
 
-    def check_dates(self) -> None:
-        if self.measured_on and self.measured_on > Laboratory.get().today():
-            raise ValidationError({"measured_on": _("This date is in the future.")})
-        if self.measured_on and self.valid_until and self.valid_until <= self.measured_on:
-            raise ValidationError({"valid_until": _("This must be after the date of measurement.")})
-
     def counts_on(self, day: date) -> bool:
         return not self.is_void and self.measured_on <= day
+
+
+def check_dates(measured_on: date | None, valid_until: date | None) -> None:
+    if measured_on and measured_on > Laboratory.get().today():
+        raise ValidationError({"measured_on": _("This date is in the future.")})
+    if measured_on and valid_until and valid_until <= measured_on:
+        raise ValidationError({"valid_until": _("This must be after the date of measurement.")})

@@ -7,7 +7,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from instruments.models.equipment import DatedDocument, Equipment
+from instruments.models.equipment import DatedDocument, Equipment, check_dates
 from instruments.models.tables import Figures, certificate_rows, figures
 from lab.models.base import RecordQuerySet, SearchableRecord
 from lab.models.measured import Measured
@@ -141,7 +141,7 @@ class StandardCertificate(DatedDocument, SearchableRecord):
     def clean(self) -> None:
         if self.measured_on and not self.valid_until and self.measured_on.year < 9000:
             self.valid_until = self.measured_on + relativedelta(months=self.standard.interval_months)
-        self.check_dates()
+        check_dates(self.measured_on, self.valid_until)
         # A second copy would stand as the previous certificate, and show no drift.
         twins = self.standard.certificates.filter(is_void=False, number__iexact=self.number, issuer__iexact=self.issuer)
         if not self.is_void and twins.exclude(pk=self.pk).exists():

@@ -1,14 +1,14 @@
 """Pages that standards and chambers share. The route says which model."""
 
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.utils.translation import gettext as _
 
 from instruments.actions.equipment import set_status
 from instruments.forms.equipment import StatusForm
-from instruments.models import Characterization, StandardCertificate, Status
+from instruments.models import Status
 from instruments.models.equipment import Equipment
 from lab.permissions import Can
-from lab.views.base import Request, allowed, download, find, form_page, posted
+from lab.views.base import Request, allowed, find, form_page, posted
 
 
 @allowed(Can.KEEP_EQUIPMENT)
@@ -27,11 +27,3 @@ def change_status(request: Request, pk: int, model: type[Equipment]) -> HttpResp
             "suspension."
         ),
     )
-
-
-@allowed(Can.SEE_RECORDS)
-def document(request: Request, pk: int, model: type[StandardCertificate | Characterization]) -> HttpResponse:
-    stored = find(request, model, pk).document
-    if stored is None:
-        raise Http404
-    return download(stored)

@@ -1,5 +1,6 @@
 from django.http import HttpResponse
 from django.shortcuts import render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from instruments.forms.instruments import InstrumentForm
@@ -17,6 +18,7 @@ def instruments(request: Request) -> HttpResponse:
         Instrument.objects.select_related("customer"),
         InstrumentTable,
         title=_("Instruments"),
+        import_url=request.user.can(Can.KEEP_CUSTOMERS) and reverse("import", args=["instruments"]),
         empty=_("An instrument is added from its customer's page, or from the order that brings it in."),
     )
 

@@ -5,11 +5,12 @@ from django.utils.translation import gettext as _
 
 from instruments import charts, drift
 from instruments.forms.equipment import StandardCertificateForm, StandardForm
+from instruments.forms.loading import LoadCertificateForm
 from instruments.models import CertificateTable, Standard, StandardCertificate
 from instruments.tables import StandardTable
 from lab.charts import chart_response
 from lab.permissions import Can
-from lab.views.base import Link, Request, allowed, find, list_page, record_page
+from lab.views.base import Link, Request, allowed, attempt, find, list_page, posted, record_page
 
 
 @allowed(Can.SEE_RECORDS)
@@ -19,6 +20,7 @@ def standards(request: Request) -> HttpResponse:
         Standard.objects.with_history(),
         StandardTable,
         title=_("Standards"),
+        import_url=request.user.can(Can.KEEP_EQUIPMENT) and reverse("import", args=["certificates"]),
         empty=_("Add the reference standard and the monitor of the room's conditions, then each one's certificates."),
         add=Link(_("Add standard"), reverse("standard-add")) if request.user.can(Can.KEEP_EQUIPMENT) else None,
     )
@@ -98,3 +100,22 @@ def history_chart(request: Request, pk: int, quantity: str) -> HttpResponse:
     if channel is None or channel.standard.table_on(quantity, today) is None:
         raise Http404
     return chart_response(charts.history_chart(channel, today))
+
+
+@allowed(Can.KEEP_EQUIPMENT)
+def load_certificate(request: Request, pk: int) -> HttpResponse:
+    """The preview is the usual form, filled in and not yet saved."""
+    owner = find(request, Standard, pk)
+    upload = LoadCertificateForm(*posted(request), standard=owner)
+    page = {"title": _("Load a certificate from a file"), "back": owner.get_absolute_url(), "parent": owner}
+    if (loaded := attempt(upload, upload.load)) is None:
+        return render(request, "layout/form.html", {**page, "form": upload, "submit": _("Preview")})
+    form = StandardCertificateForm(instance=StandardCertificate(standard=owner), initial=loaded.facts)
+    for part in form.parts:
+        part.initial["points"] = loaded.tables.get(part.instance.quantity)
+    intro = " ".join([_("Check these figures against the certificate, complete the rest, and save."), *loaded.notes])
+    return render(
+        request,
+        "layout/form.html",
+        {**page, "form": form, "intro": intro, "post_to": reverse("standard-certificate-add", args=[pk])},
+    )

@@ -16,7 +16,7 @@ class LaboratoryForm(RecordForm):
     sections = [
         Section(_("On every certificate"), ["name", "contact", "address", "logo"]),
         Section(_("Accreditation"), ["accreditation_body", "accreditation_number"]),
-        Section(_("Way of working"), ["time_zone", "one_person"]),
+        Section(_("Way of working"), ["time_zone", "decimal_mark", "one_person"]),
         Section(_("Limits of the room"), ROOM, _("They apply where a procedure sets none of its own.")),
     ]
 
@@ -30,6 +30,7 @@ class LaboratoryForm(RecordForm):
             "accreditation_body",
             "accreditation_number",
             "time_zone",
+            "decimal_mark",
             "one_person",
             *ROOM,
         ]

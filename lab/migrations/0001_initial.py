@@ -215,6 +215,15 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "decimal_mark",
+                    models.CharField(
+                        choices=[(".", "Point: 40.1"), (",", "Comma: 40,1")],
+                        default=".",
+                        max_length=1,
+                        verbose_name="decimal mark",
+                    ),
+                ),
+                (
                     "one_person",
                     models.BooleanField(
                         default=False,

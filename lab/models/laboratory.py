@@ -35,6 +35,9 @@ class Laboratory(Record):
     )
     accreditation_number = models.CharField(_("accreditation number"), max_length=60, blank=True)
     time_zone = models.CharField(_("time zone"), max_length=60, default="UTC", choices=time_zones)
+    decimal_mark = models.CharField(
+        _("decimal mark"), max_length=1, default=".", choices=[(".", _("Point: 40.1")), (",", _("Comma: 40,1"))]
+    )
     one_person = models.BooleanField(
         _("this is a one-person laboratory"),
         default=False,

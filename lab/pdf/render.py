@@ -16,8 +16,12 @@ from lab.pdf import libraries
 _rendering = threading.Lock()
 
 
+def data_url(content: bytes, content_type: str) -> str:
+    return f"data:{content_type};base64,{b64encode(content).decode()}"
+
+
 def logo_url(pk: int | None) -> str | None:
-    return "data:image/png;base64," + b64encode(StoredFile.objects.get(pk=pk).read()).decode() if pk else None
+    return data_url(StoredFile.objects.get(pk=pk).read(), "image/png") if pk else None
 
 
 def pdf_of(html: str) -> bytes:

@@ -1,7 +1,9 @@
 """One skeleton each for lists, forms and buttons, so that every page behaves alike."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
 from functools import wraps
 from typing import Any, TypeVar
 
@@ -9,10 +11,11 @@ from django.conf import settings
 from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.http import content_disposition_header, url_has_allowed_host_and_scheme
+from django.utils.text import slugify
 from django.utils.translation import gettext as _
 from django_tables2 import RequestConfig, Table
 
@@ -21,11 +24,18 @@ from lab.forms.base import RecordForm, Styled
 from lab.models import Customer, Laboratory, StoredFile, User
 from lab.models.base import Record, RecordQuerySet
 from lab.permissions import Can, require
+from lab.tabular import Unreadable, export
+from lab.wording import say
 
 R = TypeVar("R", bound=Record)
 View = Callable[..., HttpResponse]
 
 PAGE_SIZE = 50
+MOST_EXPORTED = 20_000
+EXPORTS = {
+    "csv": "text/csv; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
 
 
 class Request(HttpRequest):
@@ -97,6 +107,13 @@ def list_page(
     if (customer := number_in(request, "customer")) and hasattr(records.model, "customer_id"):
         records, context["parent"] = records.filter(customer=customer), find(request, Customer, customer)
     table = table_class(records.visible_to(request.user).matching(query))
+    if (kind := request.GET.get("export")) in EXPORTS:
+        RequestConfig(request, paginate=False).configure(table)
+        if len(table.rows) > MOST_EXPORTED:
+            raise Refusal(
+                _("A list of more than %(count)s rows cannot be exported. Filter it first.") % {"count": MOST_EXPORTED}
+            )
+        return spreadsheet(table.as_values(), title, kind)
     RequestConfig(request, paginate={"per_page": PAGE_SIZE}).configure(table)
     return render(
         request,
@@ -123,6 +140,8 @@ def attempt(form: Styled, action: Callable[[], Any]) -> Any:
         raise
     except Refusal as refusal:
         form.add_error(None, str(refusal))
+    except Unreadable as refusal:
+        form.add_error(None, say(refusal.sentence))
     return None
 
 
@@ -181,6 +200,20 @@ def press(request: Request, action: Callable[[], Any], *, back: str, done: str =
     return redirect(next_page(request) or back)
 
 
+def for_each(request: Request, records: Iterable[R], action: Callable[[R], Any], done: str) -> None:
+    """Each in a transaction of its own, so that one refusal holds up no other. `done` takes the count."""
+    count = 0
+    for record in records:
+        try:
+            action(record)
+        except Refusal as refusal:
+            messages.error(request, f"{record}: {refusal}")
+        else:
+            count += 1
+    if count:
+        messages.success(request, done % {"count": count})
+
+
 def next_page(request: HttpRequest) -> str:
     wanted = request.GET.get("next", "")
     return wanted if wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None) else ""
@@ -197,3 +230,14 @@ def file_response(content: bytes, name: str, content_type: str, *, inline: bool 
 
 def download(stored: StoredFile) -> HttpResponse:
     return file_response(stored.read(), stored.name, stored.content_type)
+
+
+def spreadsheet(rows: Iterable[Sequence[Any]], title: str, kind: str) -> HttpResponse:
+    if kind not in EXPORTS:
+        raise Http404
+    cells = [
+        [cell if cell is None or isinstance(cell, int | float | Decimal | date) else str(cell) for cell in row]
+        for row in rows
+    ]
+    content = export.to_csv(cells, Laboratory.get().decimal_mark) if kind == "csv" else export.to_xlsx(cells, title)
+    return file_response(content, f"{slugify(title)}.{kind}", EXPORTS[kind])

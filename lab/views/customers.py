@@ -20,6 +20,7 @@ def customers(request: Request) -> HttpResponse:
         Customer.objects.all(),
         CustomerTable,
         title=_("Customers"),
+        import_url=request.user.can(Can.KEEP_CUSTOMERS) and reverse("import", args=["customers"]),
         empty=_("Add your first customer. Their contacts and instruments are kept on their page."),
         add=Link(_("Add customer"), reverse("customer-add")) if request.user.can(Can.KEEP_CUSTOMERS) else None,
     )

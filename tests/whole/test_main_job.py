@@ -63,7 +63,7 @@ def add_chamber(head):
     head.click("Work", "Add the chamber and its characterization").fill(
         {"Code": "CAM-01", "Description": "Chamber"}, "Save"
     )
-    head.click("Add one in humidity").paste(head.cell(0, 0, 0), map(str.split, annex.CHAMBER))
+    head.click("Add a report in humidity").paste(head.cell(0, 0, 0), map(str.split, annex.CHAMBER))
     report = {"Issued by": "Institute", "Number": "CH-1", "Date of measurement": day(-60), "Valid until": day(300)}
     head.fill({**report, "Air temperature": "22,5", "Within": "0,5"}, "Save").sees("95.20")
 

@@ -13,7 +13,7 @@ from waitress import create_server
 from certificates.management.commands import prepare
 from lab import embedded
 
-LARGEST_REQUEST = 64 * 2**20
+LARGEST_REQUEST = 256 * 2**20
 EVERY_INTERFACE = ("0.0.0.0", "::")
 
 

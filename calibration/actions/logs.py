@@ -1,0 +1,164 @@
+"""Files on a run: adding them, saying how to read them, and confirming the windows that become readings."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from calibration.actions.readings import Entry, Verdict, enter_readings
+from calibration.grid import Column, Grid
+from calibration.inputs import load_grid
+from calibration.logs.analysis import Data, analyse, basis_of, intervals_of, rows_wanted
+from calibration.logs.traces import RunTraces
+from calibration.models import LogAnalysis, Point, Run, RunLog, SavedLayout
+from lab import work
+from lab.actions.records import locked, save_record
+from lab.audit import Actor
+from lab.errors import Refusal
+from lab.models import StoredFile, User
+from lab.permissions import Can
+from lab.tabular import Answers, preview
+from metrology import pairing
+from metrology.rounding import text
+from metrology.traces import Span
+
+MOST_FILES = 200
+
+
+@transaction.atomic
+def add_logs(user: User, run: Run, files: Sequence[StoredFile]) -> LogAnalysis:
+    """A file that the run already has is passed over."""
+    actor = Actor.permitted(user, Can.CALIBRATE)
+    if locked(run).generator:
+        raise Refusal(_("A generator's readings are typed or pasted into the grid."))
+    known = set(run.logs.filter(is_removed=False).values_list("file__sha256", "file__name"))
+    for file in files:
+        if (file.sha256, file.name) not in known:
+            known.add((file.sha256, file.name))
+            save_record(actor, RunLog(run=run, file=file), action=gettext_noop("File added"))
+    if len(known) > MOST_FILES:
+        raise Refusal(_("A run takes at most %(count)s files.") % {"count": MOST_FILES})
+    return request_analysis(user, run)
+
+
+@transaction.atomic
+def save_log(user: User, log: RunLog, *, for_its_model: bool = False) -> LogAnalysis:
+    """`for_its_model` keeps its answers for every file with the same headings."""
+    actor = Actor.permitted(user, Can.CALIBRATE)
+    locked(log.run)
+    save_record(actor, log)
+    if for_its_model and (layout := preview(log.file.read()).layout):
+        saved = SavedLayout.objects.filter(layout=layout).first() or SavedLayout(layout=layout, example=log.file.name)
+        # A sheet's name belongs to one file.
+        saved.answers = replace(Answers.from_data(log.answers), sheet=None).as_data()
+        saved.save()
+        actor.record(gettext_noop("Way of reading saved for its model"), log, after={"answers": saved.answers})
+    return request_analysis(user, log.run)
+
+
+@transaction.atomic
+def request_analysis(user: User, run: Run) -> LogAnalysis:
+    Actor.permitted(user, Can.CALIBRATE)
+    analysis = LogAnalysis.objects.create(run=run)
+    work.queue(analysis)
+    return analysis
+
+
+def analyse_logs(analysis_id: int) -> None:
+    def make(analysis: LogAnalysis) -> tuple[str, Data]:
+        grid = load_grid(analysis.run_id)
+        return basis_of(grid), analyse(grid)
+
+    def keep(analysis: LogAnalysis, made: tuple[str, Data]) -> None:
+        analysis.basis, analysis.data = made
+        # Only the newest is shown, and each holds a copy of every trace.
+        analysis.run.analyses.filter(pk__lt=analysis.pk).update(data={})
+
+    work.perform(LogAnalysis, analysis_id, make, keep)
+
+
+def confirm_windows(user: User, analysis: LogAnalysis, windows: Mapping[int, Span], reason: str = "") -> None:
+    """Enters the readings in each point's window, and records the clock offsets that the analysis showed."""
+    actor = Actor.permitted(user, Can.CALIBRATE)
+    traces = RunTraces(load_grid(analysis.run_id))  # slow, so before the run is locked
+    with transaction.atomic():
+        locked(analysis.run)
+        grid = load_grid(analysis.run_id)
+        shown = {file["pk"]: file["offset_seconds"] for file in analysis.data.get("files", ())}
+        if basis_of(grid) != analysis.basis or shown != {file.record.pk: file.offset_seconds for file in traces.files}:
+            raise Refusal(_("The run or its files changed after they were analysed. Analyse them again."))
+        _check_apart([(point, windows[point.pk]) for point in grid.points if point.pk in windows])
+        for file in traces.files:
+            if file.offset_seconds and file.record.offset_seconds is None:
+                file.record.offset_seconds = file.offset_seconds
+                save_record(actor, file.record, action=gettext_noop("Clock offset confirmed"))
+        plateaus = {one["point"]: one["plateau"] for one in analysis.data["windows"]}
+        entries: list[Entry] = []
+        for point in grid.points:
+            if point.pk in windows and point.pk in plateaus:
+                _set_window(actor, grid, traces, point, windows[point.pk], plateaus[point.pk])
+                entries += [entry for column in grid.columns(point) for entry in _entries(grid, traces, column)]
+        for outcome in enter_readings(user, grid.run, entries, reason):
+            if outcome.verdict == Verdict.NEEDS_REASON:
+                raise ValidationError({"reason": _("This replaces readings that are already saved. Say why.")})
+        LogAnalysis.objects.filter(pk=analysis.pk).update(basis=basis_of(grid))
+
+
+def _check_apart(windows: Sequence[tuple[Point, Span]]) -> None:
+    for position, (point, window) in enumerate(windows):
+        for other, its in windows[:position]:
+            if other.quantity == point.quantity and window.start < its.end and its.start < window.end:
+                raise Refusal(_("The windows of %(one)s and %(other)s overlap.") % {"one": other, "other": point})
+
+
+def _set_window(
+    actor: Actor, grid: Grid, traces: RunTraces, point: Point, window: Span, plateau: Sequence[float] | None
+) -> None:
+    """An unmoved window keeps its moments, so that a file added later is paired with the same readings."""
+    leading = traces.leading(point.measures)
+    assert leading
+    if point.window == list(window) and set(point.moments) <= set(leading.times.tolist()):
+        return
+    if grid.columns(point)[0].is_locked:
+        raise Refusal(_("A certificate rests on %(point)s, so its window cannot move.") % {"point": point})
+    spacing = grid.run.method.preparation.reading_seconds
+    rows = pairing.choose_rows(leading.times, window, rows_wanted(grid), spacing, intervals_of(traces, point.measures))
+    point.window, point.moments = list(window), leading.times[rows].tolist()
+    is_steady = plateau and point.moments and plateau[0] <= point.moments[0] and point.moments[-1] <= plateau[1]
+    point.settled_minutes = int((point.moments[0] - plateau[0]) / 60 + 0.02) if plateau and is_steady else 0
+    save_record(actor, point, action=gettext_noop("Window confirmed"))
+
+
+def _entries(grid: Grid, traces: RunTraces, column: Column) -> Iterator[Entry]:
+    point, owner = (
+        column.point,
+        f"job:{column.job.pk}" if column.job else f"standard:{column.standard and column.standard.pk}",
+    )
+    if column.is_locked:
+        return
+    matched: list[int | None] = []
+    if trace := traces.by_owner.get((owner, column.quantity)):
+        matched = _whole_cycles(grid, column, pairing.match_rows(point.moments, trace.times, Span(*point.window)))
+    for row in grid.rows:
+        cell, index = column.cell(row), matched[row - 1] if row <= len(matched) else None
+        stored = grid.readings.get(cell)
+        version = stored.version if stored else 0
+        if trace and index is not None:
+            yield Entry(
+                str(cell),
+                text(trace.channel.exact(index)),
+                version,
+                source=(trace.file.record.pk, int(trace.channel.rows[index])),
+            )
+        elif stored and stored.log_id:  # it came from an earlier window, and has no partner in this one
+            yield Entry(str(cell), "", version)
+
+
+def _whole_cycles(grid: Grid, column: Column, matched: list[int | None]) -> list[int | None]:
+    if rows_wanted(grid) == grid.run.rows:
+        return matched
+    closing = column.channel.endswith("_again")
+    return [pair[closing] if None not in pair else None for pair in zip(matched[::2], matched[1::2], strict=False)]

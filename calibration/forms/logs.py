@@ -1,0 +1,155 @@
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from calibration.grid import Grid
+from calibration.logs.analysis import Data
+from calibration.logs.owners import owners_of
+from calibration.models import LogAnalysis, RunLog
+from lab.actions.records import LONGEST_REASON
+from lab.forms.base import ActionForm
+from lab.numbers import NumberFormField, not_negative, positive
+from lab.tabular import Answers, HandMapping, MappedColumn, Preview
+from lab.wording import QUANTITY_NAMES
+from metrology.rounding import to_places
+from metrology.traces import Span
+
+_DAY = 24 * 60
+
+
+class WindowsForm(ActionForm):
+    """In minutes from the start of the standard's log, which no change of the clocks can make ambiguous."""
+
+    reason = forms.CharField(
+        label=_("Reason, if saved readings are replaced"), required=False, max_length=LONGEST_REASON
+    )
+
+    def __init__(self, *args: Any, analysis: LogAnalysis, grid: Grid, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.origin = analysis.data["span"][0]
+        points = {point.pk: point for point in grid.points}
+        self.rows = [
+            {**one, "point": points[one["point"]]} for one in analysis.data["windows"] if one["point"] in points
+        ]
+        for row in self.rows:
+            point = row["point"]
+            window = row["shown"] = point.window or row["window"]
+            for name, label, seconds, check in (
+                ("start", gettext("Start"), window and window[0] - self.origin, not_negative),
+                ("length", gettext("Length"), window and window[1] - window[0], positive),
+            ):
+                field = self.fields[f"{name}-{point.pk}"] = NumberFormField(required=False, validators=[check])
+                field.widget.attrs["aria-label"] = f"{label}: {point}"
+                self.initial[f"{name}-{point.pk}"] = to_places(seconds / 60, 2).normalize() if window else None
+                row[name] = self[f"{name}-{point.pk}"]
+
+    def windows(self) -> dict[int, Span]:
+        chosen = {}
+        for row in self.rows:
+            names = [row["start"].name, row["length"].name]
+            start, length = (self.cleaned_data[name] for name in names)
+            if (start is None) != (length is None):
+                raise ValidationError(
+                    {names[start is not None]: gettext("Give both the start and the length, or neither.")}
+                )
+            if start is not None:
+                # An untouched window keeps its exact seconds.
+                is_untouched = [start, length] == [self.initial[name] for name in names]
+                moved = Span(self.origin + 60 * float(start), self.origin + 60 * float(start + length))
+                chosen[row["point"].pk] = Span(*row["shown"]) if is_untouched else moved
+        if not chosen:
+            raise ValidationError(gettext("Give at least one point a window."))
+        return chosen
+
+
+class LogForm(ActionForm):
+    """Whose each channel is, and the file's clock."""
+
+    offset_minutes = NumberFormField(
+        label=_("Minutes to add to its clock"),
+        required=False,
+        validators=[MinValueValidator(-400 * _DAY), MaxValueValidator(400 * _DAY)],
+        help_text=_("−60 for a clock that is an hour ahead. Leave empty to have it worked out."),
+    )
+
+    def __init__(self, *args: Any, log: RunLog, analysed: Data, grid: Grid, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.log, self.channels = log, analysed["channels"]
+        choices = [("", gettext("Not used")), *((owner.key, owner.name) for owner in owners_of(grid))]
+        for channel in self.channels:
+            label = f"{channel['name']} ({QUANTITY_NAMES[channel['quantity']]})"
+            self.fields[f"owner-{channel['position']}"] = forms.ChoiceField(
+                label=label, choices=choices, required=False, initial=channel["owner"]
+            )
+        self.order_fields([name for name in self.fields if name.startswith("owner")])
+        if log.offset_seconds is not None:
+            self.initial["offset_minutes"] = to_places(Decimal(log.offset_seconds) / 60, 2).normalize()
+
+    def filled(self) -> RunLog:
+        minutes = self.cleaned_data["offset_minutes"]
+        self.log.owners = {
+            str(one["position"]): self.cleaned_data[f"owner-{one['position']}"] for one in self.channels
+        } or None
+        self.log.offset_seconds = None if minutes is None else round(minutes * 60)
+        return self.log
+
+
+class MappingForm(ActionForm):
+    """For a file that the rules cannot read: what each column holds."""
+
+    CONTENTS = [
+        ("", "—"),
+        ("time", _("Date or time")),
+        ("temperature °C", _("Temperature, °C")),
+        ("temperature °F", _("Temperature, °F")),
+        ("temperature K", _("Temperature, K")),
+        ("humidity %rh", _("Humidity, %rh")),
+        ("humidity fraction", _("Humidity, as a fraction")),
+    ]
+    first_row = forms.IntegerField(label=_("First row of readings"), min_value=1, max_value=10**6)
+    for_its_model = forms.BooleanField(
+        label=_("Read every file with these headings in this way"), required=False, initial=True
+    )
+
+    def __init__(self, *args: Any, log: RunLog, top: Preview, answers: Answers, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.log, self.answers = log, answers
+        known = answers.mapping
+        self.initial["first_row"] = known.first_row if known else top.first_row
+        self.columns = []
+        for column in range(len(top.rows[0].cells) if top.rows else 0):
+            mapped = known.columns.get(column) if known else None
+            initial = (
+                f"{mapped.quantity} {mapped.unit}"
+                if mapped
+                else "time"
+                if column in (known or top).time_columns
+                else ""
+            )
+            field = self.fields[f"column-{column}"] = forms.ChoiceField(
+                choices=self.CONTENTS, required=False, initial=initial
+            )
+            field.widget.attrs["aria-label"] = f"{gettext('Column')} {column + 1}"
+            self.columns.append(self[f"column-{column}"])
+
+    def filled(self) -> RunLog:
+        chosen = {column: self.cleaned_data[field.name] for column, field in enumerate(self.columns)}
+        times = tuple(column for column, content in chosen.items() if content == "time")
+        readings = {column: MappedColumn(*content.split()) for column, content in chosen.items() if " " in content}
+        if not readings or not 0 < len(times) < 3:
+            raise ValidationError(
+                gettext("Mark the date and time, in one column or two, and at least one column of readings.")
+            )
+        self.log.answers = {
+            **self.answers.as_data(),
+            "mapping": Answers(mapping=HandMapping(self.cleaned_data["first_row"], times, readings)).as_data()[
+                "mapping"
+            ],
+        }
+        self.log.owners = None
+        return self.log

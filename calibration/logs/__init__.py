@@ -1,0 +1,1 @@
+"""From loggers' files to the readings of a run."""

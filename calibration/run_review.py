@@ -1,0 +1,91 @@
+"""A whole run under review: its jobs with the outliers first, and its findings each once."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import median
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from calibration.grid import Grid
+from calibration.models import Job, JobState, Result
+from calibration.review import Reasoned, Review
+from metrology.conformity import Outcome
+
+WITH_TECHNICIAN = (JobState.MEASURING, JobState.RETURNED)
+FEWEST_TO_COMPARE = 4
+
+
+@dataclass
+class Row:
+    review: Review
+    results: list[Result]
+    # Why it deserves a look before the others.
+    remarks: list[str]
+    # Why the person looking cannot approve it; None where that is not theirs to do.
+    approval_obstacle: str | None = None
+
+    @property
+    def job(self) -> Job:
+        return self.review.job
+
+
+class RunReview:
+    def __init__(self, grid: Grid) -> None:
+        self.reviews = [Review(job, grid) for job in grid.jobs]
+        self._results = {
+            review.job: list(review.calculation.results.all())
+            if review.calculation and not review.result_obstacle
+            else []
+            for review in self.reviews
+        }
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        rows = [Row(review, self._results[review.job], self._remarks(review)) for review in self.reviews]
+        return sorted(rows, key=lambda row: (row.job.is_closed, not row.review.blockers, not row.remarks))
+
+    @cached_property
+    def ready(self) -> list[Review]:
+        """Computed, fresh, and still with the technician."""
+        return [review for review in self.reviews if review.job.state in WITH_TECHNICIAN and not review.result_obstacle]
+
+    @cached_property
+    def findings(self) -> dict[str, list[tuple[Job, Reasoned]]]:
+        """Those of the jobs that are ready, by key."""
+        grouped: dict[str, list[tuple[Job, Reasoned]]] = {}
+        for review in self.ready:
+            for one in review.findings:
+                grouped.setdefault(one.key, []).append((review.job, one))
+        return grouped
+
+    def _remarks(self, review: Review) -> list[str]:
+        results = self._results[review.job]
+        if not results:
+            return []
+        remarks = []
+        if any(self._stands_apart(result, point) for result in results for point in result.data["points"]):
+            remarks.append(_("Unlike the others"))
+        if any(
+            result.data["conformity"] and result.data["conformity"]["outcome"] != Outcome.PASS for result in results
+        ):
+            remarks.append(_("Not within tolerance"))
+        computed = [other for other in self.reviews if self._results[other.job]]
+        if any(2 * sum(one.key in other.keys for other in computed) <= len(computed) for one in review.findings):
+            remarks.append(_("Findings of its own"))
+        return remarks
+
+    def _stands_apart(self, result: Result, point: dict[str, Any]) -> bool:
+        """Further from the run's median correction than both its U and three robust standard deviations."""
+        peers = [
+            its["correction"]
+            for results in self._results.values()
+            for other in results
+            for its in other.data["points"]
+            if (other.name, its["nominal"]) == (result.name, point["nominal"])
+        ]
+        if len(peers) < FEWEST_TO_COMPARE:
+            return False
+        middle = median(peers)
+        spread = 1.4826 * median(abs(correction - middle) for correction in peers)
+        return bool(abs(point["correction"] - middle) > max(3 * spread, point["expanded_uncertainty"]))

@@ -1,0 +1,151 @@
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import ValidationError
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from calibration import charts
+from calibration.actions import logs as actions
+from calibration.forms.logs import LogForm, MappingForm, WindowsForm
+from calibration.inputs import load_grid
+from calibration.logs.analysis import basis_of
+from calibration.logs.traces import answers_for
+from calibration.models import LogAnalysis, Run, RunLog
+from calibration.views.runs import compute_all
+from lab.charts import chart_response
+from lab.forms.reading import keep_table
+from lab.permissions import Can
+from lab.tabular import preview
+from lab.views.base import Request, allowed, attempt, find, form_page, posted, press
+from lab.wording import say
+from metrology.wording import Sentence
+
+
+@allowed(Can.SEE_RECORDS)
+def logs(request: Request, pk: int) -> HttpResponse:
+    grid = load_grid(find(request, Run, pk).pk)
+    run, analysis = grid.run, grid.run.analyses.order_by("-pk").first()
+    context: dict[str, Any] = {
+        "record": run,
+        "analysis": analysis,
+        "is_open": any(not job.is_closed for job in grid.jobs),
+    }
+    if analysis and analysis.is_done:
+        files = sorted(
+            map(_worded, analysis.data["files"]),
+            key=lambda file: (not file["problem"], not file["offset_seconds"], file["is_clock_checked"]),
+        )
+        context |= {"files": files, "is_stale": analysis.basis != basis_of(grid)}
+        if analysis.data["windows"]:
+            form = context["form"] = WindowsForm(*posted(request), analysis=analysis, grid=grid)
+            seen = (
+                find(request, LogAnalysis, request.POST["analysis"])
+                if request.POST.get("analysis", "").isdigit()
+                else analysis
+            )
+            if attempt(
+                form, lambda: actions.confirm_windows(request.user, seen, form.windows(), form.cleaned_data["reason"])
+            ):
+                return compute_all(request, run)
+            context["plot"] = charts.LOG_PLOT
+    return render(request, "calibration/logs.html", context)
+
+
+def _worded(file: dict[str, Any]) -> dict[str, Any]:
+    question = file["question"]
+    return {
+        **file,
+        "problem": file["problem"] and say(Sentence(**file["problem"])),
+        "notes": [say(Sentence(**note)) for note in file["notes"]],
+        "choices": question and [(value, say(Sentence(**sentence))) for value, sentence in question["choices"]],
+        "offset_minutes": file["offset_seconds"] / 60,
+    }
+
+
+@allowed(Can.CALIBRATE)
+@require_POST
+def add(request: Request, pk: int) -> HttpResponse:
+    """With no file, it analyses again those that are there."""
+    run, files = find(request, Run, pk), []
+    for upload in request.FILES.getlist("files"):
+        try:
+            files.append(keep_table(upload))
+        except ValidationError as error:
+            messages.error(request, f"{upload.name}: {error.messages[0]}")
+    return press(request, lambda: actions.add_logs(request.user, run, files), back=reverse("logs", args=[pk]))
+
+
+@allowed(Can.CALIBRATE)
+@require_POST
+def answer(request: Request, pk: int) -> HttpResponse:
+    log = find(request, RunLog, pk)
+    try:
+        log.answers = (
+            answers_for(log, log.file.read())
+            .with_answer(request.POST.get("key", ""), request.POST.get("value", ""))
+            .as_data()
+        )
+    except ValueError:
+        messages.error(request, _("Choose one of the answers."))
+        return redirect(log)
+    return press(
+        request,
+        lambda: actions.save_log(request.user, log, for_its_model="for_its_model" in request.POST),
+        back=log.get_absolute_url(),
+    )
+
+
+@allowed(Can.CALIBRATE)
+@require_POST
+def remove(request: Request, pk: int) -> HttpResponse:
+    log = find(request, RunLog, pk)
+    log.is_removed = True
+    return press(request, lambda: actions.save_log(request.user, log), back=log.get_absolute_url())
+
+
+@allowed(Can.CALIBRATE)
+def edit(request: Request, pk: int) -> HttpResponse:
+    log = find(request, RunLog, pk)
+    analysis = log.run.analyses.filter(progress="done").order_by("-pk").first()
+    analysed: dict[str, Any] = next(
+        (file for file in (analysis.data["files"] if analysis else ()) if file["pk"] == pk), {"channels": []}
+    )
+    form = LogForm(*posted(request), log=log, analysed=analysed, grid=load_grid(log.run_id))
+    return form_page(
+        request,
+        form,
+        lambda: actions.save_log(request.user, form.filled()),
+        title=str(log),
+        back=log.get_absolute_url(),
+        parent=log.run,
+    )
+
+
+@allowed(Can.CALIBRATE)
+def map_columns(request: Request, pk: int) -> HttpResponse:
+    log = find(request, RunLog, pk)
+    answers = answers_for(log, content := log.file.read())
+    top = preview(content, answers)
+    form = MappingForm(*posted(request), log=log, top=top, answers=answers)
+    return form_page(
+        request,
+        form,
+        lambda: actions.save_log(request.user, form.filled(), for_its_model=form.cleaned_data["for_its_model"]),
+        title=str(log),
+        back=log.get_absolute_url(),
+        parent=log.run,
+        template="calibration/log_mapping.html",
+        top=top,
+    )
+
+
+@allowed(Can.SEE_RECORDS)
+def chart(request: Request, pk: int) -> HttpResponse:
+    analysis = find(request, LogAnalysis, pk)
+    if not analysis.data.get("span"):
+        raise Http404
+    return chart_response(charts.logs_chart(analysis.data, request.laboratory.zone))

@@ -1,0 +1,173 @@
+from collections import Counter as Tally
+from collections.abc import Sequence
+from dataclasses import asdict
+from decimal import ROUND_CEILING
+
+import numpy as np
+from django.db import transaction
+from django.template.loader import render_to_string
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from instruments import charts
+from instruments.models import Characterization, Study, StudyLevel, StudySensor
+from instruments.studies import StudyReview
+from lab.actions.records import locked, save_record, stated
+from lab.audit import Actor, history
+from lab.errors import Refusal
+from lab.models import Counter, Laboratory, StoredFile, User
+from lab.pdf.render import data_url, logo_url, pdf_of
+from lab.permissions import Can
+from lab.tabular import Channel, Log, timeline
+from metrology.quantities import Quantity
+from metrology.rounding import text, to_places, to_significant
+from metrology.worksheet.chamber import MOST_SENSORS
+from metrology.worksheet.parts import MOST_READINGS
+
+Role = StudySensor.Role
+
+
+@transaction.atomic
+def save_study(user: User, study: Study) -> Study:
+    actor = Actor.permitted(user, Can.KEEP_EQUIPMENT)
+    if study._state.adding:
+        study.number, study.prepared_by = Counter.take(f"CH-{Laboratory.get().today().year}"), user
+    else:
+        _draft(study)
+    return save_record(actor, study)
+
+
+@transaction.atomic
+def add_level(
+    user: User,
+    study: Study,
+    file: StoredFile,
+    log: Log,
+    interval_seconds: int | None = None,
+    minutes: tuple[int, int | None] = (0, None),
+) -> StudyLevel:
+    """`minutes` is the part of the file to use, counted from its first reading."""
+    actor, study = Actor.permitted(user, Can.KEEP_EQUIPMENT), _draft(study)
+    channels = [
+        channel for channel in log.channels if channel.quantity in (None, "temperature", "dew_point") and len(channel)
+    ]
+    if not 0 < len(channels) <= MOST_SENSORS:
+        raise Refusal(_("The file must have from 1 to %(count)s columns of temperatures.") % {"count": MOST_SENSORS})
+    moments = [_moments(channel, interval_seconds) for channel in channels]
+    every = np.unique(np.concatenate(moments))
+    start, end = every[0] + 60 * minutes[0], np.inf if minutes[1] is None else every[0] + 60 * minutes[1]
+    kept = every[(every >= start) & (every <= end)].tolist()
+    if not 0 < len(kept) <= MOST_READINGS:
+        raise Refusal(
+            _("A level takes from 1 to %(count)s rows. Give the minutes of the file to use.") % {"count": MOST_READINGS}
+        )
+
+    series, seen = {}, Tally[str]()
+    for channel, times in zip(channels, moments, strict=True):
+        seen[heading := channel.name[:190] or str(channel.column + 1)] += 1
+        name = heading if seen[heading] == 1 else f"{heading} ({seen[heading]})"
+        index = {moment: position for position, moment in enumerate(times.tolist())}
+        series[name] = [text(channel.exact(index[moment])) if moment in index else None for moment in kept]
+        role = (
+            Role.DEW_POINT
+            if channel.quantity == "dew_point"
+            else Role.REFERENCE
+            if "ref" in name.lower()
+            else Role.SENSOR
+        )
+        study.sensors.get_or_create(name=name, defaults={"role": role})
+    notes = [asdict(note) for note in log.notes]
+    level = StudyLevel.objects.create(
+        study=study, file=file, series=series, seconds=[round(at - kept[0], 3) for at in kept], notes=notes
+    )
+    actor.record(gettext_noop("Level added"), level, after={"file": file.sha256, gettext_noop("rows"): len(kept)})
+    return level
+
+
+def _moments(channel: Channel, interval_seconds: int | None) -> np.ndarray:
+    if interval_seconds:
+        return channel.rows.astype(float) * interval_seconds
+    moments = None if channel.times is None else timeline(channel, Laboratory.get().zone)
+    if moments is None or np.any(np.diff(moments) <= 0):
+        raise Refusal(_("The file does not give each row a time of its own. State the seconds between rows."))
+    return moments
+
+
+@transaction.atomic
+def remove_level(user: User, level: StudyLevel) -> None:
+    actor, study = Actor.permitted(user, Can.KEEP_EQUIPMENT), _draft(level.study)
+    actor.record(gettext_noop("Level removed"), level, before={"file": level.file.sha256})
+    level.delete()
+    study.sensors.exclude(name__in={name for other in study.levels_measured.all() for name in other.series}).delete()
+
+
+@transaction.atomic
+def save_sensors(user: User, study: Study, sensors: Sequence[StudySensor]) -> None:
+    actor = Actor.permitted(user, Can.KEEP_EQUIPMENT)
+    _draft(study)
+    for sensor in sensors:
+        save_record(actor, sensor)
+
+
+@transaction.atomic
+def approve_study(user: User, study: Study, seen: str, note: str = "") -> Characterization:
+    """`seen` is the state of the review that the manager looked at. From here on, budgets use its figures."""
+    actor, laboratory = Actor.permitted(user, Can.MANAGE_QUALITY), Laboratory.get()
+    review = StudyReview(study := _draft(study))
+    if review.obstacle:
+        raise Refusal(review.obstacle)
+    if review.state != seen:
+        raise Refusal(_("The study changed after you opened it. Look at it again."))
+    if history(study).filter(actor=user).exists() and not laboratory.one_person:
+        raise Refusal(_("You took part in this study, so another quality manager must approve it."))
+    study.approved_by, study.approval_note = user, stated(note) if review.findings else note.strip()
+    for one in review.levels:
+        StudyLevel.objects.filter(pk=one.level.pk).update(worksheet=one.worksheet, result=one.result)
+    is_humidity = study.measures is Quantity.HUMIDITY
+    characterization = Characterization(
+        **{
+            name: getattr(study, name)
+            for name in ("chamber", "quantity", "number", "measured_on", "valid_until", "load_limit")
+        },
+        issuer=laboratory.name,
+        air_temperature=review.air_temperature if is_humidity else None,
+        air_tolerance=study.air_tolerance if is_humidity else None,
+        points=[
+            {
+                "level": text(to_places(one.figures["level"], 2)),
+                **{
+                    name: text(to_significant(one.figures[name], 3, ROUND_CEILING))
+                    for name in ("stability", "uniformity")
+                },
+            }
+            for one in review.levels
+        ],
+    )
+    characterization.document = StoredFile.keep(
+        _report(review, characterization, laboratory), f"{study.number}.pdf", "application/pdf"
+    )
+    study.characterization = save_record(actor, characterization)
+    save_record(actor, study, study.approval_note, action=gettext_noop("Approved"))
+    return characterization
+
+
+def _report(review: StudyReview, characterization: Characterization, laboratory: Laboratory) -> bytes:
+    context = {
+        "study": review.study,
+        "review": review,
+        "characterization": characterization,
+        "laboratory": laboratory,
+        "logo": logo_url(laboratory.logo_id),
+        "issued_on": laboratory.today().isoformat(),
+        "number": review.study.number,
+        "title": _("Chamber characterization report"),
+        "levels": [(one, data_url(charts.study_chart(review, one), "image/svg+xml")) for one in review.levels],
+    }
+    return pdf_of(render_to_string("instruments/study_report.html", context))
+
+
+def _draft(study: Study) -> Study:
+    study = locked(study)
+    if study.approved_by_id:
+        raise Refusal(_("This study is approved, and can no longer change."))
+    return study

@@ -1,0 +1,155 @@
+"""Computes a study from its levels and sensors, and says what stands in the way of its approval."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from instruments.models import Status, Study, StudyLevel, StudySensor
+from instruments.worksheets import Data, StandardInUse, as_json
+from lab.audit import digest, snapshot
+from metrology import characterization, loading
+from metrology.evaluation import evaluate
+from metrology.findings import Finding
+from metrology.quantities import Quantity
+from metrology.rounding import to_places
+from metrology.wording import Sentence, gettext_noop
+from metrology.worksheet import FORMAT
+
+Role = StudySensor.Role
+
+
+@dataclass(frozen=True)
+class Computed:
+    level: StudyLevel
+    worksheet: Data | None = None
+    result: Data | None = None
+    fault: str = ""
+
+    @property
+    def figures(self) -> Any:
+        return self.result and self.result[self.level.study.quantity]
+
+    @property
+    def notes(self) -> list[Sentence]:
+        return [Sentence(**note) for note in self.level.notes]
+
+
+class StudyReview:
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.sensors = list(study.sensors.select_related("standard"))
+        wanted = [Role.SENSOR, Role.REFERENCE, *([Role.DEW_POINT] if study.measures is Quantity.HUMIDITY else [])]
+        self.used = [sensor for sensor in self.sensors if sensor.role in wanted]
+        self.calibrated = {
+            sensor.name: StandardInUse.on(study.measured_on, sensor.standard, Quantity.TEMPERATURE)
+            for sensor in self.used
+            if sensor.standard
+        }
+
+    @property
+    def listed(self) -> list[tuple[StudySensor, StandardInUse | None]]:
+        return [(sensor, self.calibrated.get(sensor.name)) for sensor in self.sensors]
+
+    @cached_property
+    def levels(self) -> list[Computed]:
+        computed = [self._compute(level) for level in self.study.levels_measured.select_related("file")]
+        return sorted(computed, key=lambda one: one.figures["level"] if one.figures else 0)
+
+    @cached_property
+    def sensor_fault(self) -> str:
+        roles = [sensor.role for sensor in self.used]
+        if roles.count(Role.REFERENCE) != 1:
+            return _("Mark one sensor as the reference.")
+        if self.study.measures is Quantity.HUMIDITY and roles.count(Role.DEW_POINT) != 1:
+            return _("Mark one column as the dew point.")
+        for used in self.calibrated.values():
+            if (
+                used.standard.status == Status.SUSPENDED
+                or not (used.channel and used.table)
+                or used.table.certificate.valid_until < self.study.measured_on
+            ):
+                return _("%(code)s is suspended, or had no valid certificate in temperature on that day.") % {
+                    "code": used.standard.code
+                }
+        return ""
+
+    @property
+    def obstacle(self) -> str:
+        if not self.levels:
+            return _("Add the series of at least one level.")
+        return next((one.fault for one in self.levels if one.fault), "")
+
+    @property
+    def air_temperature(self) -> Decimal:
+        return to_places(
+            sum(one.result["temperature"]["level"] for one in self.levels if one.result) / len(self.levels), 1
+        )
+
+    @property
+    def findings(self) -> list[Finding]:
+        found = []
+        for one in () if self.obstacle else self.levels:
+            assert one.result
+            own = [Finding.from_data(data) for data in one.result["findings"]]
+            air = to_places(one.result["temperature"]["level"], 2)
+            if self.study.measures is Quantity.HUMIDITY and abs(air - self.air_temperature) > self.study.air_tolerance:
+                template = gettext_noop(
+                    "The air was at %(value)s °C, away from the %(mean)s °C of the study as a whole."
+                )
+                own.append(
+                    Finding("air_varied", "PC-026 4.4", Sentence.of(template, value=air, mean=self.air_temperature))
+                )
+            at = to_places(one.figures["level"], 1)
+            found += [Finding(each.code, each.clause, each.sentence, self.study.measures, at) for each in own]
+        return found
+
+    @property
+    def state(self) -> str:
+        """Changes whenever anything that the approver sees does."""
+        return digest(
+            [
+                snapshot(self.study),
+                [snapshot(sensor) for sensor in self.sensors],
+                [one.worksheet for one in self.levels],
+            ]
+        )
+
+    def _compute(self, level: StudyLevel) -> Computed:
+        if level.result:
+            return Computed(level, level.worksheet, level.result)
+        if self.sensor_fault:
+            return Computed(level, fault=self.sensor_fault)
+        if absent := [sensor.name for sensor in self.used if sensor.name not in level.series]:
+            return Computed(
+                level, fault=_("%(file)s has no column %(names)s.") % {"file": level, "names": ", ".join(absent)}
+            )
+        try:
+            sheet = self._worksheet(level)
+            return Computed(level, sheet, evaluate(loading.from_data(sheet)))
+        except loading.WorksheetError as error:
+            return Computed(level, fault=f"{level}: {error}")
+
+    def _worksheet(self, level: StudyLevel) -> Data:
+        """Takes the rows in which every sensor was read, since uniformity compares simultaneous readings."""
+        columns = [level.series[sensor.name] for sensor in self.used]
+        rows = [row for row, readings in enumerate(zip(*columns, strict=True)) if None not in readings]
+        series = {}
+        for sensor in self.used:
+            readings = [Decimal(level.series[sensor.name][row]) for row in rows]
+            correction = (
+                self.calibrated[sensor.name].correction_for(readings) if sensor.name in self.calibrated and rows else 0
+            )
+            series[sensor.name] = [reading + correction for reading in readings]
+        named = {sensor.role: sensor.name for sensor in self.used}
+        sheet = {
+            "format": FORMAT,
+            "procedure": characterization.KEY,
+            "reference_sensor": named[Role.REFERENCE],
+            "dew_point": series.pop(named.get(Role.DEW_POINT, ""), None),
+            "sensors": series,
+            "seconds": level.seconds and [level.seconds[row] for row in rows],
+        }
+        return dict(as_json(sheet))

@@ -1,0 +1,96 @@
+from django.http import Http404, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from instruments import charts
+from instruments.actions import studies as actions
+from instruments.forms.studies import ApprovalForm, LevelForm, SensorsForm, StudyForm
+from instruments.models import Chamber, Study, StudyLevel
+from instruments.studies import StudyReview
+from lab.charts import chart_response
+from lab.permissions import Can
+from lab.tabular import read_log
+from lab.views.base import Request, allowed, attempt, find, form_page, posted, press, record_page
+
+
+@allowed(Can.SEE_RECORDS)
+def study(request: Request, pk: int) -> HttpResponse:
+    review = StudyReview(find(request, Study, pk, "chamber"))
+    form = ApprovalForm(*posted(request), initial={"seen": review.state})
+    if attempt(form, lambda: actions.approve_study(request.user, review.study, **form.cleaned_data)):
+        return redirect(review.study)
+    if not review.findings:
+        del form.fields["note"]
+    return render(request, "instruments/study.html", {"record": review.study, "review": review, "form": form})
+
+
+@allowed(Can.KEEP_EQUIPMENT)
+def add_study(request: Request, pk: int) -> HttpResponse:
+    chamber = find(request, Chamber, pk)
+    record = Study(chamber=chamber, measured_on=request.laboratory.today())
+    return record_page(
+        request,
+        StudyForm,
+        record,
+        title=_("Characterize from raw series"),
+        back=chamber.get_absolute_url(),
+        parent=chamber,
+    )
+
+
+@allowed(Can.KEEP_EQUIPMENT)
+def edit_study(request: Request, pk: int) -> HttpResponse:
+    record = find(request, Study, pk)
+    return record_page(request, StudyForm, record, title=_("Edit study"), parent=record)
+
+
+@allowed(Can.KEEP_EQUIPMENT)
+def add_level(request: Request, pk: int) -> HttpResponse:
+    record, form = find(request, Study, pk), LevelForm(*posted(request))
+
+    def add() -> StudyLevel:
+        typed = form.cleaned_data
+        minutes = (typed["first_minute"] or 0, typed["last_minute"])
+        return actions.add_level(
+            request.user, record, typed["file"], form.read(read_log), typed["interval_seconds"], minutes
+        )
+
+    intro = _(
+        "One level's steady readings: a column for each sensor and, for humidity, one for the dew point. A column "
+        "with no unit is in °C."
+    )
+    return form_page(
+        request, form, add, title=_("Add level"), back=record.get_absolute_url(), parent=record, intro=intro
+    )
+
+
+@allowed(Can.KEEP_EQUIPMENT)
+@require_POST
+def remove_level(request: Request, pk: int) -> HttpResponse:
+    level = find(request, StudyLevel, pk)
+    return press(request, lambda: actions.remove_level(request.user, level), back=level.get_absolute_url())
+
+
+@allowed(Can.KEEP_EQUIPMENT)
+def edit_sensors(request: Request, pk: int) -> HttpResponse:
+    record = find(request, Study, pk)
+    form = SensorsForm(*posted(request), study=record)
+    return form_page(
+        request,
+        form,
+        lambda: actions.save_sensors(request.user, record, form.filled()),
+        title=_("Sensors"),
+        back=record.get_absolute_url(),
+        parent=record,
+        intro=_("A column with no standard chosen is taken as already corrected."),
+    )
+
+
+@allowed(Can.SEE_RECORDS)
+def chart(request: Request, pk: int) -> HttpResponse:
+    review = StudyReview(find(request, StudyLevel, pk).study)
+    computed = next(one for one in review.levels if one.level.pk == pk)
+    if computed.result is None:
+        raise Http404
+    return chart_response(charts.study_chart(review, computed))
