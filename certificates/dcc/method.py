@@ -1,0 +1,142 @@
+"""How the item was calibrated: the procedure, the equipment and the conditions."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from certificates.dcc import figures
+from certificates.dcc.elements import (
+    Data,
+    Element,
+    dcc,
+    identification,
+    maker_and_model,
+    optional,
+    referral,
+    typed,
+    worded,
+    writable,
+)
+from lab.wording import QUANTITY_NAMES
+from metrology.quantities import Quantity
+
+_AMBIENT = {Quantity.TEMPERATURE: "basic_temperature", Quantity.HUMIDITY: "basic_humidityRelative"}
+
+
+def used_methods(content: Data) -> Element:
+    procedure = content["procedure"]
+    followed = _("%(principle)s, following “%(title)s” (%(name)s, edition %(edition)s).") % {
+        "principle": _(procedure["principle"]),
+        "title": _(procedure["title"]),
+        "name": procedure["full_name"],
+        "edition": procedure["edition"],
+    }
+    return dcc(
+        "usedMethods",
+        dcc(
+            "usedMethod",
+            worded("name", _("Expanded uncertainty")),
+            worded(
+                "description",
+                _(
+                    "The error is the indication minus the reference value: the correction with its sign reversed. "
+                    "Each indication is the mean of the readings at that point."
+                ),
+                _(
+                    "The expanded uncertainty is that of the error. It is the combined standard uncertainty "
+                    "multiplied by the coverage factor k = 2, which for a normal distribution gives a coverage "
+                    "probability of about 0.95. It was evaluated according to JCGM 100:2008 (GUM), and does not "
+                    "include the item's long-term drift."
+                ),
+            ),
+            dcc("norm", "JCGM 100:2008"),
+            refType="basic_uncertainty",
+        ),
+        dcc(
+            "usedMethod",
+            worded("name", _("Method")),
+            worded("description", followed, *_preparation(content)),
+            dcc("norm", procedure["full_name"]),
+            optional("reference", procedure["form"]),
+            refType="gp_method",
+        ),
+    )
+
+
+def measuring_equipment(content: Data) -> Element:
+    generator = content["generator"]
+    standard = _("Generator's sensor") if generator else _("Reference standard")
+    return dcc(
+        "measuringEquipments",
+        generator and _equipment(generator, _("Generator"), "basic_standardUsed"),
+        *(_equipment(one, standard, "basic_standardUsed") for one in content["standards"]),
+        *(_equipment(one, _("Chamber"), "rocio_chamber") for one in content["chamber"]),
+        *(_equipment(one, _("Ambient monitor"), "rocio_ambientMonitor") for one in content["monitor"]),
+    )
+
+
+def influence_conditions(content: Data) -> Element | None:
+    conditions = [_ambient(span) for span in content["run"]["ambient"]]
+    if depth := content["item"]["immersion_depth"]:
+        name, metres = _("Immersion depth"), figures.real(Decimal(str(depth)).scaleb(-3), r"\metre")
+        data = dcc("data", figures.quantity(None, name, metres))
+        conditions.append(dcc("influenceCondition", worded("name", name), data, refType="gp_immersionDepth"))
+    return dcc("influenceConditions", *conditions) if conditions else None
+
+
+def _preparation(content: Data) -> Iterator[str]:
+    item, run = content["item"], content["run"]
+    if item["batteries"] == "replaced":
+        yield _("The batteries were replaced before the calibration.")
+    if run["drying_hours"]:
+        yield _("The sensor was first dried for %(hours)s h.") % {"hours": run["drying_hours"]}
+    if item["adjustment"]:
+        lead = _(
+            "The item was calibrated as received, adjusted with the customer's consent, and calibrated again in "
+            "full. Adjustment:"
+        )
+        yield f"{lead} {item['adjustment']}"
+    else:
+        yield _("The item was not adjusted.")
+    if item["configuration"]:
+        yield _("Configuration of the item: %(configuration)s") % {"configuration": item["configuration"]}
+
+
+def _equipment(one: Data, use: str, kind: str) -> Element:
+    served = ", ".join(str(QUANTITY_NAMES[Quantity(name)]).lower() for name in reversed(one.get("quantities", [])))
+    lines = [f"{use} ({served})" if served else use, one.get("readout")]
+    if "number" in one:
+        lines.append(_("Certificate or report %(number)s of %(measured_on)s, issued by %(issuer)s.") % one)
+    else:
+        lines.append(_("It is traceable through its sensors."))
+    if one.get("traceability"):
+        lines.append(_("It is traceable to %(institute)s.") % {"institute": one["traceability"]})
+    return dcc(
+        "measuringEquipment",
+        typed("name", one["description"]),
+        worded("description", *lines),
+        referral("certificate", one["issuer"], one["number"]) if writable(one.get("number")) else None,
+        *maker_and_model(one),
+        dcc(
+            "identifications",
+            identification("calibrationLaboratory", one["code"], _("Code")),
+            identification("manufacturer", one["serial"], _("Serial number")),
+        ),
+        refType=kind,
+    )
+
+
+def _ambient(span: Data) -> Element:
+    measures = Quantity(span["quantity"])
+    kind = _AMBIENT[measures]
+    return dcc(
+        "influenceCondition",
+        worded("name", _("Ambient conditions: %(quantity)s") % {"quantity": QUANTITY_NAMES[measures]}),
+        dcc(
+            "data",
+            figures.quantity(f"{kind}Min", _("Lowest value"), figures.level(measures, span["low"])),
+            figures.quantity(f"{kind}Max", _("Highest value"), figures.level(measures, span["high"])),
+        ),
+        refType=kind,
+    )

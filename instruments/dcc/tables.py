@@ -1,0 +1,145 @@
+"""Joins a DCC's series into one table for each quantity, with one coverage factor."""
+
+from collections.abc import Sequence
+from decimal import ROUND_CEILING, Decimal
+
+from instruments.dcc.columns import Uncertainty
+from instruments.dcc.series import Point, Series
+from instruments.dcc.stages import Stage
+from lab.forms.sheets import MOST_ROWS
+from metrology.budget import COVERAGE_FACTOR
+from metrology.quantities import CALIBRATED, Quantity
+from metrology.rounding import text, to_significant
+from metrology.wording import MetrologyError, Sentence, gettext_noop
+
+Tables = dict[Quantity, list[dict[str, str]]]
+
+
+def tables_of(found: Sequence[Series], notes: list[Sentence]) -> tuple[Tables, Decimal]:
+    stages = {
+        measures: _left_and_found(measures, series, notes)
+        for measures in CALIBRATED
+        if (series := [one for one in found if one.measures is measures])
+    }
+    factors = {_uncertainty(measures, point).k for measures, (left, _) in stages.items() for point in left}
+    k = min(factors) if len(factors) == 1 else Decimal(COVERAGE_FACTOR)
+    if len(factors) > 1:
+        template = gettext_noop(
+            "The DCC uses several coverage factors (%(factors)s). Each U was converted to k = %(k)s."
+        )
+        notes.append(Sentence.of(template, factors="; ".join(map(text, sorted(factors))), k=k))
+    return {measures: _rows(measures, *points, k, notes) for measures, points in stages.items()}, k
+
+
+def _left_and_found(
+    measures: Quantity, series: Sequence[Series], notes: list[Sentence]
+) -> tuple[list[Point], list[Point]]:
+    """The points as the standard left the calibration, and as it was found if it was adjusted."""
+    unit, stages = measures.unit, {one.stage for one in series}
+    if len({one.items for one in series if one.items}) > 1:
+        template = gettext_noop("The DCC has results in %(unit)s for several items. Type in those of this standard.")
+        raise MetrologyError(template, unit=unit)
+    if None in stages and len(stages) > 1:
+        template = gettext_noop("Only some of the results in %(unit)s say whether they are before or after adjustment.")
+        raise MetrologyError(template, unit=unit)
+    if stages == {Stage.BEFORE}:
+        template = gettext_noop("The DCC has results in %(unit)s before an adjustment, and none after it.")
+        raise MetrologyError(template, unit=unit)
+    current = [one for one in series if one.stage is not Stage.BEFORE]
+    left = [point for one in current for point in one.points]
+    found = [point for one in series if one.stage is Stage.BEFORE for point in one.points]
+    if max(len(left), len(found)) > MOST_ROWS:
+        template = gettext_noop("The DCC has more than %(limit)s points in %(unit)s.")
+        raise MetrologyError(template, limit=MOST_ROWS, unit=unit)
+    if len(current) > 1:
+        template = gettext_noop(
+            "%(count)s series in %(unit)s were joined into one table. Check that they are all of the same sensor."
+        )
+        notes.append(Sentence.of(template, count=len(current), unit=unit))
+    if air := [value for one in current for value in one.air_temperatures]:
+        template = (
+            gettext_noop("The humidity points were measured in air at %(low)s °C.")
+            if min(air) == max(air)
+            else gettext_noop("The humidity points were measured in air at %(low)s °C to %(high)s °C.")
+        )
+        notes.append(Sentence.of(template, low=min(air), high=max(air)))
+    return left, found
+
+
+def _uncertainty(measures: Quantity, point: Point) -> Uncertainty:
+    if point.uncertainty is None or point.uncertainty.expanded <= 0:
+        template = gettext_noop("The DCC states no uncertainty for the error at %(reference)s %(unit)s.")
+        raise MetrologyError(template, reference=point.reference, unit=measures.unit)
+    if point.uncertainty.k < 1:
+        raise MetrologyError(gettext_noop("A coverage factor cannot be %(k)s."), k=point.uncertainty.k)
+    return point.uncertainty
+
+
+def _rows(
+    measures: Quantity, left: Sequence[Point], found: Sequence[Point], k: Decimal, notes: list[Sentence]
+) -> list[dict[str, str]]:
+    _check_range(measures, [*left, *found], notes)
+    partners = _partners(measures, left, found)
+    if found and not len(partners) == len(left) == len(found):
+        template = gettext_noop(
+            "The series in %(unit)s before and after adjustment share only %(count)s points. "
+            "The others have no correction before adjustment."
+        )
+        notes.append(Sentence.of(template, unit=measures.unit, count=len(partners)))
+    rows = []
+    for at, point in enumerate(left):
+        uncertainty = _converted(_uncertainty(measures, point), k)
+        measures.check_difference(uncertainty)
+        row = {
+            "indication": point.indication,
+            "reference": point.reference,
+            "correction": point.correction,
+            "uncertainty": uncertainty,
+            **({"as_found": partners[at].correction} if at in partners else {}),
+        }
+        rows.append({key: text(value) for key, value in row.items()})
+    return rows
+
+
+def _converted(stated: Uncertainty, k: Decimal) -> Decimal:
+    """Rounded up, so that the conversion never makes the standard look better."""
+    if stated.k == k:
+        return stated.expanded
+    exact = stated.expanded * k / stated.k
+    rounded = to_significant(exact, 3, ROUND_CEILING)
+    return exact if exact == rounded else rounded
+
+
+def _check_range(measures: Quantity, points: Sequence[Point], notes: list[Sentence]) -> None:
+    possible = measures.scale.possible
+    for point in points:
+        # No humidity lies outside the range, so there it shows a wrong unit. A thermometer may well go further.
+        if measures is Quantity.HUMIDITY:
+            measures.check_value(point.reference)
+        measures.check_difference(point.correction)
+    if beyond := [one for one in points if not (possible.holds(one.reference) and possible.holds(one.indication))]:
+        template = gettext_noop(
+            "A standard's table holds %(low)s %(unit)s to %(high)s %(unit)s. These points lie outside: %(points)s."
+        )
+        listed = "; ".join(text(point.reference) for point in beyond)
+        notes.append(Sentence.of(template, low=possible.low, high=possible.high, unit=measures.unit, points=listed))
+
+
+def _partners(measures: Quantity, left: Sequence[Point], found: Sequence[Point]) -> dict[int, Point]:
+    """For a row, the point at its level before adjustment. Where a level is visited twice, first goes with first."""
+    same_level = measures.scale.same_level
+    partners: dict[int, Point] = {}
+    for before in found:
+        gaps = [_gap(before, point) for point in left]
+        # Two visits to a level never have quite the same reference value, so near ties go by order.
+        reach = min(same_level, min(gaps) + same_level / 4)
+        at = next((at for at, gap in enumerate(gaps) if gap <= reach and at not in partners), None)
+        if at is not None:
+            partners[at] = before
+    return partners
+
+
+def _gap(one: Point, other: Point) -> Decimal:
+    if one.set_point is not None and other.set_point is not None:
+        return abs(one.set_point - other.set_point)
+    return abs(one.reference - other.reference)
