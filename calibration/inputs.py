@@ -1,12 +1,15 @@
 """Everything that a job's result and certificate depend on, gathered from the records as they are now."""
 
 import json
+from dataclasses import replace
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
 from django.db.models import prefetch_related_objects
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
 from calibration import worksheets
 from calibration.conditions import Case, findings_of
@@ -15,10 +18,13 @@ from calibration.grid import Grid
 from calibration.models import Calculation, Job, Run
 from calibration.models.calculations import ADJUSTED
 from calibration.particulars import particulars
+from instruments.drift import Drift
 from lab.models import Laboratory
 from metrology.findings import Finding
+from metrology.wording import Sentence
 from metrology.worksheet.generator import CHANNELS
 
+REVISED_DRIFT = gettext_noop("The change found later, whenever in the period it came")
 _SECTIONS = {
     "readings": _("the points or readings"),
     "figures": _("the figures of a standard, the chamber or the instrument"),
@@ -39,8 +45,22 @@ class Inputs:
         assert job.run_id
         self.grid = grid or load_grid(job.run_id)
         self.job = next(one for one in self.grid.jobs if one == job)
-        prefetch_related_objects([self.job], "instrument__channels")
-        self.benches = [Bench.of(self.grid.run, quantity) for quantity in self.job.measures]
+        prefetch_related_objects([self.job], "instrument__channels", "revisions")
+        self.benches = [self._revised(Bench.of(self.grid.run, quantity)) for quantity in self.job.measures]
+
+    def _revised(self, bench: Bench) -> Bench:
+        sensors = dict(bench.sensors)
+        for channel, used in bench.references.items():
+            for revision in self.job.revisions.all():
+                if (revision.standard_id, revision.quantity) == (used.standard.pk, used.quantity) and used.drift:
+                    least = Decimal(revision.least_drift)
+                    drift = used.drift if used.drift.value >= least else Drift(least, Sentence.of(REVISED_DRIFT))
+                    sensors[channel] = replace(
+                        used,
+                        drift=drift,
+                        shifts=tuple((Decimal(level), Decimal(shift)) for level, shift in revision.shifts),
+                    )
+        return replace(bench, sensors=sensors)
 
     @cached_property
     def findings(self) -> list[Finding]:

@@ -18,7 +18,7 @@ def particulars(job: Job, run: Run, benches: Sequence[Bench]) -> Data:
     procedure, instrument = run.method, job.instrument
     due_on = run.last_day + relativedelta(months=job.interval_months) if job.interval_months else None
     return {
-        "customer": snapshot(job.order.customer, "name", "address", "tax_number"),
+        "customer": snapshot(job.order.customer, "name", "address", "tax_number", "country"),
         "order": snapshot(job.order, "number", "reference", "received_on"),
         "item": {
             **snapshot(instrument, "description", "maker", "model", "serial", "laboratory_number", "tag", "origin"),
@@ -56,6 +56,7 @@ def particulars(job: Job, run: Run, benches: Sequence[Bench]) -> Data:
             name: getattr(procedure, name) for name in ("full_name", "edition", "title", "principle", "form")
         },
         "standards": _traced([sensor for bench in benches for sensor in bench.sensors.values()]),
+        "revisions": [revision.sentence for revision in job.revisions.all()],
         "monitor": _traced(
             [StandardInUse.on(run.started_on, run.ambient_monitor, quantity) for quantity in CALIBRATED]
         ),

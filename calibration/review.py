@@ -7,6 +7,7 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from calibration.authorization import SIGN, lack_of_authorization
 from calibration.grid import Grid
 from calibration.inputs import Inputs
 from calibration.models import Deviation, Job, JobState, Reading, ReadingChange
@@ -14,6 +15,7 @@ from lab.models import Laboratory, User
 from lab.standing import Standing
 from lab.wording import say_finding
 from metrology.findings import Finding
+from metrology.wording import Sentence
 
 
 @dataclass(frozen=True)
@@ -38,15 +40,26 @@ class Review:
     def blockers(self) -> list[Finding]:
         return self.inputs.blockers if self.inputs else []
 
+    @property
+    def drift_warnings(self) -> list[Sentence]:
+        used = [one for bench in (self.inputs.benches if self.inputs else ()) for one in bench.references.values()]
+        return [warning for one in used if one.drift for warning in one.drift.warnings]
+
+    @property
+    def is_certified(self) -> bool:
+        return hasattr(self.calculation, "certificate")
+
     @cached_property
     def changes(self) -> list[str]:
+        if self.inputs and self.calculation and self.is_certified:
+            return self.inputs.changed_since(self.calculation) or [_("the job has been reopened")]
         return self.inputs.changed_since(self.calculation) if self.inputs and self.calculation else []
 
     @cached_property
     def findings(self) -> list[Reasoned]:
         if self.calculation is None or not self.calculation.is_done:
             return []
-        given = {deviation.key: deviation for deviation in self.job.deviations.select_related("given_by")}
+        given = {deviation.finding_key: deviation for deviation in self.job.deviations.select_related("given_by")}
         return [Reasoned(key, finding, given.get(key)) for key, finding in self.calculation.findings.items()]
 
     @cached_property
@@ -111,4 +124,5 @@ class Review:
             return _("This job is not in review: it is “%(state)s”.") % {"state": self.job.get_state_display()}
         if self.is_own_work(user) and not Laboratory.get().one_person:
             return _("You took part in this calibration, so another signatory must approve it.")
-        return self.obstacle
+        assert self.job.run
+        return lack_of_authorization(user, self.job.run, SIGN) or self.obstacle

@@ -2,7 +2,7 @@ from django.urls import path
 
 from calibration.forms.capability import AddedTermForm, ScopeRangeForm
 from calibration.models import RunLog
-from calibration.views import capability, jobs, logs, orders, readings, runs
+from calibration.views import authorizations, capability, jobs, logs, orders, readings, runs
 from lab.views.laboratory import attachment
 
 urlpatterns = [
@@ -46,6 +46,8 @@ urlpatterns = [
     path("runs/points/<int:pk>/acceptance/", readings.acceptance, name="point-acceptance"),
     path("runs/points/<int:pk>/repeat/", readings.repeat, name="point-repeat"),
     path("runs/points/<int:pk>/widen/", readings.widen, name="point-widen"),
+    path("quality/authorizations/", authorizations.authorizations, name="authorizations"),
+    path("quality/authorizations/<int:pk>/", authorizations.edit, name="authorizations-edit"),
     path("laboratory/scope/", capability.scope, name="scope"),
     path("laboratory/scope/add/", capability.edit, {"form": ScopeRangeForm}, name="scope-add"),
     path("laboratory/scope/<int:pk>/edit/", capability.edit, {"form": ScopeRangeForm}, name="scope-edit"),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from calibration.models import Job, JobState, Run
+from calibration.models import Authorization, Job, JobState, Run
 from certificates.models import Certificate, Series
 from instruments.models import Chamber, Characterization, Standard
 from lab.models import Customer, Laboratory, User
@@ -53,6 +53,12 @@ def steps() -> list[Step]:
             can_review,
             reverse("person-add"),
             Can.ADMINISTER,
+        ),
+        Step(
+            _("Authorize who performs and who signs each procedure"),
+            Authorization.objects.values("activity").distinct().order_by().count() == len(Authorization.Activity),
+            reverse("authorizations"),
+            Can.MANAGE_QUALITY,
         ),
         _standard_step(_("Add a reference standard and its certificate"), Standard.Use.REFERENCE),
         _standard_step(_("Add the ambient monitor and its certificate"), Standard.Use.AMBIENT),

@@ -1,12 +1,19 @@
 """The content of a certificate: stored results and frozen particulars, with who approved them and when."""
 
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from datetime import date
 from typing import Any
 
+from django.conf import settings
+from django.utils import translation
+
 from calibration.models import Result
 from calibration.review import Review
+from certificates.changes import changes_between
 from lab.audit import snapshot
 from lab.models import Laboratory, User
+from lab.numbers import decimal_mark
 from metrology import conformity
 
 
@@ -20,7 +27,10 @@ def content_of(review: Review, signatory: User | None, issued_on: date) -> dict[
     )
     tables = [_table(result) for result in results]
     rows = [row for table in tables for row in table["rows"]]
-    return {
+    content: dict[str, Any] = {
+        "language": review.job.order.customer.language or laboratory.language,
+        "public_url": settings.PUBLIC_URL,
+        "replaces": None,
         **calculation.inputs["particulars"],
         "laboratory": {
             **snapshot(
@@ -31,6 +41,10 @@ def content_of(review: Review, signatory: User | None, issued_on: date) -> dict[
                 "accreditation_body",
                 "accreditation_number",
                 "is_demo",
+                "country",
+                "email",
+                "decimal_mark",
+                "embeds_worksheets",
             ),
             "logo": laboratory.logo_id,
         },
@@ -48,6 +62,23 @@ def content_of(review: Review, signatory: User | None, issued_on: date) -> dict[
             for one in review.findings
         ],
     }
+    if review.job.amendment_reason and (earlier := review.job.certificates.first()):
+        with in_its_language(content):
+            changes = changes_between(earlier.content, content)
+        sha256 = earlier.file and earlier.file.sha256
+        content["replaces"] = {
+            "number": earlier.number,
+            "changes": changes,
+            "reason": review.job.amendment_reason,
+            "sha256": sha256,
+        }
+    return content
+
+
+@contextmanager
+def in_its_language(content: Mapping[str, Any]) -> Iterator[None]:
+    with translation.override(content["language"]), decimal_mark(content["laboratory"]["decimal_mark"]):
+        yield
 
 
 def _table(result: Result) -> dict[str, Any]:

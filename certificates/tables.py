@@ -21,4 +21,14 @@ class CertificateTable(tables.Table):
 
 class CustomerCertificateTable(CertificateTable):
     class Meta:
-        exclude = ("customer", "standing")
+        exclude = ("customer",)
+
+
+class RelianceTable(tables.Table):
+    number = tables.Column(linkify=True, order_by="pk", attrs={"td": {"class": "nowrap"}})
+    measured_on = DayColumn(_("Measured on"), "run__started_on")
+    instrument = tables.Column(orderable=False)
+    customer = tables.Column(_("Customer"), "order__customer", linkify=True, order_by="order__customer__search_text")
+    issued = tables.TemplateColumn(
+        template_name="certificates/job_certificates.html", verbose_name=_("Certificates"), orderable=False
+    )

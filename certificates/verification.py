@@ -16,8 +16,11 @@ class Verdict:
     fault: str = ""
 
 
-def verify(pdf: bytes) -> Verdict:
-    """Needs both the signature and the hash on record: no signature covers the padding around itself."""
+def verify(pdf: bytes, *, explain: bool = True) -> Verdict:
+    """Needs both the signature and the hash on record: no signature covers the padding around itself.
+
+    Without `explain`, a file that is not on record is never parsed, as befits one from the public.
+    """
     from certificates.pdf import signature
 
     if b"%PDF-" not in pdf[:1024]:
@@ -27,6 +30,10 @@ def verify(pdf: bytes) -> Verdict:
         if signature.is_whole(pdf, certificate.signing_key.certificate_pem, certificate.file.stored_at):
             return Verdict(certificate)
         return Verdict(fault=_("The file is on record, but its signature does not hold."))
+    if not explain:
+        return Verdict(
+            fault=_("This file is not an original of this laboratory: it has been altered, or comes from elsewhere.")
+        )
     signer = signature.signer_of(pdf)
     if signer is None:
         return Verdict(fault=_("The file has no signature that can be read."))

@@ -1,7 +1,17 @@
 from django.urls import path
 
 from instruments.models import Chamber, Characterization, Generator, Standard, StandardCertificate, StudyLevel
-from instruments.views import calculator, chambers, equipment, generators, imports, instruments, standards, studies
+from instruments.views import (
+    calculator,
+    chambers,
+    equipment,
+    generators,
+    imports,
+    instruments,
+    standards,
+    studies,
+    upkeep,
+)
 from lab.views.laboratory import attachment
 
 urlpatterns = [
@@ -32,6 +42,19 @@ urlpatterns = [
         name="standard-certificate-pdf",
     ),
     path("standards/curves/<int:pk>.svg", standards.curve_chart, name="curve-chart"),
+    path("standards/<int:pk>/drift/", upkeep.drift_page, name="standard-drift"),
+    path("standards/<int:pk>/drift/<slug:quantity>.svg", upkeep.chart, name="trend-chart"),
+    path("standards/<int:pk>/checks/<slug:quantity>.svg", upkeep.chart, {"of_checks": True}, name="control-chart"),
+    path("standards/<int:pk>/checks/add/", upkeep.add_check, name="check-add"),
+    path("standards/<int:pk>/interval/", upkeep.accept, name="interval-accept"),
+    path("standards/<int:pk>/maintenance/", upkeep.add_maintenance, {"model": Standard}, name="standard-maintenance"),
+    path("chambers/<int:pk>/maintenance/", upkeep.add_maintenance, {"model": Chamber}, name="chamber-maintenance"),
+    path(
+        "chambers/generators/<int:pk>/maintenance/",
+        upkeep.add_maintenance,
+        {"model": Generator},
+        name="generator-maintenance",
+    ),
     path("chambers/", chambers.chambers, name="chambers"),
     path("chambers/generators/", generators.generators, name="generators"),
     path("chambers/generators/add/", generators.add_generator, name="generator-add"),

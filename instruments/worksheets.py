@@ -9,6 +9,7 @@ from typing import Any
 
 from instruments.drift import Drift, drift_on
 from instruments.models import CertificateTable, Characterization, Standard, StandardChannel
+from metrology.interpolation import interpolate
 from metrology.quantities import Quantity
 from metrology.rounding import to_places
 from metrology.worksheet import CalibratedSensor
@@ -27,6 +28,8 @@ class StandardInUse:
     table: CertificateTable | None
     drift: Drift | None
     uncorrected: bool = False
+    # What was learnt later: the shift of its correction, by level.
+    shifts: tuple[tuple[Decimal, Decimal], ...] = ()
 
     @classmethod
     def on(cls, day: date, standard: Standard, quantity: Quantity, *, uncorrected: bool = False) -> "StandardInUse":
@@ -44,10 +47,18 @@ class StandardInUse:
                 "k": self.table.certificate.k,
                 "degree": self.table.degree,
                 "points": [
-                    {key: row[key] for key in ("indication", "correction", "uncertainty")} for row in self.table.rows
+                    {
+                        "indication": row["indication"],
+                        "correction": row["correction"] + self._shift(row["indication"] + row["correction"]),
+                        "uncertainty": row["uncertainty"],
+                    }
+                    for row in self.table.rows
                 ],
             },
         }
+
+    def _shift(self, level: Decimal) -> Decimal | int:
+        return to_places(interpolate(self.shifts, level), 6) if self.shifts else 0
 
     def as_standard(self) -> Data:
         channel = self.channel

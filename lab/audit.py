@@ -8,15 +8,16 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db import models
+from django.db import connection, models, transaction
 from django.utils import translation
 
 from lab.models import Event, User
 from lab.models.base import Record
+from lab.models.events import ChainHead
 from lab.permissions import Can, require
 from metrology.rounding import text
 
-_NOT_RECORDED = {"id", "password", "last_login", "search_text"}
+_NOT_RECORDED = {"id", "password", "last_login", "search_text", "chain", "finding", "finding_key"}
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,13 @@ class Actor:
 
     @classmethod
     def permitted(cls, user: User, permission: Can) -> "Actor":
-        return cls(user, require(user, permission))
+        """Inside a transaction, this is also where the action takes its turn to write."""
+        role = require(user, permission)
+        if connection.in_atomic_block:
+            ChainHead.take_turn()
+        return cls(user, role)
 
+    @transaction.atomic
     def record(
         self,
         action: str,
@@ -39,25 +45,32 @@ class Actor:
         after: Mapping[str, Any] | None = None,
         reason: str = "",
     ) -> Event:
-        return Event.objects.create(
+        head = ChainHead.take_turn()
+        event = Event(
+            sequence=head.sequence + 1,
             actor=self.user,
-            role=self.role,
+            role=str(self.role),
             action=action,
             record_type=subject._meta.label_lower,
             record_id=subject.pk,
             record_name=str(subject)[:300],
-            listed_under=_key(subject.shown_on),
-            before=before or {},
-            after=after or {},
-            reason=reason,
+            listed_under=subject.shown_on.key,
+            # As the database will give them back.
+            before=json.loads(json.dumps(before or {})),
+            after=json.loads(json.dumps(after or {})),
+            reason=str(reason).replace("\x00", ""),
         )
+        event.hash = event.hash_after(head.hash)
+        event.save()
+        ChainHead.objects.update(sequence=event.sequence, hash=event.hash)
+        return event
 
 
 SYSTEM = Actor(None)
 
 
 def history(subject: Record) -> models.QuerySet[Event]:
-    return Event.objects.filter(listed_under=_key(subject)).select_related("actor")
+    return Event.objects.filter(listed_under=subject.key).select_related("actor")
 
 
 def snapshot(subject: Record, *only: str) -> dict[str, Any]:
@@ -80,7 +93,3 @@ def _plain(value: object) -> object:
     if isinstance(value, Decimal):
         return text(value)
     return value.isoformat() if isinstance(value, date) else value
-
-
-def _key(subject: Record) -> str:
-    return f"{subject._meta.label_lower}:{subject.pk}"

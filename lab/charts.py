@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 from django.conf import settings
 from django.http import HttpResponse
 
+from lab.numbers import marked
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -39,6 +41,11 @@ def svg(draw: Callable[["Figure"], None], *, width: float = 6.4, height: float =
     import matplotlib  # a third of a second, which only a chart should pay
     from matplotlib.figure import Figure
     from matplotlib.font_manager import fontManager
+    from matplotlib.ticker import ScalarFormatter
+
+    class Marked(ScalarFormatter):
+        def __call__(self, value: float, position: int | None = None) -> str:
+            return marked(super().__call__(value, position))
 
     with _drawing, matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
         regular = str(settings.FONTS / "Roboto-Regular.ttf")
@@ -46,6 +53,9 @@ def svg(draw: Callable[["Figure"], None], *, width: float = 6.4, height: float =
             fontManager.addfont(regular)
         figure = Figure(figsize=(width, height), layout="constrained")
         draw(figure)
+        for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+            if type(axis.get_major_formatter()) is ScalarFormatter:
+                axis.set_major_formatter(Marked())
         picture = BytesIO()
         figure.savefig(picture, format="svg", metadata={"Date": None, "Creator": None})
     return picture.getvalue()

@@ -3,10 +3,11 @@ from typing import Any
 
 from django.contrib.auth.middleware import LoginRequiredMiddleware
 from django.http import HttpRequest, HttpResponse
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.cache import add_never_cache_headers
 
 from lab.models import Laboratory
+from lab.numbers import decimal_mark
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
@@ -30,7 +31,8 @@ def browser_policy(respond: Handler) -> Handler:
 def laboratory_context(respond: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
         laboratory = request.laboratory = Laboratory.get()  # type: ignore[attr-defined]
-        with timezone.override(laboratory.zone):
+        language = getattr(request.user, "language", "") or translation.get_language()
+        with timezone.override(laboratory.zone), translation.override(language), decimal_mark(laboratory.decimal_mark):
             return respond(request)
 
     return middleware

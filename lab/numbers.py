@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from decimal import Decimal
 from typing import Any
 
@@ -16,6 +19,23 @@ LONGEST = 24
 # One mark, comma or point, is always the decimal mark: no figure here is large enough to need grouping.
 _NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)")
 _MINUS_SIGNS = str.maketrans("−–", "--")
+
+
+_mark = ContextVar("decimal mark", default=".")
+
+
+@contextmanager
+def decimal_mark(mark: str) -> Iterator[None]:
+    """The laboratory's, for all that is shown. Stored figures always have a point."""
+    token = _mark.set(mark)
+    try:
+        yield
+    finally:
+        _mark.reset(token)
+
+
+def marked(figure: Decimal | str) -> str:
+    return (text(figure) if isinstance(figure, Decimal) else figure).replace(".", _mark.get())
 
 
 def parse_number(typed: str) -> Decimal:
@@ -47,7 +67,7 @@ class NumberFormField(forms.Field):
         return parse_number(typed) if typed.strip() else None
 
     def prepare_value(self, value: Any) -> str:
-        return "" if value is None else text(value) if isinstance(value, Decimal) else str(value)
+        return "" if value is None else marked(value) if isinstance(value, Decimal) else str(value)
 
 
 class NumberField(models.Field[Any, Any]):

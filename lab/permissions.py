@@ -34,6 +34,7 @@ class Can(StrEnum):
     MANAGE_QUALITY = "manage_quality"
     CALIBRATE = "calibrate"
     APPROVE = "approve"
+    AMEND = "amend"
     RETRY_WORK = "retry_work"
 
 
@@ -46,6 +47,7 @@ ROLES: dict[Can, tuple[Role, ...]] = {
     Can.MANAGE_QUALITY: (Role.QUALITY_MANAGER,),
     Can.CALIBRATE: (Role.TECHNICIAN,),
     Can.APPROVE: (Role.SIGNATORY,),
+    Can.AMEND: (Role.QUALITY_MANAGER, Role.SIGNATORY),
     Can.RETRY_WORK: STAFF,
 }
 

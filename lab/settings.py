@@ -57,6 +57,7 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "lab.middleware.browser_policy",
     "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -114,7 +115,7 @@ LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 
 LANGUAGE_CODE = "en"
-LANGUAGES = [("en", "English")]
+LANGUAGES = [("en", "English"), ("es", "Español")]
 LOCALE_PATHS = [ASSETS / "locale"]
 TIME_ZONE = "UTC"  # of storage; pages and certificates use the laboratory's
 
@@ -130,6 +131,15 @@ STORAGES = {
 }
 DATA_UPLOAD_MAX_NUMBER_FILES = 200
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000  # a certificate's tables have a field for each cell
+
+EMAIL_URL = env.str("EMAIL_URL", default="")
+if EMAIL_URL:
+    globals().update(env.email("EMAIL_URL"))
+EMAIL_TIMEOUT = 20
+MAIL_FROM = env.str("ROCIO_MAIL_FROM", default="")
+
+# What each sweep also does. `lab` names the other apps by string only.
+CHORES = ["certificates.actions.notices.remind_of_due_dates"]
 
 REDIS_URL = env.str("REDIS_URL", default="")
 # A task that has run this long has lost its worker, and the sweep queues it again.

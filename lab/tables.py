@@ -1,16 +1,19 @@
+from datetime import date
 from typing import Any
 
 import django_tables2 as tables
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
+from lab.templatetags.lab import day
+
 
 class DayColumn(tables.Column):
     def render(self, value: Any) -> str:
-        return format_html('<span class="nowrap">{}</span>', value.isoformat())
+        return format_html('<span class="nowrap">{}</span>', day(value))
 
     def value(self, value: Any) -> Any:
-        return value
+        return date.fromisoformat(day(value))
 
 
 class StateColumn(tables.Column):
@@ -38,3 +41,10 @@ class PeopleTable(tables.Table):
     role_names = tables.Column(_("Roles"), orderable=False)
     customer = tables.Column(linkify=True)
     standing = StateColumn()
+
+
+class MessageTable(tables.Table):
+    created_at = DayColumn()
+    to = tables.Column()
+    subject = tables.Column()
+    state = tables.TemplateColumn(template_name="lab/message_state.html", verbose_name=_("State"), orderable=False)

@@ -1,6 +1,6 @@
 from celery.signals import worker_ready
 
-from lab import work
+from lab import mail, work
 from lab.celery import app
 
 
@@ -12,3 +12,8 @@ def sweep() -> None:
 @worker_ready.connect
 def sweep_at_start(**_: object) -> None:
     sweep.delay()
+
+
+@app.task
+def send(message_id: int) -> None:
+    mail.send(message_id)

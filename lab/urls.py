@@ -1,7 +1,7 @@
 from django.contrib.auth.views import LogoutView
 from django.urls import include, path
 
-from lab.views import accounts, customers, laboratory, people
+from lab.views import accounts, customers, laboratory, people, trail
 
 handler403 = "lab.views.errors.forbidden"
 handler404 = "lab.views.errors.not_found"
@@ -13,6 +13,11 @@ urlpatterns = [
     path("first-account/<str:token>/", accounts.first_account, name="first-account"),
     path("password/", accounts.change_password, name="change-password"),
     path("password/<int:pk>/<str:token>/", accounts.set_password_by_link, name="set-password"),
+    path("password/reset/", accounts.reset_password, name="reset-password"),
+    path("language/", accounts.language, name="language"),
+    path("quality/audit/", trail.trail, name="trail"),
+    path("laboratory/mail/", trail.outbox, name="mail"),
+    path("laboratory/mail/<int:pk>/retry/", trail.resend, name="mail-retry"),
     path("laboratory/", laboratory.laboratory, name="laboratory"),
     path("laboratory/edit/", laboratory.edit_laboratory, name="laboratory-edit"),
     path("laboratory/logo.png", laboratory.logo, name="logo"),

@@ -1,5 +1,6 @@
 """Shows metrology's sentences, quantities and refusals in the reader's language."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -7,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from lab.numbers import marked
 from metrology.findings import Finding
 from metrology.quantities import CALIBRATED, Quantity
 from metrology.wording import MetrologyError, Sentence
@@ -19,8 +21,10 @@ QUANTITY_NAMES = {
 QUANTITY_CHOICES = [(quantity.value, name) for quantity, name in QUANTITY_NAMES.items()]
 CALIBRATED_CHOICES = [(quantity.value, QUANTITY_NAMES[quantity]) for quantity in CALIBRATED]
 
-# Values that are our own words. Every other value is a figure or a user's text, and stays as it is.
+# Values that are our own words, and those that are a user's text even where they look like a figure.
 _WORDS = {"unit", "sensor", "quantity"}
+_NAMES = {"code", "number", "name", "file", "cell", "damage", "first", "second"}
+_FIGURE = re.compile(r"-?[0-9]+\.[0-9]+")
 
 
 def unit_of(quantity: str) -> str:
@@ -28,7 +32,14 @@ def unit_of(quantity: str) -> str:
 
 
 def say(sentence: Sentence) -> str:
-    values = {name: gettext(value) if name in _WORDS else value for name, value in sentence.values.items()}
+    values = {
+        name: gettext(value)
+        if name in _WORDS
+        else marked(value)
+        if name not in _NAMES and _FIGURE.fullmatch(value)
+        else value
+        for name, value in sentence.values.items()
+    }
     return gettext(sentence.template) % values
 
 

@@ -7,16 +7,18 @@ from typing import TypeVar
 
 from django.apps import apps
 from django.conf import settings
-from django.db import transaction
+from django.db import InterfaceError, OperationalError, transaction
 from django.db.models import F
-from django.utils import timezone
+from django.utils import timezone, translation
+from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from lab.audit import SYSTEM, Actor
 from lab.celery import app
 from lab.errors import Refusal
-from lab.models import User
+from lab.models import Laboratory, User
+from lab.models.events import ChainHead
 from lab.models.work import Progress, Work
 from lab.permissions import Can
 
@@ -40,14 +42,19 @@ def perform(model: type[W], pk: int, make: Callable[[W], T], keep: Callable[[W, 
     if not rows.filter(progress=Progress.WAITING).update(**claim):
         return
     try:
-        made = make(rows.get())
+        laboratory = Laboratory.get()
+        with translation.override(laboratory.language), timezone.override(laboratory.zone):
+            made = make(rows.get())
         with transaction.atomic():
+            ChainHead.take_turn()
             work = rows.select_for_update().get()
             # A worker that outlived its lease may find that another has finished.
             if not work.is_done:
                 work.progress, work.progress_at, work.error = Progress.DONE, timezone.now(), ""
                 keep(work, made)
                 work.save()
+    except (OperationalError, InterfaceError):
+        logger.exception("The database was lost during %s %s, so the sweep will queue it again", model.__name__, pk)
     except Refusal as refusal:
         _fail(model, pk, str(refusal))
     except Exception as error:
@@ -78,24 +85,43 @@ def sweep(*, at_start: bool = False) -> None:
         for pk in lost.filter(attempts__gte=MOST_ATTEMPTS).values_list("pk", flat=True):
             _fail(model, pk, _("The worker stopped each time that it tried this."))
         lost.update(progress=Progress.WAITING)
+        failed = model._base_manager.filter(progress=Progress.FAILED)
+        for pk, attempts, since in failed.filter(attempts__lt=model.most_tries).values_list(
+            "pk", "attempts", "progress_at"
+        ):
+            if (now - since).total_seconds() >= min(settings.SWEEP_SECONDS * 2 ** min(attempts, 12), 3600):
+                failed.filter(pk=pk).update(progress=Progress.WAITING)
         waiting = model._base_manager.filter(progress=Progress.WAITING, progress_at__lte=unheard_before)
         for pk in waiting.order_by("pk").values_list("pk", flat=True):
-            _wake(model.task, pk)
+            if not _wake(model.task, pk):
+                return
+    for chore in settings.CHORES:
+        import_string(chore)()
+
+
+def still_working(work: Work) -> None:
+    """Renews the lease of a long task."""
+    type(work)._base_manager.filter(pk=work.pk, progress=Progress.RUNNING).update(progress_at=timezone.now())
 
 
 def kinds_of_work() -> Iterator[type[Work]]:
     return (model for model in apps.get_models() if issubclass(model, Work))
 
 
-def _wake(task: str, pk: int) -> None:
+def _wake(task: str, pk: int) -> bool:
     try:
         app.send_task(task, args=[pk])
     except Exception as error:
         logger.warning("The broker did not take %s(%s), so the next sweep will: %s", task, pk, error)
+        return False
+    return True
 
 
 @transaction.atomic
 def _fail(model: type[Work], pk: int, cause: str) -> None:
-    rows = model._base_manager.filter(pk=pk)
-    if rows.filter(progress=Progress.RUNNING).update(progress=Progress.FAILED, progress_at=timezone.now(), error=cause):
-        SYSTEM.record(gettext_noop("Task failed"), rows.get(), reason=cause)
+    ChainHead.take_turn()
+    running = model._base_manager.filter(pk=pk, progress=Progress.RUNNING)
+    if work := running.first():
+        running.update(progress=Progress.FAILED, progress_at=timezone.now(), error=cause)
+        if work.error != cause:
+            SYSTEM.record(gettext_noop("Task failed"), work, reason=cause)

@@ -61,3 +61,10 @@ def _at_level(quantity: Quantity, table: Sequence[tuple[Decimal, Decimal]], leve
 
 def _spans(table: Sequence[tuple[Decimal, Decimal]], level: Decimal) -> bool:
     return min(table)[0] < level < max(table)[0]
+
+
+def value_at(quantity: Quantity, table: Sequence[tuple[Decimal, Decimal]], level: Decimal) -> Decimal | None:
+    """As tabulated at that level, or else interpolated. None beyond the table's range."""
+    if tabulated := _at_level(quantity, table, level):
+        return tabulated[0]
+    return interpolate(table, level) if _spans(table, level) else None

@@ -12,6 +12,8 @@ const usualHint = hint?.textContent;
 const PAUSE_MS = 1200; // typing stops for this long, and a new reading is saved without leaving its cell
 const REFRESH_MS = 3000;
 
+const numberOf = (text) => Number(text.replace(",", "."));
+
 class Cell {
   constructor(input) {
     this.input = input;
@@ -32,7 +34,7 @@ class Cell {
 
   get isFar() {
     const { expected, reach } = this.input.dataset;
-    return this.saved !== "" && expected !== "" && Math.abs(this.saved - expected) > Number(reach);
+    return this.saved !== "" && expected !== "" && Math.abs(numberOf(this.saved) - expected) > Number(reach);
   }
 
   // The acceptance criteria under its table are the server's to work out.
@@ -117,9 +119,9 @@ function showSheet(section) {
   // A guide for the eye only: the results' means are taken by the server, in decimal.
   section.querySelectorAll("tfoot td").forEach((total, column, all) => {
     const values = own.filter((cell, index) => index % all.length === column && cell.saved !== "").map((cell) => cell.saved);
-    const places = Math.max(0, ...values.map((value) => value.split(".")[1]?.length ?? 0));
-    const mean = values.reduce((sum, value) => sum + Number(value), 0) / values.length;
-    total.textContent = values.length ? mean.toFixed(places + 1) : "";
+    const places = Math.max(0, ...values.map((value) => value.split(/[.,]/)[1]?.length ?? 0));
+    const mean = values.reduce((sum, value) => sum + numberOf(value), 0) / values.length;
+    total.textContent = values.length ? mean.toFixed(places + 1).replace(".", words.mark) : "";
   });
 }
 

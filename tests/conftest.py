@@ -1,12 +1,24 @@
 import functools
 
 import pytest
+from django.db.backends.base.operations import BaseDatabaseOperations
 
 from certificates.pdf import keys
+from lab import guards
 from tests.support.laboratory import Lab
 
 # Making an RSA key takes up to a second, so the tests' laboratories share one.
 keys.self_signed = functools.cache(keys.self_signed)
+
+_flush = BaseDatabaseOperations.execute_sql_flush
+
+
+def _flush_past_the_guards(operations, statements):
+    with guards.lifted():
+        _flush(operations, statements)
+
+
+BaseDatabaseOperations.execute_sql_flush = _flush_past_the_guards
 
 
 @pytest.fixture

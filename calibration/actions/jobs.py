@@ -1,6 +1,7 @@
 """A job's course from its readings to its approval."""
 
 from collections.abc import Mapping
+from copy import copy
 from importlib.metadata import version
 from typing import Any
 
@@ -8,12 +9,14 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from calibration.actions.locks import lock_job, lock_open_job
+from calibration.actions.locks import lock_open_job
 from calibration.actions.orders import change_job
+from calibration.authorization import require_performer
 from calibration.models import Calculation, Deviation, Job, JobState, Result
 from calibration.review import Review
+from calibration.traceability import chain_of, flattened, rely_on, sensors_of
 from lab import work
-from lab.actions.records import save_record, stated
+from lab.actions.records import locked, save_record, stated
 from lab.audit import SYSTEM, Actor
 from lab.errors import Refusal
 from lab.models import User
@@ -27,17 +30,24 @@ def compute_job(user: User, job: Job) -> Calculation:
     """Freezes the job's inputs for a worker. Asking again with the same inputs adds nothing."""
     actor = Actor.permitted(user, Can.CALIBRATE)
     job = lock_open_job(job)
+    require_performer(user, job.run)
     review = Review(job)
     if review.inputs is None:
         raise Refusal(_("Put the job in a run first."))
     if review.blockers:
         raise Refusal(review.result_obstacle)
-    if review.calculation and not review.changes and not review.calculation.has_failed:
+    is_usable = review.calculation and not review.calculation.has_failed and not review.is_certified
+    if review.calculation and is_usable and not review.changes:
         return review.calculation
     if job.state == JobState.SUBMITTED:
         job.state, job.submitted_by = JobState.MEASURING, None
         change_job(actor, job, gettext_noop("Taken back from review"))
-    calculation = Calculation.objects.create(job=job, inputs=review.inputs.frozen(), requested_by=user)
+    inputs = review.inputs
+    calculation = Calculation.objects.create(
+        job=job, inputs=inputs.frozen(), chain=chain_of(inputs), sensors=sensors_of(inputs), requested_by=user
+    )
+    readers = {reading.entered_by.key for reading in inputs.grid.readings.values() if reading.job_id in (None, job.pk)}
+    rely_on(calculation, [user.key, *readers, *(node["key"] for node in flattened(calculation.chain))])
     actor.record(gettext_noop("Calculation requested"), calculation)
     work.queue(calculation)
     return calculation
@@ -71,7 +81,9 @@ def give_reasons(user: User, job: Job, reasons: Mapping[str, str]) -> None:
         if key not in findings:
             raise Refusal(_("The job has been computed again, and no longer has that finding."))
         finding = findings[key].finding
-        deviation = findings[key].deviation or Deviation(job=job, key=key, code=finding.code, finding=str(finding))
+        deviation = findings[key].deviation or Deviation(
+            job=job, finding_key=key, code=finding.code, finding=finding.as_data()
+        )
         if deviation.reason != stated(reason):
             deviation.reason, deviation.given_by = stated(reason), user
             save_record(actor, deviation, action=gettext_noop("Reason given"))
@@ -81,8 +93,11 @@ def give_reasons(user: User, job: Job, reasons: Mapping[str, str]) -> None:
 def submit_job(user: User, job: Job) -> Job:
     actor = Actor.permitted(user, Can.CALIBRATE)
     job = _with_technician(job)
-    if obstacle := Review(job).obstacle:
-        raise Refusal(obstacle)
+    require_performer(user, job.run)
+    review = Review(job)
+    if review.obstacle or review.calculation is None:
+        raise Refusal(review.obstacle)
+    rely_on(review.calculation, [user.key])
     job.state, job.submitted_by, job.comment = JobState.SUBMITTED, user, ""
     return change_job(actor, job, gettext_noop("Submitted"))
 
@@ -100,14 +115,15 @@ def return_job(user: User, job: Job, comment: str) -> Job:
 def accept_job(user: User, job: Job, calculation_id: int) -> Review:
     """The review's half of an approval. `certificates` calls it in the transaction that takes the number."""
     actor = Actor.permitted(user, Can.APPROVE)
-    review = Review(lock_job(job))
+    review = Review(locked(job))
     if obstacle := review.approval_obstacle(user):
         raise Refusal(obstacle)
     if review.calculation is None or review.calculation.pk != calculation_id:
         raise Refusal(_("The job was computed again after you opened it. Review the new result."))
     note = gettext_noop("Own work, in a one-person laboratory") if review.is_own_work(user) else ""
-    review.job.state = JobState.APPROVED
-    change_job(actor, review.job, gettext_noop("Approved"), note)
+    approved = copy(review.job)
+    approved.state, approved.amendment_reason = JobState.APPROVED, ""
+    change_job(actor, approved, gettext_noop("Approved"), note)
     return review
 
 

@@ -9,6 +9,7 @@ from calibration.actions.locks import lock_open_job
 from calibration.models import Job, JobState, Order, Point
 from lab.actions.records import locked, save_record, stated
 from lab.audit import Actor
+from lab.errors import Refusal
 from lab.models import Counter, Laboratory, User
 from lab.permissions import Can
 
@@ -29,11 +30,20 @@ def save_job(user: User, job: Job) -> Job:
     actor = Actor.permitted(user, Can.KEEP_CUSTOMERS)
     if job._state.adding:
         order = locked(job.order)
-        locked(job.instrument)
         job.number = f"{order.number}.{order.jobs.count() + 1}"
     else:
         stored = lock_open_job(job)
-        for name in ("number", "order", "run", "state", "comment", "submitted_by", "adjustment", "adjustment_consent"):
+        for name in (
+            "number",
+            "order",
+            "run",
+            "state",
+            "comment",
+            "submitted_by",
+            "amendment_reason",
+            "adjustment",
+            "adjustment_consent",
+        ):
             setattr(job, name, getattr(stored, name))
     return save_record(actor, job)
 
@@ -57,6 +67,8 @@ def leave_points_out(user: User, job: Job, points: Collection[Point]) -> Job:
 def cancel_job(user: User, job: Job, reason: str) -> Job:
     actor = Actor.permitted(user, Can.KEEP_CUSTOMERS)
     job = lock_open_job(job)
+    if job.amendment_reason:
+        raise Refusal(_("This job has a certificate. Abandon the amendment, or withdraw the certificate."))
     job.state, job.comment = JobState.CANCELLED, stated(reason)
     return change_job(actor, job, gettext_noop("Cancelled"), job.comment)
 

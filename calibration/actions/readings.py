@@ -12,6 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from calibration.authorization import require_performer
 from calibration.grid import Cell, Column, Grid
 from calibration.models import Reading, ReadingChange, Run
 from lab.actions.records import locked, stated
@@ -57,6 +58,7 @@ class Outcome:
 @transaction.atomic
 def enter_readings(user: User, run: Run, entries: Sequence[Entry], reason: str = "") -> list[Outcome]:
     actor = Actor.permitted(user, Can.CALIBRATE)
+    require_performer(user, run)
     desk = _Desk(user, Grid(locked(run)), stated(reason) if reason.strip() else "")
     outcomes = [desk.enter(entry) for entry in entries]
     for (action, why), cells in desk.log.items():

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy, gettext_noop
 from calibration.actions.locks import lock_open_job
 from calibration.actions.orders import change_job
 from calibration.actions.points import set_points
+from calibration.authorization import require_performer
 from calibration.models import Job, JobState, Reading, Run, RunStandard
 from instruments.models import Standard, Status
 from lab.actions.records import explain_change, locked, save_record, stated
@@ -38,6 +39,7 @@ class Plan:
 def save_run(user: User, run: Run, plan: Plan, jobs: Collection[Job] = (), reason: str = "") -> Run:
     """Sets a run up or changes it, and adds the jobs. Once it has readings, overwriting needs a reason."""
     actor = Actor.permitted(user, Can.CALIBRATE)
+    require_performer(user, run)
     if run._state.adding:
         run.number, run.set_up_by = Counter.take(f"R-{Laboratory.get().today().year}"), user
     elif (stored := locked(run)).procedure != run.procedure:
@@ -86,6 +88,8 @@ def take_out_of_run(user: User, job: Job, reason: str) -> Job:
     job = lock_open_job(job)
     if job.run_id is None:
         raise Refusal(_("This job is in no run."))
+    if job.amendment_reason:
+        raise Refusal(_("An amendment stays with the run that was measured. A new calibration needs a new order."))
     if job.adjustment:
         raise Refusal(_("It was adjusted, and its results before that belong to this run. Repeat its points here."))
     job.run, job.state, job.submitted_by = None, JobState.RECEIVED, None

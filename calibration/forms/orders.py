@@ -73,7 +73,7 @@ class JobForm(RecordForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         job = self.instance
-        busy = Job.objects.open().filter(order__customer=job.order.customer).values("instrument")
+        busy = Job.objects.in_laboratory().filter(order__customer=job.order.customer).values("instrument")
         free = job.order.customer.instruments.filter(~Q(pk__in=busy) | Q(pk=job.instrument_id))
         self.offer("instrument", free)
         # One that has just been added is the one that the technician means.

@@ -17,7 +17,7 @@ class ReasonsForm(ActionForm):
         super().__init__(*args, **kwargs)
         self.findings = review.findings
         # The same finding on another job of the run, such as the standard's range, is likely to have the same reason.
-        nearby = dict(Deviation.objects.filter(job__run=review.job.run_id).values_list("key", "reason"))
+        nearby = dict(Deviation.objects.filter(job__run=review.job.run_id).values_list("finding_key", "reason"))
         for one in self.findings:
             self.fields[one.key] = _reason_field(
                 one, one.deviation.reason if one.deviation else nearby.get(one.key, "")

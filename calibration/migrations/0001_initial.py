@@ -266,6 +266,10 @@ class Migration(migrations.Migration):
                 ),
                 ("comment", models.TextField(blank=True, editable=False, verbose_name="comment")),
                 (
+                    "amendment_reason",
+                    models.TextField(blank=True, editable=False, verbose_name="reason for the amendment"),
+                ),
+                (
                     "instrument",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT,
@@ -312,9 +316,11 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("progress_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
-                ("attempts", models.PositiveSmallIntegerField(default=0, editable=False)),
+                ("attempts", models.PositiveIntegerField(default=0, editable=False)),
                 ("error", models.TextField(blank=True, editable=False)),
                 ("inputs", models.JSONField()),
+                ("chain", models.JSONField()),
+                ("sensors", models.JSONField()),
                 ("requested_at", models.DateTimeField(default=django.utils.timezone.now)),
                 (
                     "requested_by",
@@ -424,6 +430,45 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="results",
                         to="calibration.calculation",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["pk"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Revision",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "quantity",
+                    models.CharField(
+                        choices=[
+                            ("humidity", "Relative humidity"),
+                            ("temperature", "Temperature"),
+                            ("pressure", "Pressure"),
+                        ],
+                        max_length=12,
+                        verbose_name="quantity",
+                    ),
+                ),
+                ("shifts", models.JSONField(verbose_name="shifts")),
+                ("least_drift", models.CharField(max_length=30, verbose_name="least drift")),
+                ("sentence", models.JSONField()),
+                (
+                    "job",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="revisions", to="calibration.job"
+                    ),
+                ),
+                (
+                    "standard",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="instruments.standard",
+                        verbose_name="standard",
                     ),
                 ),
             ],
@@ -656,7 +701,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("progress_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
-                ("attempts", models.PositiveSmallIntegerField(default=0, editable=False)),
+                ("attempts", models.PositiveIntegerField(default=0, editable=False)),
                 ("error", models.TextField(blank=True, editable=False)),
                 ("basis", models.CharField(blank=True, max_length=64)),
                 ("data", models.JSONField(default=dict)),
@@ -831,7 +876,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("progress_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
-                ("attempts", models.PositiveSmallIntegerField(default=0, editable=False)),
+                ("attempts", models.PositiveIntegerField(default=0, editable=False)),
                 ("error", models.TextField(blank=True, editable=False)),
                 ("trials", models.PositiveIntegerField()),
                 ("points", models.JSONField(default=list)),
@@ -847,12 +892,46 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Authorization",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "procedure",
+                    models.CharField(
+                        choices=calibration.models.runs.procedure_choices, max_length=20, verbose_name="procedure"
+                    ),
+                ),
+                (
+                    "activity",
+                    models.CharField(
+                        choices=[("perform", "Perform"), ("sign", "Sign")], max_length=10, verbose_name="activity"
+                    ),
+                ),
+                ("until", models.DateField(verbose_name="until")),
+                (
+                    "person",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="authorizations",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="person",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["person", "procedure", "activity"],
+                "constraints": [
+                    models.UniqueConstraint(fields=("person", "procedure", "activity"), name="authorization_once")
+                ],
+            },
+        ),
+        migrations.CreateModel(
             name="Deviation",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("key", models.CharField(max_length=24)),
+                ("finding_key", models.CharField(max_length=24)),
                 ("code", models.CharField(max_length=40)),
-                ("finding", models.TextField(verbose_name="finding")),
+                ("finding", models.JSONField()),
                 ("reason", models.TextField(max_length=1000, verbose_name="reason")),
                 (
                     "given_by",
@@ -872,7 +951,9 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["pk"],
-                "constraints": [models.UniqueConstraint(fields=("job", "key"), name="one_reason_for_a_finding")],
+                "constraints": [
+                    models.UniqueConstraint(fields=("job", "finding_key"), name="one_reason_for_a_finding")
+                ],
             },
         ),
         migrations.CreateModel(
@@ -913,14 +994,41 @@ class Migration(migrations.Migration):
                 ],
             },
         ),
+        migrations.CreateModel(
+            name="Reliance",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("key", models.CharField(max_length=80)),
+                ("day", models.DateField()),
+                (
+                    "calculation",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="reliances",
+                        to="calibration.calculation",
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [models.UniqueConstraint(fields=("key", "calculation"), name="reliance_once")],
+            },
+        ),
         migrations.AddConstraint(
             model_name="result",
             constraint=models.UniqueConstraint(fields=("calculation", "name"), name="one_result_of_a_worksheet"),
         ),
         migrations.AddConstraint(
+            model_name="revision",
+            constraint=models.UniqueConstraint(
+                fields=("job", "standard", "quantity"), name="one_revision_of_a_standard"
+            ),
+        ),
+        migrations.AddConstraint(
             model_name="job",
             constraint=models.UniqueConstraint(
-                condition=models.Q(("state__in", ("approved", "cancelled")), _negated=True),
+                condition=models.Q(
+                    models.Q(("state__in", ("approved", "cancelled")), _negated=True), ("amendment_reason", "")
+                ),
                 fields=("instrument",),
                 name="one_open_job_for_an_instrument",
             ),

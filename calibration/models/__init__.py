@@ -1,12 +1,15 @@
+from calibration.models.authorizations import Authorization
 from calibration.models.calculations import Calculation, Deviation, Result, Simulation
 from calibration.models.capability import AddedTerm, ScopeRange
 from calibration.models.logs import LogAnalysis, RunLog, SavedLayout
 from calibration.models.orders import Job, JobState, Order
 from calibration.models.readings import Channel, Reading, ReadingChange
+from calibration.models.reliance import Reliance, Revision
 from calibration.models.runs import Point, Run, RunStandard
 
 __all__ = [
     "AddedTerm",
+    "Authorization",
     "Calculation",
     "Channel",
     "Deviation",
@@ -17,7 +20,9 @@ __all__ = [
     "Point",
     "Reading",
     "ReadingChange",
+    "Reliance",
     "Result",
+    "Revision",
     "Run",
     "RunLog",
     "RunStandard",

@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +11,7 @@ from lab.audit import digest
 from lab.models import User
 from lab.models.base import AppendOnlyQuerySet, AppendOnlyRecord, Record, RecordQuerySet
 from lab.models.work import Work
+from lab.wording import say_finding
 from metrology.findings import Finding
 
 ADJUSTED = "-adjusted"
@@ -21,11 +23,15 @@ class Calculation(Work):
     job = models.ForeignKey(Job, models.PROTECT, related_name="calculations")
     # See calibration.inputs: the worksheets, the findings about the records, and the particulars to print.
     inputs = models.JSONField()
+    # See calibration.traceability.
+    chain = models.JSONField()
+    sensors = models.JSONField()
     requested_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     requested_at = models.DateTimeField(default=timezone.now)
 
     objects = RecordQuerySet["Calculation"].as_manager()
     task = "calibration.tasks.calculate"
+    filled_by_worker = ()
 
     def __str__(self) -> str:
         return str(self.job)
@@ -33,6 +39,12 @@ class Calculation(Work):
     @property
     def shown_on(self) -> Job:
         return self.job
+
+    def worksheet_files(self) -> dict[str, bytes]:
+        return {
+            f"worksheet-{name}.json": json.dumps(sheet, indent=1).encode()
+            for name, sheet in sorted(self.inputs["worksheets"].items())
+        }
 
     @property
     def findings(self) -> dict[str, Finding]:
@@ -104,18 +116,19 @@ class Deviation(Record):
     """The reason for which a finding was accepted. Both are printed on the certificate."""
 
     job = models.ForeignKey(Job, models.PROTECT, related_name="deviations")
-    key = models.CharField(max_length=24)
+    finding_key = models.CharField(max_length=24)
     code = models.CharField(max_length=40)
-    finding = models.TextField(_("finding"))
+    # As a worksheet's result lists one.
+    finding = models.JSONField()
     reason = models.TextField(_("reason"), max_length=1000)
     given_by = models.ForeignKey(User, models.PROTECT, verbose_name=_("given by"), related_name="+")
 
     class Meta:
         ordering = ["pk"]
-        constraints = [models.UniqueConstraint(fields=["job", "key"], name="one_reason_for_a_finding")]
+        constraints = [models.UniqueConstraint(fields=["job", "finding_key"], name="one_reason_for_a_finding")]
 
     def __str__(self) -> str:
-        return self.finding
+        return say_finding(Finding.from_data(self.finding))
 
     @property
     def shown_on(self) -> Job:

@@ -29,6 +29,11 @@ RULE_NAMES = [
 ]
 
 
+class OrderQuerySet(RecordQuerySet["Order"]):
+    def shown_to_customer(self, customer_id: int) -> "OrderQuerySet":
+        return self.filter(customer=customer_id)
+
+
 class Order(SearchableRecord):
     number = models.CharField(_("order"), max_length=20, unique=True, editable=False)
     customer = models.ForeignKey(Customer, models.PROTECT, verbose_name=_("customer"), related_name="orders")
@@ -48,7 +53,7 @@ class Order(SearchableRecord):
     )
     notes = models.TextField(_("notes"), max_length=2000, blank=True, help_text=_("Only staff see these."))
 
-    objects = RecordQuerySet["Order"].as_manager()
+    objects = OrderQuerySet.as_manager()
     route = "order"
     found_by = ("number", "reference")
     also_found_by = ("customer",)
@@ -92,6 +97,9 @@ CLOSED = (JobState.APPROVED, JobState.CANCELLED)
 class JobQuerySet(RecordQuerySet["Job"]):
     def open(self) -> "JobQuerySet":
         return self.exclude(state__in=CLOSED)
+
+    def in_laboratory(self) -> "JobQuerySet":
+        return self.open().filter(amendment_reason="")
 
     def for_lists(self) -> "JobQuerySet":
         return self.select_related("instrument", "order__customer", "run")
@@ -165,6 +173,8 @@ class Job(SearchableRecord):
     )
     # Why it was returned or cancelled.
     comment = models.TextField(_("comment"), blank=True, editable=False)
+    # Set while its certificate is being amended.
+    amendment_reason = models.TextField(_("reason for the amendment"), blank=True, editable=False)
     submitted_by = models.ForeignKey(
         User,
         models.PROTECT,
@@ -186,7 +196,7 @@ class Job(SearchableRecord):
         constraints = [
             models.UniqueConstraint(
                 fields=["instrument"],
-                condition=~models.Q(state__in=CLOSED),
+                condition=~models.Q(state__in=CLOSED) & models.Q(amendment_reason=""),
                 name="one_open_job_for_an_instrument",
             ),
             models.CheckConstraint(
@@ -212,7 +222,7 @@ class Job(SearchableRecord):
             return
         if self.instrument.customer_id != self.order.customer_id:
             raise ValidationError({"instrument": _("This instrument belongs to another customer.")})
-        if other := self.instrument.jobs.open().exclude(pk=self.pk).first():
+        if not self.amendment_reason and (other := self.instrument.jobs.in_laboratory().exclude(pk=self.pk).first()):
             raise ValidationError(
                 {"instrument": gettext("It is already in the laboratory, as job %(job)s.") % {"job": other}}
             )
@@ -235,7 +245,8 @@ class Job(SearchableRecord):
     @property
     def calculation(self) -> "Calculation | None":
         """The latest. Earlier ones stay on record."""
-        return self.calculations.order_by("-pk").first()
+        certified = self.calculations.filter(certificate__isnull=False)  # an abandoned amendment leaves later ones
+        return (certified if self.state == JobState.APPROVED else self.calculations).order_by("-pk").first()
 
     @property
     def standing(self) -> Standing:

@@ -13,12 +13,11 @@ from instruments.models import Chamber, Generator, Standard
 from lab.models import Laboratory, User
 from lab.models.base import RecordQuerySet, SearchableRecord
 from lab.models.measured import Measured, check_fields, check_spans
-from lab.numbers import NumberField, not_negative, positive
+from lab.numbers import NumberField, marked, not_negative, positive
 from lab.standing import Standing
 from metrology.procedure import Procedure, Routine
 from metrology.procedures import PROCEDURES
 from metrology.quantities import Interval, Quantity
-from metrology.rounding import text
 
 MOST_ROWS = 60
 ROUTINES = [
@@ -233,7 +232,7 @@ class Point(Measured):
         ordering = ["after_adjustment", "quantity", "position", "pk"]
 
     def __str__(self) -> str:
-        level = f"{text(self.nominal)} {self.unit}"
+        level = f"{marked(self.nominal)} {self.unit}"
         remarks = (
             (self.repeat, _("repeat")),
             (self.after_adjustment, _("after adjustment")),

@@ -7,10 +7,9 @@ from calibration.actions.orders import cancel_job
 from calibration.forms.orders import CustomerChoiceForm, JobForm, OrderForm
 from calibration.models import Job, JobState, Order
 from calibration.tables import OrderTable
-from lab.forms.base import ReasonForm
 from lab.models import Customer
 from lab.permissions import Can
-from lab.views.base import Link, Request, allowed, find, form_page, list_page, posted, record_page
+from lab.views.base import Link, Request, allowed, find, form_page, list_page, posted, reason_page, record_page
 
 
 @allowed(Can.SEE_RECORDS)
@@ -92,14 +91,5 @@ def edit_job(request: Request, pk: int) -> HttpResponse:
 
 @allowed(Can.KEEP_CUSTOMERS)
 def cancel(request: Request, pk: int) -> HttpResponse:
-    job, form = find(request, Job, pk), ReasonForm(*posted(request))
-    return form_page(
-        request,
-        form,
-        lambda: cancel_job(request.user, job, form.cleaned_data["reason"]),
-        title=_("Cancel job"),
-        back=job.get_absolute_url(),
-        parent=job,
-        intro=_("It ends with no certificate. Its readings stay on record."),
-        submit=_("Cancel job"),
-    )
+    intro = _("It ends with no certificate. Its readings stay on record.")
+    return reason_page(request, find(request, Job, pk), cancel_job, _("Cancel job"), intro)

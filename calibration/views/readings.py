@@ -18,9 +18,10 @@ from calibration.inputs import load_grid
 from calibration.models import Point, Reading, ReadingChange, Run
 from lab.errors import NotPermitted, Refusal
 from lab.forms.base import ReasonForm
+from lab.numbers import marked
 from lab.permissions import Can
 from lab.views.base import Request, allowed, find, form_page, posted, press
-from metrology.rounding import apart, text
+from metrology.rounding import apart
 
 
 class Typed(BaseModel):
@@ -138,7 +139,7 @@ def _acceptance(grid: Grid, point: Point) -> dict[str, Any] | None:
 def _state(reading: Reading | None) -> dict[str, Any]:
     if reading is None:
         return {"value": "", "version": 0}
-    return {"value": "" if reading.value is None else text(reading.value), "version": reading.version}
+    return {"value": "" if reading.value is None else marked(reading.value), "version": reading.version}
 
 
 def _cell(grid: Grid, column: Column, row: int) -> dict[str, Any]:

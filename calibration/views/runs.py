@@ -21,10 +21,21 @@ from calibration.models import Job, JobState, Run
 from calibration.run_review import RunReview
 from calibration.tables import RunTable
 from lab.errors import Refusal
-from lab.forms.base import ReasonForm
 from lab.models.work import Work
 from lab.permissions import Can, require
-from lab.views.base import Link, Request, allowed, find, for_each, form_page, list_page, number_in, posted, record_page
+from lab.views.base import (
+    Link,
+    Request,
+    allowed,
+    find,
+    for_each,
+    form_page,
+    list_page,
+    number_in,
+    posted,
+    reason_page,
+    record_page,
+)
 from metrology.procedures import PROCEDURES
 from metrology.quantities import CALIBRATED
 
@@ -148,17 +159,8 @@ def compute_all(request: Request, record: Run) -> HttpResponse:
 
 @allowed(Can.CALIBRATE)
 def take_out(request: Request, pk: int) -> HttpResponse:
-    job, form = find(request, Job, pk), ReasonForm(*posted(request))
-    return form_page(
-        request,
-        form,
-        lambda: take_out_of_run(request.user, job, form.cleaned_data["reason"]),
-        title=_("Take out of the run"),
-        back=job.get_absolute_url(),
-        parent=job,
-        intro=_("The job waits for another run. Its readings stay on record."),
-        submit=_("Take out"),
-    )
+    intro = _("The job waits for another run. Its readings stay on record.")
+    return reason_page(request, find(request, Job, pk), take_out_of_run, _("Take out of the run"), intro)
 
 
 @allowed(Can.CALIBRATE)

@@ -10,15 +10,19 @@ from django.utils.translation import gettext_noop
 from calibration.actions.jobs import accept_job
 from calibration.models import Job
 from calibration.review import Review
+from calibration.traceability import rely_on
+from certificates.actions import in_house, notices
 from certificates.actions.keys import current_key
-from certificates.content import content_of
+from certificates.content import content_of, in_its_language
+from certificates.dcc import dcc_xml
 from certificates.models import Certificate, Series, SigningKey
-from certificates.pdf.render import certificate_pdf
+from certificates.pdf.render import certificate_html
 from lab import work
 from lab.actions.records import locked
 from lab.audit import SYSTEM, Actor, snapshot
 from lab.errors import Refusal
 from lab.models import Laboratory, StoredFile, User
+from lab.pdf.render import pdf_of
 from lab.permissions import Can
 
 # Crockford's base 32 leaves out the letters that are misread from paper.
@@ -34,7 +38,9 @@ def approve_job(user: User, job: Job, calculation_id: int) -> Certificate:
     if not laboratory.is_set_up or series.first_year is None:
         raise Refusal(_("An administrator must first enter the laboratory's details and its certificate series."))
     today = laboratory.today()
-    sequence = series.next_in(today.year)
+    sequence, content = series.next_in(today.year), content_of(review, user, today)
+    if content["replaces"] and not content["replaces"]["changes"]:
+        raise Refusal(_("Nothing differs from the certificate that this would replace."))
     certificate = Certificate.objects.create(
         number=series.number(sequence, today.year),
         prefix=series.prefix,
@@ -48,9 +54,12 @@ def approve_job(user: User, job: Job, calculation_id: int) -> Certificate:
         customer=review.job.order.customer,
         approved_by=user,
         issued_on=today,
-        content=content_of(review, user, today),
+        due_on=content["job"]["due_on"],
+        replaces=review.job.certificates.first(),
+        content=content,
     )
     actor.record(gettext_noop("Certificate numbered"), certificate, after=snapshot(certificate, "number", "job"))
+    rely_on(certificate.calculation, [user.key])
     work.queue(certificate)
     return certificate
 
@@ -61,32 +70,50 @@ def draft_pdf(user: User, job: Job) -> bytes:
     if job.is_closed or review.result_obstacle:
         raise Refusal(_("This job is closed, so it has no draft.") if job.is_closed else review.result_obstacle)
     signatory = user if user.can(Can.APPROVE) else None
-    return certificate_pdf(content_of(review, signatory, Laboratory.get().today()), is_draft=True, key=current_key())
+    return pdf_of(
+        certificate_html(content_of(review, signatory, Laboratory.get().today()), is_draft=True, key=current_key())
+    )
 
 
 def issue_certificate(certificate_id: int) -> None:
     work.perform(Certificate, certificate_id, _render_and_sign, _keep)
 
 
-def _render_and_sign(certificate: Certificate) -> tuple[bytes, SigningKey]:
+def _render_and_sign(certificate: Certificate) -> tuple[bytes, bytes, SigningKey]:
     from certificates.pdf import signature  # pyHanko, which only a worker needs
 
     key, content = current_key(), certificate.content
-    unsigned = certificate_pdf(
-        content, number=certificate.number, verification_code=certificate.verification_code, key=key
+    marks = {"number": certificate.number, "verification_code": certificate.verification_code}
+    with in_its_language(content):
+        attached = {"dcc.xml": dcc_xml(content, **marks)}
+        reason = _("Certificate %(number)s, approved by %(name)s") % {**marks, "name": content["signatory"]["name"]}
+    if content["laboratory"]["embeds_worksheets"]:
+        attached |= certificate.calculation.worksheet_files()
+    unsigned = pdf_of(certificate_html(content, key=key, **marks), attached)
+    signed = signature.sign(
+        unsigned,
+        key.fingerprint,
+        name=content["laboratory"]["name"],
+        reason=reason,
+        timestamp_url=Laboratory.get().timestamp_url,
     )
-    reason = _("Certificate %(number)s, approved by %(name)s") % {
-        "number": certificate.number,
-        "name": content["signatory"]["name"],
-    }
-    signed = signature.sign(unsigned, key.fingerprint, name=content["laboratory"]["name"], reason=reason)
     if not signature.is_whole(signed, key.certificate_pem, timezone.now()):
         raise Refusal(_("The new signature does not verify. Check the signing key."))
-    return signed, key
+    return signed, attached["dcc.xml"], key
 
 
-def _keep(certificate: Certificate, made: tuple[bytes, SigningKey]) -> None:
-    pdf, certificate.signing_key = made
-    certificate.file = StoredFile.keep(pdf, certificate.file_name, "application/pdf")
+def _keep(certificate: Certificate, made: tuple[bytes, bytes, SigningKey]) -> None:
+    pdf, xml, certificate.signing_key = made
+    certificate.file = StoredFile.keep(pdf, certificate.file_name(), "application/pdf")
+    certificate.dcc = StoredFile.keep(xml, certificate.file_name("xml"), "application/xml")
     after = {"file": certificate.file.sha256, "signing_key": certificate.signing_key.fingerprint}
     SYSTEM.record(gettext_noop("Signed and issued"), certificate, after=after)
+    if earlier := certificate.replaces:
+        SYSTEM.record(
+            gettext_noop("Replaced"),
+            earlier,
+            after={"number": certificate.number},
+            reason=certificate.content["replaces"]["reason"],
+        )
+        in_house.follow_amendment(certificate)
+    notices.tell_of_issue(certificate)

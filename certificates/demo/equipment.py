@@ -95,16 +95,19 @@ class Equipment:
         ]
         return equipment.save_standard_certificate(self.manager, certificate, parts)
 
-    def _thermohygrometer(
+    def thermohygrometer(
         self, code: str, description: str = "Digital thermohygrometer", resolution: str = "0.01", use: str = "reference"
     ) -> Standard:
-        channel = {"resolution": resolution, "maker_accuracy": "0.8"}
+        channel = {"resolution": resolution, "maker_accuracy": "0.8", "permitted_error": "2.5"}
         return self.add_standard(
-            code, description, {"humidity": channel, "temperature": {**channel, "maker_accuracy": "0.1"}}, use
+            code,
+            description,
+            {"humidity": channel, "temperature": {**channel, "maker_accuracy": "0.1", "permitted_error": "0.5"}},
+            use,
         )
 
     def _annex_standard(self) -> Standard:
-        standard = self._thermohygrometer("PAT-01", "Digital thermohygrometer (PC-026 annex)")
+        standard = self.thermohygrometer("PAT-01", "Digital thermohygrometer (PC-026 annex)")
         # Constructed, so that the history gives the annex's drifts of 0.35 %rh and 0.12 °C.
         hygrometer = ["9.95 0.05 0.40", "29.45 0.55 0.45", "48.87 1.13 0.51", "68.75 1.27 0.78", "88.85 1.18 1.10"]
         self.add_certificate(
@@ -114,7 +117,7 @@ class Equipment:
         return standard
 
     def _working_standard(self, code: str, hygrometers: Sequence[str]) -> Standard:
-        standard = self._thermohygrometer(code)
+        standard = self.thermohygrometer(code)
         thermometers = ("0.03 0.02 0.01 -0.01 -0.04", "0.04 0.03 0.03 0.00 -0.03", "0.06 0.05 0.04 0.02 -0.01")
         for age, hygrometer, thermometer in zip((820, 455, 90), hygrometers, thermometers, strict=True):
             self.add_certificate(
@@ -141,7 +144,7 @@ class Equipment:
         return standard
 
     def _monitor(self) -> Standard:
-        monitor = self._thermohygrometer("AMB-01", "Room thermohygrometer", "0.1", "ambient")
+        monitor = self.thermohygrometer("AMB-01", "Room thermohygrometer", "0.1", "ambient")
         for age in (1050, 688, 325):
             self.add_certificate(
                 monitor,

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from calibration.actions import logs
 from calibration.actions.points import record_adjustment
-from certificates.demo import annex, loggers
+from certificates.demo import annex, history, loggers
 from certificates.demo.bench import HUMIDITY, TEMPERATURE, Bench, must_be_done
 from certificates.demo.equipment import Equipment
 from certificates.demo.laboratory import Demo, days_ago
@@ -16,8 +16,10 @@ BOTH = [HUMIDITY, TEMPERATURE]
 
 def add_jobs(demo: Demo) -> None:
     bench = Bench(demo, Equipment(demo))
+    drifting = history.add_history(bench)
     for add in (_pc026_annex, _th007_annex, _in_drd_008, _generator, _adjusted, _under_way, _twenty_loggers):
         add(bench)
+    history.reveal_drift(bench, drifting)
 
 
 def _pc026_annex(bench: Bench) -> None:

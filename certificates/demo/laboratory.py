@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from calibration.actions.authorizations import authorize
 from certificates.actions.series import save_series
 from certificates.models import Series
 from lab.actions.customers import give_access, save_contact, save_customer
@@ -11,6 +12,7 @@ from lab.actions.laboratory import save_laboratory
 from lab.actions.people import create_first_account, save_person, set_password
 from lab.models import Contact, Customer, Laboratory, User
 from lab.permissions import Role
+from metrology.procedures import PROCEDURES
 
 ACCOUNTS = {
     "technician": Role.TECHNICIAN,
@@ -39,14 +41,17 @@ def set_up(password: str) -> Demo:
     laboratory.name, laboratory.address = "Demo Temperature and Humidity Laboratory", "1 Example Avenue\nLima, Peru"
     laboratory.contact, laboratory.time_zone, laboratory.is_demo = "calibration@lab.example", "America/Lima", True
     laboratory.accreditation_body, laboratory.accreditation_number = "Demo Accreditation Body", "DEMO-LC-001"
+    laboratory.country, laboratory.email = "PE", "calibration@lab.example"
     save_laboratory(administrator, laboratory)
     save_series(administrator, Series.get())
+    for role, activity in ((Role.TECHNICIAN, "perform"), (Role.SIGNATORY, "sign")):
+        authorize(people[Role.QUALITY_MANAGER], people[role], {(key, activity): days_ago(-3650) for key in PROCEDURES})
 
     customers = [
-        save_customer(administrator, Customer(name=name, address=address))
-        for name, address in (
-            ("Demo Pharmaceutical Warehouse", "20 Example Street\nLima, Peru"),
-            ("Demo Weather Service", "300 Example Road\nCusco, Peru"),
+        save_customer(administrator, Customer(name=name, address=address, country="PE", language=language))
+        for name, address, language in (
+            ("Demo Pharmaceutical Warehouse", "20 Example Street\nLima, Peru", "en"),
+            ("Demo Weather Service", "300 Example Road\nCusco, Peru", "es"),
         )
     ]
     contact = save_contact(

@@ -1,4 +1,5 @@
-from certificates.models.certificates import Certificate, Series
+from certificates.models.certificates import Certificate, Series, Withdrawal
 from certificates.models.keys import SigningKey
+from certificates.models.quality import Assessment, Impact, Validation
 
-__all__ = ["Certificate", "Series", "SigningKey"]
+__all__ = ["Assessment", "Certificate", "Impact", "Series", "SigningKey", "Validation", "Withdrawal"]

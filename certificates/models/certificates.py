@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from django.db.models import Max
@@ -7,9 +9,10 @@ from django.utils.translation import gettext_lazy as _
 from calibration.models import Calculation, Job
 from certificates.models.keys import SigningKey
 from lab.models import Customer, StoredFile, User
-from lab.models.base import Record, RecordQuerySet, SearchableRecord
+from lab.models.base import AppendOnlyRecord, Record, RecordQuerySet, SearchableRecord
 from lab.models.work import Progress, Work
 from lab.standing import Standing
+from metrology.conformity import Outcome, worst
 
 
 class Series(Record):
@@ -67,7 +70,12 @@ class CertificateQuerySet(RecordQuerySet["Certificate"]):
         return self.filter(customer=customer_id, progress=Progress.DONE)
 
     def for_lists(self) -> "CertificateQuerySet":
-        return self.select_related("customer", "job__instrument", "job__order").defer("content")
+        return self.select_related("customer", "job__instrument", "job__order", "withdrawal", "replaced_by").defer(
+            "content", "replaced_by__content"
+        )
+
+    def in_force(self) -> "CertificateQuerySet":
+        return self.filter(progress=Progress.DONE, withdrawal=None).exclude(replaced_by__progress=Progress.DONE)
 
 
 class Certificate(Work, SearchableRecord):
@@ -83,11 +91,16 @@ class Certificate(Work, SearchableRecord):
     calculation = models.OneToOneField(Calculation, models.PROTECT, related_name="certificate")
     customer = models.ForeignKey(Customer, models.PROTECT, verbose_name=_("customer"), related_name="certificates")
     approved_by = models.ForeignKey(User, models.PROTECT, verbose_name=_("approved by"), related_name="+")
-    issued_on = models.DateField(_("issued on"))
+    issued_on = models.DateField(_("issued on"), db_index=True)
+    due_on = models.DateField(_("agreed due date"), null=True, db_index=True)
+    replaces = models.OneToOneField(
+        "self", models.PROTECT, verbose_name=_("replaces"), null=True, related_name="replaced_by"
+    )
     # All that the PDF prints; see certificates.content.
     content = models.JSONField()
 
     file = models.ForeignKey(StoredFile, models.PROTECT, verbose_name=_("PDF"), null=True, related_name="+")
+    dcc = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     signing_key = models.ForeignKey(
         SigningKey, models.PROTECT, verbose_name=_("signing key"), null=True, related_name="+"
     )
@@ -95,6 +108,8 @@ class Certificate(Work, SearchableRecord):
     objects = CertificateQuerySet.as_manager()
     route = "certificate"
     task = "certificates.tasks.issue"
+    most_tries = 10**6
+    filled_by_worker = ("file", "dcc", "signing_key")
     found_by = ("number", "verification_code")
     also_found_by = ("job__instrument", "job__order", "customer")
 
@@ -103,7 +118,9 @@ class Certificate(Work, SearchableRecord):
         ordering = ["-pk"]
         constraints = [
             models.UniqueConstraint(fields=["prefix", "year", "sequence"], name="sequence_once_in_a_series"),
-            models.UniqueConstraint(fields=["job"], name="one_certificate_for_a_job"),
+            models.UniqueConstraint(
+                fields=["job"], condition=models.Q(replaces=None), name="one_first_certificate_for_a_job"
+            ),
             models.CheckConstraint(
                 condition=~models.Q(progress="done") | models.Q(file__isnull=False, signing_key__isnull=False),
                 name="issued_certificate_is_signed",
@@ -113,10 +130,55 @@ class Certificate(Work, SearchableRecord):
     def __str__(self) -> str:
         return self.number
 
+    def file_name(self, ending: str = "pdf") -> str:
+        return f"{self.number.replace('/', '-')}.{ending}"
+
     @property
-    def file_name(self) -> str:
-        return f"{self.number.replace('/', '-')}.pdf"
+    def replacement(self) -> "Certificate | None":
+        """Until the one that replaces it is signed, it stands."""
+        later: Certificate | None = getattr(self, "replaced_by", None)
+        return later if later and later.is_done else None
+
+    @property
+    def is_withdrawn(self) -> bool:
+        return hasattr(self, "withdrawal")
+
+    @property
+    def is_in_force(self) -> bool:
+        return self.is_done and not self.is_withdrawn and self.replacement is None
 
     @property
     def standing(self) -> Standing:
-        return Standing(_("Issued"), "good") if self.is_done else self.work_standing
+        if self.is_withdrawn:
+            return Standing(_("Withdrawn"), "bad")
+        if self.replacement:
+            return Standing(_("Replaced"), "warn")
+        return Standing(_("Valid"), "good") if self.is_done else self.work_standing
+
+    @property
+    def final_results(self) -> list[dict[str, Any]]:
+        """Those of the instrument as it left the laboratory."""
+        return [
+            one
+            for one in self.content["results"]
+            if one["after_adjustment"] == bool(self.content["item"]["adjustment"])
+        ]
+
+    @property
+    def earns_label(self) -> bool:
+        outcome = worst(one["conformity"]["outcome"] for one in self.final_results if one["conformity"])
+        return (
+            self.is_in_force
+            and not self.content["is_report"]
+            and outcome not in (Outcome.FAIL, Outcome.CONDITIONAL_FAIL)
+        )
+
+
+class Withdrawal(AppendOnlyRecord):
+    certificate = models.OneToOneField(Certificate, models.PROTECT, related_name="withdrawal")
+    reason = models.TextField(_("reason"))
+    withdrawn_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    withdrawn_on = models.DateField()
+
+    def __str__(self) -> str:
+        return str(self.certificate)

@@ -31,3 +31,7 @@ class SigningKey(AppendOnlyRecord):
     @property
     def has_expired(self) -> bool:
         return self.expires_at <= timezone.now()
+
+    @property
+    def expires_soon(self) -> bool:
+        return (self.expires_at - timezone.now()).days < 60

@@ -1,22 +1,50 @@
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.template.loader import render_to_string
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from lab.pdf.render import logo_url, pdf_of
+from certificates.content import in_its_language
+from certificates.models import Certificate
+from lab.pdf.render import logo_url, pdf_of, qr_url
 from metrology.findings import Finding
+from metrology.wording import Sentence
 
 
-def certificate_pdf(content: Mapping[str, Any], **marks: Any) -> bytes:
+def title_of(content: Mapping[str, Any]) -> str:
+    return _("Calibration report (Informe de calibración)") if content["is_report"] else _("Calibration certificate")
+
+
+def certificate_html(content: Mapping[str, Any], **marks: Any) -> str:
     """`marks` are what only an issued certificate has: its number, verification code and key."""
-    context = {
-        **content,
-        **marks,
-        "title": _("Calibration report (Informe de calibración)")
-        if content["is_report"]
-        else _("Calibration certificate"),
-        "logo": logo_url(content["laboratory"]["logo"]),
-        "deviations": [{**one, "finding": Finding.from_data(one["finding"])} for one in content["deviations"]],
-    }
-    return pdf_of(render_to_string("certificates/pdf/certificate.html", context))
+    with in_its_language(content):
+        context = {
+            **content,
+            **marks,
+            **_verification(content["public_url"], marks.get("verification_code")),
+            "revisions": [Sentence(**one) for one in content["revisions"]],
+            "title": title_of(content),
+            "logo": logo_url(content["laboratory"]["logo"]),
+            "deviations": [{**one, "finding": Finding.from_data(one["finding"])} for one in content["deviations"]],
+        }
+        return render_to_string("certificates/pdf/certificate.html", context)
+
+
+def labels_pdf(certificates: Sequence[Certificate], *, on_a4: bool, public_url: str) -> bytes:
+    labels = []
+    for certificate in certificates:
+        with in_its_language(content := certificate.content):
+            context = {**content, "record": certificate, **_verification(public_url, certificate.verification_code)}
+            labels.append(render_to_string("certificates/pdf/label.html", context))
+    sheets = (
+        [labels[start : start + 24] for start in range(0, len(labels), 24)] if on_a4 else [[label] for label in labels]
+    )
+    return pdf_of(render_to_string("certificates/pdf/labels.html", {"sheets": sheets, "on_a4": on_a4}))
+
+
+def _verification(public_url: str, code: str | None) -> dict[str, str]:
+    if not (public_url and code):
+        return {}
+    address = public_url + reverse("verification", args=[code])
+    return {"verification_url": address, "qr": qr_url(address)}

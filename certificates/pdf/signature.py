@@ -1,5 +1,6 @@
 """PAdES signatures: one certifying signature over the whole file, which allows no change."""
 
+from dataclasses import replace
 from datetime import datetime
 from functools import lru_cache
 from io import BytesIO
@@ -9,10 +10,12 @@ from asn1crypto import x509 as asn1_x509
 from cryptography import x509
 from cryptography.hazmat.primitives.asymmetric.padding import PKCS1v15
 from cryptography.hazmat.primitives.serialization import Encoding
+from django.utils.translation import gettext as _
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign import fields, signers
 from pyhanko.sign.general import get_pyca_cryptography_hash
+from pyhanko.sign.timestamps import HTTPTimeStamper, TimestampRequestError
 from pyhanko.sign.validation import validate_pdf_signature
 from pyhanko.sign.validation.settings import KeyUsageConstraints
 from pyhanko.sign.validation.status import SignatureCoverageLevel
@@ -20,6 +23,7 @@ from pyhanko_certvalidator import ValidationContext
 from pyhanko_certvalidator.registry import SimpleCertificateStore
 
 from certificates.pdf import keys
+from lab.errors import Refusal
 
 
 class _Signer(signers.Signer):
@@ -44,7 +48,7 @@ def _signer(fingerprint: str) -> _Signer:
     return _Signer(keys.load(fingerprint))
 
 
-def sign(pdf: bytes, fingerprint: str, *, name: str, reason: str) -> bytes:
+def sign(pdf: bytes, fingerprint: str, *, name: str, reason: str, timestamp_url: str = "") -> bytes:
     signer = _signer(fingerprint)
     keys.check_usable(signer.key)
     metadata = signers.PdfSignatureMetadata(
@@ -57,7 +61,11 @@ def sign(pdf: bytes, fingerprint: str, *, name: str, reason: str) -> bytes:
         reason=reason,
     )
     signed = BytesIO()
-    signers.sign_pdf(IncrementalPdfFileWriter(BytesIO(pdf)), metadata, signer, output=signed)
+    stamper = HTTPTimeStamper(timestamp_url, timeout=15) if timestamp_url else None
+    try:
+        signers.sign_pdf(IncrementalPdfFileWriter(BytesIO(pdf)), metadata, signer, timestamper=stamper, output=signed)
+    except (TimestampRequestError, OSError) as error:
+        raise Refusal(_("The time-stamp server gave no time stamp: %(cause)s") % {"cause": error}) from error
     return signed.getvalue()
 
 
@@ -80,8 +88,14 @@ def is_whole(pdf: bytes, certificate_pem: str, moment: datetime) -> bool:
         )
     except Exception:
         return False
+    # Whether to trust a time-stamp authority is its reader's affair; that the stamp is whole is ours.
+    stamp = status.timestamp_validity
+    if stamp and not (stamp.intact and stamp.valid):
+        return False
     # `valid` alone stays true on a tampered file.
-    return status.bottom_line and status.coverage == SignatureCoverageLevel.ENTIRE_FILE
+    return (
+        replace(status, timestamp_validity=None).bottom_line and status.coverage == SignatureCoverageLevel.ENTIRE_FILE
+    )
 
 
 def _asn1(certificate: x509.Certificate) -> asn1_x509.Certificate:

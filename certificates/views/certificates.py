@@ -1,17 +1,24 @@
-from django.contrib import messages
-from django.http import Http404, HttpResponse
-from django.shortcuts import redirect, render
+from django.conf import settings
+from django.db.models import QuerySet
+from django.http import FileResponse, Http404, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from calibration.models import Calculation, Job, Run
-from certificates.actions.issue import approve_job, draft_pdf
+from calibration.models import Run
+from certificates import bundles
 from certificates.models import Certificate
+from certificates.pdf.render import labels_pdf
 from certificates.tables import CertificateTable, CustomerCertificateTable
+from instruments.models import Standard
 from lab import work
 from lab.errors import Refusal
+from lab.models import Message
 from lab.permissions import Can
-from lab.views.base import Request, allowed, download, file_response, find, for_each, list_page, number_in, press
+from lab.views.base import Request, allowed, file_response, find, list_page, number_in, press, query_of, spreadsheet
+
+MOST_IN_A_ZIP = 2000
 
 
 @allowed(Can.SIGN_IN)
@@ -23,42 +30,85 @@ def certificates(request: Request) -> HttpResponse:
         CertificateTable if is_staff else CustomerCertificateTable,
         title=_("Certificates") if is_staff else _("Your certificates"),
         empty=_("A certificate appears here when a signatory approves its job."),
+        template="certificates/list.html",
     )
+
+
+def _listed(request: Request) -> list[Certificate]:
+    """The issued ones among those that the list shows."""
+    found = Certificate.objects.visible_to(request.user).matching(query_of(request)).filter(progress="done")
+    if customer := number_in(request, "customer"):
+        found = found.filter(customer=customer)
+    if found.count() > MOST_IN_A_ZIP:
+        raise Refusal(
+            _("A list of more than %(count)s rows cannot be exported. Filter it first.") % {"count": MOST_IN_A_ZIP}
+        )
+    return list(found.select_related("file", "withdrawal", "replaced_by"))
+
+
+@allowed(Can.SIGN_IN)
+def as_zip(request: Request) -> HttpResponseBase:
+    return FileResponse(
+        bundles.certificates_zip(_listed(request)), as_attachment=True, filename=f"{_('Certificates')}.zip"
+    )
+
+
+@allowed(Can.SIGN_IN)
+def results(request: Request, pk: int | None = None) -> HttpResponse:
+    chosen = [find(request, Certificate, pk)] if pk else _listed(request)
+    return spreadsheet(bundles.result_rows(chosen), f"{_('Results')} {chosen[0] if pk else ''}", "csv")
 
 
 @allowed(Can.SIGN_IN)
 def certificate(request: Request, pk: int) -> HttpResponse:
     record = find(request, Certificate, pk, "job", "signing_key", "file")
-    return render(request, "certificates/certificate.html", {**record.content, "record": record})
+    context = {**record.content, "record": record}
+    if request.user.can(Can.SEE_RECORDS):
+        serial = record.content["item"]["serial"]
+        context |= {
+            "mail": Message.objects.filter(occasion__in=[f"issued:{pk}", f"withdrawn:{pk}"]),
+            "is_of_a_standard": bool(serial)
+            and Standard.objects.filter(serial__iexact=serial).exclude(certificates__issued_here=pk).exists(),
+        }
+    return render(request, "certificates/certificate.html", context)
 
 
 @allowed(Can.SIGN_IN)
-def pdf(request: Request, pk: int) -> HttpResponse:
-    stored = find(request, Certificate, pk, "file").file
-    if stored is None:
+def download(request: Request, pk: int, field: str) -> HttpResponse:
+    record = find(request, Certificate, pk, field)
+    if (stored := getattr(record, field)) is None:
         raise Http404
-    return download(stored)
+    return file_response(
+        stored.read(), bundles.download_name(record, stored.name.rpartition(".")[2]), stored.content_type
+    )
 
 
 @allowed(Can.SEE_RECORDS)
-def draft(request: Request, pk: int) -> HttpResponse:
-    job = find(request, Job, pk)
-    return file_response(draft_pdf(request.user, job), f"draft-{job}.pdf", "application/pdf", inline=True)
+def dossier(request: Request, pk: int) -> HttpResponseBase:
+    record = find(request, Certificate, pk)
+    return FileResponse(bundles.dossier_zip(record), as_attachment=True, filename=record.file_name("zip"))
 
 
-@allowed(Can.APPROVE)
-@require_POST
-def approve(request: Request, pk: int) -> HttpResponse:
-    job = find(request, Job, pk)
-    seen = number_in(request, "calculation") or 0
-    try:
-        return redirect(approve_job(request.user, job, seen))
-    except Refusal as refusal:
-        # The second half of a double click finds its own certificate.
-        if own := job.certificates.filter(calculation=seen, approved_by=request.user).first():
-            return redirect(own)
-        messages.error(request, str(refusal))
-        return redirect(job)
+@allowed(Can.SEE_RECORDS)
+def label(request: Request, pk: int) -> HttpResponse:
+    return _labels(request, Certificate.objects.filter(pk=find(request, Certificate, pk).pk))
+
+
+@allowed(Can.SEE_RECORDS)
+def run_labels(request: Request, pk: int) -> HttpResponse:
+    return _labels(request, Certificate.objects.filter(job__run=find(request, Run, pk)).order_by("job"))
+
+
+def _labels(request: Request, among: QuerySet[Certificate]) -> HttpResponse:
+    if not (earned := [one for one in among if one.earns_label]):
+        raise Refusal(
+            _(
+                "Only a valid certificate gets a label, and not if its instrument fails its tolerance or it is a "
+                "calibration report."
+            )
+        )
+    pdf = labels_pdf(earned, on_a4="a4" in request.GET, public_url=settings.PUBLIC_URL)
+    return file_response(pdf, f"{_('Labels')}.pdf", "application/pdf", inline=True)
 
 
 @allowed(Can.RETRY_WORK)
@@ -66,17 +116,3 @@ def approve(request: Request, pk: int) -> HttpResponse:
 def retry(request: Request, pk: int) -> HttpResponse:
     record = find(request, Certificate, pk)
     return press(request, lambda: work.retry_work(request.user, record), back=record.get_absolute_url())
-
-
-@allowed(Can.APPROVE)
-@require_POST
-def approve_run(request: Request, pk: int) -> HttpResponse:
-    run = find(request, Run, pk)
-    ticked = [
-        value
-        for value in request.POST.getlist("calculation")
-        if value.isascii() and value.isdigit() and len(value) < 18
-    ]
-    seen = Calculation.objects.filter(job__run=run, pk__in=ticked, certificate=None).order_by("job")
-    for_each(request, seen, lambda one: approve_job(request.user, one.job, one.pk), _("Approved: %(count)s."))
-    return redirect(run)

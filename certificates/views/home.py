@@ -4,16 +4,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.db.models import Exists, OuterRef
-from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from calibration.models import Calculation, Job, JobState
-from certificates import checklist
-from certificates.models import Certificate
+from certificates import checklist, desk
+from certificates.models import Certificate, SigningKey
 from certificates.views.certificates import certificates
-from instruments.models import Chamber, Standard, Status
 from lab.models.work import Progress
 from lab.permissions import Can
 from lab.views.base import Link, Request, allowed
@@ -32,17 +31,20 @@ class Queue:
 
 
 @allowed(Can.SIGN_IN)
-def home(request: Request) -> HttpResponse:
+def home(request: Request) -> HttpResponseBase:
     user = request.user
     if not user.can(Can.SEE_RECORDS):
         return certificates(request)
     steps = checklist.steps()
+    is_manager = user.can(Can.MANAGE_QUALITY) and not steps
     context = {
         "steps": [(step, user.can(step.permission)) for step in steps],
         "next_step": next((step for step in steps if not step.is_done), None),
         "queues": [queue for queue in _queues(request) if queue.count or (queue.empty and not steps)],
         "failures": _failures(),
-        "equipment": [] if steps else _equipment_to_watch(),
+        "desk": desk.overview() if is_manager else None,
+        "equipment": [] if steps or is_manager else desk.equipment_to_watch(),
+        "key": SigningKey.objects.first(),
         "certificates": Certificate.objects.for_lists()[:6],
     }
     return render(request, "certificates/home.html", context)
@@ -84,9 +86,3 @@ def _failures() -> list[Any]:
         *Certificate.objects.filter(progress=Progress.FAILED)[:SHOWN],
         *calculations.select_related("job")[:SHOWN],
     ]
-
-
-def _equipment_to_watch() -> list[Any]:
-    standards = Standard.objects.with_history().exclude(status=Status.RETIRED)
-    chambers = Chamber.objects.prefetch_related("characterizations").exclude(status=Status.RETIRED)
-    return [one for one in (*standards, *chambers) if one.standing.tone != "good"]

@@ -9,7 +9,7 @@ from calibration.models import Job, Order, Run
 from certificates.models import Certificate
 from instruments.models import Chamber, Generator, Instrument, Standard
 from lab.models import Customer
-from lab.models.base import RecordQuerySet
+from lab.models.base import Record, RecordQuerySet
 from lab.permissions import Can
 from lab.views.base import Request, allowed, query_of
 
@@ -30,17 +30,24 @@ def search(request: Request) -> HttpResponse:
         (_("Chambers"), "chambers", Chamber.objects.all()),
         (_("Generators"), "generators", Generator.objects.all()),
     ]
+    is_staff = request.user.can(Can.SEE_RECORDS)
     groups: list[dict[str, Any]] = []
     for title, route, records in kinds if query else ():
         if found := list(records.visible_to(request.user).matching(query)[: SHOWN + 1]):
+            more = len(found) > SHOWN and reverse(route if is_staff or route == "certificates" else f"portal-{route}")
             groups.append(
-                {
-                    "title": title,
-                    "kind": route,
-                    "records": found[:SHOWN],
-                    "more": len(found) > SHOWN and reverse(route),
-                }
+                {"title": title, "records": [(one, _address(one, is_staff)) for one in found[:SHOWN]], "more": more}
             )
     if len(groups) == 1 and len(groups[0]["records"]) == 1:
-        return redirect(groups[0]["records"][0])
+        return redirect(groups[0]["records"][0][1])
     return render(request, "certificates/search.html", {"query": query, "groups": groups})
+
+
+def _address(record: Record, is_staff: bool) -> str:
+    if is_staff or isinstance(record, Certificate):
+        return record.get_absolute_url()
+    return (
+        reverse("portal-instrument", args=[record.pk])
+        if isinstance(record, Instrument)
+        else f"{reverse('portal-orders')}?q={record}"
+    )

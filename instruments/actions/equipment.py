@@ -6,6 +6,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from instruments import doubts
 from instruments.models import (
     CertificateTable,
     Chamber,
@@ -32,8 +33,22 @@ def save_standard(user: User, standard: Standard, channels: Sequence[StandardCha
 def save_standard_certificate(
     user: User, certificate: StandardCertificate, tables: Sequence[CertificateTable], reason: str = ""
 ) -> StandardCertificate:
-    actor = Actor.permitted(user, Can.KEEP_EQUIPMENT)
-    return save_with_parts(actor, certificate, "tables", tables, reason, needs_reason=True)
+    return keep_certificate(Actor.permitted(user, Can.KEEP_EQUIPMENT), certificate, tables, reason)
+
+
+@transaction.atomic
+def keep_certificate(
+    actor: Actor, certificate: StandardCertificate, tables: Sequence[CertificateTable], reason: str = ""
+) -> StandardCertificate:
+    """Saves it, and raises whatever doubt it casts on work already done."""
+    stored = [] if certificate._state.adding else list(locked(certificate).tables.select_related("certificate"))
+    save_with_parts(actor, certificate, "tables", tables, reason, needs_reason=True)
+    if not stored:
+        doubts.after_new_certificate(certificate)
+    for before in stored:
+        for after in (table for table in tables if table.quantity == before.quantity):
+            doubts.after_correction(before, after, certificate)
+    return certificate
 
 
 def save_chamber(user: User, chamber: Chamber) -> Chamber:

@@ -30,7 +30,7 @@ DOCUMENT = ["issuer", "number", "measured_on", "valid_until", "document", "is_vo
 class StandardChannelForm(PartForm):
     in_unit = StandardChannel.differences
     sections = [
-        Section("", ["resolution", "maker_accuracy", "yearly_drift"]),
+        Section("", ["resolution", "maker_accuracy", "yearly_drift", "permitted_error"]),
         Section(_("Terms that its certificates leave out"), StandardChannel.FURTHER_TERMS, is_folded=True),
     ]
 

@@ -8,13 +8,16 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from instruments.dcc import read_dcc
 from instruments.imports.certificates import QUANTITY, point_of, quantity_of
 from instruments.imports.outcome import refuse_other_units
 from instruments.models import Standard
 from lab.forms.reading import FileReadingForm
 from lab.forms.sheets import Row
+from lab.models import StoredFile
 from lab.tabular import CERTIFICATE_FIELDS, read_table
 from lab.wording import say
+from metrology.wording import MetrologyError
 
 
 @dataclass
@@ -34,11 +37,15 @@ class LoadCertificateForm(FileReadingForm):
     def __init__(self, *args: Any, standard: Standard, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.standard = standard
+        self.fields["file"].help_text = _(
+            "A Digital Calibration Certificate, alone or inside its PDF, or a spreadsheet of the points."
+        )
         choices = [(channel.quantity, channel.get_quantity_display()) for channel in standard.channels.all()]
         self.fields["quantity"].choices = choices if len(choices) == 1 else [("", "—"), *choices]  # type: ignore[attr-defined]
 
     def load(self) -> Loaded:
-        loaded = self._from_spreadsheet()
+        content = self.cleaned_data["file"].read()
+        loaded = self._from_dcc(content) if _is_dcc(content) else self._from_spreadsheet()
         if unknown := [quantity for quantity in loaded.tables if self.standard.channel(quantity) is None]:
             loaded.notes.append(
                 gettext("The file also has a table of a quantity that this standard does not measure. It is left out.")
@@ -47,6 +54,25 @@ class LoadCertificateForm(FileReadingForm):
                 raise ValidationError(
                     {"file": gettext("The file has no table of a quantity that this standard measures.")}
                 )
+        return loaded
+
+    def _from_dcc(self, content: bytes) -> Loaded:
+        try:
+            dcc = read_dcc(content)
+        except MetrologyError as error:
+            raise ValidationError({"file": say(error.sentence)}) from error
+        facts = {"issuer": dcc.issuer, "number": dcc.number, "measured_on": dcc.measured_on, "k": dcc.k}
+        loaded = Loaded(
+            {str(quantity): rows for quantity, rows in dcc.tables.items()}, facts, [say(note) for note in dcc.notes]
+        )
+        if content.startswith(b"%PDF"):
+            loaded.facts["document"] = StoredFile.keep(content, self.cleaned_data["file"].name, "application/pdf").pk
+        if self.standard.serial.casefold() not in {serial.casefold() for serial in dcc.serials}:
+            loaded.notes.insert(
+                0,
+                gettext("Mind that the file is for serial number %(theirs)s, and this standard's is %(ours)s.")
+                % {"theirs": ", ".join(dcc.serials) or "—", "ours": self.standard.serial or "—"},
+            )
         return loaded
 
     def _from_spreadsheet(self) -> Loaded:
@@ -65,3 +91,8 @@ class LoadCertificateForm(FileReadingForm):
         if "error" in table.headings:
             loaded.notes.append(gettext("The file states errors. Their signs are reversed here, to give corrections."))
         return loaded
+
+
+def _is_dcc(content: bytes) -> bool:
+    """A PDF may hold one. The zero bytes are those of UTF-16."""
+    return content[:1024].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n\t").startswith((b"%PDF", b"<"))

@@ -52,6 +52,19 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Maintenance",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("equipment", models.CharField(db_index=True, editable=False, max_length=80)),
+                ("done_on", models.DateField(verbose_name="date")),
+                ("work", models.TextField(max_length=2000, verbose_name="what was done")),
+                ("done_by", models.CharField(max_length=150, verbose_name="by whom")),
+            ],
+            options={
+                "ordering": ["-done_on", "-pk"],
+            },
+        ),
+        migrations.CreateModel(
             name="Standard",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -357,6 +370,79 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="IntermediateCheck",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "quantity",
+                    models.CharField(
+                        choices=[
+                            ("humidity", "Relative humidity"),
+                            ("temperature", "Temperature"),
+                            ("pressure", "Pressure"),
+                        ],
+                        max_length=12,
+                        verbose_name="quantity",
+                    ),
+                ),
+                ("checked_on", models.DateField(verbose_name="date")),
+                ("indication", lab.numbers.NumberField(verbose_name="what the standard showed")),
+                (
+                    "reference_name",
+                    models.CharField(
+                        blank=True,
+                        help_text="Such as a salt solution or an ice point.",
+                        max_length=120,
+                        verbose_name="or with",
+                    ),
+                ),
+                ("reference_value", lab.numbers.NumberField(verbose_name="what that showed, or its value")),
+                (
+                    "reference_uncertainty",
+                    lab.numbers.NumberField(
+                        blank=True,
+                        help_text="That of a stated value, and of the comparison itself. A standard's own comes from its records.",
+                        null=True,
+                        validators=[lab.numbers.not_negative],
+                        verbose_name="further uncertainty, as U for k = 2",
+                    ),
+                ),
+                ("difference", lab.numbers.NumberField(default=0, editable=False, verbose_name="difference")),
+                ("expanded_uncertainty", lab.numbers.NumberField(default=0, editable=False, verbose_name="U")),
+                ("en", lab.numbers.NumberField(default=0, editable=False, verbose_name="En")),
+                (
+                    "checked_by",
+                    models.ForeignKey(
+                        editable=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                        verbose_name="checked by",
+                    ),
+                ),
+                (
+                    "against",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="instruments.standard",
+                        verbose_name="compared with the standard",
+                    ),
+                ),
+                (
+                    "standard",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="checks", to="instruments.standard"
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-checked_on", "-pk"],
+            },
+        ),
+        migrations.CreateModel(
             name="Generator",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -473,6 +559,8 @@ class Migration(migrations.Migration):
                         verbose_name="coverage factor k",
                     ),
                 ),
+                ("issued_here", models.PositiveBigIntegerField(blank=True, editable=False, null=True)),
+                ("chain", models.JSONField(blank=True, default=list, editable=False)),
                 (
                     "document",
                     models.ForeignKey(
@@ -591,6 +679,16 @@ class Migration(migrations.Migration):
                         null=True,
                         validators=[lab.numbers.positive],
                         verbose_name="stated drift a year",
+                    ),
+                ),
+                (
+                    "permitted_error",
+                    lab.numbers.NumberField(
+                        blank=True,
+                        help_text="The limit for the forecast of its drift.",
+                        null=True,
+                        validators=[lab.numbers.positive],
+                        verbose_name="permitted error, ±",
                     ),
                 ),
                 (

@@ -4,6 +4,7 @@ from instruments.models.equipment import Status
 from instruments.models.generators import Generator
 from instruments.models.standards import CertificateTable, Standard, StandardCertificate, StandardChannel
 from instruments.models.studies import Study, StudyLevel, StudySensor
+from instruments.models.upkeep import IntermediateCheck, Maintenance
 
 __all__ = [
     "CertificateTable",
@@ -12,6 +13,8 @@ __all__ = [
     "Generator",
     "Instrument",
     "InstrumentChannel",
+    "IntermediateCheck",
+    "Maintenance",
     "Standard",
     "StandardCertificate",
     "StandardChannel",

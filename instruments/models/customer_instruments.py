@@ -11,6 +11,11 @@ from lab.numbers import NumberField, not_negative, positive
 from metrology.worksheet import FINEST_RESOLUTION
 
 
+class InstrumentQuerySet(RecordQuerySet["Instrument"]):
+    def shown_to_customer(self, customer_id: int) -> "InstrumentQuerySet":
+        return self.filter(customer=customer_id)
+
+
 class Instrument(SearchableRecord):
     class Sensor(models.TextChoices):
         CAPACITIVE = "capacitive", _("Capacitive")
@@ -41,7 +46,7 @@ class Instrument(SearchableRecord):
         help_text=_("Such an instrument is calibrated on its own."),
     )
 
-    objects = RecordQuerySet["Instrument"].as_manager()
+    objects = InstrumentQuerySet.as_manager()
     route = "instrument"
     found_by = ("maker", "model", "serial", "laboratory_number", "tag", "description")
     also_found_by = ("customer",)

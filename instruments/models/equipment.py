@@ -1,7 +1,9 @@
 """What the laboratory's standards and chambers have in common, and the dated documents about them."""
 
 from datetime import date
+from typing import Any
 
+from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils import timezone
@@ -40,6 +42,10 @@ class Equipment(SearchableRecord):
     @property
     def make(self) -> str:
         return " ".join(filter(None, (self.maker, self.model)))
+
+    @property
+    def maintenance(self) -> Any:
+        return apps.get_model("instruments.Maintenance").objects.filter(equipment=self.key)
 
     def valid_until(self, day: date) -> date | None:
         """The first day on which one of the documents in force on `day` runs out."""

@@ -1,7 +1,9 @@
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from dateutil.relativedelta import relativedelta
+from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
@@ -85,6 +87,13 @@ class StandardChannel(Measured):
         validators=[positive],
         help_text=_("Leave empty to derive the drift from the certificates."),
     )
+    permitted_error = NumberField(
+        _("permitted error, ±"),
+        null=True,
+        blank=True,
+        validators=[positive],
+        help_text=_("The limit for the forecast of its drift."),
+    )
     influence = NumberField(_("influence quantities, ±"), null=True, blank=True, validators=[not_negative])
     readout_uncertainty = NumberField(_("readout's U for k = 2"), null=True, blank=True, validators=[not_negative])
     readout_drift = NumberField(_("readout's drift, ±"), null=True, blank=True, validators=[not_negative])
@@ -93,7 +102,7 @@ class StandardChannel(Measured):
 
     # Terms of TH-007 6.1.1 that a certificate may leave out.
     FURTHER_TERMS = ("influence", "readout_uncertainty", "readout_drift", "repeatability", "hysteresis")
-    differences = ("resolution", "maker_accuracy", "yearly_drift", *FURTHER_TERMS)
+    differences = ("resolution", "maker_accuracy", "yearly_drift", "permitted_error", *FURTHER_TERMS)
 
     class Meta:
         ordering = ["quantity"]
@@ -127,6 +136,10 @@ class StandardCertificate(DatedDocument, SearchableRecord):
         _("coverage factor k"), default=Decimal(2), validators=[MinValueValidator(1), MaxValueValidator(15)]
     )
 
+    # For one issued by this laboratory: that certificate's id, and its own chain of traceability.
+    issued_here = models.PositiveBigIntegerField(null=True, blank=True, editable=False)
+    chain = models.JSONField(default=list, blank=True, editable=False)
+
     objects = RecordQuerySet["StandardCertificate"].as_manager()
     route = "standard-certificate"
     found_by = ("number", "issuer")
@@ -146,6 +159,10 @@ class StandardCertificate(DatedDocument, SearchableRecord):
         twins = self.standard.certificates.filter(is_void=False, number__iexact=self.number, issuer__iexact=self.issuer)
         if not self.is_void and twins.exclude(pk=self.pk).exists():
             raise ValidationError({"number": _("This standard already has this certificate.")})
+
+    @property
+    def assessments_raised(self) -> Any:
+        return apps.get_model("certificates.Assessment").objects.filter(cause=self.key)
 
     @property
     def interval_months(self) -> int:

@@ -1,14 +1,13 @@
 """Accounts. Nobody is handed a password: each person sets their own through a link that works once."""
 
-from django.contrib.auth.tokens import default_token_generator
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.urls import reverse
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from lab.actions.records import save_record
+from lab import mail
+from lab.actions.records import locked, save_record
 from lab.audit import Actor
 from lab.errors import Refusal
 from lab.models import Laboratory, User
@@ -46,15 +45,17 @@ def save_person(user: User, person: User) -> User:
 @transaction.atomic
 def make_password_link(user: User, person: User) -> str:
     permission = Can.KEEP_CUSTOMERS if person.roles == [Role.CUSTOMER] else Can.ADMINISTER
-    return password_link(Actor.permitted(user, permission), person)
+    path = password_link(Actor.permitted(user, permission), person)
+    if person.email and mail.can_send_links():
+        mail.post_password_link(person)
+    return path
 
 
 def password_link(actor: Actor, person: User) -> str:
-    """The link's path. It ends when a password is set, when the person signs in, or after three days."""
     if not person.is_active:
         raise Refusal(_("%(name)s may not sign in.") % {"name": person})
     actor.record(gettext_noop("Password link made"), person)
-    return reverse("set-password", args=[person.pk, default_token_generator.make_token(person)])
+    return person.password_path()
 
 
 @transaction.atomic
@@ -63,3 +64,17 @@ def set_password(person: User, password: str) -> None:
     person.set_password(password)
     person.save(update_fields=["password"])
     actor.record(gettext_noop("Password set"), person)
+
+
+@transaction.atomic
+def request_password_reset(email: str) -> None:
+    """Says nothing of whether the address is known."""
+    for person in User.objects.filter(email__iexact=email, is_active=True):
+        mail.post_password_link(person)
+
+
+@transaction.atomic
+def choose_language(person: User, language: str) -> None:
+    actor, stored = Actor.permitted(person, Can.SIGN_IN), locked(person)
+    stored.language = language
+    save_record(actor, stored)

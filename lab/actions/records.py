@@ -11,6 +11,7 @@ from django.utils.translation import gettext_noop
 from lab.audit import Actor, snapshot
 from lab.errors import Refusal
 from lab.models.base import Record
+from lab.models.events import ChainHead
 
 R = TypeVar("R", bound=Record)
 
@@ -82,8 +83,9 @@ def remove_record(actor: Actor, record: Record, reason: str = "") -> None:
 
 
 def locked(record: R) -> R:
-    """The record as it is stored now. Others who lock it wait until this transaction ends."""
-    return type(record)._base_manager.select_for_update(no_key=True).get(pk=record.pk)
+    """The record as it is stored now. Other writers wait until this transaction ends."""
+    ChainHead.take_turn()
+    return type(record)._base_manager.get(pk=record.pk)
 
 
 def stated(reason: str) -> str:

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, ClassVar
 
 from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import QuerySet
 from django.forms.renderers import TemplatesSetting
 from django.forms.utils import ErrorDict
@@ -40,6 +42,14 @@ class DateInput(forms.DateInput):
         super().__init__(format="%Y-%m-%d", attrs={"min": "1950-01-01", "max": "2199-12-31"})
 
 
+class DayField(forms.DateField):
+    """ISO only: 01/02/2026 would be read one way in Lima and another in Miami."""
+
+    widget = DateInput
+    input_formats = ["%Y-%m-%d"]
+    default_validators = [MinValueValidator(date(1950, 1, 1)), MaxValueValidator(date(2199, 12, 31))]
+
+
 class Styled(forms.BaseForm):
     """Lays fields out in sections, and takes the errors that an action raises."""
 
@@ -48,10 +58,9 @@ class Styled(forms.BaseForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **{"label_suffix": "", **kwargs})
-        for field in self.fields.values():
-            if isinstance(field, forms.DateField):
-                # ISO only: 01/02/2026 would be read one way in Lima and another in Miami.
-                field.widget, field.input_formats = DateInput(), ["%Y-%m-%d"]
+        for name, field in self.fields.items():
+            if type(field) is forms.DateField:
+                self.fields[name] = DayField(label=field.label, required=field.required, help_text=field.help_text)
             elif isinstance(field.widget, forms.Textarea):
                 field.widget.attrs["rows"] = 2
 
@@ -185,3 +194,8 @@ class RecordWithPartsForm(RecordForm):
     @property
     def filled_parts(self) -> list[Any]:
         return [part.instance for part in self.parts if part.is_filled]
+
+
+class PeriodForm(ActionForm):
+    since = forms.DateField(label=_("From"), required=False)
+    until = forms.DateField(label=_("To"), required=False)

@@ -77,3 +77,7 @@ class FirstAccountForm(RecordForm, NewPasswordForm):
 
     def create(self) -> User:
         return create_first_account(self.instance, self.cleaned_data["new_password"])
+
+
+class ResetForm(ActionForm):
+    email = forms.EmailField(label=_("E-mail"))

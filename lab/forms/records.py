@@ -14,9 +14,10 @@ ROOM = ["room_temperature_low", "room_temperature_high", "room_humidity_low", "r
 class LaboratoryForm(RecordForm):
     logo = StoredFileField(keep_logo, "image/png,image/jpeg", label=_("Logo"), help_text=_("PNG or JPEG, up to 5 MB."))
     sections = [
-        Section(_("On every certificate"), ["name", "contact", "address", "logo"]),
+        Section(_("On every certificate"), ["name", "contact", "address", "country", "logo"]),
         Section(_("Accreditation"), ["accreditation_body", "accreditation_number"]),
-        Section(_("Way of working"), ["time_zone", "decimal_mark", "one_person"]),
+        Section(_("Way of working"), ["time_zone", "language", "decimal_mark", "email", "one_person"]),
+        Section(_("Signed files"), ["timestamp_url", "embeds_worksheets"]),
         Section(_("Limits of the room"), ROOM, _("They apply where a procedure sets none of its own.")),
     ]
 
@@ -26,12 +27,17 @@ class LaboratoryForm(RecordForm):
             "name",
             "contact",
             "address",
+            "country",
             "logo",
             "accreditation_body",
             "accreditation_number",
             "time_zone",
+            "language",
             "decimal_mark",
+            "email",
             "one_person",
+            "timestamp_url",
+            "embeds_worksheets",
             *ROOM,
         ]
 
@@ -42,7 +48,7 @@ class LaboratoryForm(RecordForm):
 class CustomerForm(RecordForm):
     class Meta:
         model = Customer
-        fields = ["name", "tax_number", "address", "notes"]
+        fields = ["name", "tax_number", "address", "country", "language", "notes"]
 
     def commit(self, user: User) -> Customer:
         return save_customer(user, self.instance)
@@ -51,7 +57,7 @@ class CustomerForm(RecordForm):
 class ContactForm(RecordForm):
     class Meta:
         model = Contact
-        fields = ["name", "email", "telephone"]
+        fields = ["name", "email", "telephone", "receives_mail"]
 
     def commit(self, user: User) -> Contact:
         return save_contact(user, self.instance)

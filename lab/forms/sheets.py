@@ -8,7 +8,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from lab.numbers import parse_number
+from lab.numbers import marked, parse_number
 from metrology.rounding import text
 
 MOST_ROWS = 100
@@ -43,7 +43,7 @@ class SheetInput(forms.Widget):
 
     def __init__(self, columns: Sequence[Column]) -> None:
         super().__init__()
-        self.columns = columns
+        self.columns, self.is_typed = columns, False
         self.faulty: set[tuple[int, str]] = set()
 
     def value_from_datadict(self, data: Mapping[str, Any], files: Any, name: str) -> list[Row]:
@@ -58,7 +58,7 @@ class SheetInput(forms.Widget):
         return False
 
     def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:
-        filled = list(value or [])
+        filled = [{key: cell if self.is_typed else marked(cell) for key, cell in row.items()} for row in value or []]
         rows: list[Row] = [*filled, *[{}] * max(1, 6 - len(filled))][:MOST_ROWS]
         cells = [
             [(column, row.get(column.key, ""), (number, column.key) in self.faulty) for column in self.columns]
@@ -96,6 +96,6 @@ class SheetField(forms.Field):
 
 class _BoundSheet(forms.BoundField):
     def as_widget(self, *args: Any, **kwargs: Any) -> Any:
-        errors = self.errors.as_data()
+        errors, self.field.widget.is_typed = self.errors.as_data(), self.form.is_bound
         self.field.widget.faulty = {error.params["cell"] for error in errors if error.code == "cell" and error.params}
         return super().as_widget(*args, **kwargs)

@@ -32,8 +32,11 @@ class LaboratoryCommand(BaseCommand):
         if _pending_migrations():
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
 
+    def has_laboratory(self) -> bool:
+        return bool(connection.vendor != "sqlite" or connection.settings_dict["NAME"].exists())
+
     def need_laboratory(self) -> None:
-        if connection.vendor == "sqlite" and not connection.settings_dict["NAME"].exists():
+        if not self.has_laboratory():
             raise CommandError(f"There is no laboratory in {settings.ROCIO_HOME}. Set ROCIO_HOME to its data folder.")
         if _pending_migrations():
             raise CommandError("The database is not up to date. Run `rocio prepare` first.")

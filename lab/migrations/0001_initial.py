@@ -1,12 +1,14 @@
 from decimal import Decimal
 
 import django.contrib.auth.validators
+import django.core.validators
 import django.db.models.deletion
 import django.db.models.manager
 import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
+import lab.countries
 import lab.models.laboratory
 import lab.numbers
 
@@ -42,6 +44,16 @@ class Migration(migrations.Migration):
                 ("title", models.CharField(blank=True, max_length=100, verbose_name="position")),
                 ("email", models.EmailField(blank=True, max_length=254, verbose_name="e-mail")),
                 ("roles", models.JSONField(default=list, verbose_name="roles")),
+                (
+                    "language",
+                    models.CharField(
+                        blank=True,
+                        choices=[("en", "English"), ("es", "Español")],
+                        editable=False,
+                        max_length=2,
+                        verbose_name="language",
+                    ),
+                ),
                 ("is_active", models.BooleanField(default=True, verbose_name="may sign in")),
             ],
             options={
@@ -50,6 +62,14 @@ class Migration(migrations.Migration):
             },
             managers=[
                 ("accounts", django.db.models.manager.Manager()),
+            ],
+        ),
+        migrations.CreateModel(
+            name="ChainHead",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("sequence", models.PositiveBigIntegerField(default=0)),
+                ("hash", models.CharField(blank=True, max_length=64)),
             ],
         ),
         migrations.CreateModel(
@@ -72,6 +92,20 @@ class Migration(migrations.Migration):
                 ),
                 ("tax_number", models.CharField(blank=True, max_length=40, verbose_name="tax number")),
                 ("address", models.TextField(max_length=400, verbose_name="address")),
+                (
+                    "country",
+                    models.CharField(blank=True, choices=lab.countries.countries, max_length=2, verbose_name="country"),
+                ),
+                (
+                    "language",
+                    models.CharField(
+                        blank=True,
+                        choices=[("en", "English"), ("es", "Español")],
+                        help_text="Leave unset for the laboratory's usual one.",
+                        max_length=2,
+                        verbose_name="language of certificates and e-mails",
+                    ),
+                ),
                 (
                     "notes",
                     models.TextField(
@@ -106,6 +140,10 @@ class Migration(migrations.Migration):
                 ("name", models.CharField(max_length=150, verbose_name="name")),
                 ("email", models.EmailField(blank=True, max_length=150, verbose_name="e-mail")),
                 ("telephone", models.CharField(blank=True, max_length=40, verbose_name="telephone")),
+                (
+                    "receives_mail",
+                    models.BooleanField(default=True, verbose_name="is told by e-mail of certificates and due dates"),
+                ),
                 (
                     "account",
                     models.OneToOneField(
@@ -149,7 +187,9 @@ class Migration(migrations.Migration):
             name="Event",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
-                ("at", models.DateTimeField(default=django.utils.timezone.now, verbose_name="when")),
+                ("sequence", models.PositiveBigIntegerField(unique=True)),
+                ("hash", models.CharField(max_length=64)),
+                ("at", models.DateTimeField(db_index=True, default=django.utils.timezone.now, verbose_name="when")),
                 (
                     "role",
                     models.CharField(
@@ -189,12 +229,83 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name="Message",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("search_text", models.TextField(default="", editable=False)),
+                (
+                    "progress",
+                    models.CharField(
+                        choices=[
+                            ("waiting", "Waiting for a worker"),
+                            ("running", "In progress"),
+                            ("done", "Done"),
+                            ("failed", "Failed"),
+                        ],
+                        db_index=True,
+                        default="waiting",
+                        editable=False,
+                        max_length=10,
+                    ),
+                ),
+                ("progress_at", models.DateTimeField(default=django.utils.timezone.now, editable=False)),
+                ("attempts", models.PositiveIntegerField(default=0, editable=False)),
+                ("error", models.TextField(blank=True, editable=False)),
+                ("to", models.EmailField(max_length=254, verbose_name="to")),
+                ("subject", models.CharField(max_length=250, verbose_name="subject")),
+                ("body", models.TextField()),
+                ("occasion", models.CharField(max_length=80)),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now, verbose_name="written")),
+                (
+                    "link_for",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-pk"],
+                "constraints": [models.UniqueConstraint(fields=("occasion", "to"), name="one_message_for_an_occasion")],
+            },
+        ),
+        migrations.CreateModel(
             name="Laboratory",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("name", models.CharField(max_length=200, verbose_name="name")),
                 ("address", models.TextField(max_length=400, verbose_name="address")),
                 ("contact", models.CharField(blank=True, max_length=200, verbose_name="telephone, e-mail or web site")),
+                ("email", models.EmailField(blank=True, max_length=254, verbose_name="e-mail for replies")),
+                ("country", models.CharField(choices=lab.countries.countries, max_length=2, verbose_name="country")),
+                (
+                    "language",
+                    models.CharField(
+                        choices=[("en", "English"), ("es", "Español")],
+                        default="en",
+                        help_text="Of certificates and e-mails, where a customer has chosen none.",
+                        max_length=2,
+                        verbose_name="usual language",
+                    ),
+                ),
+                (
+                    "embeds_worksheets",
+                    models.BooleanField(
+                        default=True,
+                        help_text="An assessor can then recompute a certificate from its file alone.",
+                        verbose_name="embed the worksheets in each PDF",
+                    ),
+                ),
+                (
+                    "timestamp_url",
+                    models.URLField(
+                        blank=True,
+                        validators=[django.core.validators.URLValidator(["http", "https"])],
+                        verbose_name="time-stamp server (RFC 3161)",
+                    ),
+                ),
                 (
                     "accreditation_body",
                     models.CharField(

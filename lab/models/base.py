@@ -3,6 +3,7 @@
 import unicodedata
 from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Self, TypeVar
 
+from django.apps import apps
 from django.db import models
 from django.urls import reverse
 
@@ -56,6 +57,11 @@ class Record(models.Model):
         return reverse(self.route, args=[self.pk]) if self.route else self.shown_on.get_absolute_url()
 
     @property
+    def key(self) -> str:
+        """Names it among the records of every app: "lab.customer:7"."""
+        return f"{self._meta.label_lower}:{self.pk}"
+
+    @property
     def shown_on(self) -> "Record":
         """The record whose page shows this one, and whose history takes its events."""
         return self
@@ -95,3 +101,9 @@ class AppendOnlyRecord(Record):
 
     def delete(self, *args: Any, **kwargs: Any) -> NoReturn:
         raise Unchangeable(f"{type(self).__name__} records are never deleted.")
+
+
+def by_key(key: str) -> Record:
+    label, _, pk = key.partition(":")
+    record: Record = apps.get_model(label)._base_manager.get(pk=pk)
+    return record

@@ -1,3 +1,7 @@
+import hashlib
+import json
+from collections.abc import Iterable, Iterator
+from datetime import UTC
 from typing import Any
 
 from django.apps import apps
@@ -10,10 +14,32 @@ from lab.models.base import AppendOnlyQuerySet, AppendOnlyRecord
 from lab.permissions import Role
 
 
+class ChainHead(models.Model):
+    """The newest event's number and hash, in one row."""
+
+    sequence = models.PositiveBigIntegerField(default=0)
+    hash = models.CharField(max_length=64, blank=True)
+
+    def __str__(self) -> str:
+        return f"{self.sequence}:{self.hash}"
+
+    @classmethod
+    def take_turn(cls) -> "ChainHead":
+        """Writers go one at a time, as the chain needs. Each takes this lock before any other, so none deadlocks."""
+        return cls.objects.select_for_update().get_or_create(pk=1)[0]
+
+    @classmethod
+    def current_sequence(cls) -> models.Subquery:
+        return models.Subquery(cls.objects.values("sequence")[:1])
+
+
 class Event(AppendOnlyRecord):
     """One change: who, in which role, when, before, after and why."""
 
-    at = models.DateTimeField(_("when"), default=timezone.now)
+    sequence = models.PositiveBigIntegerField(unique=True)
+    # Of this event and of the one before it.
+    hash = models.CharField(max_length=64)
+    at = models.DateTimeField(_("when"), default=timezone.now, db_index=True)
     # None for a worker or a command.
     actor = models.ForeignKey("lab.User", models.PROTECT, verbose_name=_("who"), null=True, related_name="+")
     role = models.CharField(_("role"), max_length=20, choices=Role, blank=True)
@@ -36,6 +62,26 @@ class Event(AppendOnlyRecord):
     def __str__(self) -> str:
         return f"{gettext(self.action)}: {self.record_name}"
 
+    def hash_after(self, previous: str) -> str:
+        facts = [
+            previous,
+            self.sequence,
+            self.at.astimezone(UTC).isoformat(timespec="microseconds"),
+            self.actor_id,
+            self.role,
+            self.action,
+        ]
+        facts += [
+            self.record_type,
+            self.record_id,
+            self.record_name,
+            self.listed_under,
+            self.before,
+            self.after,
+            self.reason,
+        ]
+        return hashlib.sha256(json.dumps(facts, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
     @property
     def changes(self) -> list[tuple[str, Any, Any]]:
         """Each changed field's label, with its value before and after."""
@@ -44,3 +90,22 @@ class Event(AppendOnlyRecord):
         order = {name: position for position, name in enumerate(labels)}
         names = sorted({*self.before, *self.after}, key=lambda name: (order.get(name, len(order)), name))
         return [(labels.get(name) or gettext(name), self.before.get(name), self.after.get(name)) for name in names]
+
+
+def event_rows(events: Iterable[Event]) -> Iterator[list[Any]]:
+    """For a spreadsheet."""
+    yield ["#", _("When"), _("Who"), _("Role"), _("What"), _("Record"), _("Before"), _("After"), _("Why"), "SHA-256"]
+    for event in events:
+        values = (json.dumps(one, ensure_ascii=False)[:32000] if one else "" for one in (event.before, event.after))
+        when = timezone.localtime(event.at).isoformat(timespec="seconds")
+        yield [
+            event.sequence,
+            when,
+            event.actor or "Rocío",
+            event.get_role_display(),
+            gettext(event.action),
+            event.record_name,
+            *values,
+            event.reason,
+            event.hash,
+        ]

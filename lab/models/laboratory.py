@@ -1,18 +1,26 @@
+from contextvars import ContextVar
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
+from django.core.validators import URLValidator
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from lab.countries import countries
 from lab.models.base import Record, RecordQuerySet
+from lab.models.events import ChainHead
 from lab.models.measured import check_spans
 from lab.numbers import NumberField
 from metrology.quantities import Interval, Quantity
+
+# Lets the demo build years of history through the real actions.
+DEMO_DAY: ContextVar[date | None] = ContextVar("demo day", default=None)
 
 
 @cache
@@ -27,6 +35,23 @@ class Laboratory(Record):
     name = models.CharField(_("name"), max_length=200)
     address = models.TextField(_("address"), max_length=400)
     contact = models.CharField(_("telephone, e-mail or web site"), max_length=200, blank=True)
+    email = models.EmailField(_("e-mail for replies"), blank=True)
+    country = models.CharField(_("country"), max_length=2, choices=countries)
+    language = models.CharField(
+        _("usual language"),
+        max_length=2,
+        choices=settings.LANGUAGES,
+        default="en",
+        help_text=_("Of certificates and e-mails, where a customer has chosen none."),
+    )
+    embeds_worksheets = models.BooleanField(
+        _("embed the worksheets in each PDF"),
+        default=True,
+        help_text=_("An assessor can then recompute a certificate from its file alone."),
+    )
+    timestamp_url = models.URLField(
+        _("time-stamp server (RFC 3161)"), blank=True, validators=[URLValidator(["http", "https"])]
+    )
     logo = models.ForeignKey(
         "lab.StoredFile", models.PROTECT, verbose_name=_("logo"), null=True, blank=True, related_name="+"
     )
@@ -67,8 +92,9 @@ class Laboratory(Record):
 
     @classmethod
     def lock(cls) -> "Laboratory":
-        """Makes other transactions that lock it wait until this one ends."""
-        return cls.objects.select_for_update().get(pk=cls.get().pk)
+        """Makes other writers wait until this transaction ends."""
+        ChainHead.take_turn()
+        return cls.get()
 
     def clean(self) -> None:
         check_spans(self, "room")
@@ -82,7 +108,7 @@ class Laboratory(Record):
 
     @property
     def is_set_up(self) -> bool:
-        return bool(self.name and self.address)
+        return bool(self.name and self.address and self.country)
 
     @property
     def zone(self) -> ZoneInfo:
@@ -92,7 +118,7 @@ class Laboratory(Record):
         return moment.astimezone(self.zone).date()
 
     def today(self) -> date:
-        return self.day_of(timezone.now())
+        return DEMO_DAY.get() or self.day_of(timezone.now())
 
 
 class Counter(models.Model):

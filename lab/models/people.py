@@ -1,9 +1,12 @@
 import unicodedata
 
+from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.auth.tokens import default_token_generator
 from django.contrib.auth.validators import UnicodeUsernameValidator
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from lab.models.base import RecordQuerySet, SearchableRecord
@@ -31,6 +34,7 @@ class User(AbstractBaseUser, SearchableRecord):
         related_name="accounts",
         help_text=_("For the customer role: whose certificates this person sees."),
     )
+    language = models.CharField(_("language"), max_length=2, choices=settings.LANGUAGES, blank=True, editable=False)
     is_active = models.BooleanField(_("may sign in"), default=True)
 
     accounts = Accounts()
@@ -57,6 +61,10 @@ class User(AbstractBaseUser, SearchableRecord):
             raise ValidationError({"roles": _("Choose from the roles listed.")})
         if self.roles and (Role.CUSTOMER in self.roles) != (self.customer_id is not None):
             raise ValidationError({"customer": _("Choose a customer for the customer role, and only for it.")})
+
+    def password_path(self) -> str:
+        """It ends when a password is set, when the person signs in, or after three days."""
+        return reverse("set-password", args=[self.pk, default_token_generator.make_token(self)])
 
     def role_for(self, permission: Can) -> Role | None:
         return next((role for role in ROLES[permission] if self.is_active and role in self.roles), None)

@@ -23,12 +23,16 @@ UNFINISHED = (Progress.WAITING, Progress.RUNNING)
 class Work(Record):
     # The dotted name of the Celery task that does it.
     task: ClassVar[str]
+    # After a failure the sweep tries again, ever more slowly, up to this many times in all.
+    most_tries: ClassVar[int] = 1
+    # Where this is set, the database freezes every other field from the start, and all of them once it is done.
+    filled_by_worker: ClassVar[tuple[str, ...] | None] = None
 
     progress = models.CharField(
         max_length=10, choices=Progress, default=Progress.WAITING, db_index=True, editable=False
     )
     progress_at = models.DateTimeField(default=timezone.now, editable=False)
-    attempts = models.PositiveSmallIntegerField(default=0, editable=False)
+    attempts = models.PositiveIntegerField(default=0, editable=False)
     error = models.TextField(blank=True, editable=False)
 
     class Meta:

@@ -3,7 +3,9 @@
 import atexit
 import threading
 from base64 import b64encode
+from collections.abc import Mapping
 from functools import cache
+from io import BytesIO
 from typing import Any
 
 from django.conf import settings
@@ -24,13 +26,19 @@ def logo_url(pk: int | None) -> str | None:
     return data_url(StoredFile.objects.get(pk=pk).read(), "image/png") if pk else None
 
 
-def pdf_of(html: str) -> bytes:
+def pdf_of(html: str, attached: Mapping[str, bytes] | None = None) -> bytes:
     with _rendering:
         stylesheet, fonts, fetcher = _style()
-        from weasyprint import HTML
+        from weasyprint import HTML, Attachment
 
+        files = [
+            Attachment(file_obj=BytesIO(content), name=name, description=name, relationship="Data")
+            for name, content in (attached or {}).items()
+        ]
         document = HTML(string=html, url_fetcher=fetcher)
-        return bytes(document.write_pdf(stylesheets=[stylesheet], font_config=fonts, pdf_variant="pdf/a-3b"))
+        return bytes(
+            document.write_pdf(stylesheets=[stylesheet], font_config=fonts, pdf_variant="pdf/a-3b", attachments=files)
+        )
 
 
 @cache
@@ -52,3 +60,9 @@ def _style() -> tuple[Any, Any, Any]:
         url_fetcher=URLFetcher(allowed_protocols=["file"], fail_on_errors=True),
     )
     return stylesheet, fonts, URLFetcher(allowed_protocols=["data"], fail_on_errors=True)
+
+
+def qr_url(address: str) -> str:
+    import segno
+
+    return str(segno.make_qr(address, error="m").svg_data_uri(border=2, omitsize=True, xmldecl=False))

@@ -13,6 +13,7 @@ from django.utils.translation import gettext
 
 from lab import audit, wording
 from lab.models.base import Record
+from lab.numbers import marked
 from metrology import rounding
 from metrology.quantities import Quantity
 
@@ -25,7 +26,7 @@ def figure(value: Decimal | str | None) -> str:
     """A number as it was typed or reported, with a true minus sign."""
     if value is None or value == "":
         return "—"
-    return (rounding.text(value) if isinstance(value, Decimal) else str(value)).replace("-", "−")
+    return marked(value if isinstance(value, Decimal) else str(value)).replace("-", "−")
 
 
 @register.filter
@@ -106,7 +107,7 @@ def button(context: RequestContext, url: str, label: str, style: str = "") -> di
 def nav_link(context: RequestContext, route: str, label: str, *also: str) -> str:
     url = reverse(route)
     path = context.request.path
-    here = path == url if url == "/" else path.startswith((url, *also))
+    here = path == url or path.startswith(also if url == "/" else (url, *also))
     return format_html('<a href="{}" aria-current="{}">{}</a>', url, "page" if here else "false", label)
 
 

@@ -2,21 +2,24 @@
 
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth import login, update_session_auth_hash
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.tokens import default_token_generator
 from django.contrib.auth.views import LoginView
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.crypto import constant_time_compare
 from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
 
-from lab.actions.people import first_account_token, set_password
-from lab.forms.people import ChangePasswordForm, FirstAccountForm, NewPasswordForm, SignInForm
+from lab import mail
+from lab.actions.people import choose_language, first_account_token, request_password_reset, set_password
+from lab.forms.people import ChangePasswordForm, FirstAccountForm, NewPasswordForm, ResetForm, SignInForm
 from lab.models import User
 from lab.permissions import STAFF, Can
-from lab.views.base import Request, allowed, form_page, posted
+from lab.views.base import Request, allowed, form_page, next_page, posted
 
 DOOR = "layout/door.html"
 
@@ -82,6 +85,38 @@ def change_password(request: Request) -> HttpResponse:
     return form_page(
         request, form, change, title=_("Change password"), back=reverse("home"), done=_("Password changed.")
     )
+
+
+@login_not_required
+def reset_password(request: HttpRequest) -> HttpResponse:
+    title = _("Forgotten password")
+    if not mail.can_send_links():
+        return render(
+            request, "layout/error.html", {"title": title, "cause": _("Ask the laboratory for a new password link.")}
+        )
+    form = ResetForm(*posted(request))
+    return form_page(
+        request,
+        form,
+        lambda: request_password_reset(form.cleaned_data["email"]),
+        title=title,
+        back=reverse("sign-in"),
+        done=_("If that address has an account, a link is on its way to it."),
+        template=DOOR,
+        submit=_("Send me a link"),
+    )
+
+
+@login_not_required
+@require_POST
+def language(request: HttpRequest) -> HttpResponse:
+    """Kept in the account, and in a cookie for the pages before signing in."""
+    response, chosen = redirect(next_page(request) or "home"), request.POST.get("language", "")
+    if chosen in dict(settings.LANGUAGES):
+        response.set_cookie(settings.LANGUAGE_COOKIE_NAME, chosen, max_age=365 * 86400, samesite="Lax")
+        if isinstance(request.user, User):
+            choose_language(request.user, chosen)
+    return response
 
 
 def _link_is_spent(request: HttpRequest) -> HttpResponse:

@@ -12,6 +12,7 @@ from django.contrib import messages
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.http import content_disposition_header, url_has_allowed_host_and_scheme
@@ -20,7 +21,7 @@ from django.utils.translation import gettext as _
 from django_tables2 import RequestConfig, Table
 
 from lab.errors import NotPermitted, Refusal
-from lab.forms.base import RecordForm, Styled
+from lab.forms.base import ReasonForm, RecordForm, Styled
 from lab.models import Customer, Laboratory, StoredFile, User
 from lab.models.base import Record, RecordQuerySet
 from lab.permissions import Can, require
@@ -28,7 +29,7 @@ from lab.tabular import Unreadable, export
 from lab.wording import say
 
 R = TypeVar("R", bound=Record)
-View = Callable[..., HttpResponse]
+View = Callable[..., HttpResponseBase]
 
 PAGE_SIZE = 50
 MOST_EXPORTED = 20_000
@@ -55,7 +56,7 @@ class Link:
 def allowed(permission: Can) -> Callable[[View], View]:
     def decorate(view: View) -> View:
         @wraps(view)
-        def guarded(request: Request, *args: Any, **kwargs: Any) -> HttpResponse:
+        def guarded(request: Request, *args: Any, **kwargs: Any) -> HttpResponseBase:
             require(request.user, permission)
             try:
                 return view(request, *args, **kwargs)
@@ -184,6 +185,24 @@ def record_page(
     return form_page(request, form, commit, title=title, back=back, done=_("Saved."), **options)
 
 
+def reason_page(
+    request: Request, record: R, action: Callable[[User, R, str], Any], title: str, intro: str, **options: Any
+) -> HttpResponse:
+    """Asks why, and does the action."""
+    form, back = ReasonForm(*posted(request)), record.get_absolute_url()
+    return form_page(
+        request,
+        form,
+        lambda: action(request.user, record, form.cleaned_data["reason"]),
+        title=title,
+        back=back,
+        parent=record,
+        intro=intro,
+        submit=title,
+        **options,
+    )
+
+
 def press(request: Request, action: Callable[[], Any], *, back: str, done: str = "") -> HttpResponse:
     """For a button: does the action, or says why not, and goes back."""
     try:
@@ -235,9 +254,13 @@ def download(stored: StoredFile) -> HttpResponse:
 def spreadsheet(rows: Iterable[Sequence[Any]], title: str, kind: str) -> HttpResponse:
     if kind not in EXPORTS:
         raise Http404
-    cells = [
+    cells = cells_of(rows)
+    content = export.to_csv(cells, Laboratory.get().decimal_mark) if kind == "csv" else export.to_xlsx(cells, title)
+    return file_response(content, f"{slugify(title)}.{kind}", EXPORTS[kind])
+
+
+def cells_of(rows: Iterable[Sequence[Any]]) -> list[list[Any]]:
+    return [
         [cell if cell is None or isinstance(cell, int | float | Decimal | date) else str(cell) for cell in row]
         for row in rows
     ]
-    content = export.to_csv(cells, Laboratory.get().decimal_mark) if kind == "csv" else export.to_xlsx(cells, title)
-    return file_response(content, f"{slugify(title)}.{kind}", EXPORTS[kind])

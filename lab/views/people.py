@@ -4,6 +4,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from lab import mail
 from lab.actions.people import make_password_link
 from lab.forms.people import PersonForm
 from lab.models import User
@@ -49,4 +50,8 @@ def password_link(request: Request, pk: int) -> HttpResponse:
 
 def link_page(request: Request, account: User, *, back: str) -> HttpResponse:
     link = absolute(request, make_password_link(request.user, account))
-    return render(request, "lab/password_link.html", {"account": account, "link": link, "back": back})
+    return render(
+        request,
+        "lab/password_link.html",
+        {"account": account, "link": link, "is_mailed": account.email and mail.can_send_links(), "back": back},
+    )

@@ -9,7 +9,7 @@ from calibration.actions.orders import save_job, save_order
 from calibration.actions.readings import Entry, enter_readings
 from calibration.actions.runs import Plan, save_run
 from calibration.grid import Grid
-from calibration.models import Job, Order, Run
+from calibration.models import Authorization, Job, Order, Run
 from calibration.review import Review
 from certificates.actions.issue import approve_job
 from certificates.actions.series import save_series
@@ -33,6 +33,7 @@ from lab.actions.laboratory import save_laboratory
 from lab.actions.people import create_first_account, save_person
 from lab.celery import app
 from lab.models import Customer, Laboratory, User
+from metrology.procedures import PROCEDURES
 from metrology.quantities import Quantity
 
 HUMIDITY, TEMPERATURE = Quantity.HUMIDITY, Quantity.TEMPERATURE
@@ -68,11 +69,12 @@ class Lab:
         self.administrator = create_first_account(
             User(username="administrator", name="The administrator", roles=["administrator"]), PASSWORD
         )
+        self.manager = self.person("manager", "quality_manager")
         self.technician = self.person("technician", "technician")
         self.signatory = self.person("signatory", "signatory")
-        self.manager = self.person("manager", "quality_manager")
         laboratory = Laboratory.get()
         laboratory.name, laboratory.address, laboratory.time_zone = "Test Laboratory", "1 Test Street", "America/Lima"
+        laboratory.country = "PE"
         save_laboratory(self.administrator, laboratory)
         save_series(self.administrator, Series.get())
         self.customer = self.add_customer("Almacén Perú")
@@ -90,9 +92,17 @@ class Lab:
         )
 
     def person(self, username, *roles, **fields):
-        return save_person(
+        """A technician or a signatory is authorized for every procedure."""
+        person = save_person(
             self.administrator, User(username=username, name=f"The {username}", roles=list(roles), **fields)
         )
+        if {"technician", "signatory"} & set(roles):
+            Authorization.objects.bulk_create(
+                Authorization(person=person, procedure=key, activity=activity, until=days_ago(-800))
+                for key in PROCEDURES
+                for activity in ("perform", "sign")
+            )
+        return person
 
     def add_customer(self, name):
         return save_customer(self.technician, Customer(name=name, address="2 Test Street"))

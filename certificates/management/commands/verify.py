@@ -24,3 +24,7 @@ class Command(LaboratoryCommand):
             f"{file}: certificate {certificate}, issued on {certificate.issued_on} by "
             f"{certificate.content['laboratory']['name']}, is unaltered.\nSigned with {certificate.signing_key}."
         )
+        if certificate.is_withdrawn:
+            self.stdout.write("It has been withdrawn, and is no longer valid.")
+        elif certificate.replacement:
+            self.stdout.write(f"It has been replaced by {certificate.replacement}, and is no longer valid.")

@@ -1,0 +1,47 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from calibration.models.calculations import Calculation
+from calibration.models.orders import Job
+from instruments.models import Standard
+from lab.models.measured import Measured
+
+
+class Reliance(models.Model):
+    """That a calculation rests on a record or a person, at whatever depth. It answers "what relied on this?"."""
+
+    calculation = models.ForeignKey(Calculation, models.PROTECT, related_name="reliances")
+    key = models.CharField(max_length=80)
+    # Of the measurement.
+    day = models.DateField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["key", "calculation"], name="reliance_once")]
+
+    def __str__(self) -> str:
+        return f"{self.calculation}: {self.key}"
+
+
+class Revision(Measured):
+    """What was learnt later of a standard, as it applies on one job's day. An amendment computes with it."""
+
+    job = models.ForeignKey(Job, models.PROTECT, related_name="revisions")
+    standard = models.ForeignKey(Standard, models.PROTECT, verbose_name=_("standard"), related_name="+")
+    # Pairs of a level and the shift of the correction there, as text.
+    shifts = models.JSONField(_("shifts"))
+    least_drift = models.CharField(_("least drift"), max_length=30)
+    # Printed on the certificate.
+    sentence = models.JSONField()
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["job", "standard", "quantity"], name="one_revision_of_a_standard")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.standard.code}: {self.get_quantity_display()}"
+
+    @property
+    def shown_on(self) -> Job:
+        return self.job

@@ -1,0 +1,60 @@
+"""An issued certificate never changes. It is replaced by an amendment, or withdrawn (ISO/IEC 17025 7.8.8)."""
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from calibration.actions.orders import change_job
+from calibration.models import Job, JobState
+from certificates.actions import in_house, notices
+from certificates.models import Certificate, Withdrawal
+from lab.actions.records import locked, stated
+from lab.audit import Actor
+from lab.errors import Refusal
+from lab.models import Laboratory, User
+from lab.permissions import Can
+
+
+@transaction.atomic
+def start_amendment(user: User, certificate: Certificate, reason: str) -> Job:
+    """Reopens its job, which goes through review again. The certificate stands until its replacement is signed."""
+    actor = Actor.permitted(user, Can.AMEND)
+    job = _latest(certificate).job
+    if job.state != JobState.APPROVED:
+        raise Refusal(_("An amendment of this certificate is already under way."))
+    job.state, job.amendment_reason = JobState.MEASURING, stated(reason)
+    actor.record(gettext_noop("Amendment started"), certificate, reason=job.amendment_reason)
+    return change_job(actor, job, gettext_noop("Amendment started"), job.amendment_reason)
+
+
+@transaction.atomic
+def abandon_amendment(user: User, job: Job, reason: str) -> Job:
+    actor, job = Actor.permitted(user, Can.AMEND), locked(job)
+    if not job.amendment_reason:
+        raise Refusal(_("No amendment of this job is under way."))
+    job.state, job.amendment_reason, job.comment = JobState.APPROVED, "", ""
+    job.submitted_by = job.submitted_by or job.certificates.all()[0].calculation.requested_by
+    return change_job(actor, job, gettext_noop("Amendment abandoned"), stated(reason))
+
+
+@transaction.atomic
+def withdraw_certificate(user: User, certificate: Certificate, reason: str) -> Withdrawal:
+    actor, certificate = Actor.permitted(user, Can.AMEND), _latest(certificate)
+    if certificate.is_withdrawn:
+        raise Refusal(_("This certificate is already withdrawn."))
+    withdrawal = Withdrawal.objects.create(
+        certificate=certificate, reason=stated(reason), withdrawn_by=user, withdrawn_on=Laboratory.get().today()
+    )
+    actor.record(gettext_noop("Withdrawn"), certificate, reason=withdrawal.reason)
+    in_house.void_copies(actor, certificate, withdrawal.reason)
+    notices.tell_of_withdrawal(withdrawal)
+    return withdrawal
+
+
+def _latest(certificate: Certificate) -> Certificate:
+    certificate = locked(certificate)
+    if not certificate.is_done:
+        raise Refusal(_("This certificate has not been signed yet."))
+    if later := getattr(certificate, "replaced_by", None):
+        raise Refusal(_("This certificate is replaced by %(number)s. Act on that one.") % {"number": later})
+    return certificate

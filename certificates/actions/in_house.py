@@ -1,0 +1,79 @@
+"""A working standard calibrated here takes that certificate into its history, and follows what becomes of it."""
+
+from datetime import date
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from calibration.traceability import flattened
+from certificates.models import Certificate
+from instruments import doubts
+from instruments.actions.equipment import keep_certificate
+from instruments.models import CertificateTable, Standard, StandardCertificate
+from lab.actions.records import locked, save_record
+from lab.audit import SYSTEM, Actor
+from lab.errors import Refusal
+from lab.models import User
+from lab.permissions import Can
+
+
+@transaction.atomic
+def adopt_certificate(user: User, certificate: Certificate) -> StandardCertificate:
+    actor, certificate = Actor.permitted(user, Can.KEEP_EQUIPMENT), locked(certificate)
+    serial = certificate.content["item"]["serial"]
+    standards = list(Standard.objects.filter(serial__iexact=serial)) if serial else []
+    if not certificate.is_in_force or len(standards) != 1:
+        raise Refusal(_("This needs a valid certificate, and exactly one standard with its serial number."))
+    if any(node["key"] == standards[0].key and node["depth"] == 0 for node in flattened(certificate.calculation.chain)):
+        raise Refusal(_("A standard cannot be calibrated against itself."))
+    return _adopt(actor, certificate, standards[0])
+
+
+def follow_amendment(amendment: Certificate) -> None:
+    assert amendment.replaces
+    for earlier in void_copies(SYSTEM, amendment.replaces, amendment.content["replaces"]["reason"]):
+        later = _adopt(SYSTEM, amendment, earlier.standard)
+        for before in earlier.tables.all():
+            if after := later.tables.filter(quantity=before.quantity).first():
+                doubts.after_correction(before, after, earlier)
+
+
+def void_copies(actor: Actor, certificate: Certificate, reason: str) -> list[StandardCertificate]:
+    copies = list(StandardCertificate.objects.filter(issued_here=certificate.pk, is_void=False))
+    for copy in copies:
+        copy.is_void = True
+        save_record(actor, copy, reason)
+    return copies
+
+
+def _adopt(actor: Actor, certificate: Certificate, standard: Standard) -> StandardCertificate:
+    content = certificate.content
+    as_found = {one["quantity"]: one["rows"] for one in content["results"] if one not in certificate.final_results}
+    tables = []
+    for result in (one for one in certificate.final_results if standard.channel(one["quantity"])):
+        before = {row["nominal"]: {"as_found": row["correction"]} for row in as_found.get(result["quantity"], ())}
+        points = [
+            {
+                "indication": row["indication"],
+                "correction": row["correction"],
+                "uncertainty": row["expanded_uncertainty"],
+                **before.get(row["nominal"], {}),
+            }
+            for row in result["rows"]
+        ]
+        # A single point fits no curve, and leaves nothing to interpolate.
+        tables.append(
+            CertificateTable(
+                quantity=result["quantity"], points=points, interpolation_error=0 if len(points) == 1 else None
+            )
+        )
+    record = StandardCertificate(
+        standard=standard,
+        issuer=content["laboratory"]["name"],
+        number=certificate.number,
+        measured_on=date.fromisoformat(content["run"]["finished_on"]),
+        document=certificate.file,
+        issued_here=certificate.pk,
+        chain=certificate.calculation.chain,
+    )
+    return keep_certificate(actor, record, tables)

@@ -1,0 +1,89 @@
+"""What customers are told by e-mail, in their certificate's language."""
+
+from collections.abc import Callable
+from datetime import timedelta
+from typing import Any
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Exists, OuterRef
+from django.utils.translation import gettext as _
+
+from calibration.models import Job, JobState
+from certificates.content import in_its_language
+from certificates.models import Certificate, Withdrawal
+from lab import mail
+from lab.models import Laboratory, Message
+
+REMINDER_DAYS = 30
+Words = Callable[[dict[str, Any]], tuple[str, str]]
+
+
+def tell_of_issue(certificate: Certificate) -> None:
+    def words(facts: dict[str, Any]) -> tuple[str, str]:
+        if replaces := certificate.content["replaces"]:
+            facts |= {"earlier": replaces["number"], "reason": replaces["reason"]}
+            body = _(
+                "%(number)s, for your %(item)s, replaces %(earlier)s, which is no longer valid. Reason: %(reason)s"
+            )
+            return _("Certificate %(earlier)s is replaced by %(number)s") % facts, body % facts
+        return _("Certificate %(number)s is ready") % facts, _(
+            "%(number)s, for your %(item)s, has been issued."
+        ) % facts
+
+    _tell(certificate, f"issued:{certificate.pk}", words)
+
+
+def tell_of_withdrawal(withdrawal: Withdrawal) -> None:
+    def words(facts: dict[str, Any]) -> tuple[str, str]:
+        body = _("%(number)s, for your %(item)s, has been withdrawn and must no longer be used. Reason: %(reason)s")
+        return _("Certificate %(number)s is withdrawn") % facts, body % {**facts, "reason": withdrawal.reason}
+
+    _tell(withdrawal.certificate, f"withdrawn:{withdrawal.certificate_id}", words)
+
+
+def tell_in_own_words(certificate: Certificate, occasion: str, words: str) -> int:
+    return _tell(certificate, occasion, lambda facts: (_("A notice about certificate %(number)s") % facts, words))
+
+
+def remind_of_due_dates() -> None:
+    """Once for each certificate, unless its instrument has come back since."""
+    if not mail.can_send():
+        return
+    today = Laboratory.get().today()
+    back = Job.objects.filter(instrument=OuterRef("job__instrument"), pk__gt=OuterRef("job")).exclude(
+        state=JobState.CANCELLED
+    )
+    due = Certificate.objects.in_force().filter(
+        ~Exists(back), due_on__range=(today, today + timedelta(days=REMINDER_DAYS))
+    )
+
+    def words(facts: dict[str, Any]) -> tuple[str, str]:
+        body = _(
+            "By the interval agreed with you, your %(item)s (certificate %(number)s) is due for calibration on %(due)s."
+        )
+        return _("Calibration due on %(due)s") % facts, body % facts
+
+    occasions = {f"due:{job}:{day}": pk for pk, job, day in due.values_list("pk", "job", "due_on")}
+    for told in Message.objects.filter(occasion__in=occasions).values_list("occasion", flat=True):
+        occasions.pop(told, None)
+    for occasion, pk in occasions.items():
+        with transaction.atomic():
+            _tell(Certificate.objects.get(pk=pk), occasion, words)
+
+
+def _tell(certificate: Certificate, occasion: str, words: Words) -> int:
+    """Returns the number of addresses that it goes to."""
+    item = certificate.content["item"]
+    named = " ".join(
+        filter(None, (item["description"], item["maker"], item["model"], item["serial"] or item["laboratory_number"]))
+    )
+    with in_its_language(certificate.content):
+        subject, body = words({"number": certificate.number, "item": named, "due": certificate.due_on})
+    link = f"\n\n{settings.PUBLIC_URL}{certificate.get_absolute_url()}" if settings.PUBLIC_URL else ""
+    addresses = set(
+        certificate.customer.contacts.filter(receives_mail=True).exclude(email="").values_list("email", flat=True)
+    )
+    for address in sorted(addresses):
+        mail.post(address, occasion, subject, body + link)
+    return len(addresses) if mail.can_send() else 0

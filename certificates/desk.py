@@ -1,0 +1,63 @@
+"""What the quality manager should look at."""
+
+from collections import Counter
+from datetime import timedelta
+from statistics import median
+from typing import Any
+
+from django.db.models import Count, Q
+
+from calibration.models import Authorization, Deviation, Job, JobState
+from certificates.models import Assessment, Certificate
+from instruments.models import Chamber, Generator, Standard, Status, Study
+from instruments.models.equipment import DUE_SOON_DAYS
+from lab.models import Laboratory
+
+RECENT_DAYS = 90
+_MOST_COUNTED = 500
+
+
+def equipment_to_watch() -> list[Any]:
+    """Suspended and overdue first."""
+    kept = (
+        Standard.objects.with_history(),
+        Chamber.objects.prefetch_related("characterizations"),
+        Generator.objects.all(),
+    )
+    found = [one for records in kept for one in records.exclude(status=Status.RETIRED) if one.standing.tone != "good"]
+    return sorted(found, key=lambda one: one.standing.tone != "bad")
+
+
+def with_counts() -> Any:
+    return Assessment.objects.annotate(
+        affected=Count("impacts"),
+        undecided=Count("impacts", filter=Q(impacts__decision="")),
+        flipped=Count("impacts", filter=Q(impacts__flips=True)),
+    ).order_by("-pk")
+
+
+def overview() -> dict[str, Any]:
+    today = Laboratory.get().today()
+    recent = Certificate.objects.filter(issued_on__gt=today - timedelta(days=RECENT_DAYS), replaces=None)
+    latest = list(recent.values_list("job", "issued_on", "job__order__received_on")[:_MOST_COUNTED])
+    days = [(issued - received).days for _job, issued, received in latest]
+    deviations = list(
+        Deviation.objects.filter(job__in=[job for job, _issued, _received in latest])
+        .select_related("job")
+        .order_by("-pk")
+    )
+    counts, examples = Counter(one.code for one in deviations), {one.code: one for one in reversed(deviations)}
+    return {
+        "assessments": with_counts().filter(Q(undecided__gt=0) | ~Q(progress="done")),
+        "studies": Study.objects.filter(approved_by=None).select_related("chamber"),
+        "amendments": Job.objects.filter(state__in=[JobState.MEASURING, JobState.RETURNED, JobState.SUBMITTED]).exclude(
+            amendment_reason=""
+        ),
+        "authorizations": Authorization.objects.filter(
+            until__lte=today + timedelta(days=DUE_SOON_DAYS), person__is_active=True
+        ).select_related("person"),
+        "equipment": equipment_to_watch(),
+        "deviations": [(examples[code], count) for code, count in counts.most_common()],
+        "turnaround": days and {"count": len(days), "median": median(days), "longest": max(days)},
+        "today": today,
+    }

@@ -1,0 +1,45 @@
+from typing import Any
+
+from django.core.management.base import CommandError
+
+from certificates import validation
+from certificates.models import Validation
+from certificates.validation.published import Figure, published_figures
+from lab.management.base import LaboratoryCommand
+
+
+class Command(LaboratoryCommand):
+    help = (
+        "Recomputes the published examples and every stored result, and keeps a dated report. Exits 0 when all agree."
+    )
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        if not self.has_laboratory():
+            findings = validation.Findings(published_figures(), 0, [])
+            self._print(findings)
+            agrees = findings.agrees
+        else:
+            self.need_laboratory()
+            record = Validation.objects.create()
+            validation.validate(record.pk, self._print)
+            record.refresh_from_db()
+            if record.report is None:
+                raise CommandError(f"The report could not be written: {record.error}")
+            self.stdout.write(
+                f"Report {record} is under Quality, and in the data folder as files/{record.report.path}."
+            )
+            agrees = bool(record.agrees)
+        if not agrees:
+            raise CommandError("The installed version does not reproduce every figure.")
+
+    def _print(self, findings: validation.Findings) -> None:
+        self.stdout.write("\n".join(map(_line, findings.figures)))
+        self.stdout.write(f"{findings.stored - len(findings.differing)} of {findings.stored} stored results agree.")
+        for name in findings.differing:
+            self.stdout.write(f"Differs: {name}")
+
+
+def _line(figure: Figure) -> str:
+    remark = f"  (misprinted as {figure.misprint})" if figure.misprint else ""
+    verdict = "agrees" if figure.agrees else "DIFFERS"
+    return f"{figure.source:<30}{figure.name:<40}{figure.expected:>9}{figure.computed:>9}  {verdict}{remark}"

@@ -1,0 +1,78 @@
+"""Approving, amending and withdrawing."""
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from calibration.models import Calculation, Job, Run
+from certificates.actions.amend import abandon_amendment, start_amendment, withdraw_certificate
+from certificates.actions.issue import approve_job, draft_pdf
+from certificates.models import Certificate
+from lab.errors import Refusal
+from lab.permissions import Can
+from lab.views.base import Request, allowed, file_response, find, for_each, number_in, reason_page
+
+
+@allowed(Can.SEE_RECORDS)
+def draft(request: Request, pk: int) -> HttpResponse:
+    job = find(request, Job, pk)
+    return file_response(draft_pdf(request.user, job), f"draft-{job}.pdf", "application/pdf", inline=True)
+
+
+@allowed(Can.APPROVE)
+@require_POST
+def approve(request: Request, pk: int) -> HttpResponse:
+    job = find(request, Job, pk)
+    seen = number_in(request, "calculation") or 0
+    try:
+        return redirect(approve_job(request.user, job, seen))
+    except Refusal as refusal:
+        # The second half of a double click finds its own certificate.
+        if own := job.certificates.filter(calculation=seen, approved_by=request.user, job__amendment_reason="").first():
+            return redirect(own)
+        messages.error(request, str(refusal))
+        return redirect(job)
+
+
+@allowed(Can.APPROVE)
+@require_POST
+def approve_run(request: Request, pk: int) -> HttpResponse:
+    run = find(request, Run, pk)
+    ticked = [
+        value
+        for value in request.POST.getlist("calculation")
+        if value.isascii() and value.isdigit() and len(value) < 18
+    ]
+    seen = Calculation.objects.filter(job__run=run, pk__in=ticked, certificate=None).order_by("job")
+    for_each(request, seen, lambda one: approve_job(request.user, one.job, one.pk), _("Approved: %(count)s."))
+    return redirect(run)
+
+
+@allowed(Can.AMEND)
+def amend(request: Request, pk: int) -> HttpResponse:
+    intro = _(
+        "The job is reopened, corrected and reviewed again. The new certificate prints this reason and what changed; "
+        "until it is signed, this one stays valid."
+    )
+    return reason_page(
+        request,
+        find(request, Certificate, pk),
+        start_amendment,
+        _("Amend"),
+        intro,
+        then=lambda job: job.get_absolute_url(),
+    )
+
+
+@allowed(Can.AMEND)
+def withdraw(request: Request, pk: int) -> HttpResponse:
+    intro = _("This cannot be undone. The customer is told, with this reason, and the file stays on record.")
+    return reason_page(request, find(request, Certificate, pk), withdraw_certificate, _("Withdraw"), intro)
+
+
+@allowed(Can.AMEND)
+def abandon(request: Request, pk: int) -> HttpResponse:
+    intro = _("The certificate stays as it is. Records that were changed meanwhile are not changed back.")
+    return reason_page(request, find(request, Job, pk), abandon_amendment, _("Abandon the amendment"), intro)

@@ -1,0 +1,95 @@
+import math
+from decimal import Decimal
+
+from dateutil.relativedelta import relativedelta
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from instruments import doubts
+from instruments.models import IntermediateCheck, Maintenance, Standard, Status
+from instruments.trends import suggested_months
+from instruments.worksheets import StandardInUse
+from lab.actions.records import locked, save_record
+from lab.audit import Actor
+from lab.errors import Refusal
+from lab.models import Laboratory, User
+from lab.permissions import Can
+from metrology.budget import COVERAGE_FACTOR
+from metrology.rounding import to_places, to_significant
+from metrology.trend import normalized_error
+
+
+@transaction.atomic
+def record_check(user: User, check: IntermediateCheck) -> IntermediateCheck:
+    """A suspended standard can be checked. One that fails is suspended, and its past work is assessed."""
+    actor, check.checked_by = Actor.permitted(user, Can.KEEP_EQUIPMENT), user
+    check.full_clean()
+    own = _usable(check, check.standard, "quantity")
+    value, uncertainties = (
+        own.sensor.corrected(check.indication),
+        [_claimed(own, check.indication), float(check.reference_uncertainty or 0)],
+    )
+    reference = float(check.reference_value)
+    if check.against:
+        other = _usable(check, check.against, "against")
+        assert other.table
+        if check.against.status != Status.IN_SERVICE or other.table.certificate.valid_until < check.checked_on:
+            raise ValidationError({"against": _("This standard is out of service or out of calibration.")})
+        reference = other.sensor.corrected(check.reference_value)
+        uncertainties.append(_claimed(other, check.reference_value))
+    check.difference, check.expanded_uncertainty = (
+        to_places(value - reference, 4).normalize(),
+        to_significant(math.hypot(*uncertainties), 3),
+    )
+    check.en = to_places(normalized_error(value - reference, *uncertainties), 2)
+    save_record(actor, check, action=gettext_noop("Checked"))
+    if check.has_failed:
+        assert own.table
+        if (standard := locked(check.standard)).status == Status.IN_SERVICE:
+            standard.status = Status.SUSPENDED
+            save_record(actor, standard, f"En = {check.en}", action=gettext_noop("Suspended by a failed check"))
+        doubts.after_failed_check(check, own.table)
+    return check
+
+
+def _usable(check: IntermediateCheck, standard: Standard, field: str) -> StandardInUse:
+    used = StandardInUse.on(check.checked_on, standard, check.measures)
+    if not (used.channel and used.table and used.drift):
+        raise ValidationError(
+            {
+                field: _("%(code)s had no certificate or no known drift in this quantity on that day.")
+                % {"code": standard.code}
+            }
+        )
+    return used
+
+
+def _claimed(used: StandardInUse, indication: Decimal) -> float:
+    """The U that budgets claim for its corrected reading: calibration, interpolation, drift and resolution."""
+    assert used.drift
+    sensor = used.sensor
+    interpolation = sensor.curve.largest_residual if sensor.interpolation_error is None else sensor.interpolation_error
+    half_widths = (float(one) / math.sqrt(3) for one in (interpolation, used.drift.value, sensor.resolution / 2))
+    return COVERAGE_FACTOR * math.hypot(float(sensor.certificate.standard_uncertainty_near(indication)), *half_widths)
+
+
+def record_maintenance(user: User, entry: Maintenance) -> Maintenance:
+    return save_record(Actor.permitted(user, Can.KEEP_EQUIPMENT), entry, action=gettext_noop("Maintenance recorded"))
+
+
+@transaction.atomic
+def accept_interval(user: User, standard: Standard, months: int) -> Standard:
+    """For its next certificates. A shorter one also brings forward the end of those in force."""
+    actor, standard, today = Actor.permitted(user, Can.MANAGE_QUALITY), locked(standard), Laboratory.get().today()
+    if months != suggested_months(standard, today):
+        raise Refusal(_("The suggestion has changed. Look at it again."))
+    standard.interval_months = months
+    save_record(actor, standard, action=gettext_noop("Suggested interval accepted"))
+    tables = (standard.table_on(channel.quantity, today) for channel in standard.channels.all())
+    for certificate in {table.certificate for table in tables if table}:
+        if (until := max(today, certificate.measured_on + relativedelta(months=months))) < certificate.valid_until:
+            certificate.valid_until = until
+            save_record(actor, certificate, action=gettext_noop("Suggested interval accepted"))
+    return standard

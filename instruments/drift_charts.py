@@ -1,0 +1,84 @@
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from django.utils.translation import gettext as _
+
+from instruments.models import StandardChannel
+from instruments.trends import Level
+from lab import charts
+from metrology.budget import COVERAGE_FACTOR
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_YEARS_AHEAD = 2
+
+
+def trend_chart(channel: StandardChannel, levels: Sequence[Level]) -> bytes:
+    """A small plot for each level: the corrections with their U, the limits, and the trend with its band."""
+    across = min(len(levels), 3)
+    down = -(-len(levels) // across)
+
+    def draw(figure: "Figure") -> None:
+        from matplotlib import dates
+
+        plots = figure.subplots(down, across, sharex=True, sharey=True, squeeze=False).flatten()
+        for axes, level in zip(plots, levels, strict=False):
+            expanded = [COVERAGE_FACTOR * one.standard_uncertainty for one in level.history]
+            axes.errorbar(
+                level.days,
+                [one.as_left for one in level.history],
+                expanded,
+                fmt="o",
+                color=charts.ACCENT,
+                capsize=3,
+                markersize=4,
+            )
+            for day, one in zip(level.days, level.history, strict=True):
+                if one.as_found != one.as_left:
+                    axes.plot([day], [one.as_found], "o", color=charts.ACCENT, markerfacecolor="white", markersize=5)
+            if trend := level.trend:
+                adjusted = [one.years for one in level.history if one.as_found != one.as_left]
+                years = np.linspace(
+                    (adjusted[-1] if adjusted else level.history[0].years) - level.history[-1].years, _YEARS_AHEAD, 30
+                )
+                line, band = (np.array([*map(function, years)]) for function in (trend.at, trend.uncertainty_at))
+                days = [level.day_after(one) for one in years]
+                axes.plot(days, line, color=charts.WARM, linewidth=1.2)
+                axes.fill_between(days, line - 2 * band, line + 2 * band, color=charts.WARM, alpha=0.1, linewidth=0)
+            for sign in (1, -1) if level.limit else ():
+                axes.axhline(sign * float(level.limit or 0), color=charts.INK, linestyle="--", linewidth=0.9)
+            axes.set_title(f"{level.level} {channel.unit}", fontsize=10)
+            locator = dates.AutoDateLocator(minticks=2, maxticks=6)
+            axes.xaxis.set(major_locator=locator, major_formatter=dates.DateFormatter("%Y-%m"))
+            axes.tick_params(labelbottom=True, labelsize=8)
+        for unused in plots[len(levels) :]:
+            unused.set_visible(False)
+        figure.supylabel(f"{_('Correction')} ({channel.unit})", fontsize=10)
+
+    return charts.svg(draw, width=3.3 * across + 0.4, height=2.1 * down + 0.2)
+
+
+def control_chart(channel: StandardChannel) -> bytes:
+    checks = list(channel.standard.checks.filter(quantity=channel.quantity)[:100])
+
+    def draw(figure: "Figure") -> None:
+        from matplotlib import dates
+
+        axes = figure.subplots()
+        days: Any = [check.checked_on for check in checks]
+        values = [float(check.en) for check in checks]
+        axes.axhspan(-1, 1, color=charts.ACCENT, alpha=0.07, linewidth=0)
+        for limit in (1, -1):
+            axes.axhline(limit, color=charts.INK, linestyle="--", linewidth=0.9)
+        axes.plot(days, values, color=charts.MUTED, linewidth=0.8)
+        axes.scatter(
+            days, values, color=[charts.WARM if check.has_failed else charts.ACCENT for check in checks], zorder=3
+        )
+        axes.xaxis.set(
+            major_locator=dates.AutoDateLocator(minticks=2, maxticks=7), major_formatter=dates.DateFormatter("%Y-%m-%d")
+        )
+        axes.set_ylabel("En")
+
+    return charts.svg(draw, width=7, height=2.4)

@@ -1,0 +1,88 @@
+"""What happens to equipment between calibrations: intermediate checks (ISO/IEC 17025 6.4.10) and maintenance."""
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from instruments.models.equipment import check_dates
+from instruments.models.standards import Standard
+from lab.models import User
+from lab.models.base import AppendOnlyRecord, Record, by_key
+from lab.models.measured import Measured
+from lab.numbers import NumberField, not_negative
+from lab.standing import Standing
+
+
+class IntermediateCheck(Measured, AppendOnlyRecord):
+    standard = models.ForeignKey(Standard, models.PROTECT, related_name="checks")
+    checked_on = models.DateField(_("date"))
+    indication = NumberField(_("what the standard showed"))
+    against = models.ForeignKey(
+        Standard, models.PROTECT, verbose_name=_("compared with the standard"), null=True, blank=True, related_name="+"
+    )
+    reference_name = models.CharField(
+        _("or with"), max_length=120, blank=True, help_text=_("Such as a salt solution or an ice point.")
+    )
+    reference_value = NumberField(_("what that showed, or its value"))
+    reference_uncertainty = NumberField(
+        _("further uncertainty, as U for k = 2"),
+        null=True,
+        blank=True,
+        validators=[not_negative],
+        help_text=_("That of a stated value, and of the comparison itself. A standard's own comes from its records."),
+    )
+    checked_by = models.ForeignKey(User, models.PROTECT, verbose_name=_("checked by"), editable=False, related_name="+")
+    # Corrected indication less the reference, the U of that difference, and their ratio.
+    difference = NumberField(_("difference"), editable=False, default=0)
+    expanded_uncertainty = NumberField("U", editable=False, default=0)
+    en = NumberField("En", editable=False, default=0)
+
+    levels = ("indication", "reference_value")
+    differences = ("reference_uncertainty",)
+
+    class Meta:
+        ordering = ["-checked_on", "-pk"]
+
+    def __str__(self) -> str:
+        return f"{self.standard.code} · {self.checked_on}"
+
+    def clean(self) -> None:
+        super().clean()
+        try:
+            check_dates(self.checked_on, None)
+        except ValidationError as error:
+            raise ValidationError({"checked_on": error.messages}) from error
+        if self.against_id == self.standard_id or bool(self.against_id) == bool(self.reference_name):
+            raise ValidationError({"against": _("Choose another standard, or name another reference, but not both.")})
+        if self.reference_name and not self.reference_uncertainty:
+            raise ValidationError({"reference_uncertainty": _("A stated value needs its uncertainty.")})
+
+    @property
+    def shown_on(self) -> Standard:
+        return self.standard
+
+    @property
+    def has_failed(self) -> bool:
+        return bool(abs(self.en) > 1)
+
+    @property
+    def standing(self) -> Standing:
+        return Standing(_("Failed"), "bad") if self.has_failed else Standing(_("Passed"), "good")
+
+
+class Maintenance(AppendOnlyRecord):
+    # The key of a standard, a chamber or a generator.
+    equipment = models.CharField(max_length=80, db_index=True, editable=False)
+    done_on = models.DateField(_("date"))
+    work = models.TextField(_("what was done"), max_length=2000)
+    done_by = models.CharField(_("by whom"), max_length=150)
+
+    class Meta:
+        ordering = ["-done_on", "-pk"]
+
+    def __str__(self) -> str:
+        return self.work[:80]
+
+    @property
+    def shown_on(self) -> Record:
+        return by_key(self.equipment)

@@ -1,0 +1,81 @@
+"""Database triggers that refuse to change what must never change, whatever sends the SQL.
+
+They are laid after each migration and lifted before it: SQLite drops a table's triggers whenever a migration
+rebuilds the table, so a migration of their own would not keep them.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.apps import apps
+from django.db import DEFAULT_DB_ALIAS, connections
+from django.db.models import Model
+
+from lab.models.base import AppendOnlyRecord
+from lab.models.work import Work
+
+_REFUSE = """
+CREATE OR REPLACE FUNCTION rocio_refuse() RETURNS trigger LANGUAGE plpgsql AS $$
+BEGIN RAISE integrity_constraint_violation USING MESSAGE = TG_TABLE_NAME || ' records never change'; END $$
+"""
+
+
+def lay(using: str = DEFAULT_DB_ALIAS, **_: Any) -> None:
+    lift(using)
+    connection = connections[using]
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute(_REFUSE)
+        for model, name, operation in _triggers(using):
+            table, when = model._meta.db_table, _condition(model, connection.vendor) if operation == "UPDATE" else ""
+            each = "STATEMENT" if operation == "TRUNCATE" else "ROW"
+            body = (
+                "EXECUTE FUNCTION rocio_refuse()"
+                if connection.vendor == "postgresql"
+                else f"BEGIN SELECT RAISE(ABORT, '{table} records never change'); END"
+            )
+            cursor.execute(f"CREATE TRIGGER {name} BEFORE {operation} ON {table} FOR EACH {each} {when} {body}")
+
+
+def lift(using: str = DEFAULT_DB_ALIAS, **_: Any) -> None:
+    connection = connections[using]
+    with connection.cursor() as cursor:
+        for model, name, _operation in _triggers(using):
+            on_table = f" ON {model._meta.db_table}" if connection.vendor == "postgresql" else ""
+            cursor.execute(f"DROP TRIGGER IF EXISTS {name}{on_table}")
+
+
+@contextmanager
+def lifted() -> Iterator[None]:
+    lift()
+    try:
+        yield
+    finally:
+        lay()
+
+
+def _triggers(using: str) -> Iterator[tuple[type[Model], str, str]]:
+    connection = connections[using]
+    tables = connection.introspection.table_names()
+    for model in apps.get_models():
+        is_guarded = issubclass(model, AppendOnlyRecord) or (
+            issubclass(model, Work) and model.filled_by_worker is not None
+        )
+        if is_guarded and model._meta.db_table in tables:
+            for operation in ("UPDATE", "DELETE", *(["TRUNCATE"] if connection.vendor == "postgresql" else [])):
+                yield model, f"{model._meta.db_table}_no_{operation.lower()}", operation
+
+
+def _condition(model: type[Model], vendor: str) -> str:
+    """Frozen work may still be claimed and finished, until it is done."""
+    if not issubclass(model, Work):
+        return ""
+    free = {field.name for field in Work._meta.fields} | set(model.filled_by_worker or ())
+    differs = "IS DISTINCT FROM" if vendor == "postgresql" else "IS NOT"
+    frozen = [
+        f'NEW."{field.column}" {differs} OLD."{field.column}"'
+        for field in model._meta.concrete_fields
+        if field.name not in free
+    ]
+    return "WHEN (" + " OR ".join(["OLD.progress = 'done'", *frozen]) + ")"

@@ -1,0 +1,84 @@
+"""The trend of a standard's correction at one level, and when it would reach a limit. Times are in years."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from metrology.budget import COVERAGE_FACTOR
+
+FEWEST_CERTIFICATES = 3
+SHORTEST_HISTORY = 1.0
+HORIZON = 30.0
+
+
+@dataclass(frozen=True)
+class Observation:
+    years: float
+    as_found: float
+    as_left: float
+    standard_uncertainty: float
+
+
+@dataclass(frozen=True)
+class Trend:
+    """A line in the time since the last calibration, for the standard as that one left it."""
+
+    correction: float
+    rate: float
+    variances: tuple[float, float]
+    covariance: float
+
+    def at(self, years: float) -> float:
+        return self.correction + self.rate * years
+
+    def uncertainty_at(self, years: float) -> float:
+        return math.sqrt(max(0.0, self.variances[0] + 2 * years * self.covariance + years**2 * self.variances[1]))
+
+    @property
+    def rate_uncertainty(self) -> float:
+        return COVERAGE_FACTOR * math.sqrt(self.variances[1])
+
+    def reaches(self, limit: float) -> tuple[float, float] | None:
+        """When the line meets ±limit, and the expanded uncertainty of that time. None beyond the horizon."""
+        if abs(self.correction) >= limit:
+            return 0.0, 0.0
+        years = (math.copysign(limit, self.rate) - self.correction) / self.rate if self.rate else math.inf
+        return (years, COVERAGE_FACTOR * self.uncertainty_at(years) / abs(self.rate)) if years <= HORIZON else None
+
+    def could_reach(self, limit: float) -> float | None:
+        """The first day on which the line's band of ±2u touches the limit."""
+        days = (day / 365.25 for day in range(int(HORIZON * 365.25)))
+        return next(
+            (years for years in days if abs(self.at(years)) + COVERAGE_FACTOR * self.uncertainty_at(years) >= limit),
+            None,
+        )
+
+
+def without_adjustments(history: Sequence[Observation]) -> list[float]:
+    """The corrections that the standard would have shown had it always been adjusted as it is now."""
+    steps = [one.as_left - one.as_found for one in history]
+    return [one.as_left + sum(steps[position + 1 :]) for position, one in enumerate(history)]
+
+
+def trend_of(history: Sequence[Observation]) -> Trend | None:
+    """Weighted least squares, widened where the points scatter by more than their uncertainties allow."""
+    if len(history) < FEWEST_CERTIFICATES or history[-1].years - history[0].years < SHORTEST_HISTORY:
+        return None
+    years = np.array([one.years - history[-1].years for one in history])
+    corrections, weights = (
+        np.array(without_adjustments(history)),
+        np.array([1 / one.standard_uncertainty for one in history]),
+    )
+    line, covariance = np.polyfit(years, corrections, 1, w=weights, cov="unscaled")
+    misfit = float(np.sum(((corrections - np.polyval(line, years)) * weights) ** 2)) / (len(history) - 2)
+    covariance = covariance * max(1.0, misfit)
+    return Trend(
+        float(line[1]), float(line[0]), (float(covariance[1, 1]), float(covariance[0, 0])), float(covariance[0, 1])
+    )
+
+
+def normalized_error(difference: float, *expanded_uncertainties: float) -> float:
+    """En (ISO 13528). A comparison fails where its size exceeds 1."""
+    return difference / math.hypot(*expanded_uncertainties)
