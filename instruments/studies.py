@@ -36,6 +36,10 @@ class Computed:
     def notes(self) -> list[Sentence]:
         return [Sentence(**note) for note in self.level.notes]
 
+    @property
+    def rows_left_out(self) -> int:
+        return len(self.level.seconds or ()) - len(self.worksheet.get("seconds", ())) if self.worksheet else 0
+
 
 class StudyReview:
     def __init__(self, study: Study) -> None:
@@ -101,6 +105,11 @@ class StudyReview:
                 )
                 own.append(
                     Finding("air_varied", "PC-026 4.4", Sentence.of(template, value=air, mean=self.air_temperature))
+                )
+            if one.rows_left_out:
+                template = gettext_noop("Rows left out because a sensor has no reading in them: %(count)s.")
+                own.append(
+                    Finding("incomplete_rows", characterization.NAME, Sentence.of(template, count=one.rows_left_out))
                 )
             at = to_places(one.figures["level"], 1)
             found += [Finding(each.code, each.clause, each.sentence, self.study.measures, at) for each in own]

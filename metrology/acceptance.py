@@ -42,16 +42,21 @@ def judge_cycles(
     first_again: Sequence[Decimal] | None,
 ) -> Acceptance:
     """On corrected readings, against the chamber's figures as they are stated, whatever their width."""
-    opening = [standards[0].corrected(reading) for reading in first]
-    closing = [standards[0].corrected(reading) for reading in first_again] if first_again else opening
+    opening = _corrected(standards[0], first)
+    closing = _corrected(standards[0], first_again) if first_again else opening
     one = [(start + end) / 2 for start, end in zip(opening, closing, strict=True)]
-    other = [standards[1].corrected(reading) for reading in second] if second else one
+    other = _corrected(standards[1], second) if second else one
     level = exact(sum(one + other) / (2 * len(one)))
     stability, uniformity = chamber.stability_at(level), chamber.uniformity_at(level)
     return Acceptance(
         _worst(one, other, (stability**2 + uniformity**2).sqrt()) if second else None,
         _worst(opening, closing, stability) if first_again else None,
     )
+
+
+def _corrected(standard: CalibratedSensor, readings: Sequence[Decimal]) -> list[float]:
+    """Even where the standard is used uncorrected: its known error could hide a gradient, or pass for one."""
+    return [float(reading) + standard.curve.at(reading) for reading in readings]
 
 
 def _worst(one: Sequence[float], other: Sequence[float], limit: Decimal) -> Criterion:

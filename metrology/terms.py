@@ -79,4 +79,6 @@ def added(sheet: Worksheet) -> Iterator[Term]:
 def correlations(sheet: Worksheet) -> dict[tuple[str, str], float]:
     """What two standards share when one readout or one calibration serves both (TH-007 eq. 11)."""
     shared = ("scatter", "calibration", "resolution") if sheet.correlation else ()
-    return {(f"standard_1.{name}", f"standard_2.{name}"): float(sheet.correlation) for name in shared}
+    # Corrections that are not applied are biases: averaging two standards does not reduce them.
+    coefficients = {**dict.fromkeys(shared, float(sheet.correlation)), "uncorrected": 1.0}
+    return {(f"standard_1.{name}", f"standard_2.{name}"): r for name, r in coefficients.items()}

@@ -104,6 +104,8 @@ def confirm_windows(user: User, analysis: LogAnalysis, windows: Mapping[int, Spa
         for outcome in enter_readings(user, grid.run, entries, reason):
             if outcome.verdict == Verdict.NEEDS_REASON:
                 raise ValidationError({"reason": _("This replaces readings that are already saved. Say why.")})
+            if outcome.verdict != Verdict.SAVED:
+                raise Refusal(outcome.message)
         LogAnalysis.objects.filter(pk=analysis.pk).update(basis=basis_of(grid))
 
 

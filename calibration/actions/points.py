@@ -43,6 +43,8 @@ def repeat_point(user: User, point: Point, reason: str) -> Point:
     """Rejects its readings, which stay on record, and puts an empty point in its place."""
     actor = Actor.permitted(user, Can.CALIBRATE)
     point = _open_point(point)
+    if not point.after_adjustment and any(job.adjustment for job in Grid(point.run).jobs_at(point)):
+        raise Refusal(_("An instrument has been adjusted since this point, so it cannot be measured again as it was."))
     place = {
         name: getattr(point, name) for name in ("run", "quantity", "position", "nominal", "repeat", "after_adjustment")
     }

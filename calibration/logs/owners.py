@@ -40,6 +40,12 @@ def candidates(owners: Sequence[Owner], channel: Channel, log: Log, file_name: s
     return by_name or _mentioned(owners, f"{channel.name} {log.heading_text}", shortest=5)
 
 
+def foreign_serials(owners: Sequence[Owner], log: Log) -> list[str]:
+    """Those that the file states, where none is of this run. A file's name is too easily wrong to outweigh them."""
+    stated = list(dict.fromkeys(filter(None, (*log.serials, *(channel.serial for channel in log.channels)))))
+    return [] if _stated(owners, stated) or _mentioned(owners, " ".join(stated)) else stated
+
+
 def _plain(mark: str) -> str:
     return re.sub(r"[\W_]", "", folded(mark))
 

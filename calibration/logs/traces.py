@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from calibration.grid import Grid
-from calibration.logs.owners import candidates, owners_of
+from calibration.logs.owners import candidates, foreign_serials, owners_of
 from calibration.models import RunLog, SavedLayout
 from lab.errors import Refusal
 from lab.models import Laboratory
@@ -46,6 +46,21 @@ class Trace:
         return self.own_times + self.file.offset_seconds
 
 
+def _without_impossible(channel: Channel, file: File) -> Channel:
+    """A logger's fault code, such as 255 %rh, is no reading."""
+    quantity = Quantity(channel.quantity or "")
+    low, high = quantity.scale.possible
+    kept = (channel.values >= float(low)) & (channel.values <= float(high))
+    if kept.all():
+        return channel
+    template = _(
+        "Values of “%(column)s” outside %(low)s to %(high)s %(unit)s were left out: %(count)s, from row %(row)s."
+    )
+    facts = {"count": np.count_nonzero(~kept), "row": channel.rows[~kept].min()}
+    file.notes.append(Sentence.of(template, column=channel.name, low=low, high=high, unit=quantity.unit, **facts))
+    return channel.only(kept)
+
+
 def answers_for(record: RunLog, content: bytes) -> Answers:
     if record.answers or not SavedLayout.objects.exists():
         return Answers.from_data(record.answers)
@@ -67,6 +82,7 @@ class RunTraces:
         }
         for file in self.files:
             self._set_clock(file)
+        self.by_owner = {key: trace for key, trace in self.by_owner.items() if not trace.file.problem}
 
     def leading(self, quantity: Quantity) -> Trace | None:
         """The first standard's, whose clock the others are set by."""
@@ -80,7 +96,9 @@ class RunTraces:
             log = read_log(content, answers_for(record, content))
             file.notes = list(log.notes)
             for position, channel in enumerate(log.channels):
-                if channel.quantity not in CALIBRATED or channel.times is None or not len(channel):
+                if channel.quantity not in CALIBRATED or channel.times is None:
+                    continue
+                if not len(channel := _without_impossible(channel, file)):
                     continue
                 found = [owner.key for owner in candidates(self.owners, channel, log, record.file.name)]
                 if record.owners is not None:
@@ -92,6 +110,12 @@ class RunTraces:
                 file.traces.append(
                     Trace(file, position, channel, timeline(channel, self.zone), found[0] if len(found) == 1 else "")
                 )
+            is_matched = record.owners is None and any(trace.owner for trace in file.traces)
+            if is_matched and (foreign := foreign_serials(self.owners, log)):
+                template = _(
+                    "The file states the serial number %(serials)s, which is not in this run. Say whose it is."
+                )
+                file.problem = Sentence.of(template, serials=", ".join(foreign))
         except Unreadable as refusal:
             file.problem, file.question = refusal.sentence, refusal if isinstance(refusal, Question) else None
         except Refusal as refusal:
@@ -127,5 +151,11 @@ class RunTraces:
         ]
         # One clock serves both quantities, so the estimates must agree. A whole quarter hour is the likelier.
         clear = sorted(filter(None, estimates), key=lambda estimate: not estimate.whole_quarter_hours)
-        if clear and all(abs(estimate.seconds - clear[0].seconds) <= 600 for estimate in clear):
+        if any(abs(estimate.seconds - clear[0].seconds) > 600 for estimate in clear):
+            file.problem = Sentence.of(
+                _(
+                    "Its two quantities give different clock offsets. Check the standards' clocks, or set this one by hand."
+                )
+            )
+        elif clear:
             file.offset_seconds, file.is_clock_checked = round(clear[0].seconds), True

@@ -1,3 +1,4 @@
+import re
 from collections import Counter as Tally
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -25,6 +26,7 @@ from metrology.worksheet.chamber import MOST_SENSORS
 from metrology.worksheet.parts import MOST_READINGS
 
 Role = StudySensor.Role
+_REFERENCE = re.compile(r"ref(?:er|(?![a-z]))", re.IGNORECASE)
 
 
 @transaction.atomic
@@ -53,7 +55,12 @@ def add_level(
     ]
     if not 0 < len(channels) <= MOST_SENSORS:
         raise Refusal(_("The file must have from 1 to %(count)s columns of temperatures.") % {"count": MOST_SENSORS})
-    moments = [_moments(channel, interval_seconds) for channel in channels]
+    # Counted among the rows that hold readings, or blank lines would lengthen the study.
+    rows = np.unique(np.concatenate([channel.rows for channel in channels]))
+    moments = [
+        np.searchsorted(rows, channel.rows) * float(interval_seconds) if interval_seconds else _moments(channel)
+        for channel in channels
+    ]
     every = np.unique(np.concatenate(moments))
     start, end = every[0] + 60 * minutes[0], np.inf if minutes[1] is None else every[0] + 60 * minutes[1]
     kept = every[(every >= start) & (every <= end)].tolist()
@@ -72,7 +79,7 @@ def add_level(
             Role.DEW_POINT
             if channel.quantity == "dew_point"
             else Role.REFERENCE
-            if "ref" in name.lower()
+            if _REFERENCE.search(name)
             else Role.SENSOR
         )
         study.sensors.get_or_create(name=name, defaults={"role": role})
@@ -84,9 +91,7 @@ def add_level(
     return level
 
 
-def _moments(channel: Channel, interval_seconds: int | None) -> np.ndarray:
-    if interval_seconds:
-        return channel.rows.astype(float) * interval_seconds
+def _moments(channel: Channel) -> np.ndarray:
     moments = None if channel.times is None else timeline(channel, Laboratory.get().zone)
     if moments is None or np.any(np.diff(moments) <= 0):
         raise Refusal(_("The file does not give each row a time of its own. State the seconds between rows."))

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from instruments.actions.equipment import save_standard_certificate
 from instruments.imports.outcome import Kind, Outcome, column, refuse_other_units
+from instruments.imports.units import refuse_units, stated_units, units_in
 from instruments.models import CertificateTable, Standard, StandardCertificate
 from instruments.models.tables import certificate_rows
 from lab.errors import Refusal
@@ -39,8 +40,13 @@ def quantity_of(record: Record) -> Quantity:
     named = folded(record.values["quantity"] or "")
     for quantity, beginnings in _BEGINNINGS.items():
         if named.startswith(beginnings):
+            refuse_units(units_in(record.values["quantity"]), quantity)
             return quantity
     raise Refusal(_("Row %(row)s: the quantity must be humidity, temperature or pressure.") % {"row": record.row})
+
+
+def refuse_units_of_table(table: Table, quantity: Quantity) -> None:
+    refuse_units(stated_units(table), quantity)
 
 
 def point_of(record: Record) -> Row:
@@ -72,6 +78,7 @@ def take(user: User, records: Sequence[Record], table: Table, outcome: Outcome) 
                         % {"row": rows[0].row}
                     )
                 quantity = quantity_of(record)
+                refuse_units_of_table(table, quantity)
                 points.setdefault(quantity, []).extend(certificate_rows(quantity, [point_of(record)]))
         if len(outcome.errors) == faults:
             with outcome.of_row(rows[0].row, table):

@@ -5,7 +5,8 @@ from django.utils.translation import gettext_lazy as _
 
 from instruments.actions.instruments import save_instrument
 from instruments.imports.customers import Customers, plain
-from instruments.imports.outcome import Kind, Outcome, column, refuse_other_units, texts
+from instruments.imports.outcome import Kind, Outcome, column, texts
+from instruments.imports.units import refuse_units, stated_units
 from instruments.models import Instrument, InstrumentChannel
 from lab.errors import Refusal
 from lab.models import User
@@ -33,7 +34,8 @@ def _identity(instrument: Instrument) -> tuple[object, ...]:
 
 
 def take(user: User, records: Sequence[Record], table: Table, outcome: Outcome) -> None:
-    refuse_other_units(table)
+    for quantity in CALIBRATED:
+        refuse_units(stated_units(table, quantity), quantity)
     customers, stored, seen = (
         Customers(),
         Counter(map(_identity, Instrument.objects.all())),

@@ -7,6 +7,7 @@ from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from instruments.imports.units import KNOWN, stated_units
 from lab.errors import Refusal
 from lab.models import User
 from lab.permissions import Can
@@ -60,10 +61,7 @@ def texts(record: Record, *keys: str) -> dict[str, str]:
 
 
 def refuse_other_units(table: Table) -> None:
-    """Figures in a list are not converted."""
-    if other := sorted(
-        {unit for unit in table.units.values() if unit in ("°F", "K", "kPa", "hPa", "mbar", "bar", "psi")}
-    ):
+    if other := sorted(stated_units(table) - KNOWN):
         raise Refusal(
             _("The figures must be in °C, %%rh or Pa, and a heading says %(units)s.") % {"units": ", ".join(other)}
         )

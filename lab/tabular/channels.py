@@ -1,7 +1,7 @@
 """A log as the reader understood it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 from decimal import Decimal
 
@@ -36,6 +36,16 @@ class Channel:
 
     def __len__(self) -> int:
         return len(self.values)
+
+    def only(self, kept: NDArray[np.bool_]) -> "Channel":
+        return replace(
+            self,
+            times=None if self.times is None else self.times[kept],
+            utc_offsets=None if self.utc_offsets is None else self.utc_offsets[kept],
+            values=self.values[kept],
+            rows=self.rows[kept],
+            _codes=self._codes[kept],
+        )
 
     def written(self, index: int) -> Decimal:
         """The value with the file's digits, in the file's unit."""

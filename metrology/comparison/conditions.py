@@ -6,6 +6,7 @@ from decimal import Decimal
 from metrology.comparison.visits import ComparisonVisit
 from metrology.conditions import EXTRAPOLATED, Conditions, outside
 from metrology.findings import Finding
+from metrology.procedure import Routine
 from metrology.rounding import apart, exact, to_places
 from metrology.visits import Repeat, Visit
 from metrology.wording import Sentence
@@ -44,6 +45,7 @@ UNSTABLE = _(
     "The first standard's two readings differ by %(value)s %(unit)s in cycle %(cycle)s; the chamber's stability "
     "is %(limit)s %(unit)s."
 )
+INCOMPLETE_CYCLE = _("The cycle lacks the second reading of the first standard or of the instrument.")
 
 
 class ComparisonConditions(Conditions):
@@ -79,6 +81,10 @@ class ComparisonConditions(Conditions):
             if (air := sheet.chamber.air_temperature) and not air.interval.holds(visit.air_temperature):
                 values = {"value": visit.air_temperature, **air.interval._asdict()}
                 yield self.finding("chamber_temperature", clauses.chamber, CHAMBER_TEMPERATURE, visit, **values)
+
+        closing = (visit.point.readings.standard_1_again, visit.point.readings.instrument_again)
+        if not all(closing) and (any(closing) or Routine.SIMULTANEOUS not in self.procedure.routines):
+            yield self.finding("incomplete_cycle", clauses.readings, INCOMPLETE_CYCLE, visit)
 
         # Widening the budget is one of the procedure's own remedies, so it leaves no departure.
         for code, template, criterion in (

@@ -1,10 +1,10 @@
 """CENAMEP's national humidity standard (Castro, Tejedor, Prado and Acevedo): a two-pressure generator."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
@@ -86,12 +86,13 @@ def budget(sheet: GeneratorWorksheet, visit: GeneratorVisit, repeats: Sequence[R
     components = (*visit.point.components, *sheet.generator.components)
     for name, sensitivity in sensitivities(visit.state).items():
         symbol, equation = INPUTS[name]
-        clause, named = f"CENAMEP eq. {equation}", Counter(["scatter"])
+        clause, named = f"CENAMEP eq. {equation}", {f"{name}.scatter"}
         if name in visit.means:
             yield terms.scatter(f"{name}.scatter", Citation(symbol, clause), visit.means[name], sensitivity)
         for component in (one for one in components if one.input is name):
-            named[component.name] += 1
-            key = f"{name}.{component.name}" + (f" ({count})" if (count := named[component.name]) > 1 else "")
+            # Two terms under one key would be combined as one.
+            keys = chain([f"{name}.{component.name}"], (f"{name}.{component.name} ({n})" for n in count(2)))
+            named.add(key := next(key for key in keys if key not in named))
             uncertainty = float(component.standard_uncertainty)
             yield Term(
                 key, component.name, Citation(f"δ{symbol}", clause), uncertainty, sensitivity, component.distribution

@@ -118,7 +118,7 @@ def test_a_reading_without_its_standards_names_the_row(lab):
     job = lab.measured()
     lab.retype(job, "standard_1", "", point=3, row=7)
     [finding] = Inputs(job).blockers
-    assert str(finding) == "At the repeat of 40 %rh: PAT-01 has no reading in %rh beside the instrument's, in row 7."
+    assert str(finding) == "At the repeat of 40 %rh: PAT-01 lacks a reading in %rh, in row 7."
 
 
 def test_a_row_that_the_instrument_missed_is_left_out_for_the_standard_too(lab):

@@ -39,14 +39,15 @@ def test_the_stored_worksheet_gives_the_stored_result(lab, as_):
 
 def test_each_term_links_to_its_record(lab, as_):
     job = lab.computed()
-    budget = as_(lab.signatory).get(job.get_absolute_url()).context["results"][0]["points"][0]["budget"]
+    [table] = as_(lab.signatory).get(job.get_absolute_url()).context["results"][0]["points"][0]["tables"]
+    budget = [term for group in table["groups"] for term in group["terms"]]
     readings, certificate, standard = (
         reverse("readings", args=[job.run_id]),
         lab.certificate.get_absolute_url(),
         lab.standard.get_absolute_url(),
     )
     chamber, instrument = lab.characterization.get_absolute_url(), job.instrument.get_absolute_url()
-    assert [term["source"].url for term in budget] == [
+    assert [term["source"]["url"] for term in budget] == [
         readings,
         certificate,
         certificate,

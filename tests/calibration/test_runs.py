@@ -54,6 +54,9 @@ def test_rows_with_readings_cannot_be_cut_off(lab):
 def test_a_run_with_a_certificate_cannot_change(lab):
     run = lab.approved().job.run
     with pytest.raises(Refusal, match="certificate rests"):
+        save_run(lab.technician, run, lab.plan([40, 60, 85, 40]), reason="Too late")
+    run.round_means = False
+    with pytest.raises(Refusal, match="certificate rests"):
         save_run(lab.technician, run, lab.plan(), reason="Too late")
 
 

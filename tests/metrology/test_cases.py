@@ -1,22 +1,55 @@
 """The worksheets in tests/data/cases, against results from an independent calculation."""
 
+from statistics import fmean
+
 import pytest
 
+from tests.support import hardy
 from tests.support.product import CASES
 from tests.support.worksheets import case, result_of, terms_of
 
 NAMES = sorted(path.name.removesuffix(".expected.json") for path in CASES.glob("*.expected.json"))
+CHAMBERS = [name for name in NAMES if name.startswith("dkd")]
+CHANNELS = ("saturator_pressure", "chamber_pressure", "saturator_temperature", "chamber_temperature")
 
 
-@pytest.mark.parametrize("name", NAMES)
+def test_every_case_is_there():
+    assert len(NAMES) == 14
+
+
+@pytest.mark.parametrize("name", [name for name in NAMES if name not in CHAMBERS])
 def test_agrees_with_the_independent_calculation(name):
     result, expected = result_of(case(name)), case(f"{name}.expected")
+    # The generator's expected humidities differ from Hardy's set by up to 2e-7 %rh; see the test of that set below.
+    is_generator = name.startswith("two-pressure")
     for point, wanted in zip(result["points"], expected["points"], strict=True):
         for key in ("nominal", "indication", "reference", "correction", "standard_uncertainty", "expanded_uncertainty"):
-            assert point[key] == pytest.approx(wanted[key], abs=1e-7), key
+            slack = 3e-7 if is_generator and key in ("reference", "correction") else 1e-7
+            assert point[key] == pytest.approx(wanted[key], abs=slack), key
         assert {key: point["reported"][key] for key in wanted["reported"]} == wanted["reported"]
-        assert {key: value for key, value in terms_of(point).items() if value} == pytest.approx(
-            wanted["terms"], abs=1e-7
-        )
+        # A generator's expected file lists the instrument's terms only.
+        found = {
+            key: value
+            for key, value in terms_of(point).items()
+            if value and (not is_generator or key.startswith("instrument."))
+        }
+        assert found == pytest.approx(wanted["terms"], abs=1e-7)
         codes = {finding["code"] for finding in point["findings"]}
         assert {code: code in codes for code in wanted["findings"]} == wanted["findings"]
+
+
+def test_the_generators_reference_is_hardys():
+    sheet = case("two-pressure-full-run")
+    wanted = [
+        hardy.generated(*(fmean(point["readings"][name]) for name in CHANNELS))
+        for point in sheet["points"]
+        if not point.get("repeat")
+    ]
+    assert [point["reference"] for point in result_of(sheet)["points"]] == pytest.approx(wanted, abs=1e-10)
+
+
+@pytest.mark.parametrize("name", CHAMBERS)
+def test_a_chamber_agrees_with_the_independent_calculation(name):
+    result = result_of(case(name))
+    for quantity, wanted in case(f"{name}.expected").items():
+        assert {key: result[quantity][key] for key in wanted} == pytest.approx(wanted, abs=1e-7)

@@ -1,0 +1,44 @@
+"""Figures in a list are not converted, so one in any other unit is refused."""
+
+import re
+from collections.abc import Iterable
+
+from django.utils.translation import gettext as _
+
+from lab.errors import Refusal
+from lab.tabular import Table, units
+from metrology.quantities import Quantity
+
+_UNITS = {
+    Quantity.HUMIDITY: {units.PERCENT_RH, units.PERCENT},
+    Quantity.TEMPERATURE: {units.CELSIUS},
+    Quantity.PRESSURE: {"Pa"},
+}
+KNOWN = {unit for spellings in _UNITS.values() for unit in spellings}
+# A difference is the same in kelvin as in degrees Celsius.
+_DIFFERENCES = ("correction", "error", "uncertainty", "resolution", "tolerance")
+_WORDS = re.compile(r"[^\s()\[\]/,]+")
+
+
+def units_in(words: str) -> set[str]:
+    """Those that a cell or a heading names, with the millikelvin of thermometers' certificates."""
+    found = {word if word == "mK" else units.as_unit(word) for word in _WORDS.findall(words)}
+    return {*filter(None, found), *units.units_within(words)}
+
+
+def refuse_units(stated: Iterable[str], quantity: Quantity) -> None:
+    if other := sorted(set(stated) - _UNITS[quantity]):
+        raise Refusal(
+            _("The figures must be in %(unit)s, and the file says %(units)s.")
+            % {"unit": quantity.unit, "units": ", ".join(other)}
+        )
+
+
+def stated_units(table: Table, prefix: str = "") -> set[str]:
+    """Of the columns whose key begins so."""
+    in_millikelvin = {key: "mK" for key, heading in table.headings.items() if "mK" in units_in(heading)}
+    return {
+        units.CELSIUS if unit == units.KELVIN and key.endswith(_DIFFERENCES) else unit
+        for key, unit in {**table.units, **in_millikelvin}.items()
+        if key.startswith(prefix)
+    }
