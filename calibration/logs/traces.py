@@ -47,7 +47,7 @@ class Trace:
 
 
 def _without_impossible(channel: Channel, file: File) -> Channel:
-    """A logger's fault code, such as 255 %rh, is no reading."""
+    """A logger's fault code, such as 327.67 °C, is no reading."""
     quantity = Quantity(channel.quantity or "")
     low, high = quantity.scale.possible
     kept = (channel.values >= float(low)) & (channel.values <= float(high))
@@ -153,9 +153,7 @@ class RunTraces:
         clear = sorted(filter(None, estimates), key=lambda estimate: not estimate.whole_quarter_hours)
         if any(abs(estimate.seconds - clear[0].seconds) > 600 for estimate in clear):
             file.problem = Sentence.of(
-                _(
-                    "Its two quantities give different clock offsets. Check the standards' clocks, or set this one by hand."
-                )
+                _("Its two quantities give different clock offsets. Set its clock, or a standard's, by hand.")
             )
         elif clear:
             file.offset_seconds, file.is_clock_checked = round(clear[0].seconds), True

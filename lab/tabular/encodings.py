@@ -21,6 +21,10 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _WESTERN_PAGES = ("cp1252", "cp850", "mac_roman")
 _WESTERN_SIGNS = frozenset("°ºª±µ²³áéíóúñüçãõâêôàèäößÁÉÍÓÚÑÜÇÃÕÄÖ")
 _SAMPLE = 2**16
+_BEYOND_ASCII = re.compile(r"[^\x00-\x7f]")
+# What "surrogateescape" makes of the bytes that are not UTF-8.
+_STRAY = re.compile(r"[\udc80-\udcff]")
+_AS_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 def decode(content: bytes) -> str:
@@ -49,7 +53,15 @@ def _text(content: bytes) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
-        return content.decode(_code_page(content), "replace")
+        return _damaged_utf8(content) or content.decode(_code_page(content), "replace")
+
+
+def _damaged_utf8(content: bytes) -> str | None:
+    """A code page's letters seldom form valid UTF-8, so where most do, the rest were pasted in from Windows."""
+    sample = content[:_SAMPLE].decode("utf-8", "surrogateescape")
+    if not 0 < len(_BEYOND_ASCII.findall(sample)) >= 2 * len(_STRAY.findall(sample)):
+        return None
+    return content.decode("utf-8", "surrogateescape").translate(_AS_WINDOWS)
 
 
 def _code_page(content: bytes) -> str:

@@ -213,7 +213,7 @@ class _Reading:
                 )
             else:
                 # An export puts an apostrophe before text that looks like a formula.
-                found[place] = re.sub(r"^'(?=[=+@-])|[\x00-\x08\x0b\x0c\x0e-\x1f]", "", str(cell))
+                found[place] = re.sub(r"^'(?=[=+@-])|[\x00-\x08\x0b\x0c\x0e-\x1f]", "", cell.replace("\xa0", " "))
         return found
 
     def _numbers(self) -> dict[_Place, _Found]:

@@ -1,0 +1,162 @@
+"""Lists and certificates' tables from spreadsheets, and lists back to them."""
+
+from datetime import date
+from decimal import Decimal
+from io import BytesIO
+
+import pytest
+from django.urls import reverse
+from django.utils import translation
+from openpyxl import load_workbook
+
+from instruments.imports import KINDS
+from instruments.models import Instrument, StandardCertificate
+from lab.models import Customer
+from lab.tabular import read_table
+from lab.tabular.export import to_xlsx
+from tests.support.forms import fields_of
+from tests.support.logs import upload
+
+MODELS = {"customers": Customer, "instruments": Instrument, "certificates": StandardCertificate}
+HEAD = ["PAT-01", "Institute", "OLD-1", date(2020, 3, 4), None, 2, "Humidity"]
+ROWS = {
+    "customers": [["Acme S.A.", "20100", "1 Street", "Quality desk", "desk@acme.example", "555 0100"]],
+    "instruments": [["Almacén Perú", "Logger", "Maker", "L-1", "007", "A", 0, 100, 0.1, 3, -20, 60, 0.01, 0.5]],
+    "certificates": [[*HEAD, level, None, 0.25, None, 0.6] for level in (20, 50, 80)],
+}
+CERTIFICATES = "Patrón;Emitido por;Certificado;Fecha de calibración;k;Magnitud;Indicación;{};{}"
+
+
+@pytest.fixture
+def client(lab, as_):
+    return as_(lab.manager)
+
+
+def preview(client, kind, lines, encoding="utf-8"):
+    return client.post(reverse("import", args=[kind]), {"file": upload("list", lines, encoding), "confirm": ""})
+
+
+def imported(client, kind, lines, encoding="utf-8"):
+    fields = fields_of(preview(client, kind, lines, encoding))
+    return client.post(reverse("import", args=[kind]), {**fields, "confirm": ""}, follow=True)
+
+
+def certificates(quantity="Temperatura", correction="Error", uncertainty="Incertidumbre"):
+    rows = [f"pat-01;Instituto;LT-9;25/03/2020;2;{quantity};{level};0,12;0,05" for level in ("10,00", "20,00", "30,00")]
+    return ["Historial de patrones", "", CERTIFICATES.format(correction, uncertainty), *rows]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_template_is_filled_in_previewed_and_imported_once(client, kind):
+    template = load_workbook(BytesIO(client.get(reverse("import-template", args=[kind])).content))
+    content, before = to_xlsx([*template.active.values, *ROWS[kind]], "List"), MODELS[kind].objects.count()
+    outcome = preview(client, kind, content).context["outcome"]
+    assert (len(outcome.added), outcome.errors, outcome.unrecognized) == (1, [], [])
+    assert MODELS[kind].objects.count() == before
+    assert "Added: 1. Already on record: 0." in imported(client, kind, content).text
+    assert "Added: 0. Already on record: 1." in imported(client, kind, content).text
+    assert MODELS[kind].objects.count() == before + 1
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_spanish_template_reads_as_the_english_one(kind):
+    fields = KINDS[kind].fields
+    with translation.override("es"):
+        english, spanish = (
+            read_table(to_xlsx([[field.spellings[at] for field in fields], *ROWS[kind]], "List"), fields)
+            for at in (0, 1)
+        )
+    assert (spanish.records, spanish.unrecognized) == (english.records, ())
+
+
+def test_a_spanish_list_of_instruments(client):
+    lines = ["CLIENTE;Equipo;Marca;N° de serie;Resolución de humedad (%HR)", "ALMACEN PERU;Higrómetro;Marca;0042;0,50"]
+    imported(client, "instruments", lines, "cp1252")
+    instrument = Instrument.objects.get()
+    assert (instrument.description, instrument.serial) == ("Higrómetro", "0042")
+    assert [(one.quantity, str(one.resolution)) for one in instrument.channels.all()] == [("humidity", "0.50")]
+
+
+def test_one_byte_from_windows_does_not_garble_a_list_in_utf_8(client):
+    content = "Cliente,Dirección\nFrío Ñandú,Calle\xa01\n".encode() + "Cañón,Calle 2".encode("cp1252")
+    imported(client, "customers", content)
+    assert {("Frío Ñandú", "Calle 1"), ("Cañón", "Calle 2")} < set(Customer.objects.values_list("name", "address"))
+
+
+def test_every_error_is_listed_by_row_and_nothing_is_imported(client):
+    rows = ["Almacén Perú,Logger,1,0.1", "Nobody,Logger,2,0.1", "Almacén Perú,,3,0.1", "Almacén Perú,Logger,4,fine"]
+    lines = ["Customer,Instrument,Serial,Humidity resolution", *rows, rows[0], "Almacén Perú,Logger,5,"]
+    errors = imported(client, "instruments", lines).context["outcome"].errors
+    assert [row for row, _message in errors] == [3, 4, 5, 6, 7]
+    for (_row, message), words in zip(errors, ("no customer", "is empty", "not a number", "already has"), strict=False):
+        assert words in message
+    assert not Instrument.objects.exists()
+
+
+def test_a_customer_is_known_by_tax_number_or_by_name(client):
+    lines = ["Customer,RUC,Address", "ACME S.A.,1,Street", "Acme SA,,Street", "Acme Group,1,Street", "Acme SA,2,Road"]
+    assert "Added: 2. Already on record: 2." in imported(client, "customers", lines).text
+
+
+@pytest.mark.parametrize("uncertainty", ["Incertidumbre", "U (K)", "U (°C)"])
+def test_a_certificate_that_states_errors_gives_corrections(client, uncertainty):
+    imported(client, "certificates", certificates(uncertainty=uncertainty), "cp1252")
+    certificate = StandardCertificate.objects.get(number="LT-9")
+    assert certificate.measured_on == date(2020, 3, 25)
+    first = {"indication": "10.00", "reference": "9.88", "correction": "-0.12", "uncertainty": "0.05"}
+    assert certificate.tables.get(quantity="temperature").points[0] == first
+    assert "other figures" in imported(client, "certificates", certificates(correction="Corrección")).text
+
+
+@pytest.mark.parametrize(
+    ("kind", "lines", "unit"),
+    [
+        ("certificates", certificates("Temperatura (°F)"), "°F"),
+        ("certificates", certificates(correction="Error (°F)"), "°F"),
+        ("certificates", certificates(uncertainty="U (mK)"), "mK"),
+        ("certificates", certificates("Humedad", correction="Error (°C)"), "°C"),
+        ("instruments", ["Customer,Instrument,Temperature resolution (%)", "Almacén Perú,Logger,1"], "%"),
+    ],
+)
+def test_figures_in_another_unit_are_refused(client, kind, lines, unit):
+    before = MODELS[kind].objects.count()
+    assert f"says {unit}." in imported(client, kind, lines).text
+    assert MODELS[kind].objects.count() == before
+
+
+@pytest.mark.parametrize(
+    ("lines", "encoding"),
+    [
+        (["Indication,Correction,U", "20.10,-0.10,0.60", "50.00,0.25,0.70"], "utf-8-sig"),
+        (
+            ["Certificado", "", "INDICACIÓN (%HR);ERROR;INCERTIDUMBRE", "20,10;0,10;0,60", "", "50,00;-0,25;0,70"],
+            "cp1252",
+        ),
+        (["Reference\tReading\tU (k=2)", "20.00\t20.10\t±0.60", "50.25\t50.00\t±0.70"], "utf-16"),
+    ],
+)
+def test_a_certificates_table_is_loaded_checked_and_saved(lab, client, lines, encoding):
+    data = {"file": upload("table", lines, encoding), "quantity": "humidity"}
+    shown = client.post(reverse("standard-certificate-load", args=[lab.standard.pk]), data)
+    assert lab.standard.certificates.count() == 1
+    facts = {"issuer": "Institute", "number": "NEW", "measured_on": "2020-01-01"}
+    client.post(shown.context["post_to"], fields_of(shown) | facts)
+    rows = lab.standard.certificates.get(number="NEW").tables.get().rows
+    assert [(row["indication"], row["correction"], row["uncertainty"]) for row in rows] == [
+        tuple(map(Decimal, line.split())) for line in ("20.10 -0.10 0.60", "50.00 0.25 0.70")
+    ]
+
+
+def test_a_table_whose_columns_disagree_names_its_row(lab, client):
+    data = {
+        "file": upload("table", ["Indication,Reference,Correction,U", "20.10,20.00,0.10,0.6"]),
+        "quantity": "humidity",
+    }
+    assert "row 2" in client.post(reverse("standard-certificate-load", args=[lab.standard.pk]), data).text
+
+
+def test_a_list_exports_with_users_text_as_text(lab, client):
+    lab.add_customer("=SUM(1+1)")
+    assert "\n'=SUM(1+1)," in client.get(reverse("customers"), {"export": "csv"}).text
+    book = load_workbook(BytesIO(client.get(reverse("customers"), {"export": "xlsx"}).content))
+    assert [cell.data_type for cell in book.active["A"] if cell.value == "=SUM(1+1)"] == ["s"]

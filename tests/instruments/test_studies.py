@@ -1,0 +1,134 @@
+"""A chamber's characterization, from uploaded series to a budget."""
+
+from decimal import Decimal
+from math import sqrt
+
+import pytest
+from django.urls import reverse
+
+from instruments.actions.studies import approve_study, remove_level, save_sensors, save_study
+from instruments.models import Study
+from instruments.studies import StudyReview
+from lab.errors import NotPermitted, Refusal
+from tests.support.benches import result_of_job
+from tests.support.laboratory import change, days_ago
+from tests.support.logs import upload
+from tests.support.pdfs import needs_pdf, text_of
+from tests.support.worksheets import case, terms_of
+
+
+def published(quantity):
+    """As a Spanish spreadsheet, with a column that counts the rows."""
+    sheet = case(f"dkd-r-5-7-{quantity}")
+    columns = {f"Sensor {name}{' (ref.)' * (name == '5')} °C": series for name, series in sheet["sensors"].items()}
+    columns = {"N°": range(1, 11), **columns}
+    if "dew_point" in sheet:
+        columns["Punto de rocío °C"] = sheet["dew_point"]
+    lines = [";".join(map(str, row)).replace(".", ",") for row in zip(*columns.values(), strict=True)]
+    return [";".join(columns), *lines]
+
+
+def steady(count=30):
+    return ["Top (°C),Ref (°C)", *["20.2,20.0"] * count]
+
+
+@pytest.fixture
+def study_of(lab, as_):
+    def made(quantity, lines, user=None, **typed):
+        user = user or lab.technician
+        dates = {"measured_on": days_ago(20), "valid_until": days_ago(-300)}
+        study = save_study(user, Study(chamber=lab.chamber, quantity=quantity, volume=150, **dates))
+        data = {"file": upload("level.csv", lines, "cp1252"), "interval_seconds": 60, **typed}
+        response = as_(user).post(reverse("study-level-add", args=[study.pk]), data)
+        assert response.status_code == 302, response.context["form"].errors
+        return study
+
+    return made
+
+
+def review(study):
+    return StudyReview(Study.objects.get(pk=study.pk))
+
+
+def codes(study):
+    return [finding.code for finding in review(study).findings]
+
+
+@pytest.mark.parametrize("quantity", ["temperature", "humidity"])
+def test_the_published_tables_through_an_upload(study_of, quantity):
+    study, wanted = study_of(quantity, published(quantity)), case(f"dkd-r-5-7-{quantity}.expected")[quantity]
+    [level] = review(study).levels
+    assert {key: level.figures[key] for key in wanted} == pytest.approx(wanted, abs=1e-7)
+    assert codes(study) == ["too_short", "too_few_readings"]
+
+
+@needs_pdf
+def test_once_approved_it_feeds_budgets_and_has_a_report(lab, study_of):
+    study, job = study_of("humidity", published("humidity")), lab.measured()
+
+    def uniformity():
+        return terms_of(result_of_job(lab, job)["points"][0])["chamber.uniformity"] * sqrt(3)
+
+    assert uniformity() == pytest.approx(0.28 + 0.32 * (41.15 - 30.01) / 30.03, abs=1e-4)
+    characterization = approve_study(lab.manager, study, review(study).state, "The published example")
+    assert uniformity() == pytest.approx(0.687)
+    printed = text_of(characterization.document.read())
+    for words in ("23.00 0.228 0.131 0.687 0.396 10", "150 L", "The published example", "at least 30 are needed"):
+        assert words in printed
+    with pytest.raises(Refusal, match="can no longer change"):
+        remove_level(lab.technician, study.levels_measured.get())
+
+
+def test_who_may_approve_and_when(lab, study_of):
+    study = study_of("temperature", steady(29))
+    seen = review(study).state
+    with pytest.raises(NotPermitted):
+        approve_study(lab.technician, study, seen, "Enough")
+    with pytest.raises(Refusal, match="reason"):
+        approve_study(lab.manager, study, seen)
+    change(study.sensors.first(), position="Top left")
+    with pytest.raises(Refusal, match="changed after you opened it"):
+        approve_study(lab.manager, study, seen, "Enough")
+    own = study_of("temperature", steady(), lab.manager)
+    with pytest.raises(Refusal, match="You took part"):
+        approve_study(lab.manager, own, review(own).state)
+
+
+def test_a_sensor_is_corrected_by_its_certificate(lab, study_of):
+    study, standard = study_of("temperature", steady()), lab.add_standard("T-1")
+    certificate = lab.add_certificate(standard, "C-9", 100, temperature=[f"{at} -0.15 0.02" for at in (10, 20, 30)])
+    top = study.sensors.first()
+    top.standard = standard
+    save_sensors(lab.technician, study, [top])
+    assert review(study).levels[0].figures["uniformity"] == pytest.approx(0.05)
+    change(certificate, valid_until=days_ago(21))
+    assert "no valid certificate" in review(study).obstacle
+
+
+def test_a_ramp_can_be_left_out(study_of):
+    study = study_of("temperature", [steady()[0], "15.0,16.0", "18.0,19.0", *steady()[1:]], first_minute=2)
+    assert (review(study).levels[0].figures["uniformity"], codes(study)) == (pytest.approx(0.2), [])
+
+
+def test_rows_that_a_sensor_missed_are_a_finding(study_of):
+    assert codes(study_of("temperature", [*steady(), "21.5,NAN", "20.2,20.0"])) == ["incomplete_rows"]
+
+
+def test_blank_lines_do_not_lengthen_a_study(study_of):
+    spaced = [line for row in steady() for line in (row, "")]
+    assert codes(study_of("temperature", spaced, interval_seconds=30)) == ["too_short"]
+
+
+@pytest.mark.parametrize(
+    ("quantity", "heading", "obstacle"),
+    [
+        ("temperature", "Top (°C),Refrigerator wall (°C)", "Mark one sensor as the reference."),
+        ("humidity", "Top (°C),Referencia (°C)", "Mark one column as the dew point."),
+    ],
+)
+def test_roles_are_not_guessed(study_of, quantity, heading, obstacle):
+    assert review(study_of(quantity, [heading, *steady()[1:]])).obstacle == obstacle
+
+
+def test_a_humidity_study_holds_at_its_own_air_temperature(study_of):
+    assert review(study_of("humidity", published("humidity"))).air_temperature == Decimal("23.0")
