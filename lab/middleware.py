@@ -14,6 +14,11 @@ Handler = Callable[[HttpRequest], HttpResponse]
 _POLICY = "default-src 'self'; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 
 
+def is_background(request: HttpRequest) -> bool:
+    """Made by a page's script, not by going to a page."""
+    return "HX-Request" in request.headers or request.headers.get("Accept") == "application/json"
+
+
 def browser_policy(respond: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
         response = respond(request)
@@ -42,6 +47,6 @@ class SignInRequired(LoginRequiredMiddleware):
     """Answers a page's own requests with 401, since they cannot follow a redirect to a form."""
 
     def handle_no_permission(self, request: HttpRequest, view_func: Any) -> Any:
-        if "HX-Request" in request.headers or request.headers.get("Accept") == "application/json":
+        if is_background(request):
             return HttpResponse(status=401, headers={"HX-Refresh": "true"})
         return super().handle_no_permission(request, view_func)

@@ -1,6 +1,7 @@
 """Works with nothing set: SQLite and an embedded worker. DATABASE_URL and REDIS_URL make it a server."""
 
 import warnings
+from datetime import timedelta
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -33,7 +34,14 @@ ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *env.list("ROCIO_ALLOWED_HOS
 if PUBLIC_URL:
     ALLOWED_HOSTS.append(_public.hostname)
     CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _public.scheme == "https"
+# Rocío speaks plain HTTP, so an https address means a proxy in front, which must set this header.
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _public.scheme == "https"
+SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if SECURE_SSL_REDIRECT else None
+SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+SECURE_SSL_HOST = _public.netloc or None
+SECURE_HSTS_SECONDS = 365 * 86400 if SECURE_SSL_REDIRECT else 0
+SECURE_HSTS_INCLUDE_SUBDOMAINS = True
+SILENCED_SYSTEM_CHECKS = ["security.W021"]  # whether browsers preload the domain is for its owner to say
 SESSION_COOKIE_NAME = "rocio_session"
 CSRF_COOKIE_NAME = "rocio_csrf"
 CSRF_FAILURE_VIEW = "lab.views.errors.csrf_failure"
@@ -49,6 +57,10 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.staticfiles",
     "django.forms",
+    "axes",
+    "django_otp",
+    "django_otp.plugins.otp_static",
+    "django_otp.plugins.otp_totp",
     "django_htmx",
     "django_tables2",
 ]
@@ -59,12 +71,16 @@ MIDDLEWARE = [
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
+    "lab.security.limits.limit_size",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "lab.security.sessions.end_when_idle",
     "lab.middleware.SignInRequired",
+    "lab.views.second_factor.SecondFactorRequired",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "lab.middleware.laboratory_context",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "lab.urls"
 TEMPLATES = [
@@ -113,6 +129,19 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
+IDLE_MINUTES = env.int("ROCIO_IDLE_MINUTES", default=60)
+
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+LOCKOUT_MINUTES = 15
+AXES_COOLOFF_TIME = timedelta(minutes=LOCKOUT_MINUTES)
+AXES_FAILURE_LIMIT = 5
+# Both together: by address alone, one person's typing would lock out everyone behind the same proxy.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = AXES_ENABLE_ADMIN = False
+AXES_SENSITIVE_PARAMETERS = ["username", "current", "new_password", "repeated", "code", "csrfmiddlewaretoken"]
+AXES_USERNAME_CALLABLE = "lab.security.limits.account_tried"
+AXES_LOCKOUT_CALLABLE = "lab.security.limits.locked_out"
 
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("es", "Español")]
@@ -129,6 +158,7 @@ STORAGES = {
     },
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
+LARGEST_REQUEST = 256 * 2**20
 DATA_UPLOAD_MAX_NUMBER_FILES = 200
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000  # a certificate's tables have a field for each cell
 

@@ -1,7 +1,7 @@
 from django.contrib.auth.views import LogoutView
 from django.urls import include, path
 
-from lab.views import accounts, customers, laboratory, people, trail
+from lab.views import accounts, customers, laboratory, people, second_factor, trail
 
 handler403 = "lab.views.errors.forbidden"
 handler404 = "lab.views.errors.not_found"
@@ -9,6 +9,9 @@ handler404 = "lab.views.errors.not_found"
 urlpatterns = [
     path("healthz", laboratory.health, name="health"),
     path("sign-in/", accounts.SignIn.as_view(), name="sign-in"),
+    path("sign-in/code/", second_factor.give_code, name="sign-in-code"),
+    path("second-factor/", second_factor.own, name="second-factor"),
+    path("people/<int:pk>/second-factor/", second_factor.remove, name="second-factor-remove"),
     path("sign-out/", LogoutView.as_view(), name="sign-out"),
     path("first-account/<str:token>/", accounts.first_account, name="first-account"),
     path("password/", accounts.change_password, name="change-password"),

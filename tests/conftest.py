@@ -1,6 +1,7 @@
 import functools
 
 import pytest
+from django.core.cache import cache
 from django.db.backends.base.operations import BaseDatabaseOperations
 
 from certificates.pdf import keys
@@ -19,6 +20,11 @@ def _flush_past_the_guards(operations, statements):
 
 
 BaseDatabaseOperations.execute_sql_flush = _flush_past_the_guards
+
+
+@pytest.fixture(autouse=True)
+def forget_rates():
+    cache.clear()
 
 
 @pytest.fixture

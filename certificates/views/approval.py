@@ -12,6 +12,7 @@ from certificates.actions.issue import approve_job, draft_pdf
 from certificates.models import Certificate
 from lab.errors import Refusal
 from lab.permissions import Can
+from lab.security.sessions import require_fresh_password
 from lab.views.base import Request, allowed, file_response, find, for_each, number_in, reason_page
 
 
@@ -27,6 +28,7 @@ def approve(request: Request, pk: int) -> HttpResponse:
     job = find(request, Job, pk)
     seen = number_in(request, "calculation") or 0
     try:
+        require_fresh_password(request)
         return redirect(approve_job(request.user, job, seen))
     except Refusal as refusal:
         # The second half of a double click finds its own certificate.
@@ -40,6 +42,11 @@ def approve(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def approve_run(request: Request, pk: int) -> HttpResponse:
     run = find(request, Run, pk)
+    try:
+        require_fresh_password(request)
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+        return redirect(run)
     ticked = [
         value
         for value in request.POST.getlist("calculation")

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from certificates.forms import VerifyForm
 from certificates.models import Certificate
 from certificates.verification import verify as verify_pdf
+from lab.security.limits import limit_rate
 from lab.views.base import posted
 
 _MISREAD = str.maketrans("OIL", "011")
@@ -22,6 +23,7 @@ def _by_code(typed: str) -> Certificate | None:
 
 
 @login_not_required
+@limit_rate(60)
 def verify(request: HttpRequest, code: str = "") -> HttpResponse:
     form, certificate = VerifyForm(*posted(request)), _by_code(code) if code else None
     context: dict[str, object] = {"title": _("Verify a certificate"), "form": form}

@@ -4,12 +4,15 @@ from django import forms
 from django.contrib.auth import password_validation
 from django.contrib.auth.forms import AuthenticationForm
 from django.core.exceptions import ValidationError
+from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from lab.actions.people import create_first_account, save_person
 from lab.forms.base import ActionForm, RecordForm, Styled
 from lab.models import User
 from lab.permissions import STAFF, Role
+from lab.security.sessions import is_own_password
 
 
 def _password_field(label: Any, autocomplete: str = "new-password", **kwargs: Any) -> forms.CharField:
@@ -38,18 +41,34 @@ class NewPasswordForm(ActionForm):
         return str(self.cleaned_data["repeated"])
 
 
-class ChangePasswordForm(NewPasswordForm):
+class OwnPasswordForm(ActionForm):
     current = _password_field(_("Current password"), "current-password")
     field_order = ["current"]
 
-    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, request: HttpRequest, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.user = user
+        self.request = request
 
     def clean_current(self) -> str:
-        if not self.user.check_password(self.cleaned_data["current"]):
+        if not is_own_password(self.request, self.cleaned_data["current"]):
             raise ValidationError(_("This is not your current password."))
         return ""
+
+
+class ChangePasswordForm(OwnPasswordForm, NewPasswordForm):
+    pass
+
+
+class CodeForm(ActionForm):
+    code = forms.CharField(
+        label=pgettext_lazy("second factor", "Code"),
+        max_length=40,
+        widget=forms.TextInput(attrs={"autocomplete": "one-time-code", "autofocus": True}),
+    )
+
+
+class EnableSecondFactorForm(OwnPasswordForm, CodeForm):
+    field_order = ["code"]
 
 
 class PersonForm(RecordForm):

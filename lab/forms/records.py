@@ -17,6 +17,7 @@ class LaboratoryForm(RecordForm):
         Section(_("On every certificate"), ["name", "contact", "address", "country", "logo"]),
         Section(_("Accreditation"), ["accreditation_body", "accreditation_number"]),
         Section(_("Way of working"), ["time_zone", "language", "decimal_mark", "email", "one_person"]),
+        Section(_("Signing in"), ["requires_second_factor"]),
         Section(_("Signed files"), ["timestamp_url", "embeds_worksheets"]),
         Section(_("Limits of the room"), ROOM, _("They apply where a procedure sets none of its own.")),
     ]
@@ -36,6 +37,7 @@ class LaboratoryForm(RecordForm):
             "decimal_mark",
             "email",
             "one_person",
+            "requires_second_factor",
             "timestamp_url",
             "embeds_worksheets",
             *ROOM,

@@ -68,6 +68,11 @@ class Laboratory(Record):
         default=False,
         help_text=_("Lets a signatory approve their own work. The audit trail records each time that they do."),
     )
+    requires_second_factor = models.BooleanField(
+        _("staff must sign in with a second factor"),
+        default=False,
+        help_text=_("Whoever has none sets one up before doing anything else."),
+    )
     room_temperature_low = NumberField(_("lowest temperature (°C)"), default=Decimal(18))
     room_temperature_high = NumberField(_("highest temperature (°C)"), default=Decimal(28))
     room_humidity_low = NumberField(_("lowest humidity (%rh)"), default=Decimal(30))

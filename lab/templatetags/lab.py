@@ -14,6 +14,7 @@ from django.utils.translation import gettext
 from lab import audit, wording
 from lab.models.base import Record
 from lab.numbers import marked
+from lab.security.sessions import password_is_fresh
 from metrology import rounding
 from metrology.quantities import Quantity
 
@@ -101,6 +102,11 @@ def history(context: RequestContext, record: Record) -> dict[str, Any]:
 def button(context: RequestContext, url: str, label: str, style: str = "") -> dict[str, Any]:
     """A button that posts."""
     return {"url": url, "label": label, "style": style, "csrf_token": context.get("csrf_token")}
+
+
+@register.inclusion_tag("lab/signing_password.html", takes_context=True)
+def signing_password(context: RequestContext) -> dict[str, bool]:
+    return {"is_asked": not password_is_fresh(context.request)}
 
 
 @register.simple_tag(takes_context=True)

@@ -3,14 +3,16 @@
 from typing import Any
 
 from django.conf import settings
-from django.contrib.auth import login, update_session_auth_hash
+from django.contrib.auth import update_session_auth_hash
 from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.forms import AuthenticationForm
 from django.contrib.auth.tokens import default_token_generator
 from django.contrib.auth.views import LoginView
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.crypto import constant_time_compare
+from django.utils.decorators import method_decorator
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -19,14 +21,21 @@ from lab.actions.people import choose_language, first_account_token, request_pas
 from lab.forms.people import ChangePasswordForm, FirstAccountForm, NewPasswordForm, ResetForm, SignInForm
 from lab.models import User
 from lab.permissions import STAFF, Can
+from lab.security.limits import limit_rate
+from lab.security.sessions import sign_in
 from lab.views.base import Request, allowed, form_page, next_page, posted
+from lab.views.second_factor import admit
 
 DOOR = "layout/door.html"
 
 
+@method_decorator(limit_rate(120, only_posts=True), name="dispatch")
 class SignIn(LoginView):
     form_class = SignInForm
     template_name = "lab/sign_in.html"
+
+    def form_valid(self, form: AuthenticationForm) -> HttpResponse:
+        return redirect(admit(self.request, form.get_user(), self.get_success_url()))
 
     def get_context_data(self, **kwargs: Any) -> dict[str, Any]:
         return super().get_context_data(
@@ -43,7 +52,7 @@ def first_account(request: HttpRequest, token: str) -> HttpResponse:
     return form_page(
         request,
         form,
-        lambda: login(request, form.create()),
+        lambda: sign_in(request, form.create()),
         title=_("Create the first account"),
         back=reverse("home"),
         template=DOOR,
@@ -58,14 +67,15 @@ def set_password_by_link(request: HttpRequest, pk: int, token: str) -> HttpRespo
         return _link_is_spent(request)
     form = NewPasswordForm(*posted(request))
 
-    def set_and_sign_in() -> None:
+    def set_and_sign_in() -> str:
         set_password(person, form.cleaned_data["new_password"])
-        login(request, person)
+        return admit(request, person, reverse("home"))
 
     return form_page(
         request,
         form,
         set_and_sign_in,
+        then=str,
         title=_("Choose your password"),
         back=reverse("home"),
         template=DOOR,
@@ -76,7 +86,7 @@ def set_password_by_link(request: HttpRequest, pk: int, token: str) -> HttpRespo
 
 @allowed(Can.SIGN_IN)
 def change_password(request: Request) -> HttpResponse:
-    form = ChangePasswordForm(*posted(request), user=request.user)
+    form = ChangePasswordForm(*posted(request), request=request)
 
     def change() -> None:
         set_password(request.user, form.cleaned_data["new_password"])
@@ -88,6 +98,7 @@ def change_password(request: Request) -> HttpResponse:
 
 
 @login_not_required
+@limit_rate(5, only_posts=True)
 def reset_password(request: HttpRequest) -> HttpResponse:
     title = _("Forgotten password")
     if not mail.can_send_links():

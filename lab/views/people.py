@@ -9,6 +9,7 @@ from lab.actions.people import make_password_link
 from lab.forms.people import PersonForm
 from lab.models import User
 from lab.permissions import Can
+from lab.security.second_factor import has_second_factor
 from lab.tables import PeopleTable
 from lab.views.base import Link, Request, absolute, allowed, find, list_page, record_page
 
@@ -28,7 +29,8 @@ def people(request: Request) -> HttpResponse:
 
 @allowed(Can.ADMINISTER)
 def person(request: Request, pk: int) -> HttpResponse:
-    return render(request, "lab/person.html", {"record": find(request, User, pk)})
+    account = find(request, User, pk)
+    return render(request, "lab/person.html", {"record": account, "has_second_factor": has_second_factor(account)})
 
 
 @allowed(Can.ADMINISTER)

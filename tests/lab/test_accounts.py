@@ -19,6 +19,10 @@ NEW = {"new_password": PASSWORD, "repeated": PASSWORD}
 FIRST = {"name": "The head", "username": "Head", "roles": ["administrator", "signatory"], **NEW}
 
 
+def signs_in(username):
+    return Client().post(reverse("sign-in"), {"username": username, "password": PASSWORD}).status_code == 302
+
+
 def test_the_first_account_needs_the_link_which_works_once(db, client):
     link = reverse("first-account", args=[first_account_token()])
     assert client.post(reverse("first-account", args=["guess"]), FIRST).status_code == 404
@@ -26,7 +30,7 @@ def test_the_first_account_needs_the_link_which_works_once(db, client):
     assert "too short" in client.post(link, {**FIRST, "new_password": "x1", "repeated": "x1"}).text
     assert "From here to your first certificate" in client.post(link, FIRST, follow=True).text
     assert Client().post(link, {**FIRST, "username": "second"}).status_code == 404
-    assert Client().login(username="HEAD", password=PASSWORD)
+    assert signs_in("HEAD")
 
 
 def test_a_password_link_works_once_and_no_event_holds_a_secret(lab, client):
@@ -34,7 +38,7 @@ def test_a_password_link_works_once_and_no_event_holds_a_secret(lab, client):
     link = make_password_link(lab.administrator, lab.technician)
     assert client.post(link, NEW).status_code == 302
     assert Client().get(link).status_code == 404
-    assert Client().login(username="technician", password=PASSWORD)
+    assert signs_in("technician")
     assert not re.search(f"md5|{link.split('/')[-2]}", str(list(Event.objects.values())))
 
 

@@ -1,0 +1,1 @@
+"""Signing in, staying signed in, and the limits on what a request may ask."""

@@ -1,0 +1,73 @@
+"""Limits on the size of any request, and on the rate of those that anyone may make."""
+
+import time
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.conf import settings
+from django.core.cache import cache
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+
+from lab.middleware import Handler
+from lab.models import User
+
+View = Callable[..., Any]
+
+
+def limit_size(respond: Handler) -> Handler:
+    """Comes before anything that reads the body."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        declared = request.META.get("CONTENT_LENGTH", "")
+        if str(declared).isdecimal() and int(declared) > settings.LARGEST_REQUEST:
+            cause = _("One request may hold %(size)s MB. Send fewer files at a time.")
+            return _refuse(request, cause % {"size": settings.LARGEST_REQUEST // 2**20}, 413)
+        return respond(request)
+
+    return middleware
+
+
+def limit_rate(per_minute: int, *, only_posts: bool = False) -> Callable[[View], View]:
+    """For each address, in each web process."""
+
+    def decorate(view: View) -> View:
+        @wraps(view)
+        def limited(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+            if request.method == "POST" or not only_posts:
+                key = f"rate:{view.__module__}.{view.__name__}:{_visitor(request)}"
+                now = time.time()
+                recent = [moment for moment in cache.get(key, []) if now - moment < 60]
+                if len(recent) >= per_minute:
+                    response = _refuse(request, _("Too many requests came from here. Try again in a minute."), 429)
+                    response["Retry-After"] = 60
+                    return response
+                cache.set(key, [*recent, now], 60)
+            return view(request, *args, **kwargs)
+
+        return limited
+
+    return decorate
+
+
+def account_tried(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
+    """Signing in ignores case, so the count of wrong passwords must too."""
+    typed = (credentials or request.POST).get("username") or ""
+    return User.normalize_username(typed.strip())[:150]
+
+
+def locked_out(request: HttpRequest, *_details: Any) -> HttpResponse:
+    cause = _("There were too many wrong passwords for this account. Try again in %(minutes)s minutes.")
+    return _refuse(request, cause % {"minutes": settings.LOCKOUT_MINUTES}, 429)
+
+
+def _visitor(request: HttpRequest) -> str:
+    # The proxy appends the address that it saw; whatever precedes that is the visitor's own claim.
+    forwarded = request.headers.get("X-Forwarded-For", "") if settings.SECURE_PROXY_SSL_HEADER else ""
+    return forwarded.rpartition(",")[2].strip()[:45] or str(request.META.get("REMOTE_ADDR"))
+
+
+def _refuse(request: HttpRequest, cause: str, status: int) -> HttpResponse:
+    return render(request, "layout/error.html", {"title": _("This cannot be done"), "cause": cause}, status=status)

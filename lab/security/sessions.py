@@ -1,0 +1,58 @@
+"""How long a session lasts, and how long its password check is good for signing."""
+
+import time
+from typing import Any
+
+from django.conf import settings
+from django.contrib.auth import authenticate, login, logout
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext as _
+
+from lab.errors import Refusal
+from lab.middleware import Handler, is_background
+from lab.models import User
+
+FRESH_SECONDS = 10 * 60
+_SEEN, _CHECKED = "seen at", "password checked at"
+
+
+def sign_in(request: HttpRequest, person: User) -> None:
+    login(request, person, backend="django.contrib.auth.backends.ModelBackend")
+
+
+def note_sign_in(request: HttpRequest, **_signal: Any) -> None:
+    request.session[_SEEN] = request.session[_CHECKED] = time.time()
+
+
+def end_when_idle(respond: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        if request.user.is_authenticated:
+            idle = time.time() - request.session.get(_SEEN, 0)
+            if idle > settings.IDLE_MINUTES * 60:
+                logout(request)
+            # A page that refreshes itself is no sign of anyone at the desk. One write a minute is enough.
+            elif idle > 60 and not (request.method == "GET" and is_background(request)):
+                request.session[_SEEN] = time.time()
+        return respond(request)
+
+    return middleware
+
+
+def password_is_fresh(request: HttpRequest) -> bool:
+    return bool(time.time() - request.session.get(_CHECKED, 0) < FRESH_SECONDS)
+
+
+def is_own_password(request: HttpRequest, password: str) -> bool:
+    """Counts towards the lockout, as at the door. Call it outside a transaction that a wrong one rolls back."""
+    is_right = authenticate(request, username=request.user.get_username(), password=password) is not None
+    if is_right:
+        request.session[_CHECKED] = time.time()
+    return is_right
+
+
+def require_fresh_password(request: HttpRequest) -> None:
+    if typed := request.POST.get("password"):
+        if not is_own_password(request, typed):
+            raise Refusal(_("This is not your current password."))
+    elif not password_is_fresh(request):
+        raise Refusal(_("Type your password to sign."))
