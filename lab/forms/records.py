@@ -1,5 +1,8 @@
 """Forms for the laboratory, its customers and their contacts."""
 
+from functools import partial
+
+from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from lab.actions.customers import save_contact, save_customer
@@ -42,6 +45,7 @@ class LaboratoryForm(RecordForm):
             "embeds_worksheets",
             *ROOM,
         ]
+        field_classes = {"timestamp_url": partial(forms.URLField, assume_scheme="http")}
 
     def commit(self, user: User) -> Laboratory:
         return save_laboratory(user, self.instance)

@@ -1,32 +1,46 @@
 """Every route in the URL table, for every role. A new route fails here until it is listed."""
 
+import re
+
 import pytest
-from django.db import connection
+from django.db import connection, transaction
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, reverse
 
-from calibration.models import Result
+from calibration.actions.capability import save_capability
+from calibration.actions.simulations import request_simulation
+from calibration.models import AddedTerm, LogAnalysis, Result, RunLog, ScopeRange
+from certificates.models import Impact, Validation
+from instruments.actions.studies import save_study
+from instruments.actions.upkeep import record_check
+from instruments.models import IntermediateCheck, Status, Study, StudyLevel
 from lab.actions.customers import save_contact
-from lab.models import Contact, Laboratory, StoredFile
+from lab.models import Contact, Laboratory, Message, StoredFile
+from tests.support.benches import generator_run
 from tests.support.forms import picture
-from tests.support.laboratory import change
+from tests.support.laboratory import change, days_ago, do_waiting_work
+from tests.support.logs import log, upload
 from tests.support.pdfs import needs_pdf
 
 pytestmark = needs_pdf
 
 T, S, Q, A, C = "technician", "signatory", "manager", "administrator", "customer"
 STAFF, DESK, EQUIPMENT = {T, S, Q, A}, {T, Q, A}, {T, Q}
-PUBLIC = {"health", "sign-in", "sign-out", "first-account", "set-password"}
+EVERYONE = STAFF | {C}
+PUBLIC = {
+    *("health", "sign-in", "sign-in-code", "sign-out", "first-account", "set-password", "reset-password"),
+    *("language", "verify", "verification"),
+}
 
 # Who may use it, and the records in its address.
 ROUTES = {
-    **dict.fromkeys(["home", "search", "change-password", "certificates"], (STAFF | {C},)),
+    **dict.fromkeys(["home", "search", "change-password", "second-factor", "certificates"], (EVERYONE,)),
     **dict.fromkeys(
         ["laboratory", "logo", "customers", "instruments", "standards", "chambers", "orders", "runs", "jobs"], (STAFF,)
     ),
     **dict.fromkeys(["laboratory-edit", "people", "person-add", "series", "signing-keys"], ({A},)),
-    **dict.fromkeys(["person", "person-edit", "person-link"], ({A}, "person")),
+    **dict.fromkeys(["person", "person-edit", "person-link", "second-factor-remove"], ({A}, "person")),
     **dict.fromkeys(["customer-add", "order-start"], (DESK,)),
     "customer": (STAFF, "customer"),
     **dict.fromkeys(["customer-edit", "contact-add", "instrument-add", "order-add"], (DESK, "customer")),
@@ -56,19 +70,108 @@ ROUTES = {
     **dict.fromkeys(["job-return", "job-approve"], ({S}, "job")),
     "calculation-retry": (STAFF, "calculation"),
     **dict.fromkeys(["result-chart", "worksheet"], (STAFF, "result")),
-    **dict.fromkeys(["certificate", "certificate-pdf"], (STAFF | {C}, "certificate")),
-    "certificate-retry": (STAFF, "certificate"),
+    **dict.fromkeys(
+        ["certificate", "certificate-pdf", "certificate-dcc", "certificate-results"], (EVERYONE, "certificate")
+    ),
+    **dict.fromkeys(
+        ["certificate-retry", "certificate-label", "certificate-dossier", "certificate-chain"], (STAFF, "certificate")
+    ),
+    **dict.fromkeys(["certificate-amend", "certificate-withdraw"], ({S, Q}, "certificate")),
+    "certificate-adopt": (EQUIPMENT, "certificate"),
+    "amendment-abandon": ({S, Q}, "job"),
+    "run-approve": ({S}, "run"),
+    "run-labels": (STAFF, "certified_run"),
+    **dict.fromkeys(["certificates-zip", "certificates-results", "portal-orders", "portal-instruments"], (EVERYONE,)),
+    "portal-instrument": (EVERYONE, "certified_instrument"),
+    "portal-chart": (EVERYONE, "certified_instrument", "quantity"),
+    **dict.fromkeys(["mail", "trail", "quality", "assessments", "validations", "authorizations"], (STAFF,)),
+    "mail-retry": (STAFF, "message"),
+    **dict.fromkeys(["import", "import-template"], (DESK, "list")),
+    **dict.fromkeys(["standard-certificate-load", "check-add", "standard-maintenance"], (EQUIPMENT, "standard")),
+    "standard-drift": (STAFF, "standard"),
+    **dict.fromkeys(["trend-chart", "control-chart"], (STAFF, "standard", "quantity")),
+    "interval-accept": ({Q}, "standard"),
+    **dict.fromkeys(["generators", "calculator", "scope", "added-terms"], (STAFF,)),
+    "generator-add": (EQUIPMENT,),
+    "generator": (STAFF, "generator"),
+    **dict.fromkeys(["generator-edit", "generator-status", "generator-maintenance"], (EQUIPMENT, "generator")),
+    **dict.fromkeys(["chamber-maintenance", "study-add"], (EQUIPMENT, "chamber")),
+    "study": (STAFF, "study"),
+    **dict.fromkeys(["study-edit", "study-sensors", "study-level-add"], (EQUIPMENT, "study")),
+    **dict.fromkeys(["study-level-file", "study-chart"], (STAFF, "level")),
+    "logs": (STAFF, "logged_run"),
+    "log-add": ({T}, "logged_run"),
+    "log-file": (STAFF, "log"),
+    "log-chart": (STAFF, "analysis"),
+    **dict.fromkeys(["log-answer", "log-edit", "log-map", "log-remove"], ({T}, "log")),
+    "budgets": (STAFF, "result", "format"),
+    "result-simulate": (STAFF, "result"),
+    "simulation-chart": (STAFF, "simulation", "position"),
+    "job-adjust": ({T}, "job"),
+    "point-acceptance": (STAFF, "point"),
+    **dict.fromkeys(["point-repeat", "point-widen"], ({T}, "point")),
+    "authorizations-edit": ({Q}, "person"),
+    **dict.fromkeys(["scope-add", "added-term-add"], ({Q},)),
+    **dict.fromkeys(["scope-edit", "scope-remove"], ({Q}, "range")),
+    **dict.fromkeys(["added-term-edit", "added-term-remove"], ({Q}, "term")),
+    "reliance": (STAFF, "kind", "standard"),
+    **dict.fromkeys(["assessment", "assessment-retry"], (STAFF, "assessment")),
+    "impact-decide": ({Q}, "impact"),
+    "validation-pdf": (STAFF, "validation"),
+    "study-level-remove": (EQUIPMENT, "level"),
 }
 MARKUP = "<x-mark>"
 
 
 def route_names(resolver):
     for pattern in resolver.url_patterns:
-        yield from route_names(pattern) if isinstance(pattern, URLResolver) else [pattern.name]
+        if not isinstance(pattern, URLResolver):
+            yield pattern.name
+        elif pattern.namespace != "api":  # which has a table of its own
+            yield from route_names(pattern)
+
+
+def other_records(lab, client, certificate):
+    """What the main job does not leave behind."""
+    logged_run = lab.set_up(lab.receive(), plan=lab.plan([30, 60, 30]))
+    client.post(reverse("log-add", args=[logged_run.pk]), {"files": [upload(f"{MARKUP}.csv", log(head=["Secret"]))]})
+    dates = {"measured_on": days_ago(20), "valid_until": days_ago(-300)}
+    study = save_study(lab.technician, Study(chamber=lab.chamber, quantity="temperature", volume=150, **dates))
+    level = upload(f"{MARKUP}.csv", [f"{MARKUP} (°C),Ref (°C)", *["20.2,20.0"] * 30])
+    client.post(reverse("study-level-add", args=[study.pk]), {"file": level, "interval_seconds": 60})
+    generator = generator_run(lab, lab.receive(), [50]).generator
+    change(generator, description=MARKUP)
+    simulation = request_simulation(lab.technician, certificate.calculation.results.get())
+    change(simulation, trials=10_000)
+    capability = {"quantity": "temperature"}
+    records = {
+        "logged_run": logged_run,
+        "study": study,
+        "level": StudyLevel.objects.get(),
+        "generator": generator,
+        "simulation": simulation,
+        "range": save_capability(lab.manager, ScopeRange(low=0, high=40, uncertainty=1, **capability)),
+        "term": save_capability(lab.manager, AddedTerm(name=MARKUP, size=1, **capability)),
+        "validation": Validation.objects.create(report=lab.certificate.document, progress="done"),
+        "message": Message.objects.create(to="a@customer.example", subject=MARKUP, body=MARKUP, progress="failed"),
+    }
+    failing = {"indication": 40, "reference_name": MARKUP, "reference_value": 60, "reference_uncertainty": 1}
+    record_check(
+        lab.technician, IntermediateCheck(standard=lab.standard, quantity="humidity", checked_on=days_ago(1), **failing)
+    )
+    do_waiting_work()
+    change(lab.standard, status=Status.IN_SERVICE)
+    impact = Impact.objects.get()
+    return records | {
+        "log": RunLog.objects.get(),
+        "analysis": LogAnalysis.objects.last(),
+        "impact": impact,
+        "assessment": impact.assessment,
+    }
 
 
 @pytest.fixture
-def urls(lab):
+def urls(lab, as_):
     """Each route's address, for records of one customer whose every text field holds markup."""
     stored = StoredFile.keep(b"%PDF-1.4", MARKUP, "application/pdf")
     change(lab.customer, name=f"Secret {MARKUP}", address=MARKUP, notes=MARKUP)
@@ -77,6 +180,7 @@ def urls(lab):
     change(lab.characterization, issuer=MARKUP, number=MARKUP, document=stored)
     change(lab.technician, name=MARKUP)
     certificate = lab.issued(lab.measured(lab.receive(lab.add_instrument(serial=MARKUP))))
+    others = other_records(lab, as_(lab.technician), certificate)
     job = lab.measured(lab.receive(lab.add_instrument(serial=f"{MARKUP}2"), condition=MARKUP, damage=MARKUP))
     lab.retype(job, "instrument", "40.2", reason=MARKUP)
     job = lab.submitted(job)
@@ -99,46 +203,54 @@ def urls(lab):
         "calculation": job.calculation,
         "result": Result.objects.last(),
         "certificate": certificate,
+        "certified_run": certificate.job.run,
+        "certified_instrument": certificate.job.instrument,
+        "point": job.run.points.first(),
+        **others,
     }
-    keys = {name: record.pk for name, record in records.items()} | {"quantity": "humidity"}
+    keys = {name: record.pk for name, record in records.items()}
+    keys |= {"quantity": "humidity", "list": "customers", "format": "xlsx", "position": 0, "kind": "standard"}
     return {name: reverse(name, args=[keys[key] for key in arguments]) for name, (_, *arguments) in ROUTES.items()}
 
 
-def visit(client, url):
-    response = client.get(url)
-    return client.post(url) if response.status_code == 405 else response
+def visit(client, url, method="get"):
+    """Leaves nothing changed for the next visit."""
+    with transaction.atomic():
+        response = getattr(client, method)(url)
+        response = client.post(url) if response.status_code == 405 and method == "get" else response
+        transaction.set_rollback(True)
+    return response
 
 
 def test_every_route_is_listed():
     assert set(route_names(get_resolver())) == {*ROUTES, *PUBLIC}
 
 
-@pytest.mark.parametrize("role", [T, S, Q, A, C])
-def test_a_role_reaches_its_routes_and_no_others(lab, urls, as_, role):
-    client = as_(lab.person(C, C, customer=lab.customer) if role == C else getattr(lab, role))
-    for name, (allowed, *_) in ROUTES.items():
-        response = visit(client, urls[name])
-        assert response.status_code in ((200, 302) if role in allowed else (403,)), name
-        if response["Content-Type"].startswith("text/html"):
-            assert MARKUP not in response.text, name
+def test_each_role_reaches_its_routes_and_no_others(lab, urls, as_):
+    wrong = {}
+    for role in EVERYONE:
+        client = as_(lab.person(C, C, customer=lab.customer) if role == C else getattr(lab, role))
+        for name, (allowed, *_) in ROUTES.items():
+            response = visit(client, urls[name])
+            if response.status_code not in ((200, 302) if role in allowed else (403,)):
+                wrong[name, role] = response.status_code
+            if response["Content-Type"].startswith(("text/html", "image/svg")) and MARKUP in response.text:
+                wrong[name, role] = "markup"
+    assert wrong == {}
 
 
 def test_an_empty_form_is_never_a_server_error(lab, urls, as_):
     client = as_(lab.person("everything", "technician", "signatory", "quality_manager", "administrator"))
-    assert {name for name, url in urls.items() if client.post(url).status_code >= 500} == set()
+    assert {name for name, url in urls.items() if visit(client, url, "post").status_code >= 500} == set()
 
 
-def test_a_visitor_is_sent_to_sign_in(urls):
-    for name, url in urls.items():
-        assert Client().get(url).url.startswith(reverse("sign-in")), name
-
-
-def test_another_customer_learns_nothing(lab, urls, as_):
+def test_a_visitor_and_another_customer_learn_nothing(lab, urls, as_):
     client = as_(lab.person(C, C, customer=lab.add_customer("Other")))
     for name, (_, *records) in ROUTES.items():
+        assert Client().get(urls[name]).url.startswith(reverse("sign-in")), name
         response = visit(client, f"{urls[name]}?q=secret&customer={lab.customer.pk}")
         assert response.status_code in (403, 404) or not records, name
-        assert "Secret" not in response.text and "LTH-" not in response.text, name
+        assert not re.search(b"Secret|LTH-|x-mark", b"".join(response)), name
 
 
 def test_more_records_take_no_more_queries(lab, as_):
@@ -154,6 +266,10 @@ def test_more_records_take_no_more_queries(lab, as_):
         "standards",
         "chambers",
         "people",
+        "quality",
+        "trail",
+        "portal-orders",
+        "portal-instruments",
     ]
 
     def counts_after_adding(number):
