@@ -12,8 +12,11 @@ from metrology import conformity
 from metrology.procedures import PROCEDURES
 from metrology.terms import OWNERS
 from metrology.wording import Sentence
+from metrology.worksheet.generator import CHANNELS
 
 Data = dict[str, Any]
+# A generator's channels are the only inputs in a unit other than the result's.
+_UNITS = {name.value: f" ({name.quantity.unit})" for name in CHANNELS if name.quantity}
 
 
 def laid_out(result: Result) -> Data:
@@ -80,7 +83,7 @@ def _group(owner: str, terms: list[Data], sources: Data) -> Data:
     """Its terms share one sensitivity, so they combine into one uncertainty of that input."""
     return {
         "owner": owner,
-        "label": _(OWNERS[owner]),
+        "label": _(OWNERS[owner]) + _UNITS.get(owner, ""),
         "uncertainty": math.hypot(*(term["standard_uncertainty"] for term in terms)),
         "sensitivity": terms[0]["sensitivity"],
         "share": sum(term["share"] for term in terms),

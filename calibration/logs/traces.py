@@ -47,7 +47,7 @@ class Trace:
 
 
 def _without_impossible(channel: Channel, file: File) -> Channel:
-    """A logger's fault code, such as 327.67 °C, is no reading."""
+    """A logger's fault code, such as 255 °C, is no reading."""
     quantity = Quantity(channel.quantity or "")
     low, high = quantity.scale.possible
     kept = (channel.values >= float(low)) & (channel.values <= float(high))

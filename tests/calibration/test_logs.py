@@ -190,7 +190,7 @@ def test_a_gap_gives_fewer_readings_and_none_is_invented(desk):
 
 def test_a_fault_code_is_no_reading_and_keeps_no_old_one_in_its_place(desk):
     lines = log()
-    lines[44] = lines[44].replace("22.50", "327.67")
+    lines[44] = lines[44].replace("22.50", "255.00")
     desk.drop({"PAT-A.csv": lines, "SN-001.csv": log(1)})
     assert "left out: 1, from row 45" in " ".join(desk.file("PAT-A.csv")["notes"])
     desk.confirm(start_0=48, length_0=11)

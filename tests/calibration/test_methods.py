@@ -220,7 +220,7 @@ def test_the_certificate_has_the_results_before_and_after_an_adjustment(lab):
     printed = text_of(lab.issued(job).file.read())
     assert printed.index("40.1 41.15 1.05 0.84") < printed.index("41.1 41.15 0.05 0.84")
     assert "Offset raised" in printed
-    assert "The quality desk, by e-mail" in printed
+    assert "with the customer's consent" in printed
 
 
 def test_a_budget_exports_with_users_text_as_text(lab, as_):
