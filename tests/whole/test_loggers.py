@@ -12,6 +12,8 @@ from tests.support.staff import Clicks, signed_in
 
 pytestmark = [pytest.mark.processes, needs_pdf]
 
+PATIENCE = 300_000  # twenty jobs at once, on a machine that may be busy
+
 
 def without_its_files(technician):
     """The demo's run comes with its files in place. Returns the day that they are of."""
@@ -28,6 +30,8 @@ def without_its_files(technician):
 def test_from_the_files_to_twenty_signed_certificates(demo, browser):
     demo.serve()
     technician, signatory = (signed_in(browser, demo, name) for name in ("technician", "signatory"))
+    for person in (technician, signatory):
+        person.page.set_default_timeout(PATIENCE)
     page, fleet = technician.page, loggers.fleet()
     files = list(loggers.files(without_its_files(technician), "DEMO-PAT-02", fleet))
     clicks = Clicks(technician, signatory)
@@ -46,7 +50,7 @@ def test_from_the_files_to_twenty_signed_certificates(demo, browser):
     page.mouse.move(box["x"] + box["width"] / 2 - 8, box["y"] + box["height"] / 2, steps=2)
     page.mouse.up()
     assert 2 < proposed - float(start.input_value()) < 6
-    technician.click("Confirm and compute").sees("Submit 20 jobs for review")
+    technician.click("Confirm and compute")
     technician.click("Submit 20 jobs for review").sees("Submitted for review: 20.")
 
     signatory.open("/").click("Runs").page.locator("tbody a").first.click()
@@ -54,7 +58,7 @@ def test_from_the_files_to_twenty_signed_certificates(demo, browser):
     expect(outlier).to_contain_text(re.compile("DL-5013.*Unlike the others", re.DOTALL))
     outlier.get_by_role("checkbox").check()
     signatory.click("Approve and issue the ticked jobs").sees("Approved: 20.")
-    expect(signatory.page.get_by_role("progressbar")).to_have_count(0, timeout=240_000)
+    expect(signatory.page.get_by_role("progressbar")).to_have_count(0, timeout=PATIENCE)
     assert 7 <= clicks.count + 1 <= 12  # with the drop itself
 
     rows = signatory.page.locator("tbody tr")
