@@ -70,7 +70,7 @@ def test_from_the_files_to_twenty_signed_certificates(demo, browser):
         assert logger.serial in printed
         corrections = [float(found) for found in re.findall(r"(-?\d+\.\d+) \d\.\d+ (?:Pass|Fail)", printed)]
         # The errors were built in against the standard's indication, so its certificate's corrections add to them.
-        assert corrections[:3] == pytest.approx([at - logger.humidity_error for at in (0.64, 0.67, 0.43)], abs=0.11)
-        assert corrections[3:] == pytest.approx([at - logger.temperature_error for at in (0.03, 0.02, 0)], abs=0.05)
+        assert corrections[3:] == pytest.approx([at - logger.humidity_error for at in (0.64, 0.67, 0.43)], abs=0.11)
+        assert corrections[:3] == pytest.approx([at - logger.temperature_error for at in (0.03, 0.02, 0)], abs=0.05)
     assert [*technician.errors, *signatory.errors] == []
     assert "Traceback" not in demo.log
