@@ -102,7 +102,7 @@ function problemItem(cell) {
 }
 
 function showSheet(section) {
-  const own = [...section.querySelectorAll("input")].map(cellOf);
+  const own = [...section.querySelectorAll("input[data-cell]")].map(cellOf);
   for (const cell of own) {
     const { input, problem } = cell;
     input.classList.toggle("unsaved", cell.isUnsaved);

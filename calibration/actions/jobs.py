@@ -1,6 +1,7 @@
 """A job's course from its readings to its approval."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from copy import copy
 from importlib.metadata import version
 from typing import Any
@@ -12,7 +13,9 @@ from django.utils.translation import gettext_noop
 from calibration.actions.locks import lock_open_job
 from calibration.actions.orders import change_job
 from calibration.authorization import require_performer
-from calibration.models import Calculation, Deviation, Job, JobState, Result
+from calibration.grid import Grid
+from calibration.inputs import load_grid
+from calibration.models import Calculation, Deviation, Job, JobState, Result, Run
 from calibration.review import Review
 from calibration.traceability import chain_of, flattened, rely_on, sensors_of
 from lab import work
@@ -26,12 +29,12 @@ from metrology.evaluation import evaluate
 
 
 @transaction.atomic
-def compute_job(user: User, job: Job) -> Calculation:
+def compute_job(user: User, job: Job, grid: Grid | None = None) -> Calculation:
     """Freezes the job's inputs for a worker. Asking again with the same inputs adds nothing."""
     actor = Actor.permitted(user, Can.CALIBRATE)
     job = lock_open_job(job)
     require_performer(user, job.run)
-    review = Review(job)
+    review = Review(job, grid)
     if review.inputs is None:
         raise Refusal(_("Put the job in a run first."))
     if review.blockers:
@@ -51,6 +54,17 @@ def compute_job(user: User, job: Job) -> Calculation:
     actor.record(gettext_noop("Calculation requested"), calculation)
     work.queue(calculation)
     return calculation
+
+
+@transaction.atomic
+def compute_run(user: User, run: Run) -> list[Job]:
+    """Returns the open jobs. One that is blocked holds up only itself, and its page and the run's say why."""
+    Actor.permitted(user, Can.CALIBRATE)
+    grid, jobs = load_grid(run.pk), list(run.jobs.open().order_by("pk"))
+    for job in jobs:
+        with suppress(Refusal):
+            compute_job(user, job, grid)
+    return jobs
 
 
 def calculate(calculation_id: int) -> None:

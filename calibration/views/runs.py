@@ -1,6 +1,5 @@
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -10,7 +9,8 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from calibration.actions.jobs import compute_job, give_reasons, submit_job
+from calibration.actions import jobs as job_actions
+from calibration.actions.jobs import give_reasons, submit_job
 from calibration.actions.orders import leave_points_out
 from calibration.actions.runs import take_out_of_run
 from calibration.forms.orders import AdjustmentForm, JobPointsForm
@@ -20,7 +20,6 @@ from calibration.inputs import load_grid
 from calibration.models import Job, JobState, Run
 from calibration.run_review import RunReview
 from calibration.tables import RunTable
-from lab.errors import Refusal
 from lab.models.work import Work
 from lab.permissions import Can, require
 from lab.views.base import (
@@ -149,11 +148,7 @@ def compute_run(request: Request, pk: int) -> HttpResponse:
 
 
 def compute_all(request: Request, record: Run) -> HttpResponse:
-    """One job that is blocked holds up only itself, and its page and the run's say why."""
-    jobs = list(record.jobs.open().order_by("pk"))
-    for job in jobs:
-        with suppress(Refusal):
-            compute_job(request.user, job)
+    jobs = job_actions.compute_run(request.user, record)
     return redirect(jobs[0] if len(jobs) == 1 else record)
 
 

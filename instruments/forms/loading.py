@@ -9,7 +9,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from instruments.dcc import read_dcc
-from instruments.imports.certificates import QUANTITY, point_of, quantity_of
+from instruments.imports.certificates import QUANTITY, point_of, quantity_of, refuse_units_of_table, stated_k
 from instruments.imports.outcome import refuse_other_units
 from instruments.models import Standard
 from lab.forms.reading import FileReadingForm
@@ -17,6 +17,7 @@ from lab.forms.sheets import Row
 from lab.models import StoredFile
 from lab.tabular import CERTIFICATE_FIELDS, read_table
 from lab.wording import say
+from metrology.quantities import Quantity
 from metrology.wording import MetrologyError
 
 
@@ -85,8 +86,11 @@ class LoadCertificateForm(FileReadingForm):
         if "quantity" not in table.headings and not self.cleaned_data["quantity"]:
             raise ValidationError({"quantity": gettext("Say which quantity the table is of.")})
         loaded = Loaded(notes=[say(note) for note in table.notes])
+        if k := stated_k(table):
+            loaded.facts["k"] = k
         for record in table.records:
             quantity = quantity_of(record).value if "quantity" in table.headings else self.cleaned_data["quantity"]
+            refuse_units_of_table(table, Quantity(quantity))
             loaded.tables.setdefault(quantity, []).append(point_of(record))
         if "error" in table.headings:
             loaded.notes.append(gettext("The file states errors. Their signs are reversed here, to give corrections."))

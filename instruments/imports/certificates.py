@@ -1,5 +1,6 @@
 """Standards' certificates: a whole history in one list, or one certificate's table."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -49,6 +50,12 @@ def refuse_units_of_table(table: Table, quantity: Quantity) -> None:
     refuse_units(stated_units(table), quantity)
 
 
+def stated_k(table: Table) -> Decimal | None:
+    """From a heading such as “U (k = 2,13)”."""
+    found = re.search(r"\bk\s*=\s*(\d+(?:[.,]\d+)?)", table.headings.get("uncertainty", ""), re.IGNORECASE)
+    return Decimal(found[1].replace(",", ".")) if found else None
+
+
 def point_of(record: Record) -> Row:
     figures = {key: record.values[key] for key in ("indication", "reference", "uncertainty")} | {
         "correction": correction_of(record)
@@ -77,6 +84,8 @@ def take(user: User, records: Sequence[Record], table: Table, outcome: Outcome) 
                         _("The dates or k differ from those in row %(row)s, of the same certificate.")
                         % {"row": rows[0].row}
                     )
+                if stated_k(table) not in (None, first["k"]):
+                    raise Refusal(_("The coverage factor differs from the one in the uncertainty's heading."))
                 quantity = quantity_of(record)
                 refuse_units_of_table(table, quantity)
                 points.setdefault(quantity, []).extend(certificate_rows(quantity, [point_of(record)]))

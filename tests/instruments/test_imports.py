@@ -147,6 +147,16 @@ def test_a_certificates_table_is_loaded_checked_and_saved(lab, client, lines, en
     ]
 
 
+def test_a_tables_headings_give_its_k_and_its_quantity(lab, client):
+    def load(quantity):
+        lines = ["Indicación (°C);Corrección (°C);U (k=2,13)", "20,10;0,10;0,06", "30,10;0,15;0,06"]
+        url = reverse("standard-certificate-load", args=[lab.standard.pk])
+        return client.post(url, {"file": upload("table", lines), "quantity": quantity}).context["form"]
+
+    assert load("temperature")["k"].value() == Decimal("2.13")
+    assert "°C" in load("humidity").non_field_errors()[0]
+
+
 def test_a_table_whose_columns_disagree_names_its_row(lab, client):
     data = {
         "file": upload("table", ["Indication,Reference,Correction,U", "20.10,20.00,0.10,0.6"]),
