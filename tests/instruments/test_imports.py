@@ -153,7 +153,7 @@ def test_a_tables_headings_give_its_k_and_its_quantity(lab, client):
         url = reverse("standard-certificate-load", args=[lab.standard.pk])
         return client.post(url, {"file": upload("table", lines), "quantity": quantity}).context["form"]
 
-    assert load("temperature")["k"].value() == Decimal("2.13")
+    assert load("temperature")["k"].value() == "2.13"
     assert "°C" in load("humidity").non_field_errors()[0]
 
 
