@@ -8,6 +8,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from calibration.models import Result
+from lab.wording import cited
 from metrology import conformity
 from metrology.procedures import PROCEDURES
 from metrology.terms import OWNERS
@@ -119,7 +120,7 @@ def budget_rows(result: Result) -> Iterator[list[Any]]:
                     *figures,
                     _(term["distribution"]),
                     term["share"],
-                    term["clause"],
+                    cited(term["clause"]),
                 ]
         yield [
             point["nominal"],

@@ -1,11 +1,13 @@
 """Shows metrology's sentences, quantities and refusals in the reader's language."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.utils.translation import gettext
+from django.db.models import Field
+from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
 
 from lab.numbers import marked
@@ -22,9 +24,42 @@ QUANTITY_CHOICES = [(quantity.value, name) for quantity, name in QUANTITY_NAMES.
 CALIBRATED_CHOICES = [(quantity.value, QUANTITY_NAMES[quantity]) for quantity in CALIBRATED]
 
 # Values that are our own words, and those that are a user's text even where they look like a figure.
-_WORDS = {"unit", "sensor", "quantity"}
+_WORDS = {"unit", "stated", "sensor", "quantity"}
 _NAMES = {"code", "number", "name", "file", "cell", "damage", "first", "second"}
 _FIGURE = re.compile(r"-?[0-9]+\.[0-9]+")
+
+# The words within a citation, such as "PC-026 eq. 8". The rest of it reads the same in every language.
+_CITATION_WORDS = (
+    gettext_noop("eq."),
+    gettext_noop("step"),
+    gettext_noop("annex"),
+    gettext_noop("table"),
+    Quantity.HUMIDITY.unit,
+)
+_CITATION_WORD = re.compile(rf"(?<!\w)(?:{'|'.join(map(re.escape, _CITATION_WORDS))})(?!\w)")
+
+# Reasons that Rocío itself records. Any other reason is a person's own words, and is shown as it was written.
+_OWN_REASONS = {
+    gettext_noop("Own work, in a one-person laboratory"),
+    gettext_noop("Saved while it was still being typed"),
+}
+
+# Keys that reach the audit trail with no label of their own. Marking them here puts them in the catalogue.
+_UNLABELLED = (
+    gettext_noop("agrees"),
+    gettext_noop("answers"),
+    gettext_noop("as found"),
+    gettext_noop("correction"),
+    gettext_noop("correction applied"),
+    gettext_noop("equipment"),
+    gettext_noop("indication"),
+    gettext_noop("input"),
+    gettext_noop("level"),
+    gettext_noop("reference"),
+    gettext_noop("report"),
+    gettext_noop("uncertainty"),
+    gettext_noop("standard uncertainty"),
+)
 
 
 def unit_of(quantity: str) -> str:
@@ -45,6 +80,33 @@ def say(sentence: Sentence) -> str:
 
 def say_finding(finding: Finding) -> str:
     return " ".join(say(sentence) for sentence in finding.sentences)
+
+
+def cited(citation: str) -> str:
+    return _CITATION_WORD.sub(lambda word: gettext(word[0]), citation)
+
+
+def say_reason(reason: str) -> str:
+    return gettext(reason) if reason in _OWN_REASONS else reason
+
+
+def say_key(key: str) -> str:
+    return gettext(key.replace("_", " "))
+
+
+def field_label(field: "Field[Any, Any]") -> str:
+    """A field that no form shows has a label made from its name, which Django does not translate."""
+    label = field.verbose_name
+    return gettext(label) if isinstance(label, str) else str(label)
+
+
+def say_choices(fields: "Iterable[Field[Any, Any]]", values: Mapping[str, Any]) -> dict[str, Any]:
+    """Stored values, with each code such as "in_service" replaced by its label."""
+    said = dict(values)
+    for field in fields:
+        if field.choices and (code := values.get(field.name)) and isinstance(code, str):
+            said[field.name] = str(dict(field.flatchoices).get(code, code))
+    return said
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from certificates.dcc.administration import customer
 from certificates.dcc.elements import Data, Element, dcc, optional, typed, worded
 from certificates.dcc.results import CONFORMITY, title_of
 from instruments.dcc.vocabulary import DEMONSTRATION
-from lab.wording import say_finding, unit_of
+from lab.wording import cited, say_finding, unit_of
 from metrology.conformity import worst
 from metrology.findings import Finding
 
@@ -134,7 +134,7 @@ def _deviations_and_remarks(content: Data) -> Iterator[Element]:
         yield dcc(
             "statement",
             worded("name", heading),
-            optional("reference", finding.clause),
+            optional("reference", cited(finding.clause)),
             worded("declaration", say_finding(finding), reason and _("Reason: %(reason)s") % {"reason": reason}),
             refType="rocio_deviation",
         )

@@ -3,6 +3,7 @@
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext
 
 from instruments.models.equipment import check_dates
 from instruments.models.standards import Standard
@@ -67,7 +68,7 @@ class IntermediateCheck(Measured, AppendOnlyRecord):
 
     @property
     def standing(self) -> Standing:
-        return Standing(_("Failed"), "bad") if self.has_failed else Standing(_("Passed"), "good")
+        return Standing(pgettext("check", "Failed"), "bad") if self.has_failed else Standing(_("Passed"), "good")
 
 
 class Maintenance(AppendOnlyRecord):

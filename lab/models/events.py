@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from lab.models.base import AppendOnlyQuerySet, AppendOnlyRecord
 from lab.permissions import Role
+from lab.wording import field_label, say_choices
 
 
 class ChainHead(models.Model):
@@ -86,10 +87,11 @@ class Event(AppendOnlyRecord):
     def changes(self) -> list[tuple[str, Any, Any]]:
         """Each changed field's label, with its value before and after."""
         fields = apps.get_model(self.record_type)._meta.concrete_fields
-        labels = {field.name: str(field.verbose_name) for field in fields}
+        labels = {field.name: field_label(field) for field in fields}
         order = {name: position for position, name in enumerate(labels)}
         names = sorted({*self.before, *self.after}, key=lambda name: (order.get(name, len(order)), name))
-        return [(labels.get(name) or gettext(name), self.before.get(name), self.after.get(name)) for name in names]
+        before, after = say_choices(fields, self.before), say_choices(fields, self.after)
+        return [(labels.get(name) or gettext(name), before.get(name), after.get(name)) for name in names]
 
 
 def event_rows(events: Iterable[Event]) -> Iterator[list[Any]]:

@@ -2,6 +2,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from lab.models.base import RecordQuerySet, SearchableRecord
 from lab.models.work import Work
@@ -11,7 +12,7 @@ from lab.standing import Standing
 class Message(Work, SearchableRecord):
     """One e-mail to one address."""
 
-    to = models.EmailField(_("to"))
+    to = models.EmailField(pgettext_lazy("an e-mail's recipient", "to"))
     subject = models.CharField(_("subject"), max_length=250)
     body = models.TextField()
     # What it is about, such as "due:12". Nobody is told the same thing twice.

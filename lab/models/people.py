@@ -8,6 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from lab.models.base import RecordQuerySet, SearchableRecord
 from lab.permissions import ROLES, Can, Role
@@ -22,7 +23,7 @@ class Accounts(BaseUserManager["User"]):
 class User(AbstractBaseUser, SearchableRecord):
     username = models.CharField(_("user name"), max_length=150, unique=True, validators=[UnicodeUsernameValidator()])
     name = models.CharField(_("full name"), max_length=150, help_text=_("As it should appear on certificates."))
-    title = models.CharField(_("position"), max_length=100, blank=True)
+    title = models.CharField(pgettext_lazy("job title", "position"), max_length=100, blank=True)
     email = models.EmailField(_("e-mail"), blank=True)
     roles = models.JSONField(_("roles"), default=list)
     customer = models.ForeignKey(

@@ -86,7 +86,7 @@ def recorded(value: Any) -> str:
     if isinstance(value, list):
         return "; ".join(recorded(entry) for entry in value) or "—"
     if isinstance(value, dict):
-        return ", ".join(f"{name.replace('_', ' ')} {recorded(entry)}" for name, entry in value.items())
+        return ", ".join(f"{wording.say_key(name)} {recorded(entry)}" for name, entry in value.items())
     return "—" if value is None or value == "" else str(value)
 
 
@@ -111,6 +111,8 @@ def nav_link(context: RequestContext, route: str, label: str, *also: str) -> str
     return format_html('<a href="{}" aria-current="{}">{}</a>', url, "page" if here else "false", label)
 
 
+register.filter("cited", wording.cited)
+register.filter("say_reason", wording.say_reason)
 register.filter("say", wording.say)
 register.filter("say_finding", wording.say_finding)
 
