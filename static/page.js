@@ -9,6 +9,22 @@ document.addEventListener("focusin", ({ target }) => {
   if (target.matches("[data-select-all]")) target.select();
 });
 
+// A choice fills in other fields, and a later choice takes that back. What the user typed stays.
+const typedIn = new WeakSet();
+document.addEventListener("input", ({ target }) => typedIn.add(target));
+document.addEventListener("change", ({ target }) => {
+  if (!target.dataset.presets) return;
+  const presets = JSON.parse(target.dataset.presets);
+  const chosen = presets[target.value] ?? {};
+  for (const name of Object.keys(Object.values(presets)[0] ?? {})) {
+    for (const field of target.form.querySelectorAll(`[name=${name}]`)) {
+      if (typedIn.has(field)) continue;
+      if (field.type === "checkbox") field.checked = chosen[name]?.includes(field.value) ?? field.defaultChecked;
+      else field.value = chosen[name] ?? field.defaultValue;
+    }
+  }
+});
+
 function closeMenus(except) {
   for (const menu of document.querySelectorAll("details.menu[open]")) {
     if (!menu.contains(except)) menu.open = false;

@@ -1,3 +1,4 @@
+import json
 from typing import Any
 
 from django import forms
@@ -7,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from calibration.actions.orders import save_job, save_order
 from calibration.actions.points import record_adjustment
 from calibration.models import Job, Order, Point
+from calibration.returning import presets
 from lab.forms.base import ActionForm, RecordForm, Section
 from lab.models import Customer, User
 from lab.wording import CALIBRATED_CHOICES
@@ -76,6 +78,8 @@ class JobForm(RecordForm):
         busy = Job.objects.in_laboratory().filter(order__customer=job.order.customer).values("instrument")
         free = job.order.customer.instruments.filter(~Q(pk__in=busy) | Q(pk=job.instrument_id))
         self.offer("instrument", free)
+        if self.is_new:
+            self.fields["instrument"].widget.attrs["data-presets"] = json.dumps(presets(free))
         # One that has just been added is the one that the technician means.
         if self.is_new and (newest := free.filter(jobs=None).order_by("-pk").first()):
             self.initial |= {

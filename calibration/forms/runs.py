@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from calibration.actions.runs import Plan, save_run, standard_field
 from calibration.models import Job, JobState, Run
 from calibration.models.runs import REPEAT_TERMS
+from calibration.returning import last_points
 from instruments.models import Chamber, Generator, Standard, Status
 from lab.audit import digest, snapshot
 from lab.forms.base import RecordForm, Section
@@ -133,7 +134,8 @@ class RunForm(RecordForm):
             self._show_standards(last)
         for quantity, method in procedure.methods.items():
             if not jobs or any(quantity in job.quantities for job in jobs):
-                self.initial[f"{quantity}_points"] = [{"nominal": str(nominal)} for nominal in method.usual_points]
+                points = last_points(jobs, procedure.key, quantity) or map(Decimal, method.usual_points)
+                self.initial[f"{quantity}_points"] = [{"nominal": text(nominal)} for nominal in points]
 
     def _show_plan(self, run: Run) -> None:
         self._show_standards(run)

@@ -1,3 +1,4 @@
+import json
 from decimal import Decimal
 
 import pytest
@@ -112,3 +113,25 @@ def test_a_bad_run_is_refused_at_its_field_and_can_be_mended(lab, as_, fields, m
     client.post(reverse("run-add"), proposed)
     run = Run.objects.get()
     assert (run.number[-4:], list(run.jobs.all())) == ("0001", [job])
+
+
+def test_a_returning_instrument_starts_from_its_last_job(lab, as_):
+    first = lab.receive(configuration="Offset 0", interval_months=12, interval_agreement="By e-mail")
+    lab.approved(lab.measured(first, plan=lab.plan([41, 60, 90, 41])))
+    client, stranger = as_(lab.technician), lab.receive()
+    form = client.get(reverse("job-add", args=[stranger.order_id])).context["form"]
+    assert json.loads(form.fields["instrument"].widget.attrs["data-presets"]) == {
+        str(first.instrument_id): {
+            "quantities": ["humidity"],
+            "configuration": "Offset 0",
+            "immersion_depth": "",
+            "interval_months": 12,
+        }
+    }
+
+    def proposed(job):
+        form = client.get(reverse("run-add"), {"order": job.order_id}).context["form"]
+        return [row["nominal"] for row in form.initial["humidity_points"]]
+
+    assert proposed(lab.receive(first.instrument)) == ["41", "60", "90", "41"]
+    assert proposed(stranger) == ["40", "60", "90", "40"]
