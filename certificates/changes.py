@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
 from lab.templatetags.lab import estimate, figure, quantity_name, unit
@@ -14,7 +15,7 @@ def changes_between(earlier: Content, later: Content) -> list[str]:
     return [*_of_texts(earlier, later), *_of_results(earlier, later), *_of_sections(earlier, later)]
 
 
-def _texts() -> dict[tuple[str, str], str]:
+def _texts() -> dict[tuple[str, str], Any]:
     return {
         ("customer", "name"): _("Customer"),
         ("customer", "address"): _("Address"),
@@ -25,8 +26,12 @@ def _texts() -> dict[tuple[str, str], str]:
         ("item", "maker"): _("Maker"),
         ("item", "model"): _("Model"),
         ("item", "serial"): _("Serial number"),
+        ("item", "origin"): _("Country of origin"),
         ("item", "tag"): _("Customer's identification"),
         ("item", "condition"): _("Condition on receipt"),
+        ("item", "damage"): capfirst(_("damage or contamination")),
+        ("item", "configuration"): capfirst(_("configuration")),
+        ("item", "adjustment"): capfirst(_("what was adjusted")),
         ("run", "started_on"): _("First day of measurement"),
         ("run", "finished_on"): _("Last day of measurement"),
         ("run", "place"): _("Place of calibration"),
@@ -44,7 +49,7 @@ def _of_texts(earlier: Content, later: Content) -> Iterator[str]:
 
 def _of_results(earlier: Content, later: Content) -> Iterator[str]:
     def rows(content: Content) -> dict[str, str]:
-        found = {}
+        found: dict[str, str] = {}
         for result in content["results"]:
             stage, units = f", {_('after adjustment')}" if result["after_adjustment"] else "", unit(result["quantity"])
             for row in result["rows"]:
@@ -55,7 +60,9 @@ def _of_results(earlier: Content, later: Content) -> Iterator[str]:
                 ]
                 parts += [f"{figure(row['air_temperature'])} °C"] if "air_temperature" in row else []
                 parts += [_(row["outcome"]).lower()] if row["outcome"] else []
-                found[place] = "; ".join(parts)
+                parts += ["*"] if content["has_unaccredited"] and row["in_scope"] is False else []
+                # A set point may have several rows.
+                found[place] = " / ".join(filter(None, (found.get(place), "; ".join(parts))))
         return found
 
     old, new = rows(earlier), rows(later)
@@ -84,14 +91,14 @@ def _of_sections(earlier: Content, later: Content) -> Iterator[str]:
                 content[name] for name in ("standards", "monitor", "chamber", "generator", "revisions")
             ],
             _("The tolerance or the decision rule has changed."): [
-                [one["conformity"] and one["conformity"]["tolerance"] for one in content["results"]],
+                {(one["quantity"], one["conformity"]["tolerance"]) for one in content["results"] if one["conformity"]},
                 content["rule"],
             ],
             _("The deviations from the method have changed."): content["deviations"],
             _("The title or the statement of accreditation has changed."): [
                 content["is_report"],
                 content["claims_accreditation"],
-                [row["in_scope"] for one in content["results"] for row in one["rows"]],
+                content["has_unaccredited"],
             ],
             _("The laboratory's details or the language have changed."): [content["laboratory"], content["language"]],
         }

@@ -21,9 +21,9 @@ def history_chart(certificates: Sequence[Certificate], quantity: str) -> bytes:
             (one, result) for one in certificates for result in one.final_results if result["quantity"] == quantity
         ]
         for age, (certificate, result) in enumerate(series[:6]):
+            rows = sorted(result["rows"], key=lambda row: float(row["reference"]))
             x, y, expanded = (
-                [float(row[key]) for row in result["rows"]]
-                for key in ("reference", "correction", "expanded_uncertainty")
+                [float(row[key]) for row in rows] for key in ("reference", "correction", "expanded_uncertainty")
             )
             color, label = charts.MUTED if age else charts.ACCENT, certificate.content["run"]["finished_on"]
             axes.errorbar(

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.conf import settings
 from django.utils import translation
+from django.utils.translation import gettext as _
 
 from calibration.models import Result
 from calibration.review import Review
@@ -65,6 +66,9 @@ def content_of(review: Review, signatory: User | None, issued_on: date) -> dict[
     if review.job.amendment_reason and (earlier := review.job.certificates.first()):
         with in_its_language(content):
             changes = changes_between(earlier.content, content)
+            # So that one withdrawn by mistake can be issued again as it was.
+            if earlier.is_withdrawn:
+                changes.append(_("%(number)s had been withdrawn.") % {"number": earlier})
         sha256 = earlier.file and earlier.file.sha256
         content["replaces"] = {
             "number": earlier.number,

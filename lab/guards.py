@@ -4,12 +4,12 @@ They are laid after each migration and lifted before it: SQLite drops a table's 
 rebuilds the table, so a migration of their own would not keep them.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from django.apps import apps
-from django.db import DEFAULT_DB_ALIAS, connections
+from django.db import DEFAULT_DB_ALIAS, connections, transaction
 from django.db.models import Model
 
 from lab.models.base import AppendOnlyRecord
@@ -22,13 +22,14 @@ BEGIN RAISE integrity_constraint_violation USING MESSAGE = TG_TABLE_NAME || ' re
 
 
 def lay(using: str = DEFAULT_DB_ALIAS, **_: Any) -> None:
-    lift(using)
     connection = connections[using]
-    with connection.cursor() as cursor:
+    with transaction.atomic(using), connection.cursor() as cursor:
+        lift(using)
         if connection.vendor == "postgresql":
             cursor.execute(_REFUSE)
         for model, name, operation in _triggers(using):
-            table, when = model._meta.db_table, _condition(model, connection.vendor) if operation == "UPDATE" else ""
+            table = model._meta.db_table
+            when = {"UPDATE": _condition(model, connection.vendor), "INSERT": _collision(model)}.get(operation, "")
             each = "STATEMENT" if operation == "TRUNCATE" else "ROW"
             body = (
                 "EXECUTE FUNCTION rocio_refuse()"
@@ -38,7 +39,9 @@ def lay(using: str = DEFAULT_DB_ALIAS, **_: Any) -> None:
             cursor.execute(f"CREATE TRIGGER {name} BEFORE {operation} ON {table} FOR EACH {each} {when} {body}")
 
 
-def lift(using: str = DEFAULT_DB_ALIAS, **_: Any) -> None:
+def lift(using: str = DEFAULT_DB_ALIAS, plan: Sequence[Any] | None = None, **_: Any) -> None:
+    if plan is not None and not plan:  # each start migrates, mostly with nothing to do
+        return
     connection = connections[using]
     with connection.cursor() as cursor:
         for model, name, _operation in _triggers(using):
@@ -63,8 +66,14 @@ def _triggers(using: str) -> Iterator[tuple[type[Model], str, str]]:
             issubclass(model, Work) and model.filled_by_worker is not None
         )
         if is_guarded and model._meta.db_table in tables:
-            for operation in ("UPDATE", "DELETE", *(["TRUNCATE"] if connection.vendor == "postgresql" else [])):
+            for operation in ("UPDATE", "DELETE", "TRUNCATE" if connection.vendor == "postgresql" else "INSERT"):
                 yield model, f"{model._meta.db_table}_no_{operation.lower()}", operation
+
+
+def _collision(model: type[Model]) -> str:
+    """SQLite's INSERT OR REPLACE removes the row in its way without firing a trigger on DELETE."""
+    same = [f'"{field.column}" = NEW."{field.column}"' for field in model._meta.concrete_fields if field.unique]
+    return f"WHEN EXISTS (SELECT 1 FROM {model._meta.db_table} WHERE {' OR '.join(same)})"
 
 
 def _condition(model: type[Model], vendor: str) -> str:

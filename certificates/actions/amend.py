@@ -19,8 +19,9 @@ from lab.permissions import Can
 def start_amendment(user: User, certificate: Certificate, reason: str) -> Job:
     """Reopens its job, which goes through review again. The certificate stands until its replacement is signed."""
     actor = Actor.permitted(user, Can.AMEND)
-    job = _latest(certificate).job
-    if job.state != JobState.APPROVED:
+    certificate = _latest(certificate)
+    job = certificate.job
+    if job.state != JobState.APPROVED or hasattr(certificate, "replaced_by"):
         raise Refusal(_("An amendment of this certificate is already under way."))
     job.state, job.amendment_reason = JobState.MEASURING, stated(reason)
     actor.record(gettext_noop("Amendment started"), certificate, reason=job.amendment_reason)
@@ -52,9 +53,10 @@ def withdraw_certificate(user: User, certificate: Certificate, reason: str) -> W
 
 
 def _latest(certificate: Certificate) -> Certificate:
+    """One whose replacement still waits for its signature is the latest: it is what the customer holds."""
     certificate = locked(certificate)
     if not certificate.is_done:
         raise Refusal(_("This certificate has not been signed yet."))
-    if later := getattr(certificate, "replaced_by", None):
+    if later := certificate.last_replacement:
         raise Refusal(_("This certificate is replaced by %(number)s. Act on that one.") % {"number": later})
     return certificate

@@ -7,6 +7,7 @@ from typing import Any
 from django.conf import settings
 from django.db import transaction
 from django.db.models import Exists, OuterRef
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from calibration.models import Job, JobState
@@ -80,10 +81,15 @@ def _tell(certificate: Certificate, occasion: str, words: Words) -> int:
     )
     with in_its_language(certificate.content):
         subject, body = words({"number": certificate.number, "item": named, "due": certificate.due_on})
-    link = f"\n\n{settings.PUBLIC_URL}{certificate.get_absolute_url()}" if settings.PUBLIC_URL else ""
-    addresses = set(
-        certificate.customer.contacts.filter(receives_mail=True).exclude(email="").values_list("email", flat=True)
-    )
+    contacts = certificate.customer.contacts.filter(receives_mail=True).exclude(email="").select_related("account")
+    addresses = {contact.email.lower() for contact in contacts}
+    with_access = {one.email.lower() for one in contacts if one.account and one.account.is_active}
     for address in sorted(addresses):
-        mail.post(address, occasion, subject, body + link)
+        # Someone who cannot sign in is led to the public page.
+        path = (
+            certificate.get_absolute_url()
+            if address in with_access
+            else reverse("verification", args=[certificate.verification_code])
+        )
+        mail.post(address, occasion, subject, f"{body}\n\n{settings.PUBLIC_URL}{path}" if settings.PUBLIC_URL else body)
     return len(addresses) if mail.can_send() else 0

@@ -37,11 +37,10 @@ def _standing(content: Data, title: str) -> Iterator[Element]:
     if laboratory["is_demo"]:
         yield _said(DEMONSTRATION, _("This is a demonstration. It certifies no real instrument."))
     if replaced := content.get("replaces"):
-        changes = replaced["changes"]
         yield _said(
             "rocio_amendment",
             _("This document replaces %(number)s.") % {"number": replaced["number"]},
-            _("What changed: %(changes)s") % {"changes": changes if isinstance(changes, str) else "\n".join(changes)},
+            _("What changed: %(changes)s") % {"changes": "\n".join(replaced["changes"])},
             _("Reason: %(reason)s") % {"reason": replaced["reason"]},
         )
     if content["claims_accreditation"]:

@@ -140,6 +140,12 @@ class Certificate(Work, SearchableRecord):
         return later if later and later.is_done else None
 
     @property
+    def last_replacement(self) -> "Certificate | None":
+        """The end of its chain of amendments."""
+        later = self.replacement
+        return later and (later.last_replacement or later)
+
+    @property
     def is_withdrawn(self) -> bool:
         return hasattr(self, "withdrawal")
 

@@ -64,8 +64,12 @@ def sign(pdf: bytes, fingerprint: str, *, name: str, reason: str, timestamp_url:
     stamper = HTTPTimeStamper(timestamp_url, timeout=15) if timestamp_url else None
     try:
         signers.sign_pdf(IncrementalPdfFileWriter(BytesIO(pdf)), metadata, signer, timestamper=stamper, output=signed)
-    except (TimestampRequestError, OSError) as error:
-        raise Refusal(_("The time-stamp server gave no time stamp: %(cause)s") % {"cause": error}) from error
+    except (TimestampRequestError, ValueError) as error:  # the second for a reply that is not ASN.1
+        if stamper is None:
+            raise
+        cause = error.__cause__ or error  # pyHanko's own message is the same for every fault of the connection
+        message = _("The time-stamp server gave no time stamp: %(cause)s")
+        raise Refusal(message % {"cause": str(cause).partition("\n")[0] or type(cause).__name__}) from error
     return signed.getvalue()
 
 

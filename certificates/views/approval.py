@@ -45,7 +45,7 @@ def approve_run(request: Request, pk: int) -> HttpResponse:
         for value in request.POST.getlist("calculation")
         if value.isascii() and value.isdigit() and len(value) < 18
     ]
-    seen = Calculation.objects.filter(job__run=run, pk__in=ticked, certificate=None).order_by("job")
+    seen = Calculation.objects.filter(job__run=run, pk__in=ticked, certificate=None).order_by("job_id")
     for_each(request, seen, lambda one: approve_job(request.user, one.job, one.pk), _("Approved: %(count)s."))
     return redirect(run)
 

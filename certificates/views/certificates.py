@@ -55,7 +55,7 @@ def as_zip(request: Request) -> HttpResponseBase:
 
 @allowed(Can.SIGN_IN)
 def results(request: Request, pk: int | None = None) -> HttpResponse:
-    chosen = [find(request, Certificate, pk)] if pk else _listed(request)
+    chosen = _listed(request) if pk is None else [find(request, Certificate, pk)]
     return spreadsheet(bundles.result_rows(chosen), f"{_('Results')} {chosen[0] if pk else ''}", "csv")
 
 
@@ -96,7 +96,7 @@ def label(request: Request, pk: int) -> HttpResponse:
 
 @allowed(Can.SEE_RECORDS)
 def run_labels(request: Request, pk: int) -> HttpResponse:
-    return _labels(request, Certificate.objects.filter(job__run=find(request, Run, pk)).order_by("job"))
+    return _labels(request, Certificate.objects.filter(job__run=find(request, Run, pk)).order_by("job_id"))
 
 
 def _labels(request: Request, among: QuerySet[Certificate]) -> HttpResponse:

@@ -14,7 +14,6 @@ from lab.charts import chart_response
 from lab.permissions import Can
 from lab.standing import Standing
 from lab.views.base import Request, allowed, find, query_of
-from metrology.quantities import CALIBRATED
 
 PAGE_SIZE = 20
 
@@ -55,7 +54,7 @@ def instruments(request: Request) -> HttpResponse:
     in_force = (
         Certificate.objects.visible_to(request.user).in_force().filter(job__instrument__in=list(page)).for_lists()
     )
-    latest = {certificate.job.instrument_id: certificate for certificate in in_force.order_by("job")}
+    latest = {certificate.job.instrument_id: certificate for certificate in in_force.order_by("job_id")}
     context = {"title": _("Your instruments"), "page": page, "instruments": [(one, latest.get(one.pk)) for one in page]}
     return render(request, "certificates/portal/instruments.html", context)
 
@@ -63,7 +62,7 @@ def instruments(request: Request) -> HttpResponse:
 def _history(request: Request, pk: int) -> tuple[Instrument, list[Certificate]]:
     record = find(request, Instrument, pk)
     issued = Certificate.objects.visible_to(request.user).filter(job__instrument=record, progress="done")
-    return record, list(issued.select_related("withdrawal", "replaced_by").order_by("-job", "-pk"))
+    return record, list(issued.select_related("withdrawal", "replaced_by").order_by("-job_id", "-pk"))
 
 
 @allowed(Can.SIGN_IN)
@@ -83,6 +82,6 @@ def instrument(request: Request, pk: int) -> HttpResponse:
 @allowed(Can.SIGN_IN)
 def chart(request: Request, pk: int, quantity: str) -> HttpResponse:
     in_force = [one for one in _history(request, pk)[1] if one.is_in_force]
-    if quantity not in CALIBRATED or not in_force:
+    if not any(result["quantity"] == quantity for one in in_force for result in one.final_results):
         raise Http404
     return chart_response(charts.history_chart(in_force, quantity))

@@ -24,20 +24,22 @@ def _by_code(typed: str) -> Certificate | None:
 @login_not_required
 def verify(request: HttpRequest, code: str = "") -> HttpResponse:
     form, certificate = VerifyForm(*posted(request)), _by_code(code) if code else None
+    status = 404 if code and certificate is None and not form.is_bound else 200
     context: dict[str, object] = {"title": _("Verify a certificate"), "form": form}
     if form.is_valid():
         if not (pdf := form.cleaned_data["file"]):
             if found := _by_code(form.cleaned_data["code"]):
                 return redirect("verification", found.verification_code)
-            form.add_error("code", _("No certificate of this laboratory has this code."))
+            unknown = _("No certificate of this laboratory has this code.")
+            form.add_error("code", unknown if form.cleaned_data["code"] else _("Choose a file, or type a code."))
         elif (verdict := verify_pdf(pdf, explain=False)).certificate:
             context |= {"is_original": True, "is_another": certificate not in (None, verdict.certificate)}
             certificate = verdict.certificate
         else:
-            context["fault"] = verdict.fault
+            # "Valid" beside a file that failed would read as a verdict on that file.
+            context["fault"], certificate = verdict.fault, None
     elif code and certificate is None:
         context["fault"] = _("No certificate of this laboratory has this code.")
-    status = 404 if code and certificate is None else 200
     response = render(request, "certificates/verification.html", {**context, "certificate": certificate}, status=status)
     response["X-Robots-Tag"] = "noindex"
     return response

@@ -14,8 +14,31 @@ def save_customer(user: User, customer: Customer) -> Customer:
     return save_record(Actor.permitted(user, Can.KEEP_CUSTOMERS), customer)
 
 
+@transaction.atomic
 def save_contact(user: User, contact: Contact) -> Contact:
-    return save_record(Actor.permitted(user, Can.KEEP_CUSTOMERS), contact)
+    actor = Actor.permitted(user, Can.KEEP_CUSTOMERS)
+    stored = None if contact._state.adding else locked(contact)
+    save_record(actor, contact)
+    if stored and stored.account and stored.account.roles == [Role.CUSTOMER]:
+        _follow_address(actor, stored.account, stored.email, contact)
+    return contact
+
+
+def _follow_address(actor: Actor, account: User, earlier: str, contact: Contact) -> None:
+    """The earlier address may have been someone else's, so its links and its password stop working."""
+    if contact.email.lower() == earlier.lower():
+        return
+    if contact.email and account.username == User.normalize_username(earlier):
+        account.username = contact.email
+    account.name, account.email = contact.name, contact.email
+    account.set_unusable_password()
+    try:
+        save_record(actor, account)
+    except ValidationError as error:
+        message = _("%(email)s cannot be the user name: %(cause)s")
+        raise ValidationError(
+            {"email": message % {"email": contact.email, "cause": " ".join(error.messages)}}
+        ) from error
 
 
 @transaction.atomic

@@ -1,11 +1,7 @@
 from decimal import Decimal
-from io import BytesIO
 
 import pytest
-from pyhanko.pdf_utils import embed
-from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 
-from certificates.pdf.render import certificate_pdf
 from instruments.dcc import read_dcc
 from metrology.conformity import RULES, Rule
 from tests.support.dcc import adjusted_job, said, validate, written
@@ -90,12 +86,9 @@ def test_our_certificate_loads_back_to_the_same_figures(content):
 
 
 @needs_pdf
-def test_it_loads_back_from_inside_our_pdf(content):
-    writer, pdf = IncrementalPdfFileWriter(BytesIO(certificate_pdf(content, number="CAL-0007"))), BytesIO()
-    file = embed.EmbeddedFileObject.from_file_data(writer, data=written(content))
-    embed.embed_file(writer, embed.FileSpec(file_spec_string="dcc.xml", embedded_data=file))
-    writer.write(pdf)
-    assert read_dcc(pdf.getvalue()).tables == {"humidity": printed(content["results"][0])}
+def test_it_loads_back_from_inside_our_pdf(lab):
+    certificate = lab.issued()
+    assert read_dcc(certificate.file.read()).tables == {"humidity": printed(certificate.content["results"][0])}
 
 
 def test_an_adjusted_item_has_both_series_and_conforms_as_left(lab):
@@ -130,7 +123,7 @@ def test_accreditation_and_the_points_outside_its_scope(content):
 def test_a_demonstration_report_with_a_due_date_that_replaces_another(content):
     content["laboratory"]["is_demo"] = content["is_report"] = True
     content["job"]["due_on"] = "2031-05-04"
-    content["replaces"] = {"number": "CAL-0003", "changes": "The serial number", "reason": "Misread"}
+    content["replaces"] = {"number": "CAL-0003", "changes": ["The serial number"], "reason": "Misread"}
     xml = written({**content, "language": "es"})
     assert said(validate(xml), "//dcc:mandatoryLangCodeISO639_1") == ["es"]
     root = validate(written(content))

@@ -35,8 +35,9 @@ def test_the_year_turns_at_the_laboratorys_midnight(lab, monkeypatch):
     numbers = []
     for job, hour in zip(submitted, (4, 5), strict=True):  # Lima is five hours behind UTC
         monkeypatch.setattr(timezone, "now", partial(datetime, year + 1, 1, 1, hour, 30, tzinfo=UTC))
-        numbers.append(issue.approve_job(lab.signatory, job, job.calculation.pk).number)
-    assert numbers == [f"LTH-007-{year}", f"LTH-001-{year + 1}"]
+        certificate = issue.approve_job(lab.signatory, job, job.calculation.pk)
+        numbers.append((certificate.number, certificate.content["issued_on"]))
+    assert numbers == [(f"LTH-007-{year}", f"{year}-12-31"), (f"LTH-001-{year + 1}", f"{year + 1}-01-01")]
 
 
 def test_an_approval_that_fails_uses_no_number(lab, monkeypatch):
@@ -62,3 +63,11 @@ def test_a_double_click_leads_twice_to_one_certificate(lab, as_):
     job = lab.submitted()
     url = f"{reverse('job-approve', args=[job.pk])}?calculation={job.calculation.pk}"
     assert {as_(lab.signatory).post(url).url for _ in range(2)} == {Certificate.objects.get().get_absolute_url()}
+
+
+def test_a_run_approved_at_once_is_numbered_in_the_order_of_its_jobs(lab, as_):
+    loaded = [lab.receive(), lab.receive()]
+    lab.measured(*loaded)
+    seen = [lab.submitted(job).calculation.pk for job in loaded]
+    as_(lab.signatory).post(reverse("run-approve", args=[loaded[0].run_id]), {"calculation": seen})
+    assert [job.certificates.get().sequence for job in loaded] == [1, 2]

@@ -1,12 +1,21 @@
+import json
 import re
+import select
+import socket
 from decimal import Decimal
+from io import BytesIO
 
 import pytest
 from dateutil.relativedelta import relativedelta
 from django.urls import reverse
+from pyhanko.pdf_utils.reader import PdfFileReader
 
 from lab.models import Laboratory
 from lab.pdf.render import pdf_of
+from metrology import loading
+from metrology.evaluation import evaluate
+from tests.support.certificates import attachments_of, reopened
+from tests.support.dcc import adjusted_job, said, validate
 from tests.support.laboratory import change, days_ago, do_waiting_work
 from tests.support.pdfs import needs_pdf, pages_of, poppler, text_of
 
@@ -115,3 +124,74 @@ def test_a_document_cannot_read_a_file(tmp_path):
     (tmp_path / "secret.txt").write_text("secret")
     with pytest.raises(FatalURLFetchingError, match="secret"):
         pdf_of(f'<link rel="attachment" href="{(tmp_path / "secret.txt").as_uri()}">')
+
+
+def test_it_embeds_its_dcc_and_worksheets_that_recompute_to_the_printed_figures(lab, as_):
+    certificate = lab.issued(adjusted_job(lab))
+    pdf = certificate.file.read()
+    attached = attachments_of(pdf)
+    assert sorted(attached) == ["dcc.xml", "worksheet-humidity-adjusted.json", "worksheet-humidity.json"]
+    assert said(validate(attached["dcc.xml"]), "//dcc:uniqueIdentifier") == [certificate.number]
+    assert as_(lab.signatory).get(reverse("certificate-dcc", args=[certificate.pk])).content == attached.pop("dcc.xml")
+    columns = ("air_temperature", "indication", "reference", "correction", "expanded_uncertainty")
+    rows = {
+        " ".join(point["reported"][column] for column in columns)
+        for sheet in attached.values()
+        for point in evaluate(loading.from_data(json.loads(sheet)))["points"]
+    }
+    text = text_of(pdf)
+    assert len(rows) == 6 and all(row in text for row in rows)
+    # PDF/A-3 asks each attachment for its relationship and its media type.
+    files = [one.get_object() for one in PdfFileReader(BytesIO(pdf)).root["/AF"]]
+    assert sorted((one["/AFRelationship"], one["/EF"]["/F"]["/Subtype"].rpartition("/")[2]) for one in files) == [
+        *(("/Data", "json"), ("/Data", "json"), ("/Data", "xml"))
+    ]
+
+
+def test_a_laboratory_may_keep_its_worksheets_and_use_a_decimal_comma(lab):
+    change(Laboratory.get(), embeds_worksheets=False, decimal_mark=",")
+    pdf = lab.issued().file.read()
+    text, attached = text_of(pdf), attachments_of(pdf)
+    assert "22,91 40,1 41,15 1,05 0,84" in text and "21,5 °C to 23,5 °C" in text
+    assert list(attached) == ["dcc.xml"]
+    assert "40.1 59.8 88.9" in said(validate(attached["dcc.xml"]), "//si:valueXMLList")
+
+
+def test_markup_in_every_field_stays_text_in_the_pdf_and_the_dcc(lab):
+    typed = {}
+
+    def mark(record, names):
+        for name in names.split():
+            typed[record, name] = f"<b>&{len(typed):02}</b>"
+            change(record, **{name: typed[record, name]})
+
+    first = lab.issued(adjusted_job(lab))
+    job = reopened(lab, first, "<b>&why</b>")
+    mark(Laboratory.get(), "name address contact accreditation_body accreditation_number")
+    mark(job.order.customer, "name address tax_number")
+    mark(job.order, "reference")
+    mark(job.instrument, "description maker model serial tag origin")
+    mark(job, "condition damage configuration adjustment remarks")
+    mark(job.run, "place")
+    mark(lab.standard, "code description maker model serial readout")
+    mark(lab.certificate, "issuer number traceability")
+    mark(lab.chamber, "code description")
+    mark(lab.characterization, "issuer number")
+    for person in (lab.technician, lab.signatory):
+        mark(person, "name title")
+    certificate = lab.issued(job)
+    text, root = text_of(certificate.file.read()), validate(certificate.dcc.read())
+    xml = " ".join(root.itertext())
+    assert [one for one in (*typed.values(), "<b>&why</b>") if one not in text or one not in xml] == []
+    assert "&amp;" not in text + xml and "&lt;" not in text + xml
+
+
+def test_a_document_cannot_reach_a_server():
+    from weasyprint.urls import FatalURLFetchingError
+
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        address = f"http://127.0.0.1:{server.getsockname()[1]}/x"
+        for html in (f'<img src="{address}">', f'<link rel="stylesheet" href="{address}">'):
+            with pytest.raises(FatalURLFetchingError):
+                pdf_of(html)
+        assert select.select([server], [], [], 0)[0] == []

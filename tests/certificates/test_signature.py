@@ -1,4 +1,5 @@
 import stat
+from datetime import timedelta
 from io import BytesIO
 
 import pytest
@@ -8,14 +9,18 @@ from django.conf import settings
 from django.core.files.storage import default_storage
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
+from django.utils import timezone
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign.fields import MDPPerm
 from pyhanko.sign.validation import read_certification_data
 
+from certificates.actions.issue import approve_job
 from certificates.actions.keys import install_key
 from certificates.models import SigningKey
 from certificates.pdf import signature
 from certificates.verification import verify
+from lab.work import retry_work
+from tests.support.certificates import fresh
 from tests.support.keys import laboratory_pkcs12
 from tests.support.laboratory import do_waiting_work
 from tests.support.pdfs import needs_pdf, poppler, text_of
@@ -110,3 +115,29 @@ def test_a_damaged_file_is_never_handed_out(lab, as_):
         file.write(b"damage")
     response = as_(lab.signatory).get(reverse("certificate-pdf", args=[certificate.pk]))
     assert (response.status_code, "missing or damaged" in response.text) == (409, True)
+
+
+def test_the_laboratory_is_warned_before_its_key_expires(lab, as_):
+    for days, is_warned in ((61, False), (59, True)):
+        install_key(lab.administrator, laboratory_pkcs12(days=days), "clave ñ")
+        for url in ("/", reverse("signing-keys")):
+            assert ("valid only until" in as_(lab.administrator).get(url).text) == is_warned
+
+
+def test_an_expired_key_signs_no_more_and_what_it_signed_still_verifies(lab, monkeypatch):
+    older, waiting = lab.submitted(), lab.submitted()
+    last_week = timezone.now() - timedelta(days=7)
+    older = approve_job(lab.signatory, older, older.calculation.pk)
+    with monkeypatch.context() as clock:
+        clock.setattr(timezone, "now", lambda: last_week)
+        install_key(lab.administrator, laboratory_pkcs12(days=-1), "clave ñ")
+        do_waiting_work()
+    assert verify(fresh(older).file.read()).certificate == older
+
+    waiting = approve_job(lab.signatory, waiting, waiting.calculation.pk)
+    do_waiting_work()
+    assert "Install a current one" in fresh(waiting).error
+    key = install_key(lab.administrator, laboratory_pkcs12(), "clave ñ")
+    retry_work(lab.signatory, waiting)
+    do_waiting_work()
+    assert verify(fresh(waiting).file.read()).certificate.signing_key == key

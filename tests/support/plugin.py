@@ -23,7 +23,7 @@ def pytest_addoption(parser):
 @pytest.hookimpl(wrapper=True)
 def pytest_load_initial_conftests(early_config, args):
     for name in list(os.environ):
-        if name.startswith("ROCIO_") or name in ("DATABASE_URL", "REDIS_URL", "DJANGO_SETTINGS_MODULE"):
+        if name.startswith("ROCIO_") or name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "DJANGO_SETTINGS_MODULE"):
             del os.environ[name]
     stack = ExitStack()
     early_config.add_cleanup(stack.close)

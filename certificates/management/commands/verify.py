@@ -26,5 +26,5 @@ class Command(LaboratoryCommand):
         )
         if certificate.is_withdrawn:
             self.stdout.write("It has been withdrawn, and is no longer valid.")
-        elif certificate.replacement:
-            self.stdout.write(f"It has been replaced by {certificate.replacement}, and is no longer valid.")
+        elif later := certificate.last_replacement:
+            self.stdout.write(f"It has been replaced by {later}, and is no longer valid.")
