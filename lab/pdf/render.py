@@ -33,12 +33,24 @@ def pdf_of(html: str, attached: Mapping[str, bytes] | None = None) -> bytes:
 
         files = [
             Attachment(file_obj=BytesIO(content), name=name, description=name, relationship="Data")
-            for name, content in (attached or {}).items()
+            for name, content in sorted((attached or {}).items())  # a PDF's tree of names must be in order
         ]
         document = HTML(string=html, url_fetcher=fetcher)
         return bytes(
-            document.write_pdf(stylesheets=[stylesheet], font_config=fonts, pdf_variant="pdf/a-3b", attachments=files)
+            document.write_pdf(
+                stylesheets=[stylesheet],
+                font_config=fonts,
+                pdf_variant="pdf/a-3b",
+                attachments=files,
+                finisher=_list_files_once,
+            )
         )
+
+
+def _list_files_once(document: Any, pdf: Any) -> None:
+    """WeasyPrint lists each attachment twice among the associated files."""
+    if files := pdf.catalog.get("AF"):
+        files[:] = dict.fromkeys(files)
 
 
 @cache

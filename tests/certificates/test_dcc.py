@@ -141,7 +141,7 @@ def test_a_demonstration_report_with_a_due_date_that_replaces_another(content):
 def test_a_generator_and_an_item_with_no_marks(content):
     content["generator"] = {"code": "GEN-01", "description": "Generator", "maker": "", "model": "", "serial": ""}
     content["item"] |= {"maker": "", "model": " ", "serial": "", "laboratory_number": "", "immersion_depth": "120"}
-    content["run"]["place"] = "Cold store 2"
+    content["run"]["place"], content["laboratory"]["country"] = "Cold store 2", ""
     root = validate(written(content))
     assert said(root, "//dcc:item//dcc:identification/dcc:value") == [content["job"]["number"]]
     assert said(root, "//dcc:measuringEquipment[1]//dcc:value") == ["GEN-01"]

@@ -6,6 +6,7 @@ from certificates.actions.amend import withdraw_certificate
 from certificates.pdf.render import labels_pdf
 from lab.models import Laboratory
 from metrology.conformity import Rule
+from tests.support.benches import cycle, two_standard_run
 from tests.support.certificates import MARKUP, qr_codes_of
 from tests.support.dcc import adjusted_job
 from tests.support.laboratory import change, days_ago
@@ -46,11 +47,12 @@ def test_an_adjusted_item_earns_its_label_as_it_leaves(lab):
     assert certificate.earns_label
 
 
-def test_a_calibration_report_earns_no_label(lab):
-    certificate = lab.issued()
-    assert certificate.earns_label
-    certificate.content["is_report"] = True
-    assert not certificate.earns_label
+def test_a_calibration_report_earns_no_label(lab, as_):
+    job = received(lab, required_accuracy="0.1")
+    lab.type_in(two_standard_run(lab, job, procedure="in-drd-008"), [cycle()] * 2)
+    certificate = lab.issued(job)
+    assert certificate.is_in_force and certificate.content["is_report"]
+    assert as_(lab.technician).get(reverse("certificate-label", args=[certificate.pk])).status_code == 409
 
 
 def test_a4_holds_twenty_four_and_long_names_push_nothing_off_a_label(lab):

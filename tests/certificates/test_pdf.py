@@ -44,7 +44,7 @@ def test_it_has_what_iso_17025_asks_for(lab):
         f"Date of calibration {days_ago(5)}",
         f"Date of issue {days_ago(0)}",
         "Place of calibration Test Laboratory, 1 Test Street",
-        "PC-026:2019",
+        "(INACAL PC-026, edition 2019)",
         "80 mm",
         "Offset +0.0",
         "21.5 °C to 23.5 °C",

@@ -10,7 +10,7 @@ def found(client, query):
     response = client.get(reverse("search"), {"q": query})
     if response.status_code == 302:
         return {response.url}
-    return {record.get_absolute_url() for group in response.context["groups"] for record in group["records"]}
+    return {address for group in response.context["groups"] for _record, address in group["records"]}
 
 
 def test_one_box_finds_a_serial_a_customer_an_order_and_a_certificate(lab, as_):
@@ -31,10 +31,11 @@ def test_odd_text_is_only_text(lab, as_, query):
     assert found(as_(lab.manager), query) == set()
 
 
-def test_a_customer_finds_only_their_own_issued_certificates(lab, as_):
+def test_a_customer_finds_only_their_own_instruments_and_issued_certificates(lab, as_):
     own = lab.issued()
     lab.issued(lab.measured(lab.receive(lab.add_instrument(lab.add_customer("Other")))))
-    lab.approved()
+    unsigned = lab.approved()
     client = as_(lab.person("customer", "customer", customer=lab.customer))
-    assert found(client, "SN-") == {own.get_absolute_url()}
+    instruments = {reverse("portal-instrument", args=[one.job.instrument_id]) for one in (own, unsigned)}
+    assert found(client, "SN-") == {own.get_absolute_url(), *instruments}
     assert found(client, "Other") == set()

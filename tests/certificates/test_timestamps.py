@@ -36,7 +36,8 @@ def test_a_certificate_waits_with_the_cause_until_it_has_its_time_stamp(lab, as_
         do_waiting_work()
 
     pdf = fresh(certificate).file.read()
-    stamp = PdfFileReader(BytesIO(pdf)).embedded_signatures[0].attached_timestamp_data
+    [attribute] = PdfFileReader(BytesIO(pdf)).embedded_signatures[0].signer_info["unsigned_attrs"]
+    stamp = attribute["values"][0]["content"]
     stamped_at = stamp["encap_content_info"]["content"].parsed["gen_time"].native
     assert (timezone.now() - stamped_at).total_seconds() == pytest.approx(0, abs=60)
     assert "Signature is Valid" in poppler("pdfsig", pdf)
