@@ -28,6 +28,10 @@ def fits(person):
     return person
 
 
+def follow(person, serial):
+    return person.click(person.page.get_by_role("link", name=serial).first.inner_text())
+
+
 def choose(person, entry):
     person.page.get_by_text("More", exact=True).click()
     return person.click(entry)
@@ -53,17 +57,16 @@ def test_from_an_invitation_to_an_amended_certificate_and_its_verification(demo,
         assert "DEMO-STATION-7" not in fits(customer.sees("Your certificates", "DEMO-ANNEX-X")).page.content()
         fits(customer.click("Orders").sees("Finished", "In calibration", "Received"))
         fits(customer.click("Instruments").sees("Due on"))
-        customer.page.get_by_role("link", name="DEMO-0815").click()
+        follow(customer, "DEMO-0815")
         expect(customer.page.locator("img.chart")).not_to_have_js_property("naturalWidth", 0)
         assert fits(customer).accessibility_faults() == []
-        customer.click("Instruments").page.get_by_role("link", name="DEMO-ANNEX-X").click()
+        follow(customer.click("Instruments"), "DEMO-ANNEX-X")
         old_pdf, old = customer.download("Download PDF"), customer.page.locator("main .rows a").first.inner_text()
         old_page = fits(customer.click(old).sees("41.15")).page.url
 
         choose(signatory.open(old_page), "Amend").fill({"Reason": "The maker was misread"}, "Amend")
         job_page = signatory.sees(f"Amending {old}").page.url
-        technician.open(job_page).page.get_by_role("link", name="DEMO-ANNEX-X").first.click()
-        technician.click("Edit").fill({"Maker": "A & <B>"}, "Save")
+        follow(technician.open(job_page), "DEMO-ANNEX-X").click("Edit").fill({"Maker": "A & <B>"}, "Save")
         technician.open(job_page).click("Compute again", "Submit for review").sees("In review")
         signatory.open(job_page).click("Approve and issue").sees("Valid", "and is now “A & <B>”")
 
