@@ -2,14 +2,12 @@
 
 import json
 from dataclasses import replace
-from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
 from django.db.models import prefetch_related_objects
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import gettext_noop
 
 from calibration import worksheets
 from calibration.conditions import Case, findings_of
@@ -18,13 +16,10 @@ from calibration.grid import Grid
 from calibration.models import Calculation, Job, Run
 from calibration.models.calculations import ADJUSTED
 from calibration.particulars import particulars
-from instruments.drift import Drift
 from lab.models import Laboratory
 from metrology.findings import Finding
-from metrology.wording import Sentence
 from metrology.worksheet.generator import CHANNELS
 
-REVISED_DRIFT = gettext_noop("The change found later, whenever in the period it came")
 _SECTIONS = {
     "readings": _("the points or readings"),
     "figures": _("the figures of a standard, the chamber or the instrument"),
@@ -52,14 +47,8 @@ class Inputs:
         sensors = dict(bench.sensors)
         for channel, used in bench.references.items():
             for revision in self.job.revisions.all():
-                if (revision.standard_id, revision.quantity) == (used.standard.pk, used.quantity) and used.drift:
-                    least = Decimal(revision.least_drift)
-                    drift = used.drift if used.drift.value >= least else Drift(least, Sentence.of(REVISED_DRIFT))
-                    sensors[channel] = replace(
-                        used,
-                        drift=drift,
-                        shifts=tuple((Decimal(level), Decimal(shift)) for level, shift in revision.shifts),
-                    )
+                if (revision.standard_id, revision.quantity) == (used.standard.pk, used.quantity):
+                    sensors[channel] = revision.applied_to(used)
         return replace(bench, sensors=sensors)
 
     @cached_property

@@ -33,13 +33,13 @@ def chain_of(inputs: Inputs) -> list[Node]:
 
 
 def sensors_of(inputs: Inputs) -> dict[str, Any]:
-    """By quantity and channel: whose certificate each took, and any revision of it. An assessment needs these."""
+    """By quantity and channel: whose certificate each took, and with what drift. An assessment needs these."""
     return {
         bench.quantity.value: {
             channel: {
                 "certificate": used.table.certificate_id,
                 "quantity": used.quantity.value,
-                "shifts": [list(map(str, pair)) for pair in used.shifts],
+                "drift": used.drift and str(used.drift.value),
             }
             for channel, used in bench.sensors.items()
             if used.table

@@ -50,7 +50,7 @@ def worksheet(job: Job, grid: Grid, bench: Bench, after_adjustment: bool) -> Dat
     }
     if run.generator:
         data["generator"] = {"components": run.generator.stated, "ice_below_zero": run.generator.ice_below_zero}
-        points = [_corrected(point, bench) for point in points]
+        points = [corrected(point, bench) for point in points]
     else:
         assert bench.characterization
         air = bench.sensors.get(Channel.AIR_TEMPERATURE)
@@ -112,7 +112,7 @@ def _point(job: Job, grid: Grid, point: Point) -> Data:
     }
 
 
-def _corrected(point: Data, bench: Bench) -> Data:
+def corrected(point: Data, bench: Bench) -> Data:
     """A generator's worksheet takes its channels as corrected, with the certificates' terms at that point."""
     readings, components = dict(point["readings"]), []
     for channel, used in bench.sensors.items():

@@ -15,7 +15,8 @@ from calibration.models import Reading
 from calibration.presentation import budget_rows
 from calibration.traceability import flattened
 from certificates.models import Certificate
-from instruments.models import Characterization, StandardCertificate, StudyLevel
+from instruments.models import Characterization, Standard, StandardCertificate, StudyLevel
+from instruments.models.tables import CERTIFICATE_COLUMNS, CHAMBER_COLUMNS
 from lab.models import Event, Laboratory, StoredFile
 from lab.models.events import event_rows
 from lab.tabular import export
@@ -90,7 +91,9 @@ def dossier_zip(certificate: Certificate) -> IO[bytes]:
     readings = Reading.objects.filter(Q(job=job) | Q(job=None), point__run=job.run_id).select_related(
         "point", "entered_by", "log__file", "job__instrument"
     )
-    standards = StandardCertificate.objects.filter(pk__in=ids(StandardCertificate))
+    # The earlier certificates too, since a budget's drift comes from them.
+    earlier = Q(standard__in=ids(Standard), measured_on__lte=certificate.content["run"]["started_on"], is_void=False)
+    standards = StandardCertificate.objects.filter(Q(pk__in=ids(StandardCertificate)) | earlier)
     characterizations = Characterization.objects.filter(pk__in=ids(Characterization))
     # The run's own events are left out where they list other customers' readings.
     own_run = (
@@ -98,16 +101,18 @@ def dossier_zip(certificate: Certificate) -> IO[bytes]:
         if job.run
         else Q()
     )
-    events = Event.objects.filter(
-        Q(listed_under__in=[*(one.key for one in job.certificates.all()), job.key, job.instrument.key, *relied_on])
-        | own_run
-    )
+    owners = (*job.certificates.all(), job, job.order, job.instrument)
+    decisions = Q(record_type="certificates.impact", record_id__in=certificate.impacts.values("pk"))
+    events = Event.objects.filter(Q(listed_under__in=[*(one.key for one in owners), *relied_on]) | own_run | decisions)
     tables = {
         "readings.csv": _reading_rows(readings),
         "audit-events.csv": event_rows(events.select_related("actor").order_by("pk")),
-        "traceability.csv": (
-            [row["depth"], _(row["kind"]), row["name"], row["detail"]] for row in flattened(calculation.chain)
-        ),
+        "traceability.csv": [
+            [_("Step"), _("What"), _("Record"), _("Serial number or validity")],
+            *([row["depth"] + 1, _(row["kind"]), row["name"], row["detail"]] for row in flattened(calculation.chain)),
+        ],
+        "standards/certificates.csv": _certificate_rows(standards.select_related("standard")),
+        "characterizations/characterizations.csv": _characterization_rows(characterizations),
         **{f"budgets/{result.name}.csv": budget_rows(result) for result in calculation.results.all()},
     }
     return _zipped(
@@ -130,6 +135,26 @@ def dossier_zip(certificate: Certificate) -> IO[bytes]:
             (level.file for level in StudyLevel.objects.filter(study__characterization__in=characterizations)),
         ),
     )
+
+
+def _certificate_rows(certificates: Iterable[StandardCertificate]) -> Iterator[list[Any]]:
+    """A record may have no PDF, so its figures go in as well."""
+    headings = [_("Standard"), _("Issued by"), _("Number"), _("Calibrated on"), _("Valid until"), "k", _("Unit")]
+    yield [*headings, *(column.label for column in CERTIFICATE_COLUMNS)]
+    for one in certificates:
+        facts = [one.standard.code, one.issuer, one.number, one.measured_on, one.valid_until, one.k]
+        for table in one.tables.all():
+            for row in table.rows:
+                yield [*facts, unit(table.quantity), *(row.get(column.key) for column in CERTIFICATE_COLUMNS)]
+
+
+def _characterization_rows(reports: Iterable[Characterization]) -> Iterator[list[Any]]:
+    headings = [_("Issued by"), _("Number"), _("Date"), _("Valid until"), _("The figures are"), _("Unit")]
+    yield [*headings, *(column.label for column in CHAMBER_COLUMNS)]
+    for one in reports:
+        facts = [one.issuer, one.number, one.measured_on, one.valid_until, one.get_width_display(), unit(one.quantity)]
+        for row in one.rows:
+            yield [*facts, *(row[column.key] for column in CHAMBER_COLUMNS)]
 
 
 def _reading_rows(readings: Iterable[Reading]) -> Iterator[list[Any]]:

@@ -1,112 +1,134 @@
 """Recomputes an issued certificate's worksheets with what is now known of a standard. Nothing stored changes."""
 
+from collections.abc import Iterator, Sequence
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import asdict, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from calibration.equipment import Bench
+from calibration.models import Channel, Result, Revision
+from calibration.worksheets import corrected
 from certificates.models import Assessment, Certificate, Impact
+from instruments.worksheets import StandardInUse, as_json
 from metrology import loading
 from metrology.evaluation import evaluate
-from metrology.interpolation import interpolate
-from metrology.rounding import exact, to_places
+from metrology.rounding import exact, text, to_places
+from metrology.wording import Sentence, gettext_noop
 
 Data = dict[str, Any]
-Shifts = list[tuple[Decimal, Decimal]]
 
 
-@dataclass(frozen=True)
-class Knowledge:
-    shifts: Shifts
-    # When within the period the shift came is not known. This half-width covers any course that it took.
-    least_drift: Decimal
+def day_of(certificate: Certificate) -> date:
+    return date.fromisoformat(certificate.content["run"]["started_on"])
 
-    @classmethod
-    def on(cls, assessment: Assessment, day: date, *, at_once: bool = False) -> "Knowledge":
-        whole, fraction = _pairs(assessment.shifts), assessment.fraction_on(day)
-        if at_once:
-            return cls(whole, Decimal(0))
-        unknown = max(fraction, 1 - fraction) if assessment.until and day < assessment.until else 0
-        return cls(
-            [(level, to_places(shift * fraction, 6)) for level, shift in whole],
-            to_places(max(abs(shift) for _level, shift in whole) * unknown, 6),
-        )
+
+def uses_in(assessment: Assessment, sensors: Data) -> dict[str, Data]:
+    """Those of one worksheet's channels whose budget took figures from the certificate in doubt."""
+    return {
+        channel: used
+        for channel, used in sensors.items()
+        if (used["certificate"], used["quantity"]) == (assessment.relied_on_id, assessment.quantity)
+        and channel != Channel.AIR_TEMPERATURE
+    }
+
+
+def revision_for(assessment: Assessment, certificate: Certificate, *, at_once: bool = False) -> Revision:
+    """The shift on the job's day, had it grown evenly, or had it all come `at_once` before the job. Not saved."""
+    standard, day = assessment.relied_on.standard, day_of(certificate)
+    fraction = Decimal(1) if at_once else assessment.fraction_on(day)
+    # When in the period the shift came is not known. This share of it covers any steady course that it took.
+    unknown = max(fraction, 1 - fraction) if fraction < 1 else 0
+    template = gettext_noop(
+        "The corrections of %(code)s in %(unit)s allow for the change found in it on %(day)s, interpolated to the "
+        "date of this calibration."
+    )
+    return Revision(
+        job_id=certificate.job_id,
+        standard=standard,
+        quantity=assessment.quantity,
+        shifts=[[level, text(to_places(Decimal(shift) * fraction, 6))] for level, shift in assessment.shifts],
+        least_drift=text(to_places(max(abs(Decimal(shift)) for _level, shift in assessment.shifts) * unknown, 6)),
+        sentence=asdict(Sentence.of(template, code=standard.code, unit=assessment.measures.unit, day=assessment.until)),
+    )
 
 
 def impact_on(assessment: Assessment, certificate: Certificate) -> Impact | None:
-    """None where its budgets did not use that certificate of the standard in that quantity."""
-    calculation, day = certificate.calculation, date.fromisoformat(certificate.content["run"]["started_on"])
-    rows, could_flip = [], False
-    for result in calculation.results.all():
-        channels = {
-            channel: _pairs(used["shifts"])
-            for channel, used in calculation.sensors[result.data["quantity"]].items()
-            if (used["certificate"], used["quantity"]) == (assessment.relied_on_id, assessment.quantity)
-            and channel != "air_temperature"
-        }
-        if not channels:
-            continue
-        likely, worst = (
-            evaluate(
-                loading.from_data(_revised(result.worksheet, channels, Knowledge.on(assessment, day, at_once=at_once)))
-            )["points"]
-            for at_once in (False, True)
-        )
-        for old, new, extreme in zip(result.data["points"], likely, worst, strict=True):
-            could_flip |= _outcome(extreme) != _outcome(old)
-            rows.append(
-                {
-                    "quantity": result.data["quantity"],
-                    "after_adjustment": result.after_adjustment,
-                    "nominal": old["nominal"],
-                    "shift": new["correction"] - old["correction"],
-                    "largest_shift": extreme["correction"] - old["correction"],
-                    "old": {**old["reported"], "outcome": _outcome(old)},
-                    "new": {**new["reported"], "outcome": _outcome(new)},
-                }
-            )
+    """The standard is taken as an amendment would take it. None where no budget of the certificate is affected."""
+    used = StandardInUse.on(day_of(certificate), assessment.relied_on.standard, assessment.measures)
+    if assessment.until is None:
+        earlier = certificate.job.revisions.filter(standard=used.standard, quantity=assessment.quantity).first()
+        courses = [earlier.applied_to(used) if earlier else used] * 2
+    elif used.table and used.table.certificate_id == assessment.relied_on_id:
+        courses = [revision_for(assessment, certificate, at_once=at_once).applied_to(used) for at_once in (False, True)]
+    else:
+        return None  # another certificate covers that day now, and has raised an assessment of its own
+    is_covered = used.drift and used.table and used.table.certificate.valid_until >= day_of(certificate)
+    rows = [
+        row
+        for result in certificate.calculation.results.all()
+        if (channels := uses_in(assessment, certificate.calculation.sensors[result.data["quantity"]]))
+        for row in _rows(result, list(channels), courses if is_covered else ())
+    ]
     if not rows:
         return None
-    ratio = max(abs(row["shift"]) / float(row["old"]["expanded_uncertainty"]) for row in rows)
-    flips = any(row["old"]["outcome"] != row["new"]["outcome"] for row in rows)
+    known = [row for row in rows if row["new"]]
+    flips = any(row["old"]["outcome"] != row["new"]["outcome"] for row in known)
     return Impact(
         assessment=assessment,
         certificate=certificate,
         rows=rows,
-        ratio=ratio,
+        ratio=max((abs(row["shift"]) / float(row["old"]["expanded_uncertainty"]) for row in known), default=0),
         flips=flips,
-        could_flip=could_flip or flips,
+        could_flip=flips or any(row["could_flip"] for row in rows),
     )
 
 
-def _revised(worksheet: Data, channels: dict[str, Shifts], knowledge: Knowledge) -> Data:
-    """`channels` gives the shifts that the worksheet already has from an earlier revision, which these replace."""
+def _rows(result: Result, channels: Sequence[str], courses: Sequence[StandardInUse]) -> Iterator[Data]:
+    """A point that the records no longer support has no `new` figures."""
+    try:
+        points = [evaluate(loading.from_data(_revised(result.worksheet, channels, one)))["points"] for one in courses]
+    except loading.WorksheetError:
+        points = []
+    for position, old in enumerate(result.data["points"]):
+        row = {
+            "quantity": result.data["quantity"],
+            "after_adjustment": result.after_adjustment,
+            "nominal": old["nominal"],
+            "old": {**old["reported"], "outcome": _outcome(old)},
+            "new": None,
+            "could_flip": _outcome(old) is not None,
+        }
+        if points:
+            likely, extreme = (course[position] for course in points)
+            row |= {
+                "new": {**likely["reported"], "outcome": _outcome(likely)},
+                "shift": likely["correction"] - old["correction"],
+                "largest_shift": extreme["correction"] - old["correction"],
+                "could_flip": _outcome(extreme) != _outcome(old),
+            }
+        yield row
+
+
+def _revised(worksheet: Data, channels: Sequence[str], used: StandardInUse) -> Data:
     sheet = deepcopy(worksheet)
-    for channel, applied in channels.items():
-
-        def shift(at: float, applied: Shifts = applied) -> Decimal:
-            return to_places(interpolate(knowledge.shifts, exact(at)), 6) - (
-                to_places(interpolate(applied, exact(at)), 6) if applied else 0
-            )
-
-        if channel.startswith("standard"):
-            standard = sheet["standards"][int(channel[-1]) - 1]
-            standard["drift"] = max(exact(standard["drift"]), knowledge.least_drift)
-            for point in standard["certificate"]["points"]:
-                point["correction"] = exact(point["correction"]) + shift(point["indication"] + point["correction"])
-            continue
-        for point in sheet["points"]:  # a generator's channel, which is stored as corrected
-            point["readings"][channel] = [exact(reading) + shift(reading) for reading in point["readings"][channel]]
-            for component in (one for one in point["components"] if (one["input"], one["name"]) == (channel, "drift")):
-                component["standard_uncertainty"] = max(
-                    component["standard_uncertainty"], float(knowledge.least_drift) / 3**0.5
-                )
-    return sheet
+    for channel in channels:
+        if "generator" in sheet:
+            sheet["points"] = [_corrected_anew(point, channel, used) for point in sheet["points"]]
+        else:
+            position = int(channel == Channel.STANDARD_2)
+            uncorrected = sheet["standards"][position].get("uncorrected", False)
+            sheet["standards"][position] = replace(used, uncorrected=uncorrected).as_standard()
+    return dict(as_json(sheet))
 
 
-def _pairs(stored: list[list[str]]) -> Shifts:
-    return [(Decimal(level), Decimal(shift)) for level, shift in stored]
+def _corrected_anew(point: Data, channel: str, used: StandardInUse) -> Data:
+    """A generator's channel is stored as corrected, so the old correction comes off first."""
+    applied = sum(exact(one.get("correction_applied", 0)) for one in point["components"] if one["input"] == channel)
+    readings = {**point["readings"], channel: [exact(reading) - applied for reading in point["readings"][channel]]}
+    anew = corrected({**point, "readings": readings}, Bench(used.quantity, {channel: used}, None))
+    return {**anew, "components": [one for one in point["components"] if one["input"] != channel] + anew["components"]}
 
 
 def _outcome(point: Data) -> str | None:

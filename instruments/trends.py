@@ -1,8 +1,10 @@
 """A standard's history level by level, with its forecast and the interval that it supports."""
 
+import math
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import cached_property
 
 from instruments.drift import calibrated, longest_observed_days
 from instruments.models import CertificateTable, Standard, StandardChannel
@@ -19,7 +21,7 @@ class Level:
     history: list[trend.Observation]
     limit: Decimal | None
 
-    @property
+    @cached_property
     def trend(self) -> trend.Trend | None:
         return trend.trend_of(self.history)
 
@@ -27,13 +29,21 @@ class Level:
         return self.days[-1] + timedelta(days=round(years * YEAR))
 
     @property
+    def is_at_limit(self) -> bool:
+        """By its latest certificate, which a line through the earlier ones must not hide, or by its trend."""
+        corrections = (self.history[-1].as_left, self.trend.correction if self.trend else 0)
+        return self.limit is not None and max(map(abs, corrections)) >= float(self.limit)
+
+    @property
     def forecast(self) -> tuple[date, int] | None:
         """The day on which it would reach the limit, and the expanded uncertainty of that in months."""
         reached = self.trend.reaches(float(self.limit)) if self.trend and self.limit else None
-        return (self.day_after(reached[0]), round(12 * reached[1])) if reached else None
+        return (self.day_after(reached[0]), math.ceil(12 * reached[1])) if reached else None
 
-    @property
+    @cached_property
     def earliest(self) -> date | None:
+        if self.is_at_limit:
+            return self.days[-1]
         years = self.trend.could_reach(float(self.limit)) if self.trend and self.limit else None
         return None if years is None else self.day_after(years)
 
@@ -67,6 +77,7 @@ def suggested_months(standard: Standard, day: date) -> int | None:
             continue
         if channel.permitted_error is None or any(level.trend is None for level in levels):
             return None
+        # The tenth of a month keeps a year of 365 days from counting as less than twelve.
         months.append(1.5 * longest_observed_days(channel, day) / YEAR * 12 + 0.1)
         months += [(level.earliest - level.days[-1]).days / YEAR * 12 for level in levels if level.earliest]
     return max(1, min(int(min(months)), 120)) if months else None

@@ -55,9 +55,8 @@ class Actor:
             record_id=subject.pk,
             record_name=str(subject)[:300],
             listed_under=subject.shown_on.key,
-            # As the database will give them back.
-            before=json.loads(json.dumps(before or {})),
-            after=json.loads(json.dumps(after or {})),
+            before=_as_stored(before),
+            after=_as_stored(after),
             reason=str(reason).replace("\x00", ""),
         )
         event.hash = event.hash_after(head.hash)
@@ -85,6 +84,15 @@ def snapshot(subject: Record, *only: str) -> dict[str, Any]:
 
 def digest(data: object) -> str:
     return hashlib.sha256(json.dumps(data, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+def _as_stored(values: Mapping[str, Any] | None) -> Any:
+    """As either database gives them back, or the hash would not hold. PostgreSQL has no -0.0, and spells out 1e22."""
+
+    def number(written: str) -> float | int:
+        return int(Decimal(written)) if "e+" in written else float(written) + 0.0
+
+    return json.loads(json.dumps(values or {}), parse_float=number)
 
 
 def _plain(value: object) -> object:

@@ -65,6 +65,8 @@ def _spans(table: Sequence[tuple[Decimal, Decimal]], level: Decimal) -> bool:
 
 def value_at(quantity: Quantity, table: Sequence[tuple[Decimal, Decimal]], level: Decimal) -> Decimal | None:
     """As tabulated at that level, or else interpolated. None beyond the table's range."""
-    if tabulated := _at_level(quantity, table, level):
-        return tabulated[0]
+    reach, nearest = quantity.scale.same_level, min(abs(at - level) for at, _value in table)
+    if nearest <= reach:
+        # The first visit of a level holds, but a neighbouring level must not pass for one.
+        return next(value for at, value in table if abs(at - level) <= min(reach, nearest + reach / 2))
     return interpolate(table, level) if _spans(table, level) else None

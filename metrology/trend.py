@@ -40,6 +40,11 @@ class Trend:
     def rate_uncertainty(self) -> float:
         return COVERAGE_FACTOR * math.sqrt(self.variances[1])
 
+    @property
+    def is_significant(self) -> bool:
+        """Otherwise the rate may be nil, and the time to a limit has no upper bound."""
+        return abs(self.rate) > self.rate_uncertainty
+
     def reaches(self, limit: float) -> tuple[float, float] | None:
         """When the line meets ±limit, and the expanded uncertainty of that time. None beyond the horizon."""
         if abs(self.correction) >= limit:

@@ -76,6 +76,7 @@ def give_reasons(user: User, job: Job, reasons: Mapping[str, str]) -> None:
     """Accepts findings, by their keys, as deviations from the method."""
     actor = Actor.permitted(user, Can.CALIBRATE)
     job = _with_technician(job)
+    require_performer(user, job.run)
     findings = {one.key: one for one in Review(job).findings}
     for key, reason in reasons.items():
         if key not in findings:

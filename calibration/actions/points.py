@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from calibration.actions.locks import lock_open_job
+from calibration.authorization import require_performer
 from calibration.grid import Grid
 from calibration.models import Job, JobState, Point, Run
 from lab.actions.records import locked, save_record, stated
@@ -43,6 +44,7 @@ def repeat_point(user: User, point: Point, reason: str) -> Point:
     """Rejects its readings, which stay on record, and puts an empty point in its place."""
     actor = Actor.permitted(user, Can.CALIBRATE)
     point = _open_point(point)
+    require_performer(user, point.run)
     if not point.after_adjustment and any(job.adjustment for job in Grid(point.run).jobs_at(point)):
         raise Refusal(_("An instrument has been adjusted since this point, so it cannot be measured again as it was."))
     place = {
@@ -60,6 +62,7 @@ def repeat_point(user: User, point: Point, reason: str) -> Point:
 def widen_budget(user: User, point: Point, widened: bool = True) -> Point:
     actor = Actor.permitted(user, Can.CALIBRATE)
     point = _open_point(point)
+    require_performer(user, point.run)
     if not point.run.method.methods[point.measures].clauses.acceptance:
         raise Refusal(_("This procedure has no acceptance criteria."))
     point.widened = widened
@@ -73,6 +76,7 @@ def record_adjustment(user: User, job: Job, adjustment: str, consent: str) -> Jo
     job = lock_open_job(job)
     if job.run is None:
         raise Refusal(_("Put the job in a run first."))
+    require_performer(user, job.run)
     grid = Grid(job.run)
     before = [point for quantity in job.measures for point in grid.points_of(job, quantity)]
     if adjustment and not (before and all(grid.rows_read(job, point) for point in before)):

@@ -37,7 +37,8 @@ def findings(case: Case) -> Iterator[Finding]:
 def _of_standard(case: Case, used: StandardInUse) -> Iterator[Finding]:
     run, standard = case.run, used.standard
     named = {"code": standard.code, "quantity": WORDS[used.quantity]}
-    if standard.status == Status.SUSPENDED:
+    # An amendment that allows for what went wrong with the standard need not wait for its return.
+    if standard.status == Status.SUSPENDED and all(one.standard_id != standard.pk for one in case.job.revisions.all()):
         yield case.blocker("standard_suspended", OUT_OF_SERVICE, _("%(code)s is suspended."), code=standard.code)
     if used.channel is None:
         yield case.missing(_("The record of %(code)s has no resolution for %(quantity)s."), **named)

@@ -1,10 +1,18 @@
+from dataclasses import replace
+from decimal import Decimal
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from calibration.models.calculations import Calculation
 from calibration.models.orders import Job
+from instruments.drift import Drift
 from instruments.models import Standard
+from instruments.worksheets import StandardInUse
 from lab.models.measured import Measured
+from metrology.wording import Sentence, gettext_noop
+
+REVISED_DRIFT = gettext_noop("The change found later, whenever in the period it came")
 
 
 class Reliance(models.Model):
@@ -45,3 +53,11 @@ class Revision(Measured):
     @property
     def shown_on(self) -> Job:
         return self.job
+
+    def applied_to(self, used: StandardInUse) -> StandardInUse:
+        least, drift = Decimal(self.least_drift), used.drift
+        if drift and drift.value < least:
+            drift = Drift(least, Sentence.of(REVISED_DRIFT))
+        return replace(
+            used, drift=drift, shifts=tuple((Decimal(level), Decimal(shift)) for level, shift in self.shifts)
+        )

@@ -1,16 +1,18 @@
 from dataclasses import asdict
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
+from django.db.models import prefetch_related_objects
 from django.dispatch import receiver
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from calibration.models import Revision
+from calibration.models import Job, JobState, Revision
 from certificates.actions import notices
 from certificates.actions.amend import start_amendment, withdraw_certificate
-from certificates.impact import Knowledge, impact_on
+from certificates.impact import day_of, impact_on, revision_for, uses_in
 from certificates.models import Assessment, Certificate, Impact
 from instruments.doubts import Doubt
 from instruments.signals import standard_in_doubt
@@ -20,7 +22,7 @@ from lab.audit import SYSTEM, Actor
 from lab.errors import Refusal
 from lab.models import User
 from lab.permissions import Can
-from metrology.rounding import text
+from metrology.rounding import text, to_places
 from metrology.wording import Sentence
 
 _BATCH = 100
@@ -28,21 +30,51 @@ _BATCH = 100
 
 @receiver(standard_in_doubt)
 def raise_assessment(doubt: Doubt, **signal: Any) -> None:
-    since, until = doubt.period or (None, None)
-    shifts = [[text(level), text(shift)] for level, shift in doubt.shifts]
-    assessment = Assessment(
-        relied_on=doubt.relied_on,
-        quantity=doubt.quantity,
-        cause=doubt.cause.key,
-        sentence=asdict(doubt.sentence),
-        shifts=shifts,
-        since=since,
-        until=until,
+    facts: dict[str, Any] = {
+        "relied_on": doubt.relied_on,
+        "quantity": doubt.quantity,
+        "cause": doubt.cause.key,
+        "since": doubt.since,
+        "until": doubt.until,
+        "shifts": [[text(level), text(shift)] for level, shift in doubt.shifts],
+    }
+    assessment, sentence = Assessment(**facts), doubt.sentence
+    if not _relying(assessment).exists() and not (doubt.until and _may_be_issued(assessment)):
+        return
+    if doubt.drifts:
+        found, on_record = doubt.drifts
+        assumed = min(_drifts_assumed(assessment), default=on_record)
+        if found <= assumed or Assessment.objects.filter(**facts).exists():
+            return
+        sentence = Sentence.of(sentence.template, **sentence.values, assumed=to_places(assumed, 4).normalize())
+    assessment.sentence = asdict(sentence)
+    assessment.save()
+    SYSTEM.record(gettext_noop("Assessment raised"), assessment, after={"shifts": assessment.shifts})
+    work.queue(assessment)
+
+
+def _drifts_assumed(assessment: Assessment) -> list[Decimal]:
+    """As the budgets had them: the standard's record may have been edited since."""
+    stored = _relying(assessment).values_list("calculation__sensors", flat=True)
+    return [
+        Decimal(used["drift"])
+        for by_quantity in stored.iterator()
+        for sensors in by_quantity.values()
+        for used in uses_in(assessment, sensors).values()
+    ]
+
+
+def _may_be_issued(assessment: Assessment) -> bool:
+    """Whether a job that was measured in the period is still open."""
+    standard, is_open = assessment.relied_on.standard, (JobState.MEASURING, JobState.RETURNED, JobState.SUBMITTED)
+    jobs = Job.objects.filter(state__in=is_open, run__started_on__range=(assessment.since, assessment.until))
+    return any(
+        standard == used
+        for job in jobs.select_related("run")
+        if job.run
+        for quantity in job.measures
+        for _quantity, used in job.run.sensors_for(quantity).values()
     )
-    if _relying(assessment).exists():
-        assessment.save()
-        SYSTEM.record(gettext_noop("Assessment raised"), assessment, after={"shifts": shifts})
-        work.queue(assessment)
 
 
 def _relying(assessment: Assessment) -> Any:
@@ -61,6 +93,7 @@ def assess(assessment_id: int) -> None:
 def _list_impacts(assessment: Assessment) -> int:
     """In batches, so that memory stays flat. Run twice, it adds nothing twice."""
     last = 0
+    prefetch_related_objects([assessment.relied_on.standard], "channels", "certificates__tables")
     relying = _relying(assessment).select_related("calculation").prefetch_related("calculation__results").order_by("pk")
     while batch := list(relying.filter(pk__gt=last)[:_BATCH]):
         Impact.objects.bulk_create(filter(None, (impact_on(assessment, one) for one in batch)), ignore_conflicts=True)
@@ -71,6 +104,19 @@ def _list_impacts(assessment: Assessment) -> int:
 
 def _note(assessment: Assessment, count: int) -> None:
     SYSTEM.record(gettext_noop("Assessed"), assessment, after={gettext_noop("certificates"): count})
+
+
+def follow_issue(certificate: Certificate) -> None:
+    """A job that was still open when a drift came to light joins that assessment as its certificate is issued."""
+    relied_on = {
+        used["certificate"] for sensors in certificate.calculation.sensors.values() for used in sensors.values()
+    }
+    day = day_of(certificate)
+    raised = Assessment.objects.filter(relied_on__in=relied_on, since__lte=day, until__gte=day)
+    for assessment in raised.exclude(impacts__certificate__job=certificate.job_id):
+        if not assessment.is_outdated and (impact := impact_on(assessment, certificate)):
+            Impact.objects.bulk_create([impact], ignore_conflicts=True)
+            _note(assessment, assessment.impacts.count())
 
 
 @transaction.atomic
@@ -88,27 +134,18 @@ def decide(user: User, impact: Impact, decision: str, note: str) -> Impact:
     if decision == Impact.Decision.WITHDRAW:
         withdraw_certificate(user, certificate, impact.note)
     if decision == Impact.Decision.AMEND:
+        if impact.assessment.is_outdated:
+            raise Refusal(_("The figures behind this assessment have changed since, so no amendment can rest on it."))
         if not certificate.job.amendment_reason:
             start_amendment(user, certificate, impact.note)
-        if impact.assessment.since:  # corrected figures are already in the records
+        if impact.assessment.until:  # corrected figures are already in the records
             _revise(actor, impact)
     return save_record(actor, impact, impact.note, action=gettext_noop("Decided"))
 
 
 def _revise(actor: Actor, impact: Impact) -> None:
-    assessment, certificate = impact.assessment, impact.certificate
-    knowledge = Knowledge.on(assessment, date.fromisoformat(certificate.content["run"]["started_on"]))
-    names = {"job": certificate.job, "standard": assessment.relied_on.standard, "quantity": assessment.quantity}
-    revision = Revision.objects.filter(**names).first() or Revision(**names)
-    revision.shifts, revision.least_drift = (
-        [[text(level), text(shift)] for level, shift in knowledge.shifts],
-        text(knowledge.least_drift),
-    )
-    template = gettext_noop(
-        "The corrections of %(code)s in %(unit)s allow for the change found in it on %(day)s, interpolated to the "
-        "date of this calibration."
-    )
-    revision.sentence = asdict(
-        Sentence.of(template, code=revision.standard.code, unit=assessment.measures.unit, day=assessment.until)
-    )
-    save_record(actor, revision, impact.note, action=gettext_noop("Standard's corrections revised"))
+    revision = revision_for(impact.assessment, impact.certificate)
+    names = {name: getattr(revision, name) for name in ("job", "standard", "quantity")}
+    if earlier := Revision.objects.filter(**names).first():
+        earlier.shifts, earlier.least_drift, earlier.sentence = revision.shifts, revision.least_drift, revision.sentence
+    save_record(actor, earlier or revision, impact.note, action=gettext_noop("Standard's corrections revised"))

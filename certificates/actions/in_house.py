@@ -5,7 +5,7 @@ from datetime import date
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from calibration.traceability import flattened
+from calibration.traceability import REFERENCE
 from certificates.models import Certificate
 from instruments import doubts
 from instruments.actions.equipment import keep_certificate
@@ -24,26 +24,33 @@ def adopt_certificate(user: User, certificate: Certificate) -> StandardCertifica
     standards = list(Standard.objects.filter(serial__iexact=serial)) if serial else []
     if not certificate.is_in_force or len(standards) != 1:
         raise Refusal(_("This needs a valid certificate, and exactly one standard with its serial number."))
-    if any(node["key"] == standards[0].key and node["depth"] == 0 for node in flattened(certificate.calculation.chain)):
+    if any(node["key"] == standards[0].key and node["kind"] == REFERENCE for node in certificate.calculation.chain):
         raise Refusal(_("A standard cannot be calibrated against itself."))
     return _adopt(actor, certificate, standards[0])
 
 
 def follow_amendment(amendment: Certificate) -> None:
     assert amendment.replaces
-    for earlier in void_copies(SYSTEM, amendment.replaces, amendment.content["replaces"]["reason"]):
-        later = _adopt(SYSTEM, amendment, earlier.standard)
-        for before in earlier.tables.all():
-            if after := later.tables.filter(quantity=before.quantity).first():
-                doubts.after_correction(before, after, earlier)
+    for copy in _copies(amendment.replaces):
+        _void(SYSTEM, copy, amendment.content["replaces"]["reason"])
+        _adopt(SYSTEM, amendment, copy.standard)
 
 
-def void_copies(actor: Actor, certificate: Certificate, reason: str) -> list[StandardCertificate]:
-    copies = list(StandardCertificate.objects.filter(issued_here=certificate.pk, is_void=False))
-    for copy in copies:
-        copy.is_void = True
-        save_record(actor, copy, reason)
-    return copies
+def void_copies(actor: Actor, certificate: Certificate, reason: str) -> None:
+    """For a withdrawal, which leaves the work done with the standard without support."""
+    for copy in _copies(certificate):
+        stored = list(locked(copy).tables.all())
+        _void(actor, copy, reason)
+        doubts.after_saving(copy, stored)
+
+
+def _copies(certificate: Certificate) -> list[StandardCertificate]:
+    return list(StandardCertificate.objects.filter(issued_here=certificate.pk, is_void=False))
+
+
+def _void(actor: Actor, copy: StandardCertificate, reason: str) -> None:
+    copy.is_void = True
+    save_record(actor, copy, reason)
 
 
 def _adopt(actor: Actor, certificate: Certificate, standard: Standard) -> StandardCertificate:

@@ -11,7 +11,7 @@ from calibration.actions.jobs import accept_job
 from calibration.models import Job
 from calibration.review import Review
 from calibration.traceability import rely_on
-from certificates.actions import in_house, notices
+from certificates.actions import impact, in_house, notices
 from certificates.actions.keys import current_key
 from certificates.content import content_of, in_its_language
 from certificates.dcc import dcc_xml
@@ -116,4 +116,5 @@ def _keep(certificate: Certificate, made: tuple[bytes, bytes, SigningKey]) -> No
             reason=certificate.content["replaces"]["reason"],
         )
         in_house.follow_amendment(certificate)
+    impact.follow_issue(certificate)
     notices.tell_of_issue(certificate)

@@ -7,9 +7,11 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from certificates.models.certificates import Certificate
+from instruments.doubts import shifts_of
+from instruments.drift import steps
 from instruments.models import StandardCertificate
 from lab.models import StoredFile, User
-from lab.models.base import Record, RecordQuerySet
+from lab.models.base import Record, RecordQuerySet, by_key
 from lab.models.measured import Measured
 from lab.models.work import Work
 from lab.wording import say
@@ -38,6 +40,22 @@ class Assessment(Work, Measured):
 
     def __str__(self) -> str:
         return say(Sentence(**self.sentence))
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether a certificate that its shifts came from has been corrected or voided since."""
+        if self.until is None:
+            return False
+        cause, channel = by_key(self.cause), self.relied_on.standard.channel(self.quantity)
+        if not isinstance(cause, StandardCertificate):
+            corrections = Assessment.objects.filter(cause=self.relied_on.key, quantity=self.quantity, since=None)
+            return corrections.filter(pk__gt=self.pk).exists()
+        shifts = [(Decimal(level), Decimal(shift)) for level, shift in self.shifts]
+        return not any(
+            (step.earlier.certificate, step.later.certificate, shifts_of(step)) == (self.relied_on, cause, shifts)
+            and (step.earlier.certificate.measured_on, cause.measured_on) == (self.since, self.until)
+            for step in (steps(channel, date.max) if channel else ())
+        )
 
     def fraction_on(self, day: date) -> Decimal:
         """How much of the shift had come about by then, if it grew evenly."""
@@ -79,6 +97,10 @@ class Impact(Record):
 
     def __str__(self) -> str:
         return str(self.certificate)
+
+    @property
+    def is_recomputed(self) -> bool:
+        return all(row["new"] for row in self.rows)
 
     @property
     def shown_on(self) -> Assessment:

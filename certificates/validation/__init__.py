@@ -16,6 +16,7 @@ from certificates.validation.published import Figure, published_figures
 from instruments.models import StudyLevel
 from lab import work
 from lab.audit import SYSTEM, Actor
+from lab.errors import Refusal
 from lab.models import Laboratory, StoredFile, User
 from lab.numbers import decimal_mark
 from lab.pdf.render import logo_url, pdf_of
@@ -23,7 +24,7 @@ from lab.permissions import Can
 from metrology import loading
 from metrology.evaluation import evaluate
 
-_FIGURES = ("reference", "correction", "standard_uncertainty", "expanded_uncertainty")
+_FIGURES = ("indication", "reference", "correction", "standard_uncertainty", "expanded_uncertainty")
 
 
 @dataclass
@@ -40,11 +41,11 @@ class Findings:
 
 def check(still_working: Callable[[], None] = lambda: None) -> Findings:
     findings = Findings(published_figures(), 0, [])
-    for name, worksheet, stored in _stored():
+    for name, record, stored in _stored():
         findings.stored += 1
         try:
-            is_same = _is_close(_essence(stored), _essence(evaluate(loading.from_data(worksheet))))
-        except loading.WorksheetError:
+            is_same = _is_close(_essence(stored), _essence(evaluate(loading.from_data(record.worksheet))))
+        except (loading.WorksheetError, Refusal, LookupError, TypeError):  # a damaged record is a finding too
             is_same = False
         findings.differing += [] if is_same else [name]
         if findings.stored % 200 == 0:
@@ -52,11 +53,11 @@ def check(still_working: Callable[[], None] = lambda: None) -> Findings:
     return findings
 
 
-def _stored() -> Iterator[tuple[str, Any, Any]]:
+def _stored() -> Iterator[tuple[str, Result | StudyLevel, Any]]:
     for result in Result.objects.select_related("calculation__job").iterator(200):
-        yield str(result), result.worksheet, result.data
+        yield str(result), result, result.data
     for level in StudyLevel.objects.filter(result__isnull=False).select_related("study", "file").iterator(20):
-        yield f"{level.study.number}: {level}", level.worksheet, level.result
+        yield f"{level.study.number}: {level}", level, level.result
 
 
 def _essence(data: Any) -> list[Any]:

@@ -13,6 +13,7 @@ from metrology.wording import gettext_noop as _
 CORRECTION, STANDARD, EXPANDED = _("Correction"), _("Standard uncertainty"), _("Expanded uncertainty")
 REFERENCE, OF_REFERENCE = _("Reference value"), _("Standard uncertainty of the reference")
 STABILITY, UNIFORMITY = _("Stability"), _("Uniformity")
+OF_STABILITY, OF_UNIFORMITY = _("Standard uncertainty of the stability"), _("Standard uncertainty of the uniformity")
 
 EXAMPLES = {
     ("pc-026-annex-as-printed", "PC-026:2019, annex 1, 40 %rh"): (
@@ -22,6 +23,7 @@ EXAMPLES = {
         (CORRECTION, "points.0.correction", "1.05"),
         (STANDARD, "points.0.standard_uncertainty", "0.419"),
         (EXPANDED, "points.0.expanded_uncertainty", "0.84"),
+        (_("Air temperature"), "points.0.reported.air_temperature", "22.91"),
     ),
     ("th-007-annex-temperature", "TH-007, annex 2, 23 °C"): (
         (OF_REFERENCE, "points.0.reference_uncertainty", "0.045"),
@@ -35,15 +37,19 @@ EXAMPLES = {
         (STANDARD, "points.0.standard_uncertainty", "1.08"),
         (EXPANDED, "points.0.expanded_uncertainty", "2.2"),
     ),
-    ("dkd-r-5-7-temperature", "DKD-R 5-7, 15 °C"): (
+    ("dkd-r-5-7-temperature", "DKD-R 5-7 note, temperature"): (
         (STABILITY, "temperature.stability", "0.0124"),
+        (OF_STABILITY, "temperature.u_stability", "0.00716"),
         (UNIFORMITY, "temperature.uniformity", "0.227"),
+        (OF_UNIFORMITY, "temperature.u_uniformity", "0.131"),
     ),
-    ("dkd-r-5-7-humidity", "DKD-R 5-7, 50 %rh"): (
+    ("dkd-r-5-7-humidity", "DKD-R 5-7 note, humidity"): (
         (STABILITY, "humidity.stability", "0.23"),
+        (OF_STABILITY, "humidity.u_stability", "0.131"),
         (UNIFORMITY, "humidity.uniformity", "0.687", "0.04"),
+        (OF_UNIFORMITY, "humidity.u_uniformity", "0.396", "0.024"),
     ),
-    ("hysteresis", "DKD-R 5-7, 10 %rh"): (
+    ("hysteresis", "DKD-R 5-7 note, hysteresis"): (
         (_("Standard uncertainty of the hysteresis"), "points.0.budget.-1.standard_uncertainty", "0.0577"),
     ),
     ("two-pressure-table-2", "CENAMEP, table 2"): (
@@ -75,10 +81,22 @@ def published_figures() -> list[Figure]:
     figures = []
     for (file, source), printed in EXAMPLES.items():
         result = evaluate(loading.from_json(files(__package__).joinpath("examples", f"{file}.json").read_bytes()))
-        figures += [Figure(source, name, _at(result, path), *values) for name, path, *values in printed]
+        figures += [Figure(source, name, float(_at(result, path)), *values) for name, path, *values in printed]
+    return [*figures, *_of_moist_air()]
+
+
+def _of_moist_air() -> list[Figure]:
+    pressure, paper, note = humidity.WATER.vapour_pressure, "CENAMEP, table 2", "DKD-R 5-7 note, 23.098 °C"
+
+    def factor(celsius: float, pascals: float) -> float:
+        return humidity.WATER.saturation(celsius, pascals) / pressure(celsius)
+
     return [
-        *figures,
-        Figure("DKD-R 5-7, 23.098 °C", _("Vapour pressure (Pa)"), humidity.WATER.vapour_pressure(23.098), "2827.75"),
+        Figure(paper, _("Enhancement factor in the saturator"), factor(20.001, 338051), "1.0110"),
+        Figure(paper, _("Enhancement factor in the chamber"), factor(20.027, 100900), "1.0040"),
+        # The note cuts 2827.7598 short, where it should round.
+        Figure(note, _("Vapour pressure (Pa)"), pressure(23.098), "2827.76", "2827.75"),
+        Figure(note, _("Relative humidity"), 100 * pressure(12.12) / pressure(23.098), "50.00"),
     ]
 
 

@@ -30,7 +30,7 @@ def assessments(request: Request) -> HttpResponse:
 
 
 def _worded(impact: Impact) -> Impact:
-    for figures in (row[side] for row in impact.rows for side in ("old", "new")):
+    for figures in (row[side] for row in impact.rows for side in ("old", "new") if row[side]):
         figures["label"] = figures["outcome"] and OUTCOMES[figures["outcome"]]
     return impact
 

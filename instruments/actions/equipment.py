@@ -43,11 +43,7 @@ def keep_certificate(
     """Saves it, and raises whatever doubt it casts on work already done."""
     stored = [] if certificate._state.adding else list(locked(certificate).tables.select_related("certificate"))
     save_with_parts(actor, certificate, "tables", tables, reason, needs_reason=True)
-    if not stored:
-        doubts.after_new_certificate(certificate)
-    for before in stored:
-        for after in (table for table in tables if table.quantity == before.quantity):
-            doubts.after_correction(before, after, certificate)
+    doubts.after_saving(certificate, stored)
     return certificate
 
 

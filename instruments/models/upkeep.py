@@ -1,5 +1,7 @@
 """What happens to equipment between calibrations: intermediate checks (ISO/IEC 17025 6.4.10) and maintenance."""
 
+from datetime import date
+
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -11,6 +13,13 @@ from lab.models.base import AppendOnlyRecord, Record, by_key
 from lab.models.measured import Measured
 from lab.numbers import NumberField, not_negative
 from lab.standing import Standing
+
+
+def _not_in_future(day: date | None, field: str) -> None:
+    try:
+        check_dates(day, None)
+    except ValidationError as error:
+        raise ValidationError({field: error.messages}) from error
 
 
 class IntermediateCheck(Measured, AppendOnlyRecord):
@@ -48,10 +57,7 @@ class IntermediateCheck(Measured, AppendOnlyRecord):
 
     def clean(self) -> None:
         super().clean()
-        try:
-            check_dates(self.checked_on, None)
-        except ValidationError as error:
-            raise ValidationError({"checked_on": error.messages}) from error
+        _not_in_future(self.checked_on, "checked_on")
         if self.against_id == self.standard_id or bool(self.against_id) == bool(self.reference_name):
             raise ValidationError({"against": _("Choose another standard, or name another reference, but not both.")})
         if self.reference_name and not self.reference_uncertainty:
@@ -82,6 +88,9 @@ class Maintenance(AppendOnlyRecord):
 
     def __str__(self) -> str:
         return self.work[:80]
+
+    def clean(self) -> None:
+        _not_in_future(self.done_on, "done_on")
 
     @property
     def shown_on(self) -> Record:

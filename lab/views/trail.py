@@ -59,7 +59,7 @@ class TrailForm(PeriodForm):
 def trail(request: Request) -> HttpResponse:
     form, title = TrailForm(request.GET), gettext("Audit trail")
     events = form.events()
-    if kind := request.GET.get("export"):
+    if form.is_valid() and (kind := request.GET.get("export")):
         if events.count() > MOST_EXPORTED:
             raise Refusal(
                 gettext("A list of more than %(count)s rows cannot be exported. Filter it first.")

@@ -1,0 +1,200 @@
+"""The jobs here have one point, at 60 %rh, where the instrument reads 1.0 low against a tolerance of 2.5."""
+
+import math
+from decimal import Decimal
+
+import pytest
+from django.urls import reverse
+
+from calibration.models import Job
+from certificates.actions.impact import decide
+from certificates.models import Assessment, Certificate
+from lab.errors import NotPermitted, Refusal
+from tests.support.benches import cycle, generator_run, two_standard_run
+from tests.support.laboratory import change, do_waiting_work
+from tests.support.pdfs import needs_pdf
+from tests.support.quality import (
+    approve,
+    approved_with,
+    check_against_salt,
+    correct,
+    flat,
+    measured_with,
+    steady_standard,
+)
+
+pytestmark = needs_pdf
+
+
+def expanded(drift=0.3, calibration=0.6, reference=60.0):
+    """PC-026's budget with no scatter. The chamber's figures lie between those at 30.01, 60.04 and 95.20 %rh."""
+    below, above = max(0, 60.04 - reference) / 30.03, max(0, reference - 60.04) / 35.16
+    stability, uniformity = 0.05 - 0.02 * below + 0.01 * above, 0.60 - 0.32 * below + 0.40 * above
+    half_widths = (drift, 0.005, 0.05, stability, uniformity)
+    return 2 * math.sqrt((calibration / 2) ** 2 + sum(one**2 for one in half_widths) / 3)
+
+
+def printed(correction, uncertainty):
+    places = 1 if uncertainty >= 0.995 else 2
+    return f"{correction:.{places}f}", f"{uncertainty:.{places}f}"
+
+
+def figures(side):
+    return side["correction"], side["expanded_uncertainty"]
+
+
+def impacts():
+    """Those of the newest assessment."""
+    do_waiting_work()
+    assessment = Assessment.objects.first()
+    assert assessment.is_done, assessment.error
+    return list(assessment.impacts.all())
+
+
+def amended_point(lab, impact):
+    decide(lab.manager, impact, "amend", "The standard had changed")
+    job = lab.submitted(Job.objects.get(pk=impact.certificate.job_id))
+    return job.calculation.results.get().data["points"][0]
+
+
+@pytest.fixture
+def standard(lab):
+    return steady_standard(lab)[0]
+
+
+def test_a_drift_is_spread_over_the_period_and_flips_a_statement(lab, as_, standard):
+    early, late = (approved_with(lab, standard, age) for age in (90, 25))
+    lab.add_certificate(standard, "NEW", 0, humidity=flat("1.2"))
+    worst, least = impacts()
+    for impact, certificate, fraction, outcome in ((worst, late, 0.75, "fail"), (least, early, 0.1, "fail")):
+        [row], shift = impact.rows, 1.2 * fraction
+        widened = expanded(drift=1.2 * max(fraction, 1 - fraction), reference=60 + shift)
+        assert impact.certificate == certificate
+        assert (row["shift"], row["largest_shift"]) == pytest.approx((shift, 1.2))
+        assert (figures(row["old"]), figures(row["new"])) == (printed(1, expanded()), printed(1 + shift, widened))
+        assert (row["old"]["outcome"], row["new"]["outcome"], impact.flips) == ("pass", outcome, True)
+        assert impact.ratio == pytest.approx(shift / float(row["old"]["expanded_uncertainty"]))
+    assert late.calculation.results.get().data["points"][0]["correction"] == pytest.approx(1)
+    home = as_(lab.manager).get("/").text
+    assert "shows a drift of 1.2 %rh, where 0.3 %rh was assumed" in home and "2 of 2 to decide" in home
+
+    point = amended_point(lab, worst)
+    assert (point["correction"], point["expanded_uncertainty"]) == pytest.approx((1.9, expanded(0.9, reference=60.9)))
+    approve(lab, Job.objects.get(pk=late.job_id))
+    assert len(impacts()) == 2
+
+
+def test_the_shift_follows_the_level_and_ignores_an_adjustment(lab, standard):
+    approved_with(lab, standard, 50)
+    lab.add_certificate(standard, "NEW", 0, humidity=["10 0 0.6 0.1", "50 0 0.6 0.5", "90 0 0.6 0.9"])
+    [impact] = impacts()
+    assert impact.rows[0]["shift"] == pytest.approx(0.6 / 2)
+    assert (impact.flips, impact.could_flip) == (False, True)  # 1.3 + 1.1 passes, and 1.6 + 1.0 would not
+
+
+def test_the_drift_found_is_held_against_what_the_budget_assumed(lab, standard):
+    approved_with(lab, standard)
+    new = lab.add_certificate(standard, "NEW", 0, humidity=flat("0.3"))
+    assert not Assessment.objects.exists()
+    change(standard.channels.get(quantity="humidity"), yearly_drift=Decimal(2))
+    correct(lab, new, flat("0.4"))
+    assert "drift of 0.4 %rh, where 0.3 %rh" in str(Assessment.objects.get())
+
+
+def test_a_failed_check_counts_from_the_last_that_passed(lab, standard):
+    approved_with(lab, standard, 70)
+    after = approved_with(lab, standard, 40)
+    check_against_salt(lab, standard, 60, "75.3")
+    check_against_salt(lab, standard, 20, "76.5")
+    [impact] = impacts()
+    assert (impact.certificate, impact.rows[0]["shift"]) == (after, pytest.approx(-1.2 / 2))
+    assert amended_point(lab, impact)["correction"] == pytest.approx(0.4)  # though the standard is suspended
+
+
+def test_work_done_before_a_certificate_was_entered_takes_it_once(lab, standard):
+    approved_with(lab, standard, 10)
+    lab.add_certificate(standard, "NEW", 20, humidity=flat("0.2", as_found="0.8"))
+    [impact] = impacts()
+    assert [one.impacts.count() for one in Assessment.objects.all()] == [1, 0]
+    assert figures(impact.rows[0]["new"]) == printed(1.2, expanded(drift=0.8, reference=60.2))
+    assert amended_point(lab, impact)["correction"] == pytest.approx(1.2)
+
+
+def test_corrected_figures_count_in_full_each_time(lab, as_):
+    standard, certificate = steady_standard(lab)
+    approved_with(lab, standard)
+    correct(lab, certificate, flat("0.1"))
+    correct(lab, certificate, flat("0.3", "1.4"))
+    [impact] = impacts()
+    assert figures(impact.rows[0]["new"]) == printed(1.3, expanded(calibration=1.4, reference=60.3))
+    assert impact.flips
+    correct(lab, certificate, is_void=True)
+    do_waiting_work()
+    unsupported = Assessment.objects.filter(quantity="humidity").first()
+    assert "Cannot be recomputed" in as_(lab.manager).get(unsupported.get_absolute_url()).text
+
+
+def test_no_amendment_rests_on_a_mistyped_certificate(lab, standard):
+    approved_with(lab, standard)
+    new = lab.add_certificate(standard, "NEW", 0, humidity=flat("8"))
+    [mistaken] = impacts()
+    correct(lab, new, flat("0.8"))
+    correct(lab, new, k=Decimal("2.1"))
+    assert [one.is_outdated for one in Assessment.objects.all()] == [False, True]
+    assert impacts()[0].rows[0]["shift"] == pytest.approx(0.4)
+    with pytest.raises(Refusal, match="have changed since"):
+        decide(lab.manager, mistaken, "amend", "Drift")
+
+
+def test_a_job_still_in_review_is_assessed_when_it_is_issued(lab, standard):
+    job = lab.submitted(measured_with(lab, standard))
+    lab.add_certificate(standard, "NEW", 0, humidity=flat("1.2"))
+    assert impacts() == []
+    certificate = approve(lab, job)
+    assert [(one.certificate, one.flips) for one in impacts()] == [(certificate, True)]
+
+
+def test_one_of_two_standards_moves_the_result_by_half(lab):
+    job = lab.receive()
+    run = two_standard_run(lab, job)
+    lab.type_in(run, [cycle(), cycle()])
+    lab.approved(job)
+    second = run.standards.get(quantity="humidity", standard__code="PAT-B").standard
+    lab.add_certificate(second, "NEW", 0, humidity=[f"{level - 1} 1 0.6" for level in (10, 50, 95)])
+    assert impacts()[0].rows[0]["shift"] == pytest.approx(0.95 / 2)
+
+
+def test_a_generators_sensor_moves_the_result_through_its_equation(lab):
+    job = lab.receive()
+    run = generator_run(lab, job, [50, 50], rows=2)
+    shown = {"saturator_pressure": 200000, "chamber_pressure": 100020, "saturator_temperature": 20}
+    shown |= {"chamber_temperature": 20.25, "instrument": 50}
+    lab.type_in(run, [{name: f"{value} {value}" for name, value in shown.items()}] * 2)
+    before = lab.approved(job).calculation.results.get().data["points"][0]
+    lines = [f"{level - 200} 180 40" for level in (90000, 100000, 110000)]
+    lab.add_certificate(run.generator.chamber_pressure, "NEW", 0, pressure=lines)
+    [impact] = impacts()
+    # The humidity is in proportion to the chamber's 100 000 Pa, but for 0.3 % of the shift in its enhancement factor.
+    assert impact.rows[0]["shift"] == pytest.approx(before["reference"] * 0.95 * 200 / 100_000, rel=0.005)
+    point = amended_point(lab, impact)
+    assert point["correction"] - before["correction"] == pytest.approx(impact.rows[0]["shift"], abs=1e-9)
+    assert figures(point["reported"]) == figures(impact.rows[0]["new"])
+
+
+def test_the_manager_decides_once_and_with_a_reason(lab, as_, standard):
+    certificate = approved_with(lab, standard)
+    lab.add_certificate(standard, "NEW", 0, humidity=flat("1.2"))
+    [impact] = impacts()
+    with pytest.raises(NotPermitted):
+        decide(lab.signatory, impact, "none", "Small")
+    for decision, note, refusal in (("none", " ", "Give a reason"), ("notify", "Drift", "No e-mail can go")):
+        with pytest.raises(Refusal, match=refusal):
+            decide(lab.manager, impact, decision, note)
+    url = reverse("impact-decide", args=[impact.pk])
+    assert (
+        "&lt;i&gt;Unfit" in as_(lab.manager).post(url, {"decision": "withdraw", "note": "<i>Unfit"}, follow=True).text
+    )
+    assert Certificate.objects.get(pk=certificate.pk).is_withdrawn
+    with pytest.raises(Refusal, match="already been decided"):
+        decide(lab.manager, impact, "none", "Small")
+    assert "Nothing awaits a decision" in as_(lab.manager).get("/").text

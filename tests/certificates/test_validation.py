@@ -1,0 +1,69 @@
+import io
+
+import pytest
+from django.core.management import CommandError, call_command
+from django.db import connection
+from django.db.models import QuerySet
+from django.urls import reverse
+
+from calibration.models import Result
+from certificates import validation
+from certificates.models import Validation
+from certificates.validation.published import published_figures
+from lab import guards
+from lab.management.base import LaboratoryCommand
+from metrology import humidity
+from tests.support.laboratory import do_waiting_work
+from tests.support.pdfs import needs_pdf, text_of
+
+
+def alter(result, data):
+    connection.check_constraints()  # PostgreSQL drops no trigger while checks are pending
+    with guards.lifted():
+        QuerySet(Result).filter(pk=result.pk).update(data=data)
+
+
+def test_every_published_figure_agrees():
+    figures = published_figures()
+    assert [figure for figure in figures if not figure.agrees] == []
+    assert [one.computed for one in figures[:7]] == ["1.17", "0.14", "41.15", "1.05", "0.419", "0.84", "22.91"]
+
+
+def test_a_changed_formula_is_noticed(db, monkeypatch):
+    right = type(humidity.WATER).vapour_pressure
+    monkeypatch.setattr(type(humidity.WATER), "vapour_pressure", lambda self, celsius: right(self, celsius) * 1.0001)
+    findings = validation.check()
+    assert not findings.agrees
+    assert [one.name for one in findings.figures if not one.agrees] == ["Vapour pressure (Pa)"]
+
+
+@needs_pdf
+def test_the_page_writes_a_dated_report(lab, as_):
+    lab.computed()
+    assert as_(lab.technician).post(reverse("validations")).status_code == 403
+    client = as_(lab.manager)
+    client.post(reverse("validations"))
+    do_waiting_work()
+    record = Validation.objects.get()
+    assert "Every figure agrees" in client.get(reverse("validations")).text
+    report = " ".join(text_of(client.get(reverse("validation-pdf", args=[record.pk])).getvalue()).split())
+    assert "Correction 1.05 1.05" in report and "0.04 † (0.687) 0.687" in report
+    assert "from their worksheets: 1." in report and record.report.name[11:21] in report
+
+
+@needs_pdf
+def test_the_command_names_a_stored_result_that_differs(lab, monkeypatch):
+    monkeypatch.setattr(LaboratoryCommand, "has_laboratory", lambda command: True)  # the tests' database has no file
+    result, said = lab.computed().calculation.results.get(), io.StringIO()
+    result.data["points"][1]["correction"] += 1e-6
+    alter(result, result.data)
+    with pytest.raises(CommandError, match="does not reproduce"):
+        call_command("validate", stdout=said)
+    assert f"0 of 1 stored results agree.\nDiffers: {result}" in said.getvalue()
+    assert "Some figures differ" in text_of(Validation.objects.get().report.read())
+
+
+def test_a_damaged_result_is_a_finding(lab):
+    result = lab.computed().calculation.results.get()
+    alter(result, {"points": [{}]})
+    assert validation.check().differing == [str(result)]

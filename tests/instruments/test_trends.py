@@ -1,0 +1,99 @@
+import math
+from decimal import Decimal
+
+import pytest
+from django.urls import reverse
+
+from instruments.actions.upkeep import accept_interval
+from instruments.drift import drift_on
+from instruments.trends import levels_of, suggested_months
+from lab.errors import NotPermitted, Refusal
+from tests.support.laboratory import change, days_ago
+from tests.support.quality import flat, fresh
+
+
+def with_history(lab, *tables, limit="1.1", **channel):
+    """Certificates 365 days apart, the last of them 10 days ago."""
+    standard = lab.add_standard("PAT-09", permitted_error=Decimal(limit), **channel)
+    for position, table in enumerate(tables):
+        lab.add_certificate(standard, f"T-{position}", 10 + 365 * (len(tables) - 1 - position), humidity=table)
+    return fresh(standard)
+
+
+def rising(lab, **options):
+    return with_history(lab, *(flat(one, "0.1") for one in ("0.1", "0.3", "0.5")), **options)
+
+
+def levels(standard):
+    return levels_of(standard.channel("humidity"), days_ago(0))
+
+
+def page(as_, lab, standard):
+    return as_(lab.manager).get(reverse("standard-drift", args=[standard.pk])).text
+
+
+def test_the_forecast_is_a_day_with_its_uncertainty(lab, as_):
+    standard = rising(lab)
+    # 0.6 to go at 0.2 in 365 days. The line's u there is 0.05 √(1/3 + 4²/2), which is 17.3 months of trend as U.
+    months = 12 * 2 * 0.05 * math.sqrt(1 / 3 + 8) / 0.2
+    assert [level.forecast for level in levels(standard)] == [(days_ago(10 - 3 * 365), math.ceil(months))] * 3
+    assert f"{days_ago(10 - 3 * 365)} ± 18 months" in page(as_, lab, standard)
+    assert b"<svg" in as_(lab.manager).get(reverse("trend-chart", args=[standard.pk, "humidity"])).content
+
+
+def test_two_certificates_give_no_forecast_and_no_interval(lab, as_):
+    standard = with_history(lab, flat("0.1"), flat("0.3"))
+    assert {level.forecast for level in levels(standard)} == {None}
+    assert suggested_months(standard, days_ago(0)) is None
+    assert "Too little history for a forecast" in page(as_, lab, standard)
+
+
+def test_a_trend_within_its_uncertainty_claims_no_bounds(lab, as_):
+    assert "or never" in page(as_, lab, with_history(lab, flat("0.1"), flat("0.3"), flat("0.5")))
+
+
+def test_a_standard_beyond_its_limit_is_not_hidden_by_the_line(lab, as_):
+    standard = with_history(lab, flat("0", "0.1"), flat("0", "0.1"), flat("1.2", "2"))
+    assert levels(standard)[0].trend.correction < 1.1
+    assert "Already at the limit" in page(as_, lab, standard)
+    assert suggested_months(standard, days_ago(0)) == 1
+
+
+def test_other_levels_are_interpolated_and_never_extrapolated(lab):
+    first = ["20 0 0.2", "39.8 0.2 0.2", "79.4 0.6 0.6"]
+    low, middle, high = levels(with_history(lab, first, flat("0.4"), flat("0.5")))
+    assert (len(low.history), len(high.history), low.trend) == (2, 2, None)
+    assert (middle.history[0].as_left, middle.history[0].standard_uncertainty) == pytest.approx((0.3, 0.15))
+    assert middle.history[0].years == pytest.approx(middle.history[2].years - 730 / 365.25)
+
+
+def test_the_trend_runs_from_as_left_to_the_next_as_found(lab):
+    standard = with_history(lab, flat("0.1", "0.1"), flat("0", "0.1", as_found="0.3"), flat("0.2", "0.1"))
+    assert levels(standard)[1].trend.rate == pytest.approx(0.2 * 365.25 / 365)
+    assert levels(standard)[1].forecast[0] in (days_ago(10 - 1642), days_ago(10 - 1643))  # 4.5 × 365 days
+    assert drift_on(standard.channel("humidity"), days_ago(0)).value == Decimal("0.2")
+
+
+def test_the_interval_grows_by_half_at_most(lab):
+    standard = rising(lab, limit="5")
+    assert accept_interval(lab.manager, standard, 18).interval_months == 18
+    assert fresh(standard).valid_until(days_ago(0)) == standard.valid_until(days_ago(0))
+
+
+def test_a_shorter_interval_brings_the_due_date_forward(lab):
+    # The band is at 0.5 + 0.2 t + 0.1 √(1/3 + (t + 1)²/2): 0.721 after six months and 0.743 after seven.
+    standard = rising(lab, limit="0.73")
+    with pytest.raises(NotPermitted):
+        accept_interval(lab.technician, standard, 6)
+    with pytest.raises(Refusal, match="suggestion has changed"):
+        accept_interval(lab.manager, standard, 7)
+    accept_interval(lab.manager, standard, 6)
+    assert fresh(standard).table_on("humidity", days_ago(0)).certificate.interval_months == 6
+
+
+def test_a_drift_below_the_history_and_an_unobserved_interval_are_warned_of(lab):
+    standard = rising(lab, yearly_drift=Decimal("0.05"))
+    change(standard.certificates.first(), valid_until=days_ago(10 - 730))
+    smaller, longer = map(str, drift_on(fresh(standard).channel("humidity"), days_ago(0)).warnings)
+    assert "its certificates show 0.2 %rh" in smaller
+    assert "valid for 730 days" in longer and "365 days at most" in longer

@@ -1,0 +1,41 @@
+"""The demo's drifting standard, from its new certificate to the customer's amended one."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browser import Person
+from tests.support.pdfs import needs_pdf, text_of
+
+pytestmark = [pytest.mark.processes, needs_pdf]
+
+
+def test_from_the_standards_new_certificate_to_the_customers_amended_one(demo, browser):
+    demo.serve("--demo")
+    manager, technician, signatory, customer = (
+        Person(browser, demo.address).sign_in(name, demo.demo_password)
+        for name in ("quality-manager", "technician", "signatory", "customer")
+    )
+    manager.sees("of PAT-06 shows a drift of 1.25 %rh, where 0.21 %rh was assumed", "1 statement flips")
+    manager.open("/standards/").page.get_by_role("link", name="PAT-06").click()
+    manager.page.get_by_role("link", name="DEMO-").first.click()
+    manager.click("See the certificates affected")
+    flipped = manager.page.locator("section", has_text="A statement flips")
+    expect(flipped.get_by_role("row", name="85 %rh")).to_contain_text("Pass → Fail")
+    figures = flipped.get_by_role("row", name="85 %rh").get_by_role("cell").nth(4).inner_text()
+    number = flipped.get_by_role("link").first.inner_text()
+    assert manager.accessibility_faults() == []
+
+    flipped.get_by_role("link", name="Decide").click()
+    manager.fill({"Amend the certificate": True, "Why": "Our hygrometer had drifted"}, "Save")
+    job = flipped.get_by_role("link").last.get_attribute("href")
+    technician.open(job).click("Compute again", "Submit for review").sees("Submitted for review.")
+    signatory.open(job).click("Approve and issue").sees("Download PDF")
+
+    customer.open("/certificates/").click(number).sees("No longer valid. It is replaced by")
+    customer.page.locator(".notice.warning").get_by_role("link").click()
+    amended = text_of(customer.sees("Our hygrometer had drifted").download("Download PDF"))
+    assert f"{figures.replace(' ± ', ' ')} " in amended
+    assert number in amended and "Fail" in amended and "The corrections of PAT-06 in %rh allow for" in amended
+    assert [*manager.errors, *technician.errors, *signatory.errors, *customer.errors] == []
+    assert "Traceback" not in demo.log
+    assert [demo.rocio(command).returncode for command in ("audit", "validate")] == [0, 0]
