@@ -104,7 +104,7 @@ def _characterization(record: Characterization) -> Node:
     return _node(
         gettext_noop("Characterization"),
         record,
-        record.number,
+        f"{record.number} · {record.measures.unit}",
         f"{record.measured_on} – {record.valid_until}",
         children,
     )

@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from datetime import date, timedelta
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,12 +14,14 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _YEARS_AHEAD = 2
+_MARGIN = timedelta(days=10)
 
 
 def trend_chart(channel: StandardChannel, levels: Sequence[Level]) -> bytes:
     """A small plot for each level: the corrections with their U, the limits, and the trend with its band."""
     across = min(len(levels), 3)
     down = -(-len(levels) // across)
+    first, last = min(level.days[0] for level in levels).year, levels[0].days[-1].year + _YEARS_AHEAD + 1
 
     def draw(figure: "Figure") -> None:
         from matplotlib import dates
@@ -49,10 +52,13 @@ def trend_chart(channel: StandardChannel, levels: Sequence[Level]) -> bytes:
                 axes.fill_between(days, line - 2 * band, line + 2 * band, color=charts.WARM, alpha=0.1, linewidth=0)
             for sign in (1, -1) if level.limit else ():
                 axes.axhline(sign * float(level.limit or 0), color=charts.INK, linestyle="--", linewidth=0.9)
-            axes.set_title(f"{level.level} {channel.unit}", fontsize=10)
-            locator = dates.AutoDateLocator(minticks=2, maxticks=6)
-            axes.xaxis.set(major_locator=locator, major_formatter=dates.DateFormatter("%Y-%m"))
+            axes.set_title(f"{level.level} {channel.unit}".replace("-", "−"), fontsize=10)
+            axes.xaxis.set(
+                major_locator=dates.YearLocator(1 + (last - first) // 7), major_formatter=dates.DateFormatter("%Y")
+            )
             axes.tick_params(labelbottom=True, labelsize=8)
+        span: Any = (date(first, 1, 1), date(last, 1, 1))
+        plots[0].set_xlim(span)
         for unused in plots[len(levels) :]:
             unused.set_visible(False)
         figure.supylabel(f"{_('Correction')} ({channel.unit})", fontsize=10)
@@ -79,6 +85,8 @@ def control_chart(channel: StandardChannel) -> bytes:
         axes.xaxis.set(
             major_locator=dates.AutoDateLocator(minticks=2, maxticks=7), major_formatter=dates.DateFormatter("%Y-%m-%d")
         )
+        if days:  # or checks of one day would be marked off in hours or years
+            axes.set_xlim(days[-1] - _MARGIN, days[0] + _MARGIN)
         axes.set_ylabel("En")
 
     return charts.svg(draw, width=7, height=2.4)

@@ -1,6 +1,5 @@
 """A standard's history level by level, with its forecast and the interval that it supports."""
 
-import math
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
@@ -9,9 +8,9 @@ from functools import cached_property
 from instruments.drift import calibrated, longest_observed_days
 from instruments.models import CertificateTable, Standard, StandardChannel
 from metrology import drift, trend
+from metrology.budget import COVERAGE_FACTOR
 from metrology.rounding import to_places
-
-YEAR = 365.25
+from metrology.trend import YEAR
 
 
 @dataclass(frozen=True)
@@ -34,17 +33,23 @@ class Level:
         corrections = (self.history[-1].as_left, self.trend.correction if self.trend else 0)
         return self.limit is not None and max(map(abs, corrections)) >= float(self.limit)
 
-    @property
-    def forecast(self) -> tuple[date, int] | None:
-        """The day on which it would reach the limit, and the expanded uncertainty of that in months."""
-        reached = self.trend.reaches(float(self.limit)) if self.trend and self.limit else None
-        return (self.day_after(reached[0]), math.ceil(12 * reached[1])) if reached else None
+    @cached_property
+    def forecast(self) -> date | None:
+        """The day on which it would reach the limit, which lies between `earliest` and `latest`."""
+        return self._reached(0)
 
     @cached_property
     def earliest(self) -> date | None:
+        return self._reached(COVERAGE_FACTOR)
+
+    @cached_property
+    def latest(self) -> date | None:
+        return self._reached(-COVERAGE_FACTOR)
+
+    def _reached(self, coverage: float) -> date | None:
         if self.is_at_limit:
             return self.days[-1]
-        years = self.trend.could_reach(float(self.limit)) if self.trend and self.limit else None
+        years = self.trend.reaches(float(self.limit), coverage) if self.trend and self.limit else None
         return None if years is None else self.day_after(years)
 
 

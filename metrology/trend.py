@@ -11,6 +11,7 @@ from metrology.budget import COVERAGE_FACTOR
 FEWEST_CERTIFICATES = 3
 SHORTEST_HISTORY = 1.0
 HORIZON = 30.0
+YEAR = 365.25
 
 
 @dataclass(frozen=True)
@@ -40,25 +41,14 @@ class Trend:
     def rate_uncertainty(self) -> float:
         return COVERAGE_FACTOR * math.sqrt(self.variances[1])
 
-    @property
-    def is_significant(self) -> bool:
-        """Otherwise the rate may be nil, and the time to a limit has no upper bound."""
-        return abs(self.rate) > self.rate_uncertainty
+    def reaches(self, limit: float, coverage: float = 0) -> float | None:
+        """The first day on which the line's size, plus `coverage` times its u, is at ±limit. None beyond the horizon.
 
-    def reaches(self, limit: float) -> tuple[float, float] | None:
-        """When the line meets ±limit, and the expanded uncertainty of that time. None beyond the horizon."""
-        if abs(self.correction) >= limit:
-            return 0.0, 0.0
-        years = (math.copysign(limit, self.rate) - self.correction) / self.rate if self.rate else math.inf
-        return (years, COVERAGE_FACTOR * self.uncertainty_at(years) / abs(self.rate)) if years <= HORIZON else None
-
-    def could_reach(self, limit: float) -> float | None:
-        """The first day on which the line's band of ±2u touches the limit."""
-        days = (day / 365.25 for day in range(int(HORIZON * 365.25)))
-        return next(
-            (years for years in days if abs(self.at(years)) + COVERAGE_FACTOR * self.uncertainty_at(years) >= limit),
-            None,
-        )
+        A coverage of +2 and of −2 gives the ends of that day's interval. They are not symmetric, since the time is a
+        quotient by the rate, and where the rate may be nil there is no upper end.
+        """
+        days = (day / YEAR for day in range(int(HORIZON * YEAR)))
+        return next((t for t in days if abs(self.at(t)) + coverage * self.uncertainty_at(t) >= limit), None)
 
 
 def without_adjustments(history: Sequence[Observation]) -> list[float]:

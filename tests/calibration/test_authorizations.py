@@ -26,14 +26,14 @@ def test_each_step_of_a_calibration_needs_the_authorization(lab):
         lambda: jobs.give_reasons(user, job, {}),
         lambda: jobs.submit_job(user, job),
     ):
-        with pytest.raises(Refusal, match=f"not authorized to perform PC-026.*ended on {days_ago(1)}"):
+        with pytest.raises(Refusal, match=f"not authorized to perform INACAL PC-026.*ended on {days_ago(1)}"):
             step()
 
 
 def test_signing_needs_that_procedure_and_holds_through_the_last_day(lab):
     job = lab.submitted()
     authorize(lab.manager, lab.signatory, {SIGN: None})
-    with pytest.raises(Refusal, match="not authorized to sign PC-026"):
+    with pytest.raises(Refusal, match="not authorized to sign INACAL PC-026"):
         approve(lab, job)
     authorize(lab.manager, lab.signatory, {SIGN: days_ago(0)})
     assert approve(lab, job).approved_by == lab.signatory
@@ -42,9 +42,10 @@ def test_signing_needs_that_procedure_and_holds_through_the_last_day(lab):
 def test_only_the_manager_authorizes_and_it_is_recorded(lab, as_):
     with pytest.raises(NotPermitted):
         authorize(lab.technician, lab.technician, {PERFORM: days_ago(-9)})
+    until = lab.technician.authorizations.get(procedure="pc-026", activity="perform").until
     client, url = as_(lab.manager), reverse("authorizations-edit", args=[lab.technician.pk])
     client.post(url, {**fields_of(client.get(url)), "perform-pc-026": days_ago(-9), "reason": "Witnessed"})
     event = history(lab.technician).first()
-    assert (event.before, event.after) == ({"until": str(days_ago(-800))}, {"until": str(days_ago(-9))})
+    assert (event.before, event.after) == ({"until": str(until)}, {"until": str(days_ago(-9))})
     assert (event.actor, event.reason) == (lab.manager, "Witnessed")
-    assert f"Until {days_ago(-9)}" in client.get("/").text
+    assert f"Until {days_ago(-9)}" in client.get(reverse("quality")).text

@@ -9,7 +9,9 @@ from django.urls import reverse
 from calibration.models import Job
 from certificates.actions.impact import decide
 from certificates.models import Assessment, Certificate
+from lab.actions.customers import save_contact
 from lab.errors import NotPermitted, Refusal
+from lab.models import Contact
 from tests.support.benches import cycle, generator_run, two_standard_run
 from tests.support.laboratory import change, do_waiting_work
 from tests.support.pdfs import needs_pdf
@@ -198,3 +200,16 @@ def test_the_manager_decides_once_and_with_a_reason(lab, as_, standard):
     with pytest.raises(Refusal, match="already been decided"):
         decide(lab.manager, impact, "none", "Small")
     assert "Nothing awaits a decision" in as_(lab.manager).get("/").text
+
+
+def test_a_notice_goes_to_the_customer_in_the_managers_words(lab, standard, settings, mailoutbox):
+    certificate = approved_with(lab, standard)
+    lab.add_certificate(standard, "NEW", 0, humidity=flat("1.2"))
+    [impact] = impacts()
+    settings.EMAIL_URL = "memorymail://"
+    save_contact(lab.technician, Contact(customer=lab.customer, name="Quality", email="quality@customer.example"))
+    decide(lab.manager, impact, "notify", "Your corrections are 0.6 %rh low.")
+    do_waiting_work()
+    [message] = mailoutbox
+    assert (message.to, message.body) == (["quality@customer.example"], "Your corrections are 0.6 %rh low.")
+    assert certificate.number in message.subject

@@ -6,18 +6,24 @@ from zipfile import ZipFile
 
 import pytest
 from django.urls import reverse
+from lxml import html
 
+from calibration.actions.runs import Plan
 from calibration.models import Job
 from calibration.traceability import flattened
-from certificates import desk
+from certificates import desk, validation
 from certificates.actions.amend import start_amendment, withdraw_certificate
 from certificates.actions.in_house import adopt_certificate
 from certificates.models import Assessment
+from instruments.actions.studies import approve_study, save_sensors, save_study
+from instruments.models import Study
+from instruments.studies import StudyReview
 from lab.errors import Refusal
 from lab.models import StoredFile
 from metrology import loading
 from metrology.evaluation import evaluate
-from tests.support.laboratory import change, days_ago, do_waiting_work
+from tests.support.laboratory import HUMIDITY, TEMPERATURE, change, days_ago, do_waiting_work
+from tests.support.logs import log, upload
 from tests.support.pdfs import needs_pdf
 from tests.support.quality import approved_with, flat, fresh, measured_with, steady_standard
 
@@ -128,3 +134,37 @@ def test_the_dossier_holds_what_an_assessor_needs_to_recompute(lab, as_):
     assert [row["Value"] for row in readings if row["Why"] == "Misread the display"] == ["40.1"]
     assert {"Submitted", "Approved", "Signed and issued"} < {row["What"] for row in table("audit-events.csv")}
     assert table("traceability.csv")[1]["Record"] == "C-1"
+
+
+def test_a_logged_run_in_a_studied_chamber_is_traced_to_its_sensors_and_files(lab, as_):
+    client, probe = as_(lab.technician), lab.add_standard("T-1")
+    for number, age in (("THEN", 100), ("SINCE", 10)):
+        lab.add_certificate(probe, number, age, temperature=[f"{at} 0 0.02" for at in (10, 20, 30)])
+    dates = {"measured_on": days_ago(20), "valid_until": days_ago(-300)}
+    study = save_study(lab.technician, Study(chamber=lab.chamber, quantity="humidity", volume=150, **dates))
+    files = {"level.csv": ["Top (°C),Ref (°C),Dew point (°C)", *["22.6,22.5,12"] * 30], "PAT-Q.csv": log()}
+    files["SN-001.csv"] = log(1)
+    level = {"file": upload("level.csv", files["level.csv"]), "interval_seconds": 60}
+    client.post(reverse("study-level-add", args=[study.pk]), level)
+    top = study.sensors.first()
+    top.standard = probe
+    save_sensors(lab.technician, study, [top])
+    approve_study(lab.manager, study, StudyReview(Study.objects.get(pk=study.pk)).state, "One level is enough")
+
+    job, standards = lab.receive(), [steady_standard(lab)[0]]
+    plan = Plan({HUMIDITY: standards, TEMPERATURE: standards}, {HUMIDITY: [Decimal(one) for one in (30, 60, 30)]})
+    run = lab.set_up(job, plan=plan)
+    client.post(reverse("log-add", args=[run.pk]), {"files": [upload(name, files[name]) for name in list(files)[1:]]})
+    do_waiting_work()
+    url = reverse("logs", args=[run.pk])
+    client.post(url, dict(html.fromstring(client.get(url).text).get_element_by_id("windows").form_values()))
+    certificate = lab.issued(job)
+
+    chain = [(row["depth"], row["name"].split(" · ")[0]) for row in flattened(certificate.calculation.chain)]
+    assert {(1, study.number), (2, "T-1"), (3, "THEN"), (4, "Test Institute")} < set(chain)
+    assert relying(client, probe) == {job}
+    archive = ZipFile(io.BytesIO(client.get(reverse("certificate-dossier", args=[certificate.pk])).getvalue()))
+    kept = {name.rpartition(" ")[2]: archive.read(name) for name in archive.namelist()}
+    assert {name: kept[name].decode().split("\r\n") for name in files} == files
+    findings = validation.check()
+    assert (findings.stored, findings.agrees) == (2, True)

@@ -31,7 +31,7 @@ def test_every_published_figure_agrees():
 
 def test_a_changed_formula_is_noticed(db, monkeypatch):
     right = type(humidity.WATER).vapour_pressure
-    monkeypatch.setattr(type(humidity.WATER), "vapour_pressure", lambda self, celsius: right(self, celsius) * 1.0001)
+    monkeypatch.setattr(type(humidity.WATER), "vapour_pressure", lambda *arguments: right(*arguments) * 1.0001)
     findings = validation.check()
     assert not findings.agrees
     assert [one.name for one in findings.figures if not one.agrees] == ["Vapour pressure (Pa)"]

@@ -34,10 +34,15 @@ def page(as_, lab, standard):
 
 def test_the_forecast_is_a_day_with_its_uncertainty(lab, as_):
     standard = rising(lab)
-    # 0.6 to go at 0.2 in 365 days. The line's u there is 0.05 √(1/3 + 4²/2), which is 17.3 months of trend as U.
-    months = 12 * 2 * 0.05 * math.sqrt(1 / 3 + 8) / 0.2
-    assert [level.forecast for level in levels(standard)] == [(days_ago(10 - 3 * 365), math.ceil(months))] * 3
-    assert f"{days_ago(10 - 3 * 365)} ± 18 months" in page(as_, lab, standard)
+    # With x in 365 days from the middle certificate, the line is 0.3 + 0.2 x and its u is 0.05 √(1/3 + x²/2).
+    # It is at 1.1 for x = 4, and its band's edges are where (0.8 − 0.2 x)² = 0.01 (1/3 + x²/2).
+    a, b, c = 0.04 - 0.005, -0.32, 0.64 - 0.01 / 3
+    earliest, latest = ((-b + sign * math.sqrt(b**2 - 4 * a * c)) / (2 * a) for sign in (-1, 1))
+    shown = page(as_, lab, standard)
+    for level in levels(standard):
+        for day, x in ((level.earliest, earliest), (level.forecast, 4), (level.latest, latest)):
+            assert (day - days_ago(375)).days == pytest.approx(365 * x, abs=1)
+            assert str(day) in shown
     assert b"<svg" in as_(lab.manager).get(reverse("trend-chart", args=[standard.pk, "humidity"])).content
 
 
@@ -48,8 +53,9 @@ def test_two_certificates_give_no_forecast_and_no_interval(lab, as_):
     assert "Too little history for a forecast" in page(as_, lab, standard)
 
 
-def test_a_trend_within_its_uncertainty_claims_no_bounds(lab, as_):
-    assert "or never" in page(as_, lab, with_history(lab, flat("0.1"), flat("0.3"), flat("0.5")))
+def test_a_trend_within_its_uncertainty_has_no_latest_day(lab):
+    level = levels(with_history(lab, flat("0.1"), flat("0.3"), flat("0.5")))[0]
+    assert level.earliest < level.forecast and level.latest is None
 
 
 def test_a_standard_beyond_its_limit_is_not_hidden_by_the_line(lab, as_):
@@ -70,7 +76,7 @@ def test_other_levels_are_interpolated_and_never_extrapolated(lab):
 def test_the_trend_runs_from_as_left_to_the_next_as_found(lab):
     standard = with_history(lab, flat("0.1", "0.1"), flat("0", "0.1", as_found="0.3"), flat("0.2", "0.1"))
     assert levels(standard)[1].trend.rate == pytest.approx(0.2 * 365.25 / 365)
-    assert levels(standard)[1].forecast[0] in (days_ago(10 - 1642), days_ago(10 - 1643))  # 4.5 × 365 days
+    assert levels(standard)[1].forecast == days_ago(10 - math.ceil(4.5 * 365))
     assert drift_on(standard.channel("humidity"), days_ago(0)).value == Decimal("0.2")
 
 

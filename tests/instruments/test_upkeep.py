@@ -50,7 +50,7 @@ def test_a_failed_check_suspends_for_customer_work_only(lab, as_):
     with pytest.raises(ValidationError, match="out of service"):
         compare(lab, lab.standard, fresh(standard))
     assert not check_against_salt(lab, standard, 1, "75.4").has_failed
-    assert "PAT-Q" in as_(lab.manager).get("/").text.partition("Equipment to watch")[2]
+    assert "PAT-Q" in as_(lab.manager).get(reverse("quality")).text.partition("Equipment to watch")[2]
     assert b"<svg" in as_(lab.manager).get(reverse("control-chart", args=[standard.pk, "humidity"])).content
     with pytest.raises(NotPermitted):
         set_status(lab.technician, standard, Status.IN_SERVICE, "It passed")

@@ -24,13 +24,13 @@ def test_a_line_reaches_the_limit_on_its_own_side(sign):
     trend = trend_of(yearly([sign * 0.1, sign * 0.3, sign * 0.5]))
     assert (trend.correction, trend.rate) == pytest.approx((sign * 0.5, sign * 0.2))
     assert trend.rate_uncertainty == pytest.approx(2 * 0.05 / math.sqrt(2))
-    assert trend.is_significant
-    assert trend.reaches(1.1) == pytest.approx((3, 2 * math.sqrt(variance_of_line(3)) / 0.2))
+    assert trend.reaches(1.1) == pytest.approx(3, abs=1 / 365)
 
 
-def test_the_band_touches_the_limit_before_the_line_does():
-    limit = 0.5 + 0.2 * 2 + 2 * math.sqrt(variance_of_line(2))
-    assert trend_of(yearly([0.1, 0.3, 0.5])).could_reach(limit) == pytest.approx(2, abs=1 / 365)
+@pytest.mark.parametrize("coverage", [2, -2])
+def test_the_bands_edges_bound_the_time(coverage):
+    limit = 0.5 + 0.2 * 2 + coverage * math.sqrt(variance_of_line(2))
+    assert trend_of(yearly([0.1, 0.3, 0.5])).reaches(limit, coverage) == pytest.approx(2, abs=1 / 365)
 
 
 def test_each_certificate_weighs_by_its_uncertainty():
@@ -49,7 +49,7 @@ def test_scatter_beyond_the_uncertainties_widens_the_trend():
     # The residuals are −0.2, 0.4 and −0.2, so s² = 0.24 with one degree of freedom.
     trend = trend_of(yearly([0, 0.7, 0.2]))
     assert (trend.rate, trend.rate_uncertainty) == pytest.approx((0.1, 2 * math.sqrt(0.24 / 2)))
-    assert not trend.is_significant
+    assert trend.reaches(1, -2) is None
 
 
 def test_an_adjustment_is_taken_out_of_the_trend():
