@@ -75,13 +75,16 @@ def levels_of(channel: StandardChannel, day: date) -> list[Level]:
 
 def suggested_months(standard: Standard, day: date) -> int | None:
     """Until any level could reach its limit, and at most half as long again as the longest interval observed."""
-    months = []
+    months: list[float] = []
     for channel in standard.channels.all():
         levels = levels_of(channel, day)
         if not levels:
             continue
         if channel.permitted_error is None or any(level.trend is None for level in levels):
             return None
+        checks = standard.checks.filter(quantity=channel.quantity, checked_on__gte=levels[0].days[-1])
+        if any(check.has_failed for check in checks):  # its certificates no longer tell the whole story
+            months.append(standard.interval_months)
         # The tenth of a month keeps a year of 365 days from counting as less than twelve.
         months.append(1.5 * longest_observed_days(channel, day) / YEAR * 12 + 0.1)
         months += [(level.earliest - level.days[-1]).days / YEAR * 12 for level in levels if level.earliest]

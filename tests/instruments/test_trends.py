@@ -9,7 +9,7 @@ from instruments.drift import drift_on
 from instruments.trends import levels_of, suggested_months
 from lab.errors import NotPermitted, Refusal
 from tests.support.laboratory import change, days_ago
-from tests.support.quality import flat, fresh
+from tests.support.quality import check_against_salt, flat, fresh
 
 
 def with_history(lab, *tables, limit="1.1", **channel):
@@ -84,6 +84,12 @@ def test_the_interval_grows_by_half_at_most(lab):
     standard = rising(lab, limit="5")
     assert accept_interval(lab.manager, standard, 18).interval_months == 18
     assert fresh(standard).valid_until(days_ago(0)) == standard.valid_until(days_ago(0))
+
+
+def test_the_interval_does_not_grow_after_a_failed_check(lab):
+    standard = rising(lab, limit="5")
+    assert check_against_salt(lab, standard, 2, "77").has_failed
+    assert suggested_months(standard, days_ago(0)) == 12
 
 
 def test_a_shorter_interval_brings_the_due_date_forward(lab):
