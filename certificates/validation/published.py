@@ -92,11 +92,11 @@ def _of_moist_air() -> list[Figure]:
         return humidity.WATER.saturation(celsius, pascals) / pressure(celsius)
 
     return [
-        Figure(paper, _("Enhancement factor in the saturator"), factor(20.001, 338051), "1.0110"),
-        Figure(paper, _("Enhancement factor in the chamber"), factor(20.027, 100900), "1.0040"),
         # The note cuts 2827.7598 short, where it should round.
         Figure(note, _("Vapour pressure (Pa)"), pressure(23.098), "2827.76", "2827.75"),
         Figure(note, _("Relative humidity"), 100 * pressure(12.12) / pressure(23.098), "50.00"),
+        Figure(paper, _("Enhancement factor in the saturator"), factor(20.001, 338051), "1.0110"),
+        Figure(paper, _("Enhancement factor in the chamber"), factor(20.027, 100900), "1.0040"),
     ]
 
 

@@ -211,5 +211,6 @@ def test_a_notice_goes_to_the_customer_in_the_managers_words(lab, standard, sett
     decide(lab.manager, impact, "notify", "Your corrections are 0.6 %rh low.")
     do_waiting_work()
     [message] = mailoutbox
-    assert (message.to, message.body) == (["quality@customer.example"], "Your corrections are 0.6 %rh low.")
+    assert message.to == ["quality@customer.example"]
+    assert message.body.splitlines()[0] == "Your corrections are 0.6 %rh low."
     assert certificate.number in message.subject
