@@ -21,12 +21,6 @@ CERTIFICATES = (
     (370, "0.25 0.38 0.51 0.57 0.55"),
 )
 LATEST = (4, "0.45 0.85 1.30 1.65 1.80")
-THERMOMETER = {
-    1100: "0.03 0.02 0.01 0.00 -0.02",
-    735: "0.05 0.03 0.03 0.01 0.00",
-    370: "0.05 0.05 0.03 0.03 0.01",
-    4: "0.07 0.05 0.05 0.04 0.01",
-}
 
 
 @contextmanager
@@ -86,7 +80,7 @@ def reveal_drift(bench: Bench, standard: Standard) -> None:
 
 
 def _certify(bench: Bench, standard: Standard, age: int, corrections: str) -> None:
-    thermometer = table(TEMPERATURES, THERMOMETER[age], "0.06 0.05 0.05 0.04 0.06")
+    thermometer = table(TEMPERATURES, "0.03 0.02 0.01 0.00 -0.02", "0.06 0.05 0.05 0.04 0.06")
     bench.equipment.add_certificate(
         standard, age, humidity=table(HUMIDITIES, corrections, "0.50 0.55 0.60 0.80 1.00"), temperature=thermometer
     )
