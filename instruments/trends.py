@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import cached_property
 
 from instruments.drift import calibrated, longest_observed_days
 from instruments.models import CertificateTable, Standard, StandardChannel
 from metrology import drift, trend
+from metrology.budget import COVERAGE_FACTOR
 from metrology.rounding import to_places
-
-YEAR = 365.25
+from metrology.trend import YEAR
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class Level:
     history: list[trend.Observation]
     limit: Decimal | None
 
-    @property
+    @cached_property
     def trend(self) -> trend.Trend | None:
         return trend.trend_of(self.history)
 
@@ -27,14 +28,28 @@ class Level:
         return self.days[-1] + timedelta(days=round(years * YEAR))
 
     @property
-    def forecast(self) -> tuple[date, int] | None:
-        """The day on which it would reach the limit, and the expanded uncertainty of that in months."""
-        reached = self.trend.reaches(float(self.limit)) if self.trend and self.limit else None
-        return (self.day_after(reached[0]), round(12 * reached[1])) if reached else None
+    def is_at_limit(self) -> bool:
+        """By its latest certificate, which a line through the earlier ones must not hide, or by its trend."""
+        corrections = (self.history[-1].as_left, self.trend.correction if self.trend else 0)
+        return self.limit is not None and max(map(abs, corrections)) >= float(self.limit)
 
-    @property
+    @cached_property
+    def forecast(self) -> date | None:
+        """The day on which it would reach the limit, which lies between `earliest` and `latest`."""
+        return self._reached(0)
+
+    @cached_property
     def earliest(self) -> date | None:
-        years = self.trend.could_reach(float(self.limit)) if self.trend and self.limit else None
+        return self._reached(COVERAGE_FACTOR)
+
+    @cached_property
+    def latest(self) -> date | None:
+        return self._reached(-COVERAGE_FACTOR)
+
+    def _reached(self, coverage: float) -> date | None:
+        if self.is_at_limit:
+            return self.days[-1]
+        years = self.trend.reaches(float(self.limit), coverage) if self.trend and self.limit else None
         return None if years is None else self.day_after(years)
 
 
@@ -60,13 +75,17 @@ def levels_of(channel: StandardChannel, day: date) -> list[Level]:
 
 def suggested_months(standard: Standard, day: date) -> int | None:
     """Until any level could reach its limit, and at most half as long again as the longest interval observed."""
-    months = []
+    months: list[float] = []
     for channel in standard.channels.all():
         levels = levels_of(channel, day)
         if not levels:
             continue
         if channel.permitted_error is None or any(level.trend is None for level in levels):
             return None
+        checks = standard.checks.filter(quantity=channel.quantity, checked_on__gte=levels[0].days[-1])
+        if any(check.has_failed for check in checks):  # its certificates no longer tell the whole story
+            months.append(standard.interval_months)
+        # The tenth of a month keeps a year of 365 days from counting as less than twelve.
         months.append(1.5 * longest_observed_days(channel, day) / YEAR * 12 + 0.1)
         months += [(level.earliest - level.days[-1]).days / YEAR * 12 for level in levels if level.earliest]
     return max(1, min(int(min(months)), 120)) if months else None
