@@ -1,3 +1,8 @@
+# Only the wheel leaves this stage, so nothing else that lies beside the source reaches the image.
+FROM python:3.11-slim-bookworm AS wheel
+COPY . /source
+RUN pip wheel --no-cache-dir --no-deps --wheel-dir /wheel /source
+
 FROM python:3.11-slim-bookworm
 
 RUN apt-get update \
@@ -8,11 +13,12 @@ RUN apt-get update \
 
 COPY scripts/requirements/runtime.txt /tmp/runtime.txt
 RUN pip install --no-cache-dir --require-hashes -r /tmp/runtime.txt
-COPY . /tmp/source
-RUN pip install --no-cache-dir --no-deps /tmp/source && rm -rf /tmp/source
+COPY --from=wheel /wheel /tmp/wheel
+RUN pip install --no-cache-dir --no-deps /tmp/wheel/*.whl
 
 ENV ROCIO_HOME=/data PYTHONUNBUFFERED=1
 USER rocio
 WORKDIR /home/rocio
+VOLUME /data
 EXPOSE 8000
 CMD ["rocio", "serve", "--host", "0.0.0.0"]

@@ -1,14 +1,28 @@
 # The server stack. docs/operating.md says how to start it.
 name: rocio
 
-x-rocio: &rocio
-  build: .
+x-service: &service
   restart: unless-stopped
+  logging:
+    driver: json-file
+    options: {max-size: 20m, max-file: "5"}
+
+x-rocio: &rocio
+  <<: *service
+  build: .
+  init: true
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  # Time to finish the request or the certificate in hand.
+  stop_grace_period: 40s
+  # Every setting in .env reaches Rocío.
+  env_file: .env
   environment:
-    DATABASE_URL: postgres://rocio:${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}@postgres/rocio
+    ROCIO_HOME: /data
+    DATABASE_URL: postgres://rocio@postgres/rocio
+    # Apart from the URL, where some characters would need escaping.
+    PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
     REDIS_URL: redis://redis:6379/0
-    ROCIO_PUBLIC_URL: ${ROCIO_PUBLIC_URL:-}
-    ROCIO_ALLOWED_HOSTS: ${ROCIO_ALLOWED_HOSTS:-}
   volumes:
     - data:/data
   depends_on:
@@ -29,25 +43,34 @@ services:
 
   web:
     <<: *rocio
-    command: gunicorn lab.wsgi --bind 0.0.0.0:8000 --workers 2 --threads 4
+    command: gunicorn -c python:lab.gunicorn lab.wsgi --bind 0.0.0.0:8000
     ports:
       - 127.0.0.1:8000:8000
     healthcheck:
       test: [CMD, python, -c, "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/healthz')"]
       interval: 10s
+      start_period: 30s
 
   worker:
     <<: *rocio
-    command: celery -A lab.celery worker --concurrency 2
+    command: celery --quiet -A lab.celery worker --concurrency 2
+    healthcheck:
+      test: [CMD-SHELL, "celery -A lab.celery inspect ping --timeout 10 --destination celery@$$(hostname)"]
+      interval: 60s
+      timeout: 30s
 
   # Wakes the sweep. Run exactly one.
   beat:
     <<: *rocio
-    command: celery -A lab.celery beat
+    command: celery --quiet -A lab.celery beat
+    healthcheck:
+      # It saves its schedule every three minutes.
+      test: [CMD-SHELL, "find . -maxdepth 1 -name 'celerybeat-schedule*' -mmin -10 | grep -q ."]
+      interval: 60s
 
   postgres:
+    <<: *service
     image: postgres:15
-    restart: unless-stopped
     environment:
       POSTGRES_USER: rocio
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
@@ -59,8 +82,8 @@ services:
 
   # Holds only wake-up calls, so it needs no volume.
   redis:
+    <<: *service
     image: redis:7
-    restart: unless-stopped
     command: redis-server --save ""
     healthcheck:
       test: [CMD, redis-cli, ping]

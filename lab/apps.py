@@ -6,7 +6,7 @@ class LabConfig(AppConfig):
     name = "lab"
 
     def ready(self) -> None:
-        from lab import guards
+        from lab import checks, guards  # noqa: F401  (importing the checks registers them)
 
         pre_migrate.connect(guards.lift, sender=self)
         post_migrate.connect(guards.lay, sender=self)

@@ -56,8 +56,8 @@ class Actor:
             record_name=str(subject)[:300],
             listed_under=subject.shown_on.key,
             # As the database will give them back.
-            before=json.loads(json.dumps(before or {})),
-            after=json.loads(json.dumps(after or {})),
+            before=json.loads(json.dumps(before or {}), parse_float=_as_stored),
+            after=json.loads(json.dumps(after or {}), parse_float=_as_stored),
             reason=str(reason).replace("\x00", ""),
         )
         event.hash = event.hash_after(head.hash)
@@ -85,6 +85,11 @@ def snapshot(subject: Record, *only: str) -> dict[str, Any]:
 
 def digest(data: object) -> str:
     return hashlib.sha256(json.dumps(data, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+
+
+def _as_stored(written: str) -> float:
+    """PostgreSQL has no minus zero, and gives 1e+16 back as an integer. Either would change the event's hash."""
+    return int(Decimal(written)) if "e+" in written else float(written) + 0.0
 
 
 def _plain(value: object) -> object:

@@ -1,9 +1,17 @@
+import logging
 import os
 
 from celery import Celery
+from celery.signals import setup_logging
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lab.settings")
 
 app = Celery("rocio")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
+
+
+@setup_logging.connect
+def keep_djangos_logging(**_: object) -> None:
+    """Celery adds no handlers of its own once this signal has a receiver."""
+    logging.captureWarnings(True)

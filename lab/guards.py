@@ -46,6 +46,19 @@ def lift(using: str = DEFAULT_DB_ALIAS, **_: Any) -> None:
             cursor.execute(f"DROP TRIGGER IF EXISTS {name}{on_table}")
 
 
+def missing() -> list[str]:
+    """The tables that lack a trigger which they should have."""
+    connection = connections[DEFAULT_DB_ALIAS]
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT tgname FROM pg_trigger WHERE tgenabled <> 'D'"
+            if connection.vendor == "postgresql"
+            else "SELECT name FROM sqlite_master WHERE type = 'trigger'"
+        )
+        laid = {name for (name,) in cursor.fetchall()}
+    return sorted({model._meta.db_table for model, name, _ in _triggers(DEFAULT_DB_ALIAS) if name not in laid})
+
+
 @contextmanager
 def lifted() -> Iterator[None]:
     lift()

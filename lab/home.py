@@ -9,6 +9,8 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
+DATABASE = "rocio.sqlite3"
+
 
 def folder() -> Path:
     named = os.environ.get("ROCIO_HOME")

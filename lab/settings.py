@@ -94,7 +94,7 @@ else:
     DATABASES = {
         "default": {
             "ENGINE": "django.db.backends.sqlite3",
-            "NAME": ROCIO_HOME / "rocio.sqlite3",
+            "NAME": ROCIO_HOME / home.DATABASE,
             "OPTIONS": {
                 # A transaction takes the write lock at once, which stands in for SELECT FOR UPDATE.
                 "transaction_mode": "IMMEDIATE",
@@ -141,10 +141,20 @@ MAIL_FROM = env.str("ROCIO_MAIL_FROM", default="")
 # What each sweep also does. `lab` names the other apps by string only.
 CHORES = ["certificates.actions.notices.remind_of_due_dates"]
 
+
+def _seconds(name: str, default: int) -> int:
+    given = env.str(name, default="").strip() or str(default)
+    if not (given.isdecimal() and 1 <= int(given) <= 86400):
+        raise ImproperlyConfigured(f"{name} must be a whole number of seconds from 1 to 86400, not {given!r}.")
+    return int(given)
+
+
 REDIS_URL = env.str("REDIS_URL", default="")
+if REDIS_URL and urlsplit(REDIS_URL).scheme not in ("redis", "rediss"):
+    raise ImproperlyConfigured("REDIS_URL must begin with redis:// or rediss://. Leave it unset on one computer.")
 # A task that has run this long has lost its worker, and the sweep queues it again.
-WORK_LEASE_SECONDS = env.int("ROCIO_WORK_LEASE_SECONDS", default=120)
-SWEEP_SECONDS = env.int("ROCIO_SWEEP_SECONDS", default=30)
+WORK_LEASE_SECONDS = _seconds("ROCIO_WORK_LEASE_SECONDS", 120)
+SWEEP_SECONDS = _seconds("ROCIO_SWEEP_SECONDS", 30)
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 CELERY_BROKER_TRANSPORT_OPTIONS = (
     {"socket_connect_timeout": 1, "socket_timeout": 5, "max_retries": 0} if REDIS_URL else {"polling_interval": 0.05}
@@ -158,14 +168,18 @@ CELERY_BEAT_SCHEDULE = {
     "sweep": {"task": "lab.tasks.sweep", "schedule": SWEEP_SECONDS, "options": {"expires": SWEEP_SECONDS}}
 }
 
+LOG_FORMAT = env.str("ROCIO_LOG_FORMAT", default="") or ("json" if REDIS_URL else "plain")
+if LOG_FORMAT not in ("json", "plain"):
+    raise ImproperlyConfigured(f"ROCIO_LOG_FORMAT must be json or plain, not {LOG_FORMAT!r}.")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {"plain": {"()": "lab.logs.Plain"}, "json": {"()": "lab.logs.Json"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": LOG_FORMAT}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "ERROR"},
+        "lab.work": {"level": "INFO" if LOG_FORMAT == "json" else "WARNING"},
         "fontTools": {"level": "ERROR"},
         "waitress.queue": {"level": "ERROR"},
         # These log a traceback for a bad signature, which `verify` reports in its own words.

@@ -1,15 +1,28 @@
-import os
+import logging
 from pathlib import Path
 from typing import Any
 
 from django.core.files.storage import FileSystemStorage
+from django.utils.translation import gettext as _
+
+from lab import disk
+from lab.errors import Refusal
+
+logger = logging.getLogger(__name__)
 
 
 class DurableStorage(FileSystemStorage):
     """Flushes each file to the disk, so that a power cut cannot keep its record and lose its bytes."""
 
     def _save(self, name: str, content: Any) -> str:
-        name = super()._save(name, content)  # type: ignore[misc]
-        with Path(self.path(name)).open("rb+") as file:
-            os.fsync(file.fileno())
+        # `save` has chosen a free name. It is the content's hash, so two writers that race for it write the same.
+        path = Path(self.path(name))
+        try:
+            disk.make_folder(path.parent)
+            with disk.whole_file(path) as file:
+                file.writelines(content.chunks())
+        except OSError as error:
+            logger.error("%s cannot be written: %s", path, error)
+            message = _("The file cannot be stored (%(cause)s). An administrator must check the data folder's disk.")
+            raise Refusal(message % {"cause": error.strerror}) from error
         return name

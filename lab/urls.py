@@ -1,7 +1,7 @@
 from django.contrib.auth.views import LogoutView
 from django.urls import include, path
 
-from lab.views import accounts, customers, laboratory, people, trail
+from lab.views import accounts, customers, laboratory, people, queue, trail
 
 handler403 = "lab.views.errors.forbidden"
 handler404 = "lab.views.errors.not_found"
@@ -18,6 +18,8 @@ urlpatterns = [
     path("quality/audit/", trail.trail, name="trail"),
     path("laboratory/mail/", trail.outbox, name="mail"),
     path("laboratory/mail/<int:pk>/retry/", trail.resend, name="mail-retry"),
+    path("laboratory/queue/", queue.queue, name="queue"),
+    path("laboratory/queue/<str:kind>/<int:pk>/retry/", queue.retry, name="queue-retry"),
     path("laboratory/", laboratory.laboratory, name="laboratory"),
     path("laboratory/edit/", laboratory.edit_laboratory, name="laboratory-edit"),
     path("laboratory/logo.png", laboratory.logo, name="logo"),

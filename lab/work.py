@@ -1,8 +1,10 @@
 """Queues, claims and recovers background work. Every task is safe to run twice."""
 
 import logging
+import time
 from collections.abc import Callable, Iterator
-from datetime import timedelta
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
 from typing import TypeVar
 
 from django.apps import apps
@@ -29,19 +31,31 @@ T = TypeVar("T")
 
 # Work that has taken its worker down this many times is not handed to another.
 MOST_ATTEMPTS = 5
+# After the broker fails, new work is left to the sweep for this long.
+BROKER_PAUSE_SECONDS = 15
+# In the data folder, which every process shares. Its date is that of the last sweep.
+SWEEP_MARK = "last-sweep"
+
+_broker_shunned_until = 0.0
 
 
 def queue(work: Work) -> None:
-    transaction.on_commit(lambda: _wake(work.task, work.pk))
+    def wake() -> None:
+        # A broker that hangs costs a time-out, which approving a whole run must not pay for each job.
+        if time.monotonic() >= _broker_shunned_until:
+            _wake(work.task, work.pk)
+
+    transaction.on_commit(wake)
 
 
 def perform(model: type[W], pk: int, make: Callable[[W], T], keep: Callable[[W, T], None]) -> None:
     """Runs `make` outside any transaction, then `keep` inside the one that marks the work done."""
     rows = model._base_manager.filter(pk=pk)
     claim = {"progress": Progress.RUNNING, "progress_at": timezone.now(), "attempts": F("attempts") + 1}
-    if not rows.filter(progress=Progress.WAITING).update(**claim):
-        return
+    facts, started = {"work": f"{model._meta.label_lower}:{pk}"}, time.monotonic()
     try:
+        if not rows.filter(progress=Progress.WAITING).update(**claim):
+            return
         laboratory = Laboratory.get()
         with translation.override(laboratory.language), timezone.override(laboratory.zone):
             made = make(rows.get())
@@ -49,16 +63,21 @@ def perform(model: type[W], pk: int, make: Callable[[W], T], keep: Callable[[W, 
             ChainHead.take_turn()
             work = rows.select_for_update().get()
             # A worker that outlived its lease may find that another has finished.
-            if not work.is_done:
-                work.progress, work.progress_at, work.error = Progress.DONE, timezone.now(), ""
-                keep(work, made)
-                work.save()
+            if work.is_done:
+                return
+            work.progress, work.progress_at, work.error = Progress.DONE, timezone.now(), ""
+            keep(work, made)
+            work.save()
+        seconds = round(time.monotonic() - started, 3)
+        logger.info("%s %s is done", model.__name__, pk, extra={**facts, "attempt": work.attempts, "seconds": seconds})
     except (OperationalError, InterfaceError):
-        logger.exception("The database was lost during %s %s, so the sweep will queue it again", model.__name__, pk)
+        message = "The database was lost during %s %s, so the sweep will queue it again"
+        logger.exception(message, model.__name__, pk, extra=facts)
     except Refusal as refusal:
+        logger.info("%s %s was refused: %s", model.__name__, pk, refusal, extra=facts)
         _fail(model, pk, str(refusal))
     except Exception as error:
-        logger.exception("%s %s failed", model.__name__, pk)
+        logger.exception("%s %s failed", model.__name__, pk, extra=facts)
         _fail(model, pk, f"{type(error).__name__}: {error}")
 
 
@@ -95,8 +114,22 @@ def sweep(*, at_start: bool = False) -> None:
         for pk in waiting.order_by("pk").values_list("pk", flat=True):
             if not _wake(model.task, pk):
                 return
+    with suppress(OSError):
+        (settings.ROCIO_HOME / SWEEP_MARK).touch()
     for chore in settings.CHORES:
         import_string(chore)()
+
+
+def swept_at() -> datetime | None:
+    try:
+        return datetime.fromtimestamp((settings.ROCIO_HOME / SWEEP_MARK).stat().st_mtime, UTC)
+    except OSError:
+        return None
+
+
+def is_sweep_late() -> bool:
+    last = swept_at()
+    return last is None or (timezone.now() - last).total_seconds() > 60 + 2 * settings.SWEEP_SECONDS
 
 
 def still_working(work: Work) -> None:
@@ -109,16 +142,19 @@ def kinds_of_work() -> Iterator[type[Work]]:
 
 
 def _wake(task: str, pk: int) -> bool:
+    global _broker_shunned_until
     try:
         app.send_task(task, args=[pk])
     except Exception as error:
         logger.warning("The broker did not take %s(%s), so the next sweep will: %s", task, pk, error)
+        _broker_shunned_until = time.monotonic() + BROKER_PAUSE_SECONDS
         return False
     return True
 
 
 @transaction.atomic
 def _fail(model: type[Work], pk: int, cause: str) -> None:
+    cause = cause.replace("\x00", "")  # PostgreSQL would refuse it
     ChainHead.take_turn()
     running = model._base_manager.filter(pk=pk, progress=Progress.RUNNING)
     if work := running.first():

@@ -6,9 +6,9 @@ from django.conf import settings
 from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError
 from django.db import connection
-from django.db.migrations.executor import MigrationExecutor
 
-from lab import home
+from lab import disk, home, schema
+from lab.backup.making import back_up
 from lab.errors import Refusal
 
 
@@ -27,21 +27,46 @@ class LaboratoryCommand(BaseCommand):
         try:
             home.create()
             home.secret_key()
+            if not self.has_laboratory():
+                connection.settings_dict["NAME"].touch(mode=0o600)  # SQLite would let everyone read it
         except OSError as error:
             raise CommandError(f"The data folder {settings.ROCIO_HOME} cannot be used: {error.strerror}.") from error
-        if _pending_migrations():
+        applied = schema.applied()
+        if later := schema.unknown(applied):
+            raise CommandError(
+                f"A later version of Rocío has changed this database ({later[0]}). Use that version, or restore a "
+                "backup from before the upgrade."
+            )
+        # A server has an operator, who chooses where and when to back up.
+        is_server = settings.REDIS_URL and connection.vendor == "postgresql"
+        if applied and not is_server and schema.is_behind():
+            self._back_up_before_upgrade(len(applied))
+        self.apply_migrations()
+
+    def apply_migrations(self) -> None:
+        if schema.is_behind():
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
 
     def has_laboratory(self) -> bool:
         return bool(connection.vendor != "sqlite" or connection.settings_dict["NAME"].exists())
 
+    def no_laboratory(self) -> CommandError:
+        return CommandError(f"There is no laboratory in {settings.ROCIO_HOME}. Set ROCIO_HOME to its data folder.")
+
     def need_laboratory(self) -> None:
         if not self.has_laboratory():
-            raise CommandError(f"There is no laboratory in {settings.ROCIO_HOME}. Set ROCIO_HOME to its data folder.")
-        if _pending_migrations():
+            raise self.no_laboratory()
+        if schema.is_behind():
             raise CommandError("The database is not up to date. Run `rocio prepare` first.")
 
-
-def _pending_migrations() -> bool:
-    executor = MigrationExecutor(connection)
-    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+    def _back_up_before_upgrade(self, migrations: int) -> None:
+        # Named for the database's state, so that an upgrade which fails at every start does not fill the disk.
+        path = settings.ROCIO_HOME / "backups" / f"before-upgrade-{migrations:03}.zip"
+        self.stdout.write(f"Backing up to {path} before the database is upgraded.")
+        try:
+            disk.make_folder(path.parent)
+            faults = back_up(path).faults
+        except (OSError, Refusal) as error:
+            raise CommandError(f"The database is not upgraded, because it cannot be backed up. {error}") from error
+        for fault in faults:
+            self.stderr.write(fault)

@@ -58,6 +58,8 @@ ROUTES = {
     **dict.fromkeys(["result-chart", "worksheet"], (STAFF, "result")),
     **dict.fromkeys(["certificate", "certificate-pdf"], (STAFF | {C}, "certificate")),
     "certificate-retry": (STAFF, "certificate"),
+    "queue": (STAFF,),
+    "queue-retry": (STAFF, "kind", "calculation"),
 }
 MARKUP = "<x-mark>"
 
@@ -100,7 +102,10 @@ def urls(lab):
         "result": Result.objects.last(),
         "certificate": certificate,
     }
-    keys = {name: record.pk for name, record in records.items()} | {"quantity": "humidity"}
+    keys = {name: record.pk for name, record in records.items()} | {
+        "quantity": "humidity",
+        "kind": "calibration.calculation",
+    }
     return {name: reverse(name, args=[keys[key] for key in arguments]) for name, (_, *arguments) in ROUTES.items()}
 
 

@@ -1,14 +1,15 @@
 from typing import Any
 
 from django.conf import settings
+from django.core import checks
 from django.urls import reverse
 
 from certificates import demo
 from certificates.actions.keys import current_key
 from lab.actions.people import first_account_token
+from lab.checks import TAG
 from lab.management.base import LaboratoryCommand
 from lab.models import Laboratory
-from lab.pdf import libraries
 
 
 class Command(LaboratoryCommand):
@@ -22,8 +23,9 @@ class Command(LaboratoryCommand):
         self.migrate()
         if with_demo:
             demo.ensure()
-        elif advice := libraries.advice():
-            self.stderr.write(advice)
+        else:
+            for message in checks.run_checks(tags=[TAG], databases=["default"]):
+                self.stderr.write(f"{message.msg} {message.hint} ({message.id})")
         current_key()
 
     def welcome(self, address: str) -> None:
