@@ -16,6 +16,14 @@ from lab import home
 django_stubs_ext.monkeypatch()
 env = environ.Env()
 
+
+def _count(name: str, default: int) -> int:
+    given = env.str(name, default="").strip() or str(default)
+    if not (given.isdecimal() and 1 <= int(given) <= 10**6):
+        raise ImproperlyConfigured(f"{name} must be a whole number from 1 to 1000000, not {given!r}.")
+    return int(given)
+
+
 _PACKAGE = Path(__file__).resolve().parent
 # The wheel carries templates, static files and translations inside this package.
 ASSETS = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
@@ -129,7 +137,7 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
-IDLE_MINUTES = env.int("ROCIO_IDLE_MINUTES", default=60)
+IDLE_MINUTES = _count("ROCIO_IDLE_MINUTES", 60)
 
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
 LOCKOUT_MINUTES = 15
@@ -171,20 +179,12 @@ MAIL_FROM = env.str("ROCIO_MAIL_FROM", default="")
 # What each sweep also does. `lab` names the other apps by string only.
 CHORES = ["certificates.actions.notices.remind_of_due_dates"]
 
-
-def _seconds(name: str, default: int) -> int:
-    given = env.str(name, default="").strip() or str(default)
-    if not (given.isdecimal() and 1 <= int(given) <= 86400):
-        raise ImproperlyConfigured(f"{name} must be a whole number of seconds from 1 to 86400, not {given!r}.")
-    return int(given)
-
-
 REDIS_URL = env.str("REDIS_URL", default="")
 if REDIS_URL and urlsplit(REDIS_URL).scheme not in ("redis", "rediss"):
     raise ImproperlyConfigured("REDIS_URL must begin with redis:// or rediss://. Leave it unset on one computer.")
 # A task that has run this long has lost its worker, and the sweep queues it again.
-WORK_LEASE_SECONDS = _seconds("ROCIO_WORK_LEASE_SECONDS", 120)
-SWEEP_SECONDS = _seconds("ROCIO_SWEEP_SECONDS", 30)
+WORK_LEASE_SECONDS = _count("ROCIO_WORK_LEASE_SECONDS", 120)
+SWEEP_SECONDS = _count("ROCIO_SWEEP_SECONDS", 30)
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 CELERY_BROKER_TRANSPORT_OPTIONS = (
     {"socket_connect_timeout": 1, "socket_timeout": 5, "max_retries": 0} if REDIS_URL else {"polling_interval": 0.05}

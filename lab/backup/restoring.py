@@ -23,7 +23,7 @@ ADVICE = "Restore needs an empty ROCIO_HOME and, with DATABASE_URL, an empty dat
 
 
 def restore(archive: Archive) -> None:
-    models = _models_of(archive)
+    models = models_of(archive)
     try:
         _refuse_a_laboratory(archive)
         with ExitStack() as undo:
@@ -40,7 +40,8 @@ def restore(archive: Archive) -> None:
     home.secret_key.cache_clear()
 
 
-def _models_of(archive: Archive) -> dict[str, type[Model]]:
+def models_of(archive: Archive) -> dict[str, type[Model]]:
+    """Refuses an archive whose tables this version cannot build."""
     manifest = archive.manifest
     if later := schema.unknown(manifest.migrations):
         raise Refusal(

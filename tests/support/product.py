@@ -4,16 +4,19 @@ import os
 import re
 import shlex
 import signal
+import sqlite3
 import subprocess
 import sys
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 
+import psycopg
 import yaml
 
 from tests.support.services import free_port, listens, wait_for
 
 ROOT = Path(__file__).parents[2]
+COMPOSE = yaml.safe_load((ROOT / "docker-compose.yml").read_text())
 CASES = ROOT / "tests" / "data" / "cases"
 
 
@@ -51,6 +54,33 @@ class Product:
         assert "Traceback" not in done.stderr, done.stderr
         return done
 
+    def connect(self):
+        """To its database, past the product."""
+        if url := self.environment.get("DATABASE_URL"):
+            return closing(psycopg.connect(url, autocommit=True))
+        return closing(sqlite3.connect(self.home / "rocio.sqlite3", timeout=60, isolation_level=None))
+
+    def sql(self, statement):
+        with self.connect() as database:
+            cursor = database.execute(statement)
+            return cursor.fetchall() if cursor.description else None
+
+    def python(self, script):
+        """Runs the script with the product's settings and data, and returns what it prints."""
+        environment = {**self.environment, "DJANGO_SETTINGS_MODULE": "lab.settings"}
+        command = [sys.executable, "-c", f"import django; django.setup()\n{script}"]
+        done = subprocess.run(command, env=environment, cwd=ROOT, capture_output=True, text=True, timeout=900)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    def is_healthy(self, name):
+        """Runs a service's health check from docker-compose.yml."""
+        kind, *words = COMPOSE["services"][name]["healthcheck"]["test"]
+        words = [word.replace("$$", "$").replace(":8000", f":{self.port}") for word in words]
+        environment = {**self.environment, "PATH": f"{self.programs}:{os.environ['PATH']}"}
+        command = ["sh", "-c", *words] if kind == "CMD-SHELL" else words
+        return subprocess.run(command, env=environment, cwd=self.folder, capture_output=True).returncode == 0
+
     def start(self, program, *arguments):
         with self.log_file.open("a") as log:
             process = subprocess.Popen(
@@ -83,7 +113,7 @@ class Product:
 
     def start_service(self, name):
         """Runs a service's command from docker-compose.yml, on loopback."""
-        command = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"][name]["command"]
+        command = COMPOSE["services"][name]["command"]
         return self.start(*shlex.split(command.replace("0.0.0.0:8000", f"127.0.0.1:{self.port}")))
 
     def start_stack(self):

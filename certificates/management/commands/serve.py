@@ -13,7 +13,6 @@ from waitress import create_server
 from certificates.management.commands import prepare
 from lab import embedded
 
-LARGEST_REQUEST = 256 * 2**20
 EVERY_INTERFACE = ("0.0.0.0", "::")
 
 
@@ -42,7 +41,7 @@ class Command(prepare.Command):
             sockets=[listener],
             threads=8,
             ident="Rocio",
-            max_request_body_size=LARGEST_REQUEST,
+            max_request_body_size=settings.LARGEST_REQUEST,
         )
         embedded.start_worker()
         shown = "127.0.0.1" if host in EVERY_INTERFACE else f"[{host}]" if ":" in host else host

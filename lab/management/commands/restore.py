@@ -6,7 +6,7 @@ from django.core.management.base import CommandError, CommandParser
 
 from lab import home
 from lab.backup import archive
-from lab.backup.restoring import restore
+from lab.backup.restoring import models_of, restore
 from lab.chain import chain_faults, file_faults
 from lab.management.base import LaboratoryCommand
 from lab.models.events import ChainHead
@@ -23,6 +23,7 @@ class Command(LaboratoryCommand):
         with archive.opened(file) as checked:
             made = f"{checked.manifest.made_at:%Y-%m-%d %H:%M} UTC"
             if options["check"]:
+                models_of(checked)
                 self.stdout.write(f"{file} is whole. Rocío {checked.manifest.software} made it at {made}.")
                 return
             restore(checked)
