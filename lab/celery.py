@@ -2,7 +2,7 @@ import logging
 import os
 
 from celery import Celery
-from celery.signals import setup_logging
+from celery.signals import celeryd_init, setup_logging
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "lab.settings")
 
@@ -14,4 +14,8 @@ app.autodiscover_tasks()
 @setup_logging.connect
 def keep_djangos_logging(**_: object) -> None:
     """Celery adds no handlers of its own once this signal has a receiver."""
+
+
+@celeryd_init.connect
+def log_warnings(**_: object) -> None:
     logging.captureWarnings(True)

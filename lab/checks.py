@@ -61,7 +61,8 @@ def servers(databases: Sequence[str] | None = None, **_: Any) -> Messages:
 
 
 def _records() -> Iterator[checks.Warning]:
-    if schema.is_behind():
+    is_absent = connection.vendor == "sqlite" and not connection.settings_dict["NAME"].exists()
+    if is_absent or schema.is_behind():
         yield checks.Warning("The database is not up to date.", "Run `rocio prepare`.", id="rocio.W006")
         return
     if lacking := guards.missing():

@@ -19,13 +19,13 @@ def main() -> None:
 
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line
-    from django.db import OperationalError
+    from django.db import DatabaseError
 
     try:
         execute_from_command_line(["rocio", *arguments])
     except ImproperlyConfigured as error:
         sys.exit(f"rocio: {error}")
-    except OperationalError as error:
+    except DatabaseError as error:
         sys.exit(f"rocio: the database cannot be used: {error}")
     except KeyboardInterrupt:
         sys.exit(130)

@@ -4,6 +4,7 @@ from lab import settings
 
 workers = 2
 threads = 4
+control_socket_disable = True  # signals are enough, and two servers would share its path
 # No line for each request: the proxy keeps those.
 logconfig_dict = {
     **settings.LOGGING,

@@ -6,8 +6,9 @@ again.
 
 import json
 import shutil
+import sqlite3
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 from django.conf import settings
@@ -59,7 +60,7 @@ def models_of(archive: Archive) -> dict[str, type[Model]]:
 
 def _refuse_a_laboratory(archive: Archive) -> None:
     folder = settings.ROCIO_HOME
-    if (file := folder / home.DATABASE).exists() and file.stat().st_size:
+    if _holds_anything(folder / home.DATABASE):
         raise Refusal(f"{folder} already has a laboratory. {ADVICE}")
     if connection.vendor == "postgresql" and connection.introspection.table_names():
         raise Refusal(f"The database {connection.settings_dict['NAME']} already has data. {ADVICE}")
@@ -71,6 +72,17 @@ def _refuse_a_laboratory(archive: Archive) -> None:
             with path.open("rb") as content:
                 if member is None or member.sha256 != sha256_of(content):
                     raise Refusal(f"{folder} already has a laboratory's files, such as {path.name}. {ADVICE}")
+
+
+def _holds_anything(sqlite_file: Path) -> bool:
+    """Any command may have left an empty database. A damaged one may still be someone's only copy."""
+    if not sqlite_file.exists():
+        return False
+    try:
+        with closing(sqlite3.connect(sqlite_file)) as database:
+            return bool(database.execute("SELECT 1 FROM sqlite_master").fetchall())
+    except sqlite3.Error:
+        return True
 
 
 @contextmanager
@@ -106,6 +118,7 @@ def _new_database() -> Iterator[None]:
 def _fill_database(archive: Archive, models: dict[str, type[Model]]) -> None:
     schema.build(archive.manifest.migrations)
     with transaction.atomic():
+        tables.defer_constraints()
         for name, table in archive.manifest.tables.items():
             model = models[name]
             try:

@@ -25,6 +25,12 @@ def snapshot() -> Iterator[None]:
             connection.connection.rollback()
 
 
+def defer_constraints() -> None:
+    """Lets tables be filled in any order. A migration in the same transaction leaves its foreign keys immediate."""
+    if connection.vendor == "postgresql":
+        _execute("SET CONSTRAINTS ALL DEFERRED")
+
+
 def fields_of(model: type[Model]) -> dict[str, Field[Any, Any]]:
     """By column."""
     return {str(field.column): field for field in model._meta.local_concrete_fields if not field.generated}

@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
+import requests
 from django.core import checks
 from django.core.files.storage import default_storage
 from django.db import connection
@@ -152,6 +153,18 @@ def test_the_checks_find_lifted_guards_and_storage_that_is_not_shared(transactio
 def test_a_wrong_setting_is_named(tmp_path, name):
     done = Product(tmp_path, **{name: "often"}).rocio("prepare")
     assert (done.returncode, f"{name} must" in done.stderr) == (1, True)
+
+
+@pytest.mark.processes
+def test_one_computer_works_behind_an_https_proxy(tmp_path):
+    with Product(tmp_path, ROCIO_PUBLIC_URL="https://lab.example") as product, requests.Session() as proxy:
+        product.serve()
+        proxy.trust_env = False
+        answers = [
+            proxy.get(f"{product.address}/sign-in/", headers={"X-Forwarded-Proto": scheme}, allow_redirects=False)
+            for scheme in ("https", "http")
+        ]
+    assert [answer.status_code for answer in answers] == [200, 301]
 
 
 def test_the_manual_has_every_setting_and_check():

@@ -104,10 +104,11 @@ def test_a_laboratory_moves_to_postgresql_and_back_unchanged(demo, postgres, tmp
 
 def test_an_archive_of_older_tables_is_restored_and_migrated(product):
     archive = write_archive(product.folder / "old.zip")
-    # As a restore that was killed, and a command that was run before it, would leave the folder.
+    # As a restore that was killed, and commands that were run before it, would leave the folder.
     for name, content in {"files/ab/kept": b"a file", "secret": b"stray", ".draft-restore/rocio.sqlite3": b"x"}.items():
         (product.home / name).parent.mkdir(parents=True, exist_ok=True)
         (product.home / name).write_bytes(content)
+    product.sql("PRAGMA journal_mode=WAL")
     assert "as it was at 2026-01-02 03:04 UTC" in succeeds(product, "restore", archive)
     # A later migration drops the column `name`.
     assert product.sql("SELECT * FROM django_content_type WHERE id <= 41") == [(41, "old", "thing")]
@@ -142,6 +143,14 @@ def test_another_laboratorys_files_are_not_restored_over(product):
     assert "such as other.p12" in refuses(product, "restore", write_archive(product.folder / "old.zip"))
     assert "There is no laboratory" in refuses(product, "backup", "new.zip")
     assert [path.name for path in product.home.rglob("*")] == ["keys", "other.p12"]
+
+
+def test_a_damaged_database_is_neither_backed_up_nor_restored_over(product):
+    product.home.mkdir()
+    (database := product.home / "rocio.sqlite3").write_bytes(b"damaged" * 1000)
+    assert "file is not a database" in refuses(product, "backup", "new.zip")
+    assert "already has a laboratory" in refuses(product, "restore", write_archive(product.folder / "old.zip"))
+    assert database.read_bytes() == b"damaged" * 1000
 
 
 @needs_pdf

@@ -42,6 +42,8 @@ class Command(prepare.Command):
             threads=8,
             ident="Rocio",
             max_request_body_size=settings.LARGEST_REQUEST,
+            # Otherwise waitress drops X-Forwarded-Proto, and each request is redirected to HTTPS for ever.
+            clear_untrusted_proxy_headers=not settings.SECURE_PROXY_SSL_HEADER,
         )
         embedded.start_worker()
         shown = "127.0.0.1" if host in EVERY_INTERFACE else f"[{host}]" if ":" in host else host
