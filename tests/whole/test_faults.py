@@ -22,6 +22,13 @@ pytestmark = [pytest.mark.processes, needs_pdf]
 BATCH = 50
 PATIENCE = 600
 
+# A worker reads the signing key as soon as it has claimed a certificate. Locking that table would hold approvals too,
+# through their foreign key, so it is read through a view that also reads a table which only the test locks.
+GATE = """
+CREATE TABLE gate ();
+ALTER TABLE certificates_signingkey RENAME TO signing_keys;
+CREATE VIEW certificates_signingkey AS SELECT * FROM signing_keys WHERE NOT EXISTS (SELECT FROM gate)
+"""
 VERIFY_ALL = """
 from certificates.models import Certificate
 from certificates.verification import verify
@@ -102,6 +109,7 @@ class Stack:
     def __init__(self, product, postgres, broker):
         self.product, self.postgres, self.broker = product, postgres, broker
         self.services = product.start_stack()
+        product.sql(GATE)
         self.signatory, self.technician = Staff(product, "signatory"), Staff(product, "technician")
         self.in_review = product.sql("SELECT job_id, id FROM calibration_calculation ORDER BY job_id DESC")
 
@@ -131,9 +139,9 @@ class Stack:
     @contextmanager
     def held_at_the_start(self, jobs):
         """Approves the jobs. Each child has claimed a certificate, and waits to learn which key signs."""
-        with self.locked("certificates_signingkey", "ACCESS EXCLUSIVE"):
+        with self.locked("gate", "ACCESS EXCLUSIVE"):
             self.approve(jobs)
-            self.wait_until_both_children_are_held("certificates_signingkey")
+            self.wait_until_both_children_are_held("gate")
             assert count(self.product, "progress <> 'done'") == jobs
             yield
 
