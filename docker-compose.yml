@@ -53,7 +53,7 @@ services:
 
   worker:
     <<: *rocio
-    command: celery --quiet -A lab.celery worker --concurrency 2
+    command: celery --quiet -A lab.celery worker --concurrency 2 --without-gossip --without-mingle
     healthcheck:
       test: [CMD-SHELL, "celery -A lab.celery inspect ping --timeout 10 --destination celery@$$(hostname)"]
       interval: 60s

@@ -19,3 +19,11 @@ def keep_djangos_logging(**_: object) -> None:
 @celeryd_init.connect
 def log_warnings(**_: object) -> None:
     logging.captureWarnings(True)
+
+
+@celeryd_init.connect
+def leave_fetched_calls_to_the_sweep(**_: object) -> None:
+    """kombu puts them back as it disconnects, and in 5.7 trying that on a Redis that has gone ends the worker."""
+    from kombu.transport.redis import Channel
+
+    Channel.do_restore = False

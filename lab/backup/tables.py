@@ -58,7 +58,8 @@ def write(model: type[Model], columns: Sequence[str], rows: Iterable[list[Any]])
                 for row in rows:
                     copy.write_row(row)
         else:
-            cursor.executemany(f"INSERT INTO {into} VALUES ({', '.join(['%s'] * len(columns))})", rows)
+            statement = f"INSERT INTO {into} VALUES ({', '.join(['%s'] * len(columns))})"
+            cursor.executemany(statement, rows)  # type: ignore[arg-type]  # it takes an iterator too
 
 
 def last_id(model: type[Model]) -> int | None:
@@ -67,7 +68,7 @@ def last_id(model: type[Model]) -> int | None:
     if connection.vendor == "postgresql":
         query = "SELECT pg_sequence_last_value(pg_get_serial_sequence(%s, %s))"
         return _execute(query, _table(model), model._meta.pk.column)
-    return _execute("SELECT seq FROM sqlite_sequence WHERE name = %s", model._meta.db_table)
+    return _execute("SELECT seq FROM sqlite_sequence WHERE name = %s", model._meta.db_table) or None
 
 
 def number_after(model: type[Model], last: int | None) -> None:
