@@ -210,6 +210,7 @@ LOGGING = {
     "loggers": {
         "django": {"handlers": [], "level": "ERROR"},
         "lab.work": {"level": "INFO" if LOG_FORMAT == "json" else "WARNING"},
+        "multiprocessing": {"handlers": ["console"], "propagate": False},  # says when a worker's child dies
         "fontTools": {"level": "ERROR"},
         "waitress.queue": {"level": "ERROR"},
         # These log a traceback for a bad signature, which `verify` reports in its own words.
