@@ -7,7 +7,7 @@ class LabConfig(AppConfig):
     name = "lab"
 
     def ready(self) -> None:
-        from lab import guards
+        from lab import checks, guards  # noqa: F401  (importing the checks registers them)
         from lab.security.sessions import note_sign_in
 
         user_logged_in.connect(note_sign_in)

@@ -16,6 +16,14 @@ from lab import home
 django_stubs_ext.monkeypatch()
 env = environ.Env()
 
+
+def _count(name: str, default: int) -> int:
+    given = env.str(name, default="").strip() or str(default)
+    if not (given.isdecimal() and 1 <= int(given) <= 10**6):
+        raise ImproperlyConfigured(f"{name} must be a whole number from 1 to 1000000, not {given!r}.")
+    return int(given)
+
+
 _PACKAGE = Path(__file__).resolve().parent
 # The wheel carries templates, static files and translations inside this package.
 ASSETS = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
@@ -110,7 +118,7 @@ else:
     DATABASES = {
         "default": {
             "ENGINE": "django.db.backends.sqlite3",
-            "NAME": ROCIO_HOME / "rocio.sqlite3",
+            "NAME": ROCIO_HOME / home.DATABASE,
             "OPTIONS": {
                 # A transaction takes the write lock at once, which stands in for SELECT FOR UPDATE.
                 "transaction_mode": "IMMEDIATE",
@@ -129,7 +137,7 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = LOGOUT_REDIRECT_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
-IDLE_MINUTES = env.int("ROCIO_IDLE_MINUTES", default=60)
+IDLE_MINUTES = _count("ROCIO_IDLE_MINUTES", 60)
 
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
 LOCKOUT_MINUTES = 15
@@ -172,9 +180,11 @@ MAIL_FROM = env.str("ROCIO_MAIL_FROM", default="")
 CHORES = ["certificates.actions.notices.remind_of_due_dates"]
 
 REDIS_URL = env.str("REDIS_URL", default="")
+if REDIS_URL and urlsplit(REDIS_URL).scheme not in ("redis", "rediss"):
+    raise ImproperlyConfigured("REDIS_URL must begin with redis:// or rediss://. Leave it unset on one computer.")
 # A task that has run this long has lost its worker, and the sweep queues it again.
-WORK_LEASE_SECONDS = env.int("ROCIO_WORK_LEASE_SECONDS", default=120)
-SWEEP_SECONDS = env.int("ROCIO_SWEEP_SECONDS", default=30)
+WORK_LEASE_SECONDS = _count("ROCIO_WORK_LEASE_SECONDS", 120)
+SWEEP_SECONDS = _count("ROCIO_SWEEP_SECONDS", 30)
 CELERY_BROKER_URL = REDIS_URL or "memory://localhost/"
 CELERY_BROKER_TRANSPORT_OPTIONS = (
     {"socket_connect_timeout": 1, "socket_timeout": 5, "max_retries": 0} if REDIS_URL else {"polling_interval": 0.05}
@@ -188,14 +198,19 @@ CELERY_BEAT_SCHEDULE = {
     "sweep": {"task": "lab.tasks.sweep", "schedule": SWEEP_SECONDS, "options": {"expires": SWEEP_SECONDS}}
 }
 
+LOG_FORMAT = env.str("ROCIO_LOG_FORMAT", default="") or ("json" if REDIS_URL else "plain")
+if LOG_FORMAT not in ("json", "plain"):
+    raise ImproperlyConfigured(f"ROCIO_LOG_FORMAT must be json or plain, not {LOG_FORMAT!r}.")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "formatters": {"plain": {"()": "lab.logs.Plain"}, "json": {"()": "lab.logs.Json"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": LOG_FORMAT}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "ERROR"},
+        "lab.work": {"level": "INFO" if LOG_FORMAT == "json" else "WARNING"},
+        "multiprocessing": {"handlers": ["console"], "propagate": False},  # says when a worker's child dies
         "fontTools": {"level": "ERROR"},
         "waitress.queue": {"level": "ERROR"},
         # These log a traceback for a bad signature, which `verify` reports in its own words.

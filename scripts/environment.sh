@@ -1,5 +1,8 @@
 # Sourced by the other scripts, from the project's root. Makes .venv and checks the system libraries.
 
+# Without cached bytecode, every process spends seconds compiling the libraries again.
+unset PYTHONDONTWRITEBYTECODE
+
 say() { printf '%s\n' "$*" >&2; }
 
 find_python() {

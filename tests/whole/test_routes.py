@@ -118,6 +118,8 @@ ROUTES = {
     **dict.fromkeys(["assessment", "assessment-retry"], (STAFF, "assessment")),
     "impact-decide": ({Q}, "impact"),
     "validation-pdf": (STAFF, "validation"),
+    "queue": (STAFF,),
+    "queue-retry": (STAFF, "work", "calculation"),
     "study-level-remove": (EQUIPMENT, "level"),
 }
 MARKUP = "<x-mark>"
@@ -210,6 +212,7 @@ def urls(lab, as_):
     }
     keys = {name: record.pk for name, record in records.items()}
     keys |= {"quantity": "humidity", "list": "customers", "format": "xlsx", "position": 0, "kind": "standard"}
+    keys["work"] = "calibration.calculation"
     return {name: reverse(name, args=[keys[key] for key in arguments]) for name, (_, *arguments) in ROUTES.items()}
 
 
