@@ -2,7 +2,9 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -18,6 +20,17 @@ from lab.permissions import Can, require
 from metrology.rounding import text
 
 _NOT_RECORDED = {"id", "password", "last_login", "search_text", "chain", "finding", "finding_key"}
+_via = ContextVar("via", default="")
+
+
+@contextmanager
+def coming_by(way: str) -> Iterator[None]:
+    """Marks each event that is recorded meanwhile."""
+    token = _via.set(way)
+    try:
+        yield
+    finally:
+        _via.reset(token)
 
 
 @dataclass(frozen=True)
@@ -50,6 +63,7 @@ class Actor:
             sequence=head.sequence + 1,
             actor=self.user,
             role=str(self.role),
+            via=_via.get(),
             action=action,
             record_type=subject._meta.label_lower,
             record_id=subject.pk,

@@ -11,6 +11,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.utils.functional import lazy
 
 from lab import home
+from lab.api import settings as api
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
@@ -51,6 +52,7 @@ INSTALLED_APPS = [
     "django.forms",
     "django_htmx",
     "django_tables2",
+    *api.APPS,
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -131,6 +133,10 @@ STORAGES = {
 }
 DATA_UPLOAD_MAX_NUMBER_FILES = 200
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000  # a certificate's tables have a field for each cell
+
+REST_FRAMEWORK, SPECTACULAR_SETTINGS = api.REST_FRAMEWORK, api.SPECTACULAR
+API_REQUESTS_A_MINUTE = env.int("ROCIO_API_REQUESTS_A_MINUTE", default=1200)
+API_SLOW_REQUESTS_A_MINUTE = env.int("ROCIO_API_SLOW_REQUESTS_A_MINUTE", default=30)
 
 EMAIL_URL = env.str("EMAIL_URL", default="")
 if EMAIL_URL:

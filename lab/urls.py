@@ -1,7 +1,7 @@
 from django.contrib.auth.views import LogoutView
 from django.urls import include, path
 
-from lab.views import accounts, customers, laboratory, people, trail
+from lab.views import accounts, customers, laboratory, people, tokens, trail
 
 handler403 = "lab.views.errors.forbidden"
 handler404 = "lab.views.errors.not_found"
@@ -34,6 +34,9 @@ urlpatterns = [
     path("contacts/<int:pk>/edit/", customers.edit_contact, name="contact-edit"),
     path("contacts/<int:pk>/give-access/", customers.give_contact_access, name="contact-give-access"),
     path("contacts/<int:pk>/end-access/", customers.end_contact_access, name="contact-end-access"),
+    path("tokens/", tokens.tokens, name="tokens"),
+    path("tokens/<int:pk>/revoke/", tokens.revoke, name="token-revoke"),
+    path("api/", include("lab.api.urls")),
     path("", include("instruments.urls")),
     path("", include("calibration.urls")),
     path("", include("certificates.urls")),

@@ -1,3 +1,4 @@
+from lab.models.api import ApiToken, KeptAnswer
 from lab.models.customers import Contact, Customer
 from lab.models.events import Event
 from lab.models.files import StoredFile
@@ -5,4 +6,15 @@ from lab.models.laboratory import Counter, Laboratory
 from lab.models.mail import Message
 from lab.models.people import User
 
-__all__ = ["Contact", "Counter", "Customer", "Event", "Laboratory", "Message", "StoredFile", "User"]
+__all__ = [
+    "ApiToken",
+    "Contact",
+    "Counter",
+    "Customer",
+    "Event",
+    "KeptAnswer",
+    "Laboratory",
+    "Message",
+    "StoredFile",
+    "User",
+]

@@ -43,6 +43,8 @@ class Event(AppendOnlyRecord):
     # None for a worker or a command.
     actor = models.ForeignKey("lab.User", models.PROTECT, verbose_name=_("who"), null=True, related_name="+")
     role = models.CharField(_("role"), max_length=20, choices=Role, blank=True)
+    # Empty for the pages. For the API, it names the token.
+    via = models.CharField(_("came by"), max_length=100, blank=True)
     # What happened, in English, which is also its key in the translation catalogue.
     action = models.CharField(_("what"), max_length=80)
     record_type = models.CharField(max_length=60)
@@ -80,6 +82,8 @@ class Event(AppendOnlyRecord):
             self.after,
             self.reason,
         ]
+        if self.via:  # so that events older than this field keep their hashes
+            facts.append(self.via)
         return hashlib.sha256(json.dumps(facts, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
     @property
@@ -94,7 +98,19 @@ class Event(AppendOnlyRecord):
 
 def event_rows(events: Iterable[Event]) -> Iterator[list[Any]]:
     """For a spreadsheet."""
-    yield ["#", _("When"), _("Who"), _("Role"), _("What"), _("Record"), _("Before"), _("After"), _("Why"), "SHA-256"]
+    yield [
+        "#",
+        _("When"),
+        _("Who"),
+        _("Role"),
+        _("What"),
+        _("Record"),
+        _("Before"),
+        _("After"),
+        _("Why"),
+        _("Came by"),
+        "SHA-256",
+    ]
     for event in events:
         values = (json.dumps(one, ensure_ascii=False)[:32000] if one else "" for one in (event.before, event.after))
         when = timezone.localtime(event.at).isoformat(timespec="seconds")
@@ -107,5 +123,6 @@ def event_rows(events: Iterable[Event]) -> Iterator[list[Any]]:
             event.record_name,
             *values,
             event.reason,
+            event.via,
             event.hash,
         ]

@@ -1,0 +1,174 @@
+"""What a worker made of a run's loggers' files, and confirming it."""
+
+from datetime import UTC, datetime
+from typing import Any
+
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from calibration.actions.logs import confirm_windows, request_analysis
+from calibration.forms.logs import WindowsForm
+from calibration.inputs import load_grid
+from calibration.logs.analysis import Data
+from calibration.models import LogAnalysis, Reading, Run
+from lab.api.forms import check
+from lab.api.serializers import Figure, Related, Strict, reason_for_a_change
+from lab.api.views import Routes, step
+from lab.errors import Refusal
+from lab.models.work import Progress
+from lab.permissions import Can
+from lab.wording import CALIBRATED_CHOICES, say
+from metrology.plateaus import Outcome
+from metrology.rounding import to_places
+from metrology.wording import Sentence
+
+
+class LoggedChannelSerializer(Strict):
+    position = serializers.IntegerField()
+    name = serializers.CharField(allow_blank=True)
+    quantity = serializers.ChoiceField(CALIBRATED_CHOICES)
+    count = serializers.IntegerField(help_text="Of its readings.")
+    job = serializers.IntegerField(allow_null=True)
+    standard = serializers.IntegerField(allow_null=True)
+
+
+class OfferedAnswerSerializer(Strict):
+    answer = serializers.CharField()
+    meaning = serializers.CharField()
+
+
+class QuestionSerializer(Strict):
+    key = serializers.CharField()
+    answers = OfferedAnswerSerializer(many=True)
+
+
+class AnalysedFileSerializer(Strict):
+    id = serializers.IntegerField(source="pk", help_text="Of the logger's file.")
+    name = serializers.CharField()
+    problem = serializers.CharField(allow_null=True, help_text="While there is one, none of its channels is used.")
+    question = QuestionSerializer(allow_null=True)
+    notes = serializers.ListField(child=serializers.CharField())
+    offset_seconds = serializers.IntegerField(help_text="Added to its clock.")
+    is_clock_checked = serializers.BooleanField()
+    channels = LoggedChannelSerializer(many=True)
+
+
+class LackingLogSerializer(Strict):
+    name = serializers.CharField(source="owner")
+    quantity = serializers.ChoiceField(CALIBRATED_CHOICES)
+
+
+class ProposedWindowSerializer(Strict):
+    point = serializers.IntegerField()
+    outcome = serializers.ChoiceField([outcome.value for outcome in Outcome])
+    start_minutes = Figure(allow_null=True, help_text="From the analysis's `starts_at`.")
+    length_minutes = Figure(allow_null=True)
+
+
+class LoggerAnalysisSerializer(Strict):
+    id = serializers.IntegerField()
+    run = serializers.IntegerField()
+    progress = serializers.ChoiceField(Progress.choices)
+    error = serializers.CharField(allow_blank=True)
+    starts_at = serializers.DateTimeField(allow_null=True, help_text="When the standard's log begins.")
+    files = AnalysedFileSerializer(many=True, help_text="Empty until it is done, and once a newer analysis is.")
+    lacking = LackingLogSerializer(many=True, help_text="Instruments and standards that have no usable log.")
+    windows = ProposedWindowSerializer(many=True)
+
+    def to_representation(self, instance: LogAnalysis) -> dict[str, Any]:
+        data = instance.data
+        origin = data["span"][0] if data.get("span") else None
+        return super().to_representation(
+            {
+                "id": instance.pk,
+                "run": instance.run_id,
+                "progress": instance.progress,
+                "error": instance.error,
+                "starts_at": None if origin is None else datetime.fromtimestamp(origin, UTC),
+                "files": [_worded(file) for file in data.get("files", ())],
+                "lacking": data.get("lacking", []),
+                "windows": [_in_minutes(window, origin or 0) for window in data.get("windows", ())],
+            }
+        )
+
+
+def _worded(file: Data) -> Data:
+    question = file["question"]
+    return {
+        **file,
+        "problem": file["problem"] and say(Sentence(**file["problem"])),
+        "notes": [say(Sentence(**note)) for note in file["notes"]],
+        "question": question
+        and {
+            "key": question["key"],
+            "answers": [{"answer": value, "meaning": say(Sentence(**words))} for value, words in question["choices"]],
+        },
+        # An owner is "job:7" or "standard:2".
+        "channels": [{**one, **dict([one["owner"].partition(":")[::2]])} for one in file["channels"]],
+    }
+
+
+def _in_minutes(proposal: Data, origin: float) -> Data:
+    if not proposal["window"]:
+        return proposal
+    start, end = proposal["window"]
+    spans = {"start_minutes": start - origin, "length_minutes": end - start}
+    return {**proposal, **{name: to_places(seconds / 60, 2) for name, seconds in spans.items()}}
+
+
+class AnalysedRunSerializer(Strict):
+    run = Related(queryset=Run.objects.all())
+
+
+class WindowSerializer(Strict):
+    point = serializers.IntegerField()
+    start_minutes = Figure()
+    length_minutes = Figure()
+
+
+class ConfirmationSerializer(Strict):
+    windows = WindowSerializer(
+        many=True, required=False, help_text="Left out, each point takes the window that it has, or else the proposed."
+    )
+    reason = reason_for_a_change("Needed where saved readings are replaced.")
+
+
+class ConfirmedSerializer(Strict):
+    points = serializers.ListField(child=serializers.IntegerField(), help_text="Those whose windows were confirmed.")
+    readings = serializers.IntegerField(help_text="How many of the run's readings now come from files.")
+
+
+class LoggerAnalyses(mixins.RetrieveModelMixin, Routes):
+    writes = Can.CALIBRATE
+    queryset = LogAnalysis.objects.all()
+    serializer_class = LoggerAnalysisSerializer
+
+    @extend_schema(request=AnalysedRunSerializer, responses={202: LoggerAnalysisSerializer})
+    def create(self, request: Request) -> Response:
+        """Analyse a run's files again."""
+        return self.answer_with(request_analysis(self.user, **self.given(AnalysedRunSerializer)), 202)
+
+    @step(Can.CALIBRATE, ConfirmationSerializer, ConfirmedSerializer)
+    def confirm(self, request: Request, pk: str) -> Response:
+        """Enter the readings in each point's window, and confirm the clock offsets that the analysis shows."""
+        analysis, given = self.get_object(), self.given(ConfirmationSerializer)
+        if not analysis.data.get("windows"):
+            raise Refusal(_("This analysis has no windows: it is unfinished or replaced, or the standard has no log."))
+        typed: dict[str, Any] = {}
+        form, names = WindowsForm(typed, analysis=analysis, grid=load_grid(analysis.run_id)), {}
+        if "windows" not in given:
+            typed |= form.initial
+        for position, window in enumerate(given.get("windows", ())):
+            for name in ("start", "length"):
+                if (field := f"{name}-{window['point']}") not in form.fields or field in typed:
+                    message = _("This point is given twice, or is not in the analysis.")
+                    raise serializers.ValidationError({f"windows[{position}].point": message})
+                typed[field], names[field] = window[f"{name}_minutes"], f"windows[{position}].{name}_minutes"
+        check(form, names)
+        windows = form.windows()
+        confirm_windows(self.user, analysis, windows, given.get("reason", ""))
+        from_files = Reading.objects.filter(point__run=analysis.run_id, log__isnull=False).count()
+        return self.answer(ConfirmedSerializer, {"points": list(windows), "readings": from_files})

@@ -1,0 +1,93 @@
+from typing import Any
+
+from django_filters import rest_framework as filters
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from calibration.actions.points import repeat_point, widen_budget
+from calibration.grid import Grid
+from calibration.models import Channel, Point
+from lab.api.lists import FlagFilter, IdFilter
+from lab.api.serializers import Figure, ReasonSerializer, RecordSerializer, Strict
+from lab.api.views import Listed, step
+from lab.permissions import Can
+from lab.wording import CALIBRATED_CHOICES, QUANTITY_CHOICES
+
+
+class PointSerializer(RecordSerializer):
+    set_point = Figure(source="nominal")
+    is_repeat = serializers.BooleanField(source="repeat")
+    is_widened = serializers.BooleanField(source="widened")
+
+    class Meta:
+        model = Point
+        fields = [
+            "id",
+            "run",
+            "quantity",
+            "position",
+            "set_point",
+            "is_repeat",
+            "after_adjustment",
+            "is_widened",
+            "is_removed",
+            "rejected_for",
+        ]
+
+
+class ColumnSerializer(Strict):
+    channel = serializers.ChoiceField(Channel.choices)
+    job = serializers.IntegerField(source="job.pk", allow_null=True, help_text="Null where all the jobs share it.")
+    standard = serializers.IntegerField(source="standard.pk", allow_null=True)
+    name = serializers.CharField(help_text="The instrument's serial number, or the standard's code.")
+    quantity = serializers.ChoiceField(QUANTITY_CHOICES)
+    unit = serializers.CharField(source="quantity.unit")
+    is_locked = serializers.BooleanField()
+
+
+class GridPointSerializer(Strict):
+    point = PointSerializer()
+    columns = ColumnSerializer(many=True)
+
+
+class GridSerializer(Strict):
+    run = serializers.IntegerField(source="run.pk")
+    rows = serializers.IntegerField(source="run.rows")
+    points = serializers.SerializerMethodField()
+
+    @extend_schema_field(GridPointSerializer(many=True))
+    def get_points(self, grid: Grid) -> Any:
+        laid_out = [{"point": point, "columns": grid.columns(point)} for point in grid.points]
+        return GridPointSerializer(laid_out, many=True).data
+
+
+class WideningSerializer(Strict):
+    is_widened = serializers.BooleanField()
+
+
+class PointFilters(filters.FilterSet):
+    run = IdFilter()
+    quantity = filters.ChoiceFilter(choices=CALIBRATED_CHOICES)
+    is_removed = FlagFilter()
+
+
+class Points(Listed):
+    queryset = Point.objects.all()
+    serializer_class = PointSerializer
+    filterset_class = PointFilters
+
+    @step(Can.CALIBRATE, ReasonSerializer, PointSerializer, 201)
+    def measure_anew(self, request: Request, pk: str) -> Response:
+        """Reject its readings, and put an empty point in its place.
+
+        The answer is the new point. The rejected readings stay on record.
+        """
+        return self.answer_with(repeat_point(self.user, self.get_object(), **self.given(ReasonSerializer)), 201)
+
+    @step(Can.CALIBRATE, WideningSerializer, PointSerializer)
+    def widen(self, request: Request, pk: str) -> Response:
+        """Widen its budget, where its standards fail the procedure's acceptance criteria."""
+        point = self.get_object()
+        return self.answer_with(widen_budget(self.user, point, self.given(WideningSerializer)["is_widened"]))

@@ -1,0 +1,56 @@
+from django_filters import rest_framework as filters
+from rest_framework import serializers
+
+from instruments.forms.instruments import InstrumentForm
+from instruments.models import Instrument, InstrumentChannel
+from lab.api.lists import IdFilter, Searched
+from lab.api.serializers import RecordSerializer
+from lab.api.views import Kept
+from lab.permissions import Can
+from lab.wording import CALIBRATED_CHOICES
+
+
+class InstrumentChannelSerializer(RecordSerializer):
+    quantity = serializers.ChoiceField(CALIBRATED_CHOICES)
+
+    class Meta:
+        model = InstrumentChannel
+        fields = ["quantity", "low", "high", "resolution", "tolerance", "required_accuracy", "influence"]
+
+
+class InstrumentSerializer(RecordSerializer):
+    channels = InstrumentChannelSerializer(many=True, allow_empty=False)
+
+    fixed = ("customer",)
+    staff_only = ("sensor", "self_heating", "channels")
+
+    class Meta:
+        model = Instrument
+        fields = [
+            "id",
+            "customer",
+            "description",
+            "maker",
+            "model",
+            "serial",
+            "laboratory_number",
+            "tag",
+            "origin",
+            "sensor",
+            "self_heating",
+            "channels",
+        ]
+
+
+class InstrumentFilters(Searched):
+    customer = IdFilter()
+    serial = filters.CharFilter(lookup_expr="iexact")
+    tag = filters.CharFilter(lookup_expr="iexact")
+
+
+class Instruments(Kept):
+    reads, writes = Can.SIGN_IN, Can.KEEP_CUSTOMERS
+    queryset = Instrument.objects.prefetch_related("channels")
+    serializer_class = InstrumentSerializer
+    filterset_class = InstrumentFilters
+    form_class = InstrumentForm

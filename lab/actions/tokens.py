@@ -1,0 +1,44 @@
+import secrets
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from lab.actions.records import locked
+from lab.audit import Actor, snapshot
+from lab.errors import Refusal
+from lab.models import ApiToken, User
+from lab.permissions import Can
+
+# Lets a person or a scanner tell what a stray secret is.
+PREFIX = "rocio_"
+
+
+@transaction.atomic
+def make_token(user: User, token: ApiToken) -> str:
+    """Returns the secret, which is kept nowhere."""
+    actor = Actor.permitted(user, Can.SIGN_IN)
+    secret = PREFIX + secrets.token_urlsafe(32)
+    token.user, token.sha256 = user, ApiToken.hash_of(secret)
+    token.full_clean()
+    if token.has_expired:
+        raise ValidationError({"valid_until": _("This date is in the past.")})
+    # Also what stops a reload of the page from making a second one.
+    if user.api_tokens.filter(name=token.name, revoked_at=None).exists():
+        raise ValidationError({"name": _("You already have a token of this name. Revoke it, or choose another name.")})
+    token.save()
+    actor.record(gettext_noop("API token made"), token, after=snapshot(token, "name", "is_read_only", "valid_until"))
+    return secret
+
+
+@transaction.atomic
+def revoke_token(user: User, token: ApiToken) -> None:
+    actor = Actor.permitted(user, Can.SIGN_IN if token.user_id == user.pk else Can.ADMINISTER)
+    token = locked(token)
+    if token.revoked_at:
+        raise Refusal(_("This token is already revoked."))
+    token.revoked_at = timezone.now()
+    token.save(update_fields=["revoked_at"])
+    actor.record(gettext_noop("API token revoked"), token)

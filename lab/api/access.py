@@ -1,0 +1,48 @@
+"""Who is calling, and whether they may."""
+
+from datetime import timedelta
+from typing import Any
+
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from rest_framework.authentication import BaseAuthentication
+from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.permissions import BasePermission
+from rest_framework.request import Request
+
+from lab.errors import NotPermitted
+from lab.models import ApiToken, User
+from lab.permissions import require
+
+# Noting every use would make each read wait for the database's write lock.
+_NOTED_EVERY = timedelta(minutes=1)
+
+
+class TokenAuthentication(BaseAuthentication):
+    def authenticate(self, request: Request) -> tuple[User, ApiToken] | None:
+        scheme, _space, secret = request.headers.get("Authorization", "").partition(" ")
+        if scheme.lower() != "bearer":
+            return None
+        token = ApiToken.objects.select_related("user").filter(sha256=ApiToken.hash_of(secret.strip())).first()
+        if token is None or token.revoked_at or token.has_expired or not token.user.is_active:
+            raise AuthenticationFailed(_("This token is unknown, revoked or expired, or its owner may not sign in."))
+        now = timezone.now()
+        if token.used_at is None or now - token.used_at > _NOTED_EVERY:
+            ApiToken.objects.filter(pk=token.pk).update(used_at=now)
+        return token.user, token
+
+    def authenticate_header(self, request: Request) -> str:
+        return "Bearer"
+
+
+class RolePermission(BasePermission):
+    def has_permission(self, request: Request, view: Any) -> bool:
+        if not isinstance(token := request.auth, ApiToken):
+            return False
+        if request.method not in view.allowed_methods:
+            return True  # it is about to be told so
+        is_change = view.is_change(request.method)
+        require(token.user, view.writes if is_change else view.reads)
+        if is_change and token.is_read_only:
+            raise NotPermitted(_("This token may only read."))
+        return True
