@@ -3,7 +3,6 @@ const reference = document.getElementById("reference");
 SwaggerUIBundle({
   domNode: reference,
   url: reference.dataset.schema,
-  deepLinking: true,
   defaultModelsExpandDepth: 0,
   validatorUrl: null, // it would send the schema's address to another site
 });

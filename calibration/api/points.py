@@ -47,20 +47,23 @@ class ColumnSerializer(Strict):
     is_locked = serializers.BooleanField()
 
 
-class GridPointSerializer(Strict):
-    point = PointSerializer()
-    columns = ColumnSerializer(many=True)
+class GridPointSerializer(PointSerializer):
+    columns = serializers.SerializerMethodField()
+
+    class Meta(PointSerializer.Meta):
+        fields = [*PointSerializer.Meta.fields, "columns"]
+
+    @extend_schema_field(ColumnSerializer(many=True))
+    def get_columns(self, point: Point) -> Any:
+        grid = self.root.instance
+        assert isinstance(grid, Grid)
+        return ColumnSerializer(grid.columns(point), many=True).data
 
 
 class GridSerializer(Strict):
     run = serializers.IntegerField(source="run.pk")
     rows = serializers.IntegerField(source="run.rows")
-    points = serializers.SerializerMethodField()
-
-    @extend_schema_field(GridPointSerializer(many=True))
-    def get_points(self, grid: Grid) -> Any:
-        laid_out = [{"point": point, "columns": grid.columns(point)} for point in grid.points]
-        return GridPointSerializer(laid_out, many=True).data
+    points = GridPointSerializer(many=True)
 
 
 class WideningSerializer(Strict):

@@ -69,6 +69,9 @@ class Schema(AutoSchema):
         """An answer has every field, except those that a customer does not get."""
         schema = super()._map_basic_serializer(serializer, direction)
         schema.pop("description", None)  # docstrings here are for those who read the code
+        for field in schema.get("properties", {}).values():
+            if "oneOf" in field:  # an e-mail or nothing: empty text is both, to a validator that skips formats
+                field["anyOf"] = field.pop("oneOf")
         if direction == "response":
             hidden = getattr(serializer, "staff_only", ())
             schema["required"] = [name for name in schema["properties"] if name not in hidden]

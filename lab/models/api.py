@@ -8,6 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from lab.models.base import Record, RecordQuerySet
+from lab.models.laboratory import Laboratory
 from lab.models.people import User
 from lab.permissions import Can
 from lab.standing import Standing
@@ -55,7 +56,7 @@ class ApiToken(Record):
 
     @property
     def has_expired(self) -> bool:
-        return self.valid_until is not None and self.valid_until < timezone.localdate()
+        return self.valid_until is not None and self.valid_until < Laboratory.get().today()
 
     @property
     def standing(self) -> Standing:
