@@ -13,6 +13,7 @@ from lab.api.views import Routes
 from metrology import loading
 from metrology.evaluation import evaluate
 from metrology.monte_carlo import FEWEST_TRIALS, USUAL_TRIALS
+from metrology.worksheet import Worksheet
 
 # Over all of a worksheet's points, since the caller waits for them.
 MOST_TRIALS = 10 * USUAL_TRIALS
@@ -42,7 +43,7 @@ class Evaluation(Routes):
         trials = options.validated_data.get("monte_carlo")
         try:
             sheet = loading.from_data(request.data)
-            if trials and trials * len(sheet.points) > MOST_TRIALS:
+            if trials and isinstance(sheet, Worksheet) and trials * len(sheet.points) > MOST_TRIALS:
                 message = _("The trials of all the points together may be at most %(count)s.")
                 raise serializers.ValidationError({"monte_carlo": message % {"count": MOST_TRIALS}})
             return Response(evaluate(sheet, trials))

@@ -63,7 +63,9 @@ class TakenReadingSerializer(Strict):
 
 
 class TakenReadingsSerializer(Strict):
-    readings = serializers.ListSerializer(child=TakenReadingSerializer(), allow_empty=False, max_length=MOST_AT_ONCE)
+    readings = serializers.ListSerializer[Any](
+        child=TakenReadingSerializer(), allow_empty=False, max_length=MOST_AT_ONCE
+    )
     reason = reason_for_a_change("Needed to replace a reading.")
 
 

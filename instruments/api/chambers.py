@@ -1,3 +1,5 @@
+from typing import Any
+
 from django_filters import rest_framework as filters
 from rest_framework import serializers
 
@@ -42,7 +44,9 @@ class CharacterizedPointSerializer(Strict):
 
 class CharacterizationSerializer(DocumentSerializer):
     quantity = serializers.ChoiceField(CALIBRATED_CHOICES)
-    points = serializers.ListSerializer(child=CharacterizedPointSerializer(), allow_empty=False, max_length=MOST_ROWS)
+    points = serializers.ListSerializer[Any](
+        child=CharacterizedPointSerializer(), allow_empty=False, max_length=MOST_ROWS
+    )
 
     fixed = ("chamber", "quantity")
 

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django_filters import rest_framework as filters
 from rest_framework import serializers
 
@@ -75,7 +77,7 @@ class CertifiedPointSerializer(Strict):
 
 
 class CertifiedTableSerializer(RecordSerializer):
-    points = serializers.ListSerializer(child=CertifiedPointSerializer(), allow_empty=False, max_length=MOST_ROWS)
+    points = serializers.ListSerializer[Any](child=CertifiedPointSerializer(), allow_empty=False, max_length=MOST_ROWS)
 
     class Meta:
         model = CertificateTable

@@ -98,4 +98,4 @@ def _refusal(faults: Sequence[tuple[str, str]]) -> exceptions.ValidationError:
     detail: dict[str, list[str]] = {}
     for path, message in faults:
         detail.setdefault(path, []).append(message)
-    return exceptions.ValidationError(detail)  # type: ignore[arg-type]
+    return exceptions.ValidationError(detail)

@@ -29,10 +29,12 @@ _KEY = OpenApiParameter(
     OpenApiParameter.HEADER,
     description="A new UUID for each change. A retry with the same key gets the first answer, and does nothing.",
 )
+# A maximum this large is only the column's, which differs between the databases.
+_COLUMN_LIMIT = 2**15 - 1
 _SUMMARIES = {"list": "List", "retrieve": "Read", "create": "Add", "partial_update": "Change the fields given"}
 
 
-class TokenScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call,unused-ignore]
+class TokenScheme(OpenApiAuthenticationExtension):
     target_class = "lab.api.access.TokenAuthentication"
     name = "token"
 
@@ -46,7 +48,7 @@ class Schema(AutoSchema):
     def get_summary(self) -> str:
         return self._docstring().partition("\n")[0].rstrip(".") or _SUMMARIES[self.view.action]
 
-    def get_description(self) -> str:
+    def get_description(self) -> str:  # type: ignore[override]
         permission = self.view.writes if self.view.is_change(self.method) else self.view.reads
         roles = ", ".join(f"`{role.value}`" for role in ROLES[permission])
         rest = " ".join(self._docstring().partition("\n")[2].split())
@@ -70,6 +72,8 @@ class Schema(AutoSchema):
         schema = super()._map_basic_serializer(serializer, direction)
         schema.pop("description", None)  # docstrings here are for those who read the code
         for field in schema.get("properties", {}).values():
+            if field.get("maximum", 0) >= _COLUMN_LIMIT:
+                del field["maximum"]
             if "oneOf" in field:  # an e-mail or nothing: empty text is both, to a validator that skips formats
                 field["anyOf"] = field.pop("oneOf")
         if direction == "response":

@@ -64,12 +64,12 @@ class Strict(serializers.Serializer[Any]):
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping):
-            errors = {name: [_("There is no such field.")] for name in data if name not in self.fields}
+            errors: dict[str, Any] = {name: [_("There is no such field.")] for name in data if name not in self.fields}
             if self.parent is not None:  # a part is given whole, even in a PATCH
                 lacking = [name for name, field in self.fields.items() if field.required and name not in data]
                 errors |= {name: [self.error_messages["required"]] for name in lacking}
             if errors:
-                raise serializers.ValidationError(errors)  # type: ignore[arg-type]
+                raise serializers.ValidationError(errors)
         return super().to_internal_value(data)
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
