@@ -8,12 +8,16 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from calibration.models import Result
+from lab.wording import cited
 from metrology import conformity
 from metrology.procedures import PROCEDURES
 from metrology.terms import OWNERS
 from metrology.wording import Sentence
+from metrology.worksheet.generator import CHANNELS
 
 Data = dict[str, Any]
+# A generator's channels are the only inputs in a unit other than the result's.
+_UNITS = {name.value: f" ({name.quantity.unit})" for name in CHANNELS if name.quantity}
 
 
 def laid_out(result: Result) -> Data:
@@ -80,7 +84,7 @@ def _group(owner: str, terms: list[Data], sources: Data) -> Data:
     """Its terms share one sensitivity, so they combine into one uncertainty of that input."""
     return {
         "owner": owner,
-        "label": _(OWNERS[owner]),
+        "label": _(OWNERS[owner]) + _UNITS.get(owner, ""),
         "uncertainty": math.hypot(*(term["standard_uncertainty"] for term in terms)),
         "sensitivity": terms[0]["sensitivity"],
         "share": sum(term["share"] for term in terms),
@@ -119,7 +123,7 @@ def budget_rows(result: Result) -> Iterator[list[Any]]:
                     *figures,
                     _(term["distribution"]),
                     term["share"],
-                    term["clause"],
+                    cited(term["clause"]),
                 ]
         yield [
             point["nominal"],

@@ -1,5 +1,8 @@
 """Forms for the laboratory, its customers and their contacts."""
 
+from functools import partial
+
+from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from lab.actions.customers import save_contact, save_customer
@@ -17,6 +20,7 @@ class LaboratoryForm(RecordForm):
         Section(_("On every certificate"), ["name", "contact", "address", "country", "logo"]),
         Section(_("Accreditation"), ["accreditation_body", "accreditation_number"]),
         Section(_("Way of working"), ["time_zone", "language", "decimal_mark", "email", "one_person"]),
+        Section(_("Signing in"), ["requires_second_factor"]),
         Section(_("Signed files"), ["timestamp_url", "embeds_worksheets"]),
         Section(_("Limits of the room"), ROOM, _("They apply where a procedure sets none of its own.")),
     ]
@@ -36,10 +40,12 @@ class LaboratoryForm(RecordForm):
             "decimal_mark",
             "email",
             "one_person",
+            "requires_second_factor",
             "timestamp_url",
             "embeds_worksheets",
             *ROOM,
         ]
+        field_classes = {"timestamp_url": partial(forms.URLField, assume_scheme="http")}
 
     def commit(self, user: User) -> Laboratory:
         return save_laboratory(user, self.instance)

@@ -14,6 +14,7 @@ from django.utils.translation import gettext
 from lab import audit, wording
 from lab.models.base import Record
 from lab.numbers import marked
+from lab.security.sessions import password_is_fresh
 from metrology import rounding
 from metrology.quantities import Quantity
 
@@ -86,7 +87,7 @@ def recorded(value: Any) -> str:
     if isinstance(value, list):
         return "; ".join(recorded(entry) for entry in value) or "—"
     if isinstance(value, dict):
-        return ", ".join(f"{name.replace('_', ' ')} {recorded(entry)}" for name, entry in value.items())
+        return ", ".join(f"{wording.say_key(name)} {recorded(entry)}" for name, entry in value.items())
     return "—" if value is None or value == "" else str(value)
 
 
@@ -103,6 +104,11 @@ def button(context: RequestContext, url: str, label: str, style: str = "") -> di
     return {"url": url, "label": label, "style": style, "csrf_token": context.get("csrf_token")}
 
 
+@register.inclusion_tag("lab/signing_password.html", takes_context=True)
+def signing_password(context: RequestContext) -> dict[str, bool]:
+    return {"is_asked": not password_is_fresh(context.request)}
+
+
 @register.simple_tag(takes_context=True)
 def nav_link(context: RequestContext, route: str, label: str, *also: str) -> str:
     url = reverse(route)
@@ -111,6 +117,8 @@ def nav_link(context: RequestContext, route: str, label: str, *also: str) -> str
     return format_html('<a href="{}" aria-current="{}">{}</a>', url, "page" if here else "false", label)
 
 
+register.filter("cited", wording.cited)
+register.filter("say_reason", wording.say_reason)
 register.filter("say", wording.say)
 register.filter("say_finding", wording.say_finding)
 

@@ -8,7 +8,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("lab", "0001_initial"),
+        ("lab", "0002_second_factor"),
     ]
 
     operations = [
