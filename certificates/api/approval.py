@@ -43,7 +43,7 @@ class Approval(Routes):
     def _check_password(self) -> None:
         password = self.given(ApprovalSerializer)["password"]
         if authenticate(self.request._request, username=self.user.username, password=password) != self.user:
-            raise serializers.ValidationError({"password": _("This is not your password.")})
+            raise serializers.ValidationError({"password": _("This is not your current password.")})
 
     @step(Can.APPROVE, ApprovalSerializer, CertificateSerializer, 201)
     def approve(self, request: Request, pk: str) -> Response:

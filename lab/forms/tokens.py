@@ -1,13 +1,13 @@
 from typing import Any
 
 from django import forms
-from django.contrib.auth import authenticate
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from lab.forms.base import StyledModelForm
 from lab.models import ApiToken
+from lab.security.sessions import is_own_password
 
 
 class TokenForm(StyledModelForm):
@@ -27,6 +27,5 @@ class TokenForm(StyledModelForm):
         self.request = request
 
     def clean_password(self) -> None:
-        user = self.request.user
-        if authenticate(self.request, username=user.get_username(), password=self.cleaned_data["password"]) != user:
-            raise ValidationError(_("This is not your password."))
+        if not is_own_password(self.request, self.cleaned_data["password"]):
+            raise ValidationError(_("This is not your current password."))

@@ -7,10 +7,11 @@ from typing import Any
 
 from django.conf import settings
 from django.core.cache import cache
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 
+from lab.api import errors
 from lab.middleware import Handler
 from lab.models import User
 
@@ -60,7 +61,9 @@ def account_tried(request: HttpRequest, credentials: dict[str, Any] | None) -> s
 
 def locked_out(request: HttpRequest, *_details: Any) -> HttpResponse:
     cause = _("There were too many wrong passwords for this account. Try again in %(minutes)s minutes.")
-    return _refuse(request, cause % {"minutes": settings.LOCKOUT_MINUTES}, 429)
+    response = _refuse(request, cause % {"minutes": settings.LOCKOUT_MINUTES}, 429)
+    response["Retry-After"] = settings.LOCKOUT_MINUTES * 60
+    return response
 
 
 def _visitor(request: HttpRequest) -> str:
@@ -70,4 +73,6 @@ def _visitor(request: HttpRequest) -> str:
 
 
 def _refuse(request: HttpRequest, cause: str, status: int) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return JsonResponse(errors.body(status, cause), status=status)
     return render(request, "layout/error.html", {"title": _("This cannot be done"), "cause": cause}, status=status)

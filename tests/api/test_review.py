@@ -4,8 +4,7 @@ import hashlib
 import json
 
 import pytest
-from django.contrib.auth.signals import user_login_failed
-from django.db import connection
+from axes.models import AccessAttempt
 
 from certificates.models import Certificate
 from lab.models import KeptAnswer
@@ -63,21 +62,22 @@ def test_each_refusal_says_why(lab, api, signatory):
     assert not Certificate.objects.exists()
 
 
-def test_approving_takes_the_password_and_a_wrong_one_is_a_failed_sign_in(lab, api, signatory):
-    job, failures = lab.measured(), []
-    url, approval = f"jobs/{job.pk}/approve/", submit(api, job)
-    outside = len(connection.atomic_blocks)
-
-    def note(credentials, request, **_):
-        failures.append((credentials["username"], type(request).__name__, len(connection.atomic_blocks)))
-
-    user_login_failed.connect(note)
-    assert signatory.faults("post", url, {"calculation": approval["calculation"]}) == {"password"}
-    assert signatory.faults("post", url, {**approval, "password": "not it"}, key="a") == {"password"}
-    user_login_failed.disconnect(note)
-    assert failures == [("signatory", "WSGIRequest", outside)]
+def test_wrong_passwords_lock_the_signatory_out_as_at_the_door(lab, signatory, settings, client):
+    job = lab.submitted()
+    url, approval = f"jobs/{job.pk}/approve/", {"calculation": job.calculation.pk, "password": "not it"}
+    for _ in range(settings.AXES_FAILURE_LIMIT - 1):  # the key's transaction must not undo the count
+        assert signatory.faults("post", url, approval, key="a") == {"password"}
+    signatory.error(429, "post", url, approval, key="a")
+    assert "wrong passwords" in signatory.error(429, "post", url, {**approval, "password": PASSWORD})["detail"]
+    assert client.post("/sign-in/", {"username": "signatory", "password": PASSWORD}).status_code == 429
     assert not Certificate.objects.exists()
+    assert "not it" not in str(list(AccessAttempt.objects.values()))
 
+
+def test_approving_takes_the_password_and_happens_once(lab, api, signatory):
+    job = lab.measured()
+    url, approval = f"jobs/{job.pk}/approve/", submit(api, job)
+    assert signatory.faults("post", url, {"calculation": approval["calculation"]}) == {"password"}
     numbered = signatory.post(url, approval, key="a")
     assert (numbered["status"], numbered["pdf"]) == ("unsigned", None)
     assert signatory.post(url, approval, key="a") == numbered

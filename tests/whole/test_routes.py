@@ -16,7 +16,7 @@ from instruments.actions.studies import save_study
 from instruments.actions.upkeep import record_check
 from instruments.models import IntermediateCheck, Status, Study, StudyLevel
 from lab.actions.customers import save_contact
-from lab.models import Contact, Laboratory, Message, StoredFile
+from lab.models import ApiToken, Contact, Laboratory, Message, StoredFile
 from tests.support.benches import generator_run
 from tests.support.forms import picture
 from tests.support.laboratory import change, days_ago, do_waiting_work
@@ -42,6 +42,8 @@ ROUTES = {
     **dict.fromkeys(["laboratory-edit", "people", "person-add", "series", "signing-keys"], ({A},)),
     **dict.fromkeys(["person", "person-edit", "person-link", "second-factor-remove"], ({A}, "person")),
     **dict.fromkeys(["customer-add", "order-start"], (DESK,)),
+    "tokens": (EVERYONE,),
+    "token-revoke": (EVERYONE, "token"),
     "customer": (STAFF, "customer"),
     **dict.fromkeys(["customer-edit", "contact-add", "instrument-add", "order-add"], (DESK, "customer")),
     **dict.fromkeys(["contact-edit", "contact-give-access", "contact-end-access"], (DESK, "contact")),
@@ -187,6 +189,7 @@ def urls(lab, as_):
     change(Laboratory.get(), logo=StoredFile.keep(picture("RGB", "PNG"), "logo.png", "image/png"))
     records = {
         "person": lab.technician,
+        "token": ApiToken.objects.create(user=lab.technician, name=MARKUP),
         "customer": lab.customer,
         "contact": save_contact(
             lab.technician, Contact(customer=lab.customer, name=MARKUP, email="a@customer.example")
@@ -230,6 +233,7 @@ def test_each_role_reaches_its_routes_and_no_others(lab, urls, as_):
     wrong = {}
     for role in EVERYONE:
         client = as_(lab.person(C, C, customer=lab.customer) if role == C else getattr(lab, role))
+        ApiToken.objects.update(user=client.session["_auth_user_id"])  # each person revokes their own
         for name, (allowed, *_) in ROUTES.items():
             response = visit(client, urls[name])
             if response.status_code not in ((200, 302) if role in allowed else (403,)):
