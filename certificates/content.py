@@ -58,6 +58,7 @@ def content_of(review: Review, signatory: User | None, issued_on: date) -> dict[
         "claims_accreditation": bool(laboratory.accreditation_body)
         and any(row["in_scope"] is not False for row in rows),
         "has_unaccredited": bool(laboratory.accreditation_body) and any(row["in_scope"] is False for row in rows),
+        "is_raised_to_cmc": any(point["raised_to_cmc"] for result in results for point in result.data["points"]),
         "deviations": [
             {"finding": one.finding.as_data(), "reason": one.deviation.reason if one.deviation else ""}
             for one in review.findings

@@ -32,6 +32,10 @@ def used_methods(content: Data) -> Element:
         "name": procedure["full_name"],
         "edition": procedure["edition"],
     }
+    floor = _(
+        "Where that gave less than the laboratory's calibration and measurement capability (CMC), the CMC is stated "
+        "instead."
+    )
     return dcc(
         "usedMethods",
         dcc(
@@ -49,6 +53,7 @@ def used_methods(content: Data) -> Element:
                     "probability of about 0.95. It was evaluated according to JCGM 100:2008 (GUM), and does not "
                     "include the item's long-term drift."
                 ),
+                *([floor] if content.get("is_raised_to_cmc") else []),
             ),
             dcc("norm", "JCGM 100:2008"),
             refType="basic_uncertainty",

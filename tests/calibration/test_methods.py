@@ -16,6 +16,7 @@ from calibration.inputs import Inputs
 from calibration.models import AddedTerm, Reading, ScopeRange, Simulation
 from calibration.review import Review
 from certificates.demo import annex
+from certificates.pdf.render import certificate_html
 from lab.errors import Refusal
 from tests.support import hardy
 from tests.support.benches import cycle, generator_run, record_findings, result_of_job, two_standard_run
@@ -167,6 +168,7 @@ def test_the_scope_and_added_terms_apply_to_their_own_procedure(lab, as_):
     page = as_(lab.signatory).get(job.get_absolute_url()).text
     assert "At 40 %rh, U was raised from 0.8" in page
     assert "90 %rh is outside the laboratory" in page
+    assert "the CMC is stated instead" in certificate_html(lab.approved(job).content, is_draft=True, key=None)
 
 
 @pytest.mark.parametrize(("rule", "outcome"), [("th-007", "fail"), ("simple", "pass"), ("ilac-g8", "conditional_pass")])
