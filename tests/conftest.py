@@ -43,7 +43,8 @@ def as_(client):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Lets `-m django_db` select every test that uses the database."""
+    """Lets `-m django_db` select every test that uses the database. The slow ones go first, so that workers end together."""
+    items.sort(key=lambda item: item.path.parent.name != "whole")
     for item in items:
         if {"db", "transactional_db"} & set(item.fixturenames) and not item.get_closest_marker("django_db"):
             item.add_marker(pytest.mark.django_db(transaction="transactional_db" in item.fixturenames))

@@ -1,3 +1,4 @@
+import fcntl
 import shutil
 
 import pytest
@@ -19,10 +20,17 @@ def product(tmp_path):
 
 
 @pytest.fixture(scope="session")
-def demo_home(tmp_path_factory):
-    builder = Product(tmp_path_factory.mktemp("demo"))
-    done = builder.rocio("demo")
-    assert (done.returncode, done.stderr) == (0, "")
+def demo_home(tmp_path_factory, worker_id):
+    """Built once, by whichever of pytest's workers asks first."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base if worker_id == "master" else base.parent
+    builder = Product(shared / "demo")
+    with (shared / "demo.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (shared / "demo.built").exists():
+            done = builder.rocio("demo")
+            assert (done.returncode, done.stderr) == (0, "")
+            (shared / "demo.built").touch()
     return builder.home
 
 
