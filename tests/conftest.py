@@ -6,6 +6,7 @@ from django.db.backends.base.operations import BaseDatabaseOperations
 
 from certificates.pdf import keys
 from lab import guards
+from tests.support.copies import copy_of
 from tests.support.laboratory import Lab
 
 # Making an RSA key takes up to a second, so the tests' laboratories share one.
@@ -29,7 +30,7 @@ def forget_rates():
 
 @pytest.fixture
 def lab(db):
-    return Lab()
+    return copy_of(Lab)
 
 
 @pytest.fixture
@@ -41,10 +42,12 @@ def as_(client):
     return signed_in
 
 
-@pytest.hookimpl(tryfirst=True)
+@pytest.hookimpl(wrapper=True, tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Lets `-m django_db` select every test that uses the database. The slow ones go first, so that workers end together."""
-    items.sort(key=lambda item: item.path.parent.name != "whole")
+    """Lets `-m django_db` select every test that uses the database."""
     for item in items:
         if {"db", "transactional_db"} & set(item.fixturenames) and not item.get_closest_marker("django_db"):
             item.add_marker(pytest.mark.django_db(transaction="transactional_db" in item.fixturenames))
+    yield
+    # The slow ones go first, so that the workers end together.
+    items.sort(key=lambda item: item.path.parent.name != "whole" or not item.get_closest_marker("processes"))

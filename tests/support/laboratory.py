@@ -2,7 +2,6 @@
 
 from datetime import timedelta
 from decimal import Decimal
-from itertools import count
 
 from calibration.actions import jobs
 from calibration.actions.orders import save_job, save_order
@@ -65,7 +64,7 @@ def change(record, **values):
 
 class Lab:
     def __init__(self):
-        self.serials = count(1)
+        self.serials = iter(range(1, 1000))
         self.administrator = create_first_account(
             User(username="administrator", name="The administrator", roles=["administrator"]), PASSWORD
         )
