@@ -206,7 +206,7 @@ def test_a_notice_goes_to_the_customer_in_the_managers_words(lab, standard, sett
     certificate = approved_with(lab, standard)
     lab.add_certificate(standard, "NEW", 0, humidity=flat("1.2"))
     [impact] = impacts()
-    settings.EMAIL_URL = "memorymail://"
+    settings.EMAIL_URL, settings.MAIL_FROM = "memorymail://", "laboratory@lab.example"
     save_contact(lab.technician, Contact(customer=lab.customer, name="Quality", email="quality@customer.example"))
     decide(lab.manager, impact, "notify", "Your corrections are 0.6 %rh low.")
     do_waiting_work()

@@ -92,8 +92,8 @@ def test_a_start_finishes_what_a_killed_server_left_running(demo):
     sql(
         demo,
         "INSERT INTO calibration_calculation (progress, progress_at, attempts, error, inputs, requested_at, job_id, "
-        "requested_by_id) "
-        "SELECT 'running', datetime('now'), 1, '', inputs, requested_at, job_id, requested_by_id FROM "
+        "requested_by_id, chain, sensors) "
+        "SELECT 'running', datetime('now'), 1, '', inputs, requested_at, job_id, requested_by_id, chain, sensors FROM "
         f"calibration_calculation WHERE id = ({newest})",
     )
     demo.serve()
