@@ -20,7 +20,7 @@ install_packages() {
         .venv/bin/python -m pip install --quiet --disable-pip-version-check "$@"
 }
 
-# Usage: make_environment runtime|dev. Does nothing while the pins and the folder are unchanged.
+# Usage: make_environment runtime|dev|bench. Does nothing while the pins and the folder are unchanged.
 make_environment() {
     local pins="scripts/requirements/$1.txt" stamp=".venv/$1.stamp" wanted python
     wanted=$({ pwd -P; cat "$pins" pyproject.toml; } | cksum)

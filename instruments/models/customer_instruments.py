@@ -54,6 +54,7 @@ class Instrument(SearchableRecord):
     class Meta:
         verbose_name = _("instrument")
         ordering = ["search_text", "pk"]
+        indexes = [models.Index(fields=["search_text", "id"], name="instruments_as_listed")]
         constraints = [
             models.UniqueConstraint(
                 fields=["laboratory_number"],

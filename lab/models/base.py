@@ -14,6 +14,9 @@ if TYPE_CHECKING:
 
 R = TypeVar("R", bound="Record")
 
+# A word is common once this many records have it.
+COMMON_WORD = 1000
+
 
 def folded(words: str) -> str:
     """Without case or accents, so that "peru" finds "Perú" on SQLite and PostgreSQL alike."""
@@ -39,9 +42,25 @@ class RecordQuerySet(models.QuerySet[R]):
         if query.strip() and not words:
             return self.none()
         for word in words:
-            paths = ("search_text", *(f"{related}__search_text" for related in self.model.also_found_by))
-            found = found.filter(models.Q.create([(f"{path}__contains", word) for path in paths], models.Q.OR))
+            found = found.filter(models.Q.create(self._places_of(word), models.Q.OR))
+        # No index serves an OR across tables, so a rare word narrows the search first. Common words need no such
+        # help, since they fill a page from the first rows.
+        for word in words if self.model.also_found_by else ():
+            if (keys := self._keys_if_rare(word)) is not None:
+                return found.filter(pk__in=keys)
         return found
+
+    def _places_of(self, word: str) -> list[tuple[str, str]]:
+        paths = ("search_text", *(f"{related}__search_text" for related in self.model.also_found_by))
+        return [(f"{path}__contains", word) for path in paths]
+
+    def _keys_if_rare(self, word: str) -> set[int] | None:
+        keys: set[int] = set()
+        for place in self._places_of(word):
+            keys.update(self.model._base_manager.filter(place).order_by().values_list("pk", flat=True)[:COMMON_WORD])
+            if len(keys) >= COMMON_WORD:
+                return None
+        return keys
 
 
 class Record(models.Model):

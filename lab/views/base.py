@@ -24,6 +24,7 @@ from lab.errors import NotPermitted, Refusal
 from lab.forms.base import ReasonForm, RecordForm, Styled
 from lab.models import Customer, Laboratory, StoredFile, User
 from lab.models.base import Record, RecordQuerySet
+from lab.paging import paginate
 from lab.permissions import Can, require
 from lab.tabular import Unreadable, export
 from lab.wording import say
@@ -108,14 +109,14 @@ def list_page(
     if (customer := number_in(request, "customer")) and hasattr(records.model, "customer_id"):
         records, context["parent"] = records.filter(customer=customer), find(request, Customer, customer)
     table = table_class(records.visible_to(request.user).matching(query))
+    RequestConfig(request, paginate=False).configure(table)
     if (kind := request.GET.get("export")) in EXPORTS:
-        RequestConfig(request, paginate=False).configure(table)
         if len(table.rows) > MOST_EXPORTED:
             raise Refusal(
                 _("A list of more than %(count)s rows cannot be exported. Filter it first.") % {"count": MOST_EXPORTED}
             )
         return spreadsheet(table.as_values(), title, kind)
-    RequestConfig(request, paginate={"per_page": PAGE_SIZE}).configure(table)
+    paginate(table, PAGE_SIZE, number_in(request, "page") or 1)
     return render(
         request,
         template,

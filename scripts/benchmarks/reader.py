@@ -1,15 +1,14 @@
-"""Times the reader against a bare `csv` loop that is told the format: python scripts/benchmarks/reader.py"""
+"""Times the reader against a bare `csv` loop that is told the format."""
 
-import argparse
 import csv
 import io
 import random
-import time
 import tracemalloc
-from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import partial
 
+from benchmarks.measure import agree, at_most, in_turns, report
 from lab.tabular import read_log
 
 TARGET = 3
@@ -57,12 +56,6 @@ FORMATS = (
 )
 
 
-def seconds(read: Callable[[bytes], object], content: bytes) -> float:
-    start = time.process_time()
-    read(content)
-    return time.process_time() - start
-
-
 def peak_megabytes(content: bytes) -> float:
     tracemalloc.start()
     read_log(content)
@@ -71,24 +64,11 @@ def peak_megabytes(content: bytes) -> float:
     return peak / 2**20
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--rows", type=int, default=500_000)
-    parser.add_argument("--repeats", type=int, default=3)
-    options = parser.parse_args()
-    print(
-        f"{'format':18}{'rows':>9}{'bare s':>9}{'reader s':>10}{'ratio':>7}{'peak MB':>9}   (target: ratio ≤ {TARGET})"
-    )
+def run(small: bool) -> None:
     for form in FORMATS:
-        for rows in (options.rows // 4, options.rows):
+        for rows in (10_000,) if small else (125_000, 500_000):
             content = form.write(rows)
-            if read_log(content).channels[0].values.tolist() != form.read_bare(content):
-                raise SystemExit(f"{form.name}: the reader and the bare loop disagree")
-            # In turns, so that a busy spell slows both.
-            turns = [(seconds(form.read_bare, content), seconds(read_log, content)) for _ in range(options.repeats)]
-            bare, reader = map(min, zip(*turns, strict=True))
-            print(f"{form.name:18}{rows:9}{bare:9.2f}{reader:10.2f}{reader / bare:7.2f}{peak_megabytes(content):9.0f}")
-
-
-if __name__ == "__main__":
-    main()
+            agree(form.name, read_log(content).channels[0].values.tolist(), form.read_bare(content))
+            reader, bare = in_turns(3, partial(read_log, content), partial(form.read_bare, content))
+            figures = f"{reader} against {bare}, peak {peak_megabytes(content):.0f} MB"
+            report(f"{form.name}, {rows:,} rows", figures, at_most(reader.cpu / bare.cpu, TARGET))
