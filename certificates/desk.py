@@ -1,11 +1,10 @@
 """What the quality manager should look at."""
 
-from collections import Counter
 from datetime import timedelta
 from statistics import median
 from typing import Any
 
-from django.db.models import Count, Q
+from django.db.models import Count, Max, Q
 
 from calibration.models import Authorization, Deviation, Job, JobState
 from certificates.models import Assessment, Certificate
@@ -41,12 +40,9 @@ def overview() -> dict[str, Any]:
     recent = Certificate.objects.filter(issued_on__gt=today - timedelta(days=RECENT_DAYS), replaces=None)
     latest = list(recent.values_list("job", "issued_on", "job__order__received_on")[:_MOST_COUNTED])
     days = [(issued - received).days for _job, issued, received in latest]
-    deviations = list(
-        Deviation.objects.filter(job__in=[job for job, _issued, _received in latest])
-        .select_related("job")
-        .order_by("-pk")
-    )
-    counts, examples = Counter(one.code for one in deviations), {one.code: one for one in reversed(deviations)}
+    deviations = Deviation.objects.filter(job__in=[job for job, _issued, _received in latest])
+    kinds = deviations.values("code").annotate(count=Count("pk"), last=Max("pk")).order_by("-count", "-last")
+    examples = Deviation.objects.select_related("job").in_bulk([kind["last"] for kind in kinds])
     return {
         "assessments": with_counts().filter(Q(undecided__gt=0) | ~Q(progress="done")),
         "studies": Study.objects.filter(approved_by=None).select_related("chamber"),
@@ -57,7 +53,7 @@ def overview() -> dict[str, Any]:
             until__lte=today + timedelta(days=DUE_SOON_DAYS), person__is_active=True
         ).select_related("person"),
         "equipment": equipment_to_watch(),
-        "deviations": [(examples[code], count) for code, count in counts.most_common()],
+        "deviations": [(examples[kind["last"]], kind["count"]) for kind in kinds],
         "turnaround": days and {"count": len(days), "median": median(days), "longest": max(days)},
         "today": today,
     }

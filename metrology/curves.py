@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from numpy.polynomial import Polynomial
+import numpy as np
+from numpy.polynomial import Polynomial, polyutils
 
 from metrology.wording import MetrologyError, gettext_noop
 
@@ -24,7 +25,13 @@ class Curve:
     @property
     def coefficients(self) -> list[float]:
         """Of the indication's powers, lowest first."""
-        return [float(coefficient) for coefficient in self.polynomial.convert().coef]
+        # Horner's rule, on the line that scales the indication. Polynomial.convert does the same, far more slowly.
+        line, (*lower, highest) = self.polynomial.mapparms(), self.polynomial.coef
+        expanded = np.array([highest])
+        for coefficient in reversed(lower):
+            expanded = np.convolve(expanded, line)
+            expanded[0] += coefficient
+        return [float(coefficient) for coefficient in polyutils.trimseq(expanded)]
 
     @property
     def largest_residual(self) -> float:
@@ -63,5 +70,5 @@ def fit(
         )
     x, y = [float(value) for value in indications], [float(value) for value in corrections]
     polynomial = Polynomial.fit(x, y, degree, domain=[min(x) - 1, max(x) + 1])
-    residuals = tuple(float(observed - polynomial(at)) for at, observed in zip(x, y, strict=True))
+    residuals = tuple(float(residual) for residual in y - polynomial(np.array(x)))
     return Curve(polynomial, degree, residuals)

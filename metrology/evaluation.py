@@ -48,7 +48,7 @@ def _point_result(
     display_step = sheet.instrument.resolution if sheet.round_means else None
     figures = (visit.indication.value, visit.correction, budget.expanded_uncertainty, display_step)
     reported = report(*figures, cmc)
-    raised = reported != report(*figures)
+    raised = cmc is not None and reported != report(*figures)
 
     judged = None
     if tolerance := sheet.instrument.tolerance:

@@ -1,7 +1,7 @@
 """The result of a calibration's worksheet, and the JSON in which it is stored and printed."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
@@ -103,7 +103,7 @@ class Result:
             "in_scope": None if self.worksheet.cmc is None else point.cmc is not None,
             "conformity": point.conformity
             and {"outcome": point.conformity.outcome.value, "probability": point.conformity.probability},
-            "reported": {**asdict(point.reported), **air},
+            "reported": {**vars(point.reported), **air},
             "budget": [
                 {
                     "term": term.key,

@@ -18,7 +18,7 @@ FINEST_RESOLUTION = Decimal("0.000001")
 def _number(value: object) -> Decimal:
     if isinstance(value, bool) or not isinstance(value, int | float | Decimal):
         raise ValueError(f"must be a number, not {repr(value)[:40]}")
-    number = Decimal(str(value))
+    number = value if isinstance(value, Decimal) else Decimal(str(value))
     if not number.is_finite():
         raise ValueError(f"must be a finite number, not {value}")
     if number and not -30 < number.adjusted() < 9:
