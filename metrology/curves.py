@@ -27,7 +27,7 @@ class Curve:
         """Of the indication's powers, lowest first."""
         # Horner's rule, on the line that scales the indication. Polynomial.convert does the same, far more slowly.
         line, (*lower, highest) = self.polynomial.mapparms(), self.polynomial.coef
-        expanded = np.array([highest])
+        expanded = np.array([highest], dtype=float)
         for coefficient in reversed(lower):
             expanded = np.convolve(expanded, line)
             expanded[0] += coefficient

@@ -50,7 +50,7 @@ class RecordQuerySet(models.QuerySet[R]):
                 return found.filter(pk__in=keys)
         return found
 
-    def _places_of(self, word: str) -> list[tuple[str, str]]:
+    def _places_of(self, word: str) -> list[Any]:
         paths = ("search_text", *(f"{related}__search_text" for related in self.model.also_found_by))
         return [(f"{path}__contains", word) for path in paths]
 

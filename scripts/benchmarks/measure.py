@@ -45,11 +45,11 @@ def agree(what: str, ours: object, theirs: object) -> None:
 
 
 def at_most(figure: float, goal: float) -> str:
-    return f"{figure:.2f} (goal ≤ {goal}: {'met' if figure <= goal else 'MISSED'})"
+    return f"{round(figure, 2)} (goal ≤ {goal}: {'met' if figure <= goal else 'MISSED'})"
 
 
 def at_least(figure: float, goal: float) -> str:
-    return f"{figure:.2f} (goal ≥ {goal}: {'met' if figure >= goal else 'MISSED'})"
+    return f"{round(figure, 2)} (goal ≥ {goal}: {'met' if figure >= goal else 'MISSED'})"
 
 
 def report(what: str, *figures: str) -> None:

@@ -63,7 +63,8 @@ def approve_a_load(lab: Any, *, signed: bool) -> None:
 def multiply(certificates: int) -> None:
     """Copies the one approved load until there are this many certificates, shared evenly among the customers."""
     copies = certificates // LOAD - 1
-    strides = {model: model._base_manager.aggregate(last=Max("pk"))["last"] or 0 for model in (Customer, *COPIED)}
+    models: tuple[type[Model], ...] = (Customer, *COPIED)
+    strides = {model: model._base_manager.aggregate(last=Max("pk"))["last"] or 0 for model in models}
     with transaction.atomic(), connection.cursor() as cursor:
         cursor.execute("SET LOCAL session_replication_role = replica")  # skips a check of each foreign key
         for model in strides:
