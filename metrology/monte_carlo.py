@@ -31,19 +31,19 @@ def simulate(budget: Budget, correction: float, reference: float, model: Model, 
         if model:
             batch += model(errors) - reference
     mean, deviation = float(values.mean()), float(values.std(ddof=1))
-    values.sort()
-    tail = (1 - COVERAGE) / 2 * (trials - 1)
-    edges = np.linspace(mean - 4 * deviation, mean + 4 * deviation, BINS + 1)
+    counts, edges = np.histogram(values, BINS, (mean - 4 * deviation, mean + 4 * deviation))
+    tail = round((1 - COVERAGE) / 2 * (trials - 1))
+    values.partition((tail, trials - 1 - tail))  # only the interval's ends need their sorted places
     return {
         "trials": trials,
         "mean": mean,
         "standard_uncertainty": deviation,
-        "low": float(values[round(tail)]),
-        "high": float(values[trials - 1 - round(tail)]),
+        "low": float(values[tail]),
+        "high": float(values[trials - 1 - tail]),
         "histogram": {
             "low": float(edges[0]),
             "high": float(edges[-1]),
-            "counts": np.diff(np.searchsorted(values, edges)).tolist(),
+            "counts": counts.tolist(),
         },
     }
 
@@ -75,7 +75,10 @@ def _errors(budget: Budget, random: np.random.Generator, count: int, *, by_input
 
 def _bounded(distribution: Distribution, half_width: float, random: np.random.Generator, count: int) -> Draws:
     if distribution is Distribution.RECTANGULAR:
-        return random.uniform(-half_width, half_width, count)
+        draws = random.random(count)  # scaled in place, these are random.uniform's values in less time
+        draws *= 2 * half_width
+        draws -= half_width
+        return draws
     if distribution is Distribution.TRIANGULAR:
         return random.triangular(-half_width, 0, half_width, count)
     return half_width * np.cos(random.uniform(0, math.pi, count))
