@@ -40,11 +40,17 @@ def set_up_laboratory(head):
     head.page.get_by_label("Logo").set_input_files(
         {"name": "logo.png", "mimeType": "image/png", "buffer": picture("RGB", "PNG")}
     )
-    head.fill({"Name": "Laboratorio de Humedad", "Address": "Calle Uno 1", "Time zone": "America/Lima"}, "Save")
+    head.fill({"Name": "Laboratorio de Humedad", "Address": "Calle Uno 1", "Country": "Peru"})
+    head.fill({"Time zone": "America/Lima"}, "Save")
     head.click("Work", "Set the certificate series").fill({"First number": 41}, "Save")
     head.click("Work").page.get_by_role("link", name="Add a second person").click()
     head.fill({"Full name": "The signatory", "User name": "signatory", "Signatory": True}, "Save")
-    return head.click("Make a password link").page.get_by_label("Link").input_value()
+    link = head.click("Make a password link").page.get_by_label("Link").input_value()
+    head.click("Work", "Authorize who performs and who signs each procedure")
+    for person, activity in (("The head", "May perform, until"), ("The signatory", "May sign, until")):
+        head.page.locator("section", has_text=person).get_by_role("link", name="Authorize").click()
+        head.fill({"INACAL PC-026": day(300)}, "Save", within=activity)
+    return link
 
 
 def add_standard(head, step, code, hygrometer, thermometer):

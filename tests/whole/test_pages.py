@@ -9,7 +9,7 @@ from tests.support.pdfs import needs_pdf
 
 pytestmark = [pytest.mark.processes, needs_pdf]
 
-FILES = re.compile(r"pdf|worksheet|#")
+FILES = re.compile(r"pdf|worksheet|#|\.(csv|xlsx|xml|zip|svg)|export=|/template/|/file/|/files/\d+/$|/schema/")
 
 
 def test_every_page_fits_a_tablet_and_has_no_serious_fault(demo, browser):
