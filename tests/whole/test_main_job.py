@@ -47,9 +47,9 @@ def set_up_laboratory(head):
     head.fill({"Full name": "The signatory", "User name": "signatory", "Signatory": True}, "Save")
     link = head.click("Make a password link").page.get_by_label("Link").input_value()
     head.click("Work", "Authorize who performs and who signs each procedure")
-    for person, activity in (("The head", "May perform, until"), ("The signatory", "May sign, until")):
+    for person in ("The head", "The signatory"):  # the first field is to perform, for one who may
         head.page.locator("section", has_text=person).get_by_role("link", name="Authorize").click()
-        head.fill({"INACAL PC-026": day(300)}, "Save", within=activity)
+        head.fill({"INACAL PC-026": day(300)}, "Save")
     return link
 
 
