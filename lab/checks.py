@@ -3,6 +3,7 @@
 import os
 import shutil
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 from django.conf import settings
@@ -61,7 +62,7 @@ def servers(databases: Sequence[str] | None = None, **_: Any) -> Messages:
 
 
 def _records() -> Iterator[checks.Warning]:
-    is_absent = connection.vendor == "sqlite" and not connection.settings_dict["NAME"].exists()
+    is_absent = connection.vendor == "sqlite" and not Path(connection.settings_dict["NAME"]).exists()
     if is_absent or schema.is_behind():
         yield checks.Warning("The database is not up to date.", "Run `rocio prepare`.", id="rocio.W006")
         return

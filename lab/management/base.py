@@ -1,5 +1,6 @@
 """What the commands that use a laboratory have in common."""
 
+from pathlib import Path
 from typing import Any
 
 from django.conf import settings
@@ -28,7 +29,7 @@ class LaboratoryCommand(BaseCommand):
             home.create()
             home.secret_key()
             if not self.has_laboratory():
-                connection.settings_dict["NAME"].touch(mode=0o600)  # SQLite would let everyone read it
+                Path(connection.settings_dict["NAME"]).touch(mode=0o600)  # SQLite would let everyone read it
         except OSError as error:
             raise CommandError(f"The data folder {settings.ROCIO_HOME} cannot be used: {error.strerror}.") from error
         applied = schema.applied()
@@ -48,7 +49,7 @@ class LaboratoryCommand(BaseCommand):
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
 
     def has_laboratory(self) -> bool:
-        return bool(connection.vendor != "sqlite" or connection.settings_dict["NAME"].exists())
+        return bool(connection.vendor != "sqlite" or Path(connection.settings_dict["NAME"]).exists())
 
     def no_laboratory(self) -> CommandError:
         return CommandError(f"There is no laboratory in {settings.ROCIO_HOME}. Set ROCIO_HOME to its data folder.")
