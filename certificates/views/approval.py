@@ -13,7 +13,7 @@ from certificates.models import Certificate
 from lab.errors import Refusal
 from lab.permissions import Can
 from lab.security.sessions import require_fresh_password
-from lab.views.base import Request, allowed, file_response, find, for_each, number_in, reason_page
+from lab.views.base import Request, allowed, file_response, find, for_each, is_whole_number, number_in, reason_page
 
 
 @allowed(Can.SEE_RECORDS)
@@ -47,11 +47,7 @@ def approve_run(request: Request, pk: int) -> HttpResponse:
     except Refusal as refusal:
         messages.error(request, str(refusal))
         return redirect(run)
-    ticked = [
-        value
-        for value in request.POST.getlist("calculation")
-        if value.isascii() and value.isdigit() and len(value) < 18
-    ]
+    ticked = list(filter(is_whole_number, request.POST.getlist("calculation")))
     seen = Calculation.objects.filter(job__run=run, pk__in=ticked, certificate=None).order_by("job_id")
     for_each(request, seen, lambda one: approve_job(request.user, one.job, one.pk), _("Approved: %(count)s."))
     return redirect(run)

@@ -88,9 +88,14 @@ def query_of(request: HttpRequest) -> str:
     return request.GET.get("q", "").replace("\x00", "").strip()[:200]
 
 
+def is_whole_number(given: str) -> bool:
+    """One that the database's integers can hold."""
+    return given.isascii() and given.isdigit() and len(given) < 18
+
+
 def number_in(request: HttpRequest, name: str) -> int | None:
     given = request.GET.get(name, "")
-    return int(given) if given.isascii() and given.isdigit() and len(given) < 18 else None
+    return int(given) if is_whole_number(given) else None
 
 
 def list_page(
