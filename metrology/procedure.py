@@ -84,8 +84,9 @@ class Preparation:
     ambient: Mapping[Quantity, Interval] | None
     monitor_clause: str
     settling_minutes: int | None
-    # The kinds of humidity sensor in its scope; empty for any.
+    # The kinds of humidity sensor in its scope, and of temperature sensor; empty for any.
     sensors: tuple[str, ...] = ()
+    temperature_sensors: tuple[str, ...] = ()
     self_heating_clause: str = Elsewhere("PC-026 5.10")
     load_clause: str = Elsewhere("PC-026 5.11")
     drying: Drying | None = None

@@ -99,6 +99,7 @@ PROCEDURE: Procedure = Procedure(
         monitor_clause="3.4",
         settling_minutes=20,
         sensors=("capacitive",),
+        temperature_sensors=("thermistor", "platinum"),
         drying=Drying("3.6 step 06", hours=3, highest_humidity=10),
         conditioning_hours=24,
         conditioning_clause="3.6 step 02",
