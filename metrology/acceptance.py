@@ -42,6 +42,8 @@ def judge_cycles(
     first_again: Sequence[Decimal] | None,
 ) -> Acceptance:
     """On corrected readings, against the chamber's figures as they are stated, whatever their width."""
+    if not (second or first_again):
+        return Acceptance(None, None)
     opening = _corrected(standards[0], first)
     closing = _corrected(standards[0], first_again) if first_again else opening
     one = [(start + end) / 2 for start, end in zip(opening, closing, strict=True)]

@@ -95,7 +95,7 @@ def _describe(fault: ErrorDetails) -> str:
 
 def _without_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     """JSON readers keep only the last of two equal keys, which would drop a figure in silence."""
-    for key, count in Counter(key for key, _ in pairs).items():
-        if count > 1:
-            raise WorksheetError(f"{key}: appears {count} times in one object")
-    return dict(pairs)
+    if len(found := dict(pairs)) < len(pairs):
+        [(key, count)] = Counter(key for key, _ in pairs).most_common(1)
+        raise WorksheetError(f"{key}: appears {count} times in one object")
+    return found
