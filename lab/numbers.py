@@ -49,6 +49,11 @@ def parse_number(typed: str) -> Decimal:
     return Decimal(cleaned.replace(",", "."))
 
 
+def is_whole_number(given: str) -> bool:
+    """One that the database's integers can hold."""
+    return given.isascii() and given.isdigit() and len(given) < 18
+
+
 def positive(value: Decimal) -> None:
     if value <= 0:
         raise ValidationError(_("This must be greater than zero."), code="positive")

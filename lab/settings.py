@@ -53,7 +53,7 @@ SECURE_HSTS_INCLUDE_SUBDOMAINS = True
 SILENCED_SYSTEM_CHECKS = ["security.W021"]  # whether browsers preload the domain is for its owner to say
 SESSION_COOKIE_NAME = "rocio_session"
 CSRF_COOKIE_NAME = "rocio_csrf"
-CSRF_FAILURE_VIEW = "lab.views.errors.csrf_failure"
+CSRF_FAILURE_VIEW = "lab.error_pages.csrf_failure"
 
 INSTALLED_APPS = [
     "certificates",
@@ -116,6 +116,8 @@ if env.str("DATABASE_URL", default=""):
     DATABASES = {"default": {**env.db("DATABASE_URL"), "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
     if "postgresql" not in DATABASES["default"].get("ENGINE", ""):
         raise ImproperlyConfigured("DATABASE_URL must begin with postgres://. Leave it unset to use SQLite.")
+    # PostgreSQL's default is for spinning disks, and makes a search read whole tables that it could look up.
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("options", "-c random_page_cost=1.1")
 else:
     DATABASES = {
         "default": {
@@ -210,7 +212,7 @@ if LOG_FORMAT not in ("json", "plain"):
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"()": "lab.logs.Plain"}, "json": {"()": "lab.logs.Json"}},
+    "formatters": {"plain": {"()": "lab.log_lines.Plain"}, "json": {"()": "lab.log_lines.Json"}},
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": LOG_FORMAT}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {

@@ -2,6 +2,7 @@ from datetime import date
 from typing import Any
 
 import django_tables2 as tables
+from django.template import Context, Engine
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
@@ -29,6 +30,15 @@ class StateColumn(tables.Column):
         return str(value.label)
 
 
+class CellColumn(tables.TemplateColumn):
+    """Its template gets the page's context. The library's own column runs the context processors for each cell."""
+
+    def render(self, record: Any, table: tables.Table) -> str:
+        context = getattr(table, "context", None) or Context()  # an export has no page
+        with context.push(record=record):
+            return Engine.get_default().get_template(self.template_name).render(context)
+
+
 class CustomerTable(tables.Table):
     name = tables.Column(linkify=True, order_by="search_text")
     tax_number = tables.Column()
@@ -47,4 +57,4 @@ class MessageTable(tables.Table):
     created_at = DayColumn()
     to = tables.Column()
     subject = tables.Column()
-    state = tables.TemplateColumn(template_name="lab/message_state.html", verbose_name=_("State"), orderable=False)
+    state = CellColumn(template_name="lab/message_state.html", verbose_name=_("State"), orderable=False)

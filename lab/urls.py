@@ -3,8 +3,8 @@ from django.urls import include, path
 
 from lab.views import accounts, customers, laboratory, people, queue, second_factor, tokens, trail
 
-handler403 = "lab.views.errors.forbidden"
-handler404 = "lab.views.errors.not_found"
+handler403 = "lab.error_pages.forbidden"
+handler404 = "lab.error_pages.not_found"
 
 urlpatterns = [
     path("healthz", laboratory.health, name="health"),

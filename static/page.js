@@ -1,7 +1,21 @@
 // Behaviour that every page has.
+import { keepDrafts } from "./drafts.js";
 import { makeSheet } from "./sheet.js";
 
 document.querySelectorAll("table[data-sheet]").forEach(makeSheet);
+keepDrafts();
+
+for (const button of document.querySelectorAll("[data-go-back]")) {
+  button.hidden = history.length < 2;
+  button.addEventListener("click", () => history.back());
+}
+
+// Only the browser knows where a new laboratory is.
+for (const select of document.querySelectorAll("select[data-guess-zone]")) {
+  const zone = Intl.DateTimeFormat().resolvedOptions().timeZone;
+  if ([...select.options].some((option) => option.value === zone)) select.value = zone;
+}
+
 
 document.querySelector("form [aria-invalid=true]:is(input, select, textarea)")?.focus();
 

@@ -7,11 +7,24 @@ from lab.actions.records import locked, save_record
 from lab.audit import Actor
 from lab.errors import Refusal
 from lab.models import Contact, Customer, User
+from lab.models.base import folded
 from lab.permissions import Can, Role
 
 
+@transaction.atomic
 def save_customer(user: User, customer: Customer) -> Customer:
-    return save_record(Actor.permitted(user, Can.KEEP_CUSTOMERS), customer)
+    actor = Actor.permitted(user, Can.KEEP_CUSTOMERS)
+    # Two sites of one company may share a name, but a second record of one site would split its history.
+    if customer._state.adding and any(
+        _same(other.name, customer.name) and _same(other.address, customer.address)
+        for other in Customer.objects.matching(customer.name)
+    ):
+        raise ValidationError({"name": _("There is already a customer of this name at this address.")})
+    return save_record(actor, customer)
+
+
+def _same(one: str, other: str) -> bool:
+    return folded(one).split() == folded(other).split()
 
 
 @transaction.atomic
@@ -35,10 +48,12 @@ def _follow_address(actor: Actor, account: User, earlier: str, contact: Contact)
     try:
         save_record(actor, account)
     except ValidationError as error:
-        message = _("%(email)s cannot be the user name: %(cause)s")
-        raise ValidationError(
-            {"email": message % {"email": contact.email, "cause": " ".join(error.messages)}}
-        ) from error
+        raise ValidationError({"email": _no_user_name(contact, error)}) from error
+
+
+def _no_user_name(contact: Contact, error: ValidationError) -> str:
+    message = _("%(email)s cannot be the user name: %(cause)s")
+    return message % {"email": contact.email, "cause": " ".join(error.messages)}
 
 
 @transaction.atomic
@@ -61,8 +76,7 @@ def give_access(user: User, contact: Contact) -> User:
     try:
         contact.account = save_record(actor, account)
     except ValidationError as error:
-        message = _("%(email)s cannot be the user name: %(cause)s")
-        raise Refusal(message % {"email": contact.email, "cause": " ".join(error.messages)}) from error
+        raise Refusal(_no_user_name(contact, error)) from error
     save_record(actor, contact, action=gettext_noop("Access given"))
     return account
 

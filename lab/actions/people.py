@@ -8,6 +8,7 @@ from django.utils.translation import gettext_noop
 
 from lab import mail
 from lab.actions.records import locked, save_record
+from lab.actions.tokens import revoke_token
 from lab.audit import Actor
 from lab.errors import Refusal
 from lab.models import Laboratory, User
@@ -59,11 +60,13 @@ def password_link(actor: Actor, person: User) -> str:
 
 
 @transaction.atomic
-def set_password(person: User, password: str) -> None:
+def set_password(person: User, password: str, *, revoke_tokens: bool = False) -> None:
     actor = Actor.permitted(person, Can.SIGN_IN)
     person.set_password(password)
     person.save(update_fields=["password"])
     actor.record(gettext_noop("Password set"), person)
+    for token in person.api_tokens.filter(revoked_at=None) if revoke_tokens else ():
+        revoke_token(person, token)
 
 
 @transaction.atomic

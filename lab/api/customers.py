@@ -3,7 +3,7 @@ from django_filters import rest_framework as filters
 from lab.api.lists import IdFilter, Searched
 from lab.api.serializers import RecordSerializer
 from lab.api.views import Kept
-from lab.forms.records import ContactForm, CustomerForm
+from lab.forms.customers import ContactForm, CustomerForm
 from lab.models import Contact, Customer
 from lab.permissions import Can
 

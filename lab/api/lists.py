@@ -12,6 +12,7 @@ from rest_framework.request import Request
 
 from lab.forms.base import DayField
 from lab.models.base import RecordQuerySet
+from lab.numbers import is_whole_number
 
 LARGEST_ID = 10**18 - 1
 
@@ -26,22 +27,18 @@ class Pages(CursorPagination):
 
     def get_page_size(self, request: Request) -> int:
         given = request.query_params.get("page_size", str(self.page_size))
-        if not (_is_number(given) and 0 < int(given) <= self.max_page_size):
+        if not (is_whole_number(given) and 0 < int(given) <= self.max_page_size):
             raise ValidationError({"page_size": _("Give a number from 1 to %(most)s.") % {"most": self.max_page_size}})
         return int(given)
 
     def decode_cursor(self, request: Request) -> Cursor | None:
         try:
             cursor = super().decode_cursor(request)
-            if cursor is None or cursor.position is None or _is_number(str(cursor.position)):
+            if cursor is None or cursor.position is None or is_whole_number(str(cursor.position)):
                 return cursor
         except NotFound:
             pass
         raise ValidationError({"cursor": _("Use the address in “next” or “previous” as it is.")})
-
-
-def _is_number(given: str) -> bool:
-    return given.isascii() and given.isdigit() and len(given) < 19
 
 
 class StrictFilters(filters.DjangoFilterBackend):

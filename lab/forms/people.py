@@ -8,7 +8,7 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from lab.actions.people import create_first_account, save_person
+from lab.actions.people import create_first_account, save_person, set_password
 from lab.forms.base import ActionForm, RecordForm, Styled
 from lab.models import User
 from lab.permissions import STAFF, Role
@@ -41,6 +41,27 @@ class NewPasswordForm(ActionForm):
         return str(self.cleaned_data["repeated"])
 
 
+class ReplacedPasswordForm(NewPasswordForm):
+    """Asks about tokens and does not just end them, since a bench computer may be posting readings with one."""
+
+    revoke_tokens = forms.BooleanField(
+        label=_("Also revoke my API tokens"),
+        required=False,
+        initial=True,
+        help_text=_("Whoever knew the old password could have made one. Programs that use them will stop."),
+    )
+
+    def __init__(self, *args: Any, person: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.person = person
+        if not person.api_tokens.filter(revoked_at=None).exists():
+            del self.fields["revoke_tokens"]
+
+    def commit(self) -> None:
+        given = self.cleaned_data
+        set_password(self.person, given["new_password"], revoke_tokens=given.get("revoke_tokens", False))
+
+
 class OwnPasswordForm(ActionForm):
     current = _password_field(_("Current password"), "current-password")
     field_order = ["current"]
@@ -55,7 +76,7 @@ class OwnPasswordForm(ActionForm):
         return ""
 
 
-class ChangePasswordForm(OwnPasswordForm, NewPasswordForm):
+class ChangePasswordForm(OwnPasswordForm, ReplacedPasswordForm):
     pass
 
 

@@ -8,10 +8,10 @@ from typing import Any
 from django.conf import settings
 from django.core.cache import cache
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from lab.api import errors
+from lab.error_pages import error_page
 from lab.middleware import Handler
 from lab.models import User
 
@@ -75,4 +75,4 @@ def _visitor(request: HttpRequest) -> str:
 def _refuse(request: HttpRequest, cause: str, status: int) -> HttpResponse:
     if request.path.startswith("/api/"):
         return JsonResponse(errors.body(status, cause), status=status)
-    return render(request, "layout/error.html", {"title": _("This cannot be done"), "cause": cause}, status=status)
+    return error_page(request, status, cause)

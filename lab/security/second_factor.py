@@ -23,8 +23,9 @@ def has_second_factor(person: User) -> bool:
     return bool(TOTPDevice.objects.filter(user=person, confirmed=True).exists())
 
 
-def needs_second_factor(person: User, laboratory: Laboratory) -> bool:
-    return laboratory.requires_second_factor and person.can(Can.SEE_RECORDS)
+def lacks_second_factor(person: User, laboratory: Laboratory) -> bool:
+    """Where the laboratory requires one of them."""
+    return laboratory.requires_second_factor and person.can(Can.SEE_RECORDS) and not has_second_factor(person)
 
 
 def recovery_codes_left(person: User) -> int:

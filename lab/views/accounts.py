@@ -9,7 +9,7 @@ from django.contrib.auth.forms import AuthenticationForm
 from django.contrib.auth.tokens import default_token_generator
 from django.contrib.auth.views import LoginView
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.crypto import constant_time_compare
 from django.utils.decorators import method_decorator
@@ -17,8 +17,9 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from lab import mail
-from lab.actions.people import choose_language, first_account_token, request_password_reset, set_password
-from lab.forms.people import ChangePasswordForm, FirstAccountForm, NewPasswordForm, ResetForm, SignInForm
+from lab.actions.people import choose_language, first_account_token, request_password_reset
+from lab.error_pages import error_page
+from lab.forms.people import ChangePasswordForm, FirstAccountForm, ReplacedPasswordForm, ResetForm, SignInForm
 from lab.models import User
 from lab.permissions import STAFF, Can
 from lab.security.limits import limit_rate
@@ -65,10 +66,10 @@ def set_password_by_link(request: HttpRequest, pk: int, token: str) -> HttpRespo
     person = User.objects.filter(pk=pk, is_active=True).first()
     if person is None or not default_token_generator.check_token(person, token):
         return _link_is_spent(request)
-    form = NewPasswordForm(*posted(request))
+    form = ReplacedPasswordForm(*posted(request), person=person)
 
     def set_and_sign_in() -> str:
-        set_password(person, form.cleaned_data["new_password"])
+        form.commit()
         return admit(request, person, reverse("home"))
 
     return form_page(
@@ -86,10 +87,10 @@ def set_password_by_link(request: HttpRequest, pk: int, token: str) -> HttpRespo
 
 @allowed(Can.SIGN_IN)
 def change_password(request: Request) -> HttpResponse:
-    form = ChangePasswordForm(*posted(request), request=request)
+    form = ChangePasswordForm(*posted(request), request=request, person=request.user)
 
     def change() -> None:
-        set_password(request.user, form.cleaned_data["new_password"])
+        form.commit()
         update_session_auth_hash(request, request.user)
 
     return form_page(
@@ -102,9 +103,7 @@ def change_password(request: Request) -> HttpResponse:
 def reset_password(request: HttpRequest) -> HttpResponse:
     title = _("Forgotten password")
     if not mail.can_send_links():
-        return render(
-            request, "layout/error.html", {"title": title, "cause": _("Ask the laboratory for a new password link.")}
-        )
+        return error_page(request, 200, _("Ask the laboratory for a new password link."), title)
     form = ResetForm(*posted(request))
     return form_page(
         request,
@@ -132,4 +131,4 @@ def language(request: HttpRequest) -> HttpResponse:
 
 def _link_is_spent(request: HttpRequest) -> HttpResponse:
     cause = _("It has been used, has expired or is incomplete. Sign in, or ask the laboratory for a new one.")
-    return render(request, "layout/error.html", {"title": _("This link no longer works"), "cause": cause}, status=404)
+    return error_page(request, 404, cause, _("This link no longer works"))

@@ -20,10 +20,12 @@ from django.utils.text import slugify
 from django.utils.translation import gettext as _
 from django_tables2 import RequestConfig, Table
 
+from lab.error_pages import error_page
 from lab.errors import NotPermitted, Refusal
 from lab.forms.base import ReasonForm, RecordForm, Styled
 from lab.models import Customer, Laboratory, StoredFile, User
 from lab.models.base import Record, RecordQuerySet
+from lab.numbers import is_whole_number
 from lab.paging import paginate
 from lab.permissions import Can, require
 from lab.tabular import Unreadable, export
@@ -64,8 +66,7 @@ def allowed(permission: Can) -> Callable[[View], View]:
             except NotPermitted:
                 raise
             except Refusal as refusal:
-                context = {"title": _("This cannot be done"), "cause": str(refusal)}
-                return render(request, "layout/error.html", context, status=409)
+                return error_page(request, 409, str(refusal))
 
         guarded.permission = permission  # type: ignore[attr-defined]
         return guarded
@@ -86,11 +87,6 @@ def tabs_of(request: HttpRequest, labels: Mapping[str, Any]) -> list[Link]:
 
 def query_of(request: HttpRequest) -> str:
     return request.GET.get("q", "").replace("\x00", "").strip()[:200]
-
-
-def is_whole_number(given: str) -> bool:
-    """One that the database's integers can hold."""
-    return given.isascii() and given.isdigit() and len(given) < 18
 
 
 def number_in(request: HttpRequest, name: str) -> int | None:

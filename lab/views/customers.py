@@ -5,7 +5,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from lab.actions.customers import end_access, give_access
-from lab.forms.records import ContactForm, CustomerForm
+from lab.forms.customers import ContactForm, CustomerForm
 from lab.models import Contact, Customer
 from lab.permissions import Can
 from lab.tables import CustomerTable

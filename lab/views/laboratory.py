@@ -3,7 +3,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 
-from lab.forms.records import LaboratoryForm
+from lab.forms.laboratory import LaboratoryForm
 from lab.models import Laboratory
 from lab.models.base import Record
 from lab.permissions import Can

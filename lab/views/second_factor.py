@@ -67,7 +67,7 @@ def _set_up(request: Request) -> HttpResponse:
         "form": form,
         "key": " ".join(wrap(key, 4)),
         "picture": segno.make_qr(second_factor.app_address(person, key)).svg_inline(scale=4, light="#fff"),
-        "is_required": second_factor.needs_second_factor(person, request.laboratory),
+        "is_required": second_factor.lacks_second_factor(person, request.laboratory),
         "submit": _("Turn on"),
     }
     return render(request, "lab/second_factor.html", context)
@@ -105,10 +105,9 @@ class SecondFactorRequired(MiddlewareMixin):
     def process_view(self, request: Request, view: Any, *_arguments: Any) -> HttpResponse | None:
         if (
             not request.user.is_authenticated
-            or not second_factor.needs_second_factor(request.user, request.laboratory)
             or not getattr(view, "login_required", True)
             or request.path in (reverse("second-factor"), reverse("sign-out"))
-            or second_factor.has_second_factor(request.user)
+            or not second_factor.lacks_second_factor(request.user, request.laboratory)
         ):
             return None
         return HttpResponse(status=401) if is_background(request) else redirect("second-factor")

@@ -14,7 +14,7 @@ from lab.views.base import Request, allowed, attempt, find, posted, press
 
 
 @allowed(Can.SIGN_IN)
-@sensitive_post_parameters("password")
+@sensitive_post_parameters("current")
 def tokens(request: Request) -> HttpResponse:
     form = TokenForm(*posted(request), request=request)
     # No redirect, since the secret would have to wait in the session.

@@ -2,8 +2,9 @@ import hashlib
 
 import pytest
 from django.urls import reverse
+from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from lab.models import ApiToken, Event
+from lab.models import ApiToken, Event, Laboratory
 from tests.support.api import Api
 from tests.support.laboratory import PASSWORD, change, days_ago
 
@@ -14,7 +15,7 @@ def page(lab, as_):
 
 
 def make(page, **typed):
-    return page.post(reverse("tokens"), {"name": "Bench", "password": PASSWORD, **typed})
+    return page.post(reverse("tokens"), {"name": "Bench", "current": PASSWORD, **typed})
 
 
 def test_a_token_is_shown_once_and_only_its_hash_is_kept(page):
@@ -29,7 +30,7 @@ def test_a_token_is_shown_once_and_only_its_hash_is_kept(page):
     assert "already have a token of this name" in make(page).text
 
 
-@pytest.mark.parametrize("typed", [{"password": "not the password"}, {"valid_until": "2001-01-01"}, {"name": ""}])
+@pytest.mark.parametrize("typed", [{"current": "not the password"}, {"valid_until": "2001-01-01"}, {"name": ""}])
 def test_a_bad_form_makes_no_token(page, typed):
     assert set(make(page, **typed).context["form"].errors) == set(typed)
     assert not ApiToken.objects.exists()
@@ -91,3 +92,31 @@ def test_slow_work_has_a_lower_rate_that_holds_up_nothing_else(api, settings):
     settings.API_SLOW_REQUESTS_A_MINUTE = 1
     assert [api.send("post", "evaluate/").status_code for _ in range(2)] == [400, 429]
     assert api.get("me/")["token"]["name"] == "Bench 1"
+
+
+def test_a_required_second_factor_holds_for_the_staffs_tokens(lab):
+    staff, customer = Api(lab.technician), Api(lab.person("customer", "customer", customer=lab.customer))
+    change(Laboratory.get(), requires_second_factor=True)
+    assert "set up a second factor" in staff.error(401, "get", "me/")["detail"]
+    assert customer.get("me/")["username"] == "customer"
+    TOTPDevice.objects.create(user=lab.technician, confirmed=True)
+    assert staff.get("me/")["username"] == "technician"
+
+
+@pytest.mark.parametrize("by_link", [False, True])
+def test_a_new_password_ends_the_tokens_unless_their_owner_keeps_them(lab, page, by_link):
+    def set_password(**choice):
+        lab.administrator.refresh_from_db()
+        url = lab.administrator.password_path() if by_link else reverse("change-password")
+        typed = dict.fromkeys(["current", "new_password", "repeated"], PASSWORD)
+        offered = page.get(url).context["form"].fields.get("revoke_tokens")
+        assert page.post(url, typed | choice).status_code == 302
+        return offered and offered.initial
+
+    own, other = Api(lab.administrator), Api(lab.technician)
+    assert set_password() is True
+    own.get("me/")
+    set_password(revoke_tokens="on")
+    own.error(401, "get", "me/")
+    other.get("me/")
+    assert set_password() is None

@@ -95,3 +95,13 @@ def test_a_logo_becomes_a_small_rgb_png(lab, as_, mode, kind):
 )
 def test_a_file_that_is_no_picture_is_refused(lab, as_, content):
     assert "not a whole PNG or JPEG" in post_logo(as_(lab.administrator), content).text
+
+
+def test_a_customer_is_not_added_twice_but_may_have_two_sites(lab, as_):
+    client, url = as_(lab.technician), reverse("customer-add")
+    assert (
+        "already a customer of this name"
+        in client.post(url, {"name": "ALMACEN  PERU", "address": "2 test street"}).text
+    )
+    assert client.post(url, {"name": "Almacén Perú", "address": "3 Other Street"}).status_code == 302
+    assert Customer.objects.count() == 2

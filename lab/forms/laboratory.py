@@ -1,15 +1,14 @@
-"""Forms for the laboratory, its customers and their contacts."""
-
 from functools import partial
+from typing import Any
 
 from django import forms
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
-from lab.actions.customers import save_contact, save_customer
 from lab.actions.laboratory import save_laboratory
 from lab.forms.base import RecordForm, Section
 from lab.forms.uploads import StoredFileField, keep_logo
-from lab.models import Contact, Customer, Laboratory, User
+from lab.models import Laboratory, User
 
 ROOM = ["room_temperature_low", "room_temperature_high", "room_humidity_low", "room_humidity_high"]
 
@@ -47,23 +46,11 @@ class LaboratoryForm(RecordForm):
         ]
         field_classes = {"timestamp_url": partial(forms.URLField, assume_scheme="http")}
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not (self.is_bound or self.instance.name):
+            self.initial["language"] = get_language()
+            self.fields["time_zone"].widget.attrs["data-guess-zone"] = True
+
     def commit(self, user: User) -> Laboratory:
         return save_laboratory(user, self.instance)
-
-
-class CustomerForm(RecordForm):
-    class Meta:
-        model = Customer
-        fields = ["name", "tax_number", "address", "country", "language", "notes"]
-
-    def commit(self, user: User) -> Customer:
-        return save_customer(user, self.instance)
-
-
-class ContactForm(RecordForm):
-    class Meta:
-        model = Contact
-        fields = ["name", "email", "telephone", "receives_mail"]
-
-    def commit(self, user: User) -> Contact:
-        return save_contact(user, self.instance)
