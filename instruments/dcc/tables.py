@@ -51,6 +51,7 @@ def _left_and_found(
     if max(len(left), len(found)) > MOST_ROWS:
         template = gettext_noop("The DCC has more than %(limit)s points in %(unit)s.")
         raise MetrologyError(template, limit=MOST_ROWS, unit=unit)
+    left, found = (_within_range(measures, points, notes) for points in (left, found))
     if len(current) > 1:
         template = gettext_noop(
             "%(count)s series in %(unit)s were joined into one table. Check that they are all of the same sensor."
@@ -78,7 +79,6 @@ def _uncertainty(measures: Quantity, point: Point) -> Uncertainty:
 def _rows(
     measures: Quantity, left: Sequence[Point], found: Sequence[Point], k: Decimal, notes: list[Sentence]
 ) -> list[dict[str, str]]:
-    _check_range(measures, [*left, *found], notes)
     partners = _partners(measures, left, found)
     if found and not len(partners) == len(left) == len(found):
         template = gettext_noop(
@@ -110,19 +110,24 @@ def _converted(stated: Uncertainty, k: Decimal) -> Decimal:
     return exact if exact == rounded else rounded
 
 
-def _check_range(measures: Quantity, points: Sequence[Point], notes: list[Sentence]) -> None:
+def _within_range(measures: Quantity, points: Sequence[Point], notes: list[Sentence]) -> list[Point]:
+    """A thermometer may well be calibrated beyond any chamber. A humidity there shows a wrong unit."""
     possible = measures.scale.possible
-    for point in points:
-        # No humidity lies outside the range, so there it shows a wrong unit. A thermometer may well go further.
-        if measures is Quantity.HUMIDITY:
-            measures.check_value(point.reference)
-        measures.check_difference(point.correction)
-    if beyond := [one for one in points if not (possible.holds(one.reference) and possible.holds(one.indication))]:
+    for point in points if measures is Quantity.HUMIDITY else ():
+        measures.check_value(point.reference)
+    kept = [one for one in points if possible.holds(one.reference) and possible.holds(one.indication)]
+    named = {"low": possible.low, "high": possible.high, "unit": measures.unit}
+    if points and not kept:
+        template = gettext_noop("The DCC has no point from %(low)s %(unit)s to %(high)s %(unit)s.")
+        raise MetrologyError(template, **named)
+    if beyond := [text(one.reference) for one in points if one not in kept]:
         template = gettext_noop(
-            "A standard's table holds %(low)s %(unit)s to %(high)s %(unit)s. These points lie outside: %(points)s."
+            "A standard's table holds %(low)s %(unit)s to %(high)s %(unit)s. These points were left out: %(points)s."
         )
-        listed = "; ".join(text(point.reference) for point in beyond)
-        notes.append(Sentence.of(template, low=possible.low, high=possible.high, unit=measures.unit, points=listed))
+        notes.append(Sentence.of(template, points="; ".join(beyond), **named))
+    for point in kept:
+        measures.check_difference(point.correction)
+    return kept
 
 
 def _partners(measures: Quantity, left: Sequence[Point], found: Sequence[Point]) -> dict[int, Point]:

@@ -124,10 +124,10 @@ def test_dew_points_and_other_quantities_are_left_out_with_a_note():
     assert "dew or frost points" in notes(dcc)
 
 
-def test_temperatures_beyond_a_standards_table_are_kept_and_noted():
+def test_temperatures_beyond_a_standards_table_are_left_out_with_a_note():
     dcc = read_dcc(look_alike(table(listed("100.0 300.0"), None, listed("0.1 0.2", K, expanded("0.1")))))
-    assert rows(dcc) == ["100.1 100.0 -0.1 0.1", "300.2 300.0 -0.2 0.1"]
-    assert "These points lie outside: 300.0." in notes(dcc)
+    assert rows(dcc) == ["100.1 100.0 -0.1 0.1"]
+    assert "These points were left out: 300.0." in notes(dcc)
 
 
 @pytest.mark.parametrize("compress", [True, False])
@@ -168,6 +168,7 @@ REFUSED = {
     ),
     "5000 is outside": look_alike(table(listed("50.0", ONE), None, listed("0.1", ONE, expanded("0.01")))),
     "60 is more than 25 %rh": look_alike(table(listed("0.5", ONE), None, listed("0.001", ONE, expanded("0.6")))),
+    "no point from -100 °C to 200 °C": look_alike(table(listed("300.0"), None, listed("0.1", K, expanded("0.1")))),
     "none after it": look_alike(humidity("30", "1", status="beforeAdjustment")),
     "Only some": look_alike(humidity("30", "1"), humidity("30", "0", status="afterAdjustment")),
     "several items": look_alike(humidity("30", "1", item="display"), humidity("30", "0", item="probe")),
