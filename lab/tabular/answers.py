@@ -8,6 +8,19 @@ from lab.tabular.units import CELSIUS, HUMIDITY_UNITS, TEMPERATURE_UNITS
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 DECIMAL_MARKS = (".", ",")
+CODE_PAGES = {
+    "cp1252": "Windows-1252",
+    "cp850": "DOS 850",
+    "mac_roman": "Mac Roman",
+    "gb18030": "GBK",
+    "cp950": "Big5",
+    "cp932": "Shift JIS",
+    "cp949": "EUC-KR",
+    "cp1250": "Windows-1250",
+    "cp1251": "Windows-1251",
+    "cp1253": "Windows-1253",
+    "cp1254": "Windows-1254",
+}
 # The units in which each quantity may be written. None: any, since the values are not converted.
 UNITS_OF = {
     "temperature": TEMPERATURE_UNITS,
@@ -48,18 +61,23 @@ class Answers:
     sheet: str | None = None
     units: Mapping[int, str] = field(default_factory=dict)
     mapping: HandMapping | None = None
+    code_page: str | None = None
 
     def __post_init__(self) -> None:
         if self.date_order not in (None, *DATE_ORDERS):
             raise ValueError(f"{self.date_order!r} is not a date order")
         if self.decimal_mark not in (None, *DECIMAL_MARKS):
             raise ValueError(f"{self.decimal_mark!r} is not a decimal mark")
+        if self.code_page not in (None, *CODE_PAGES):
+            raise ValueError(f"{self.code_page!r} is not a code page")
         if unknown := set(self.units.values()) - {*TEMPERATURE_UNITS, *HUMIDITY_UNITS}:
             raise ValueError(f"{unknown.pop()!r} is not a unit")
 
     def with_answer(self, key: str, value: str) -> "Answers":
         """Raises ValueError for a key or a value that no question offers."""
         match key.split(":"):
+            case ["code_page"]:
+                return replace(self, code_page=value)
             case ["date_order"]:
                 return replace(self, date_order=value)
             case ["decimal_mark"]:
@@ -75,6 +93,7 @@ class Answers:
             "date_order": self.date_order,
             "decimal_mark": self.decimal_mark,
             "sheet": self.sheet,
+            "code_page": self.code_page,
             "units": {str(column): unit for column, unit in self.units.items()},
             "mapping": self.mapping
             and {
@@ -91,7 +110,9 @@ class Answers:
             columns = {int(column): MappedColumn(**mapped) for column, mapped in saved["columns"].items()}
             mapping = HandMapping(saved["first_row"], tuple(saved["time_columns"]), columns)
         units = {int(column): unit for column, unit in data.get("units", {}).items()}
-        return cls(data.get("date_order"), data.get("decimal_mark"), data.get("sheet"), units, mapping)
+        return cls(
+            data.get("date_order"), data.get("decimal_mark"), data.get("sheet"), units, mapping, data.get("code_page")
+        )
 
 
 NO_ANSWERS = Answers()

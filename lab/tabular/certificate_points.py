@@ -6,40 +6,44 @@ from lab.tabular.refusals import refusal
 from lab.tabular.tables import Field, Kind, Record
 from metrology.wording import gettext_noop
 
-
-def _number(key: str, spellings: str, required: bool = False) -> Field:
-    return Field(key, tuple(spellings.split(", ")), Kind.NUMBER, required)
-
-
-# “Deviation” is left out on purpose: laboratories give it either sign.
+# The second spelling is the usual Spanish one. “Deviation” is left out on purpose: laboratories give it either sign.
 CERTIFICATE_FIELDS = (
-    _number(
+    Field.of(
         "indication",
-        "Indication, Indicated value, Reading, Instrument reading, Instrument indication, Measured value, UUT, DUT, "
-        "Indicación, Indicación del instrumento, Indicación del termómetro, Indicación del higrómetro, "
+        "Indication, Indicación, Indicated value, Reading, Instrument reading, Instrument indication, Measured value, "
+        "UUT, DUT, Indicación del instrumento, Indicación del termómetro, Indicación del higrómetro, "
         "Indicación del equipo, Valor indicado, Valor medido, Lectura, Lectura del instrumento, Indicação, Anzeige",
+        Kind.NUMBER,
     ),
-    _number(
+    Field.of(
         "reference",
-        "Reference, Reference value, Reference temperature, Reference humidity, Standard, True value, Referencia, "
-        "Valor de referencia, Temperatura de referencia, Humedad de referencia, Patrón, Valor patrón, "
+        "Reference, Valor de referencia, Reference value, Reference temperature, Reference humidity, Standard, "
+        "True value, Referencia, Temperatura de referencia, Humedad de referencia, Patrón, Valor patrón, "
         "Lectura del patrón, Indicación del patrón, Valor verdadero, Valor convencionalmente verdadero, "
         "Temperatura convencionalmente verdadera, Humedad convencionalmente verdadera, "
         "Humedad relativa convencionalmente verdadera, TCV, HCV, HRCV, VCV, Padrão, Referenzwert",
+        Kind.NUMBER,
     ),
-    _number("correction", "Correction, Corr, Corrección, Correção, Korrektion, Korrektur"),
-    _number(
+    Field.of("correction", "Correction, Corrección, Corr, Correção, Korrektion, Korrektur", Kind.NUMBER),
+    Field.of(
         "error",
-        "Error, Error of indication, Indication error, Measurement error, Error de indicación, Error de medición, "
+        "Error, Error de indicación, Error of indication, Indication error, Measurement error, Error de medición, "
         "Error de medida, Erro, Messabweichung",
+        Kind.NUMBER,
     ),
-    _number(
+    Field.of(
         "uncertainty",
-        "Uncertainty, U, Expanded uncertainty, Expanded uncertainty U, Uncertainty U, Measurement uncertainty, "
-        "Uncertainty of measurement, Incertidumbre, Incertidumbre U, Incertidumbre expandida, "
+        "Uncertainty, Incertidumbre expandida, U, Expanded uncertainty, Expanded uncertainty U, Uncertainty U, "
+        "Measurement uncertainty, Uncertainty of measurement, Incertidumbre, Incertidumbre U, "
         "Incertidumbre expandida U, Incertidumbre de medición, Incertidumbre de medida, Incerteza, "
         "Incerteza expandida, Messunsicherheit",
+        Kind.NUMBER,
         required=True,
+    ),
+    Field.of(
+        "as_found",
+        "Correction before adjustment, Corrección antes del ajuste, Correction as found, As found correction",
+        Kind.NUMBER,
     ),
 )
 

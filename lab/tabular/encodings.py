@@ -2,11 +2,13 @@
 
 import codecs
 import re
+from collections.abc import Callable
 
 import charset_normalizer
 
-from lab.tabular.refusals import refusal
-from metrology.wording import gettext_noop
+from lab.tabular.answers import CODE_PAGES
+from lab.tabular.refusals import Choice, Question, excerpt, refusal
+from metrology.wording import Sentence, gettext_noop
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,18 +24,22 @@ _WESTERN_PAGES = ("cp1252", "cp850", "mac_roman")
 _WESTERN_SIGNS = frozenset("°ºª±µ²³áéíóúñüçãõâêôàèäößÁÉÍÓÚÑÜÇÃÕÄÖ")
 _SAMPLE = 2**16
 _BEYOND_ASCII = re.compile(r"[^\x00-\x7f]")
+_ALSO_WESTERN = frozenset("\xa0«»¿¡´·–—‘’“”…€£©®™ÀÂÊÔÜÈëîïûùìòåøÅØ")
+# Chinese in GBK often passes for the UTF-8 of other alphabets, but hardly ever for that of these.
+_USUAL_IN_UTF8 = re.compile(r"[\xa0-\xff\u2010-\u2122\u4e00-\u9fff]")
 # What "surrogateescape" makes of the bytes that are not UTF-8.
 _STRAY = re.compile(r"[\udc80-\udcff]")
 _AS_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
-def decode(content: bytes) -> str:
+def decode(content: bytes, code_page: Callable[[bytes], str]) -> str:
+    """`code_page` names the encoding of a file that is not Unicode."""
     if _PICTURE.match(content):
         raise refusal(gettext_noop("This is a picture, not a table. Export the data as CSV or as a spreadsheet."))
     if content.startswith(b"%PDF"):
         raise refusal(gettext_noop("This is a PDF, not a table. Export the data as CSV or as a spreadsheet."))
     # Loggers pad their last block with zeros, and DOS programs end a file with Ctrl-Z.
-    text = _text(content).rstrip("\0\x1a")
+    text = _text(content, code_page).rstrip("\0\x1a")
     sample = text[:_SAMPLE]
     if len(_CONTROL.findall(sample)) > len(sample) / 50:
         raise refusal(gettext_noop("This file is neither text nor a spreadsheet. Export the data as CSV or xlsx."))
@@ -42,7 +48,7 @@ def decode(content: bytes) -> str:
     return text.replace("\ufeff", "")
 
 
-def _text(content: bytes) -> str:
+def _text(content: bytes, code_page: Callable[[bytes], str]) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return content.decode(encoding, "replace")
@@ -53,18 +59,19 @@ def _text(content: bytes) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
-        return _damaged_utf8(content) or content.decode(_code_page(content), "replace")
+        return _damaged_utf8(content) or content.decode(code_page(content), "replace")
 
 
 def _damaged_utf8(content: bytes) -> str | None:
     """A code page's letters seldom form valid UTF-8, so where most do, the rest were pasted in from Windows."""
     sample = content[:_SAMPLE].decode("utf-8", "surrogateescape")
-    if not 0 < len(_BEYOND_ASCII.findall(sample)) >= 2 * len(_STRAY.findall(sample)):
+    if not 0 < len(_USUAL_IN_UTF8.findall(sample)) >= len(_STRAY.findall(sample)):
         return None
     return content.decode("utf-8", "surrogateescape").translate(_AS_WINDOWS)
 
 
-def _code_page(content: bytes) -> str:
+def likely_code_page(content: bytes) -> str:
+    """Enough for a log, where a wrong guess garbles only a heading."""
     # A detector has too little to go on in a page of figures with one “ñ”, so the users' own languages come first.
     signs = content.translate(None, bytes(range(128)))[:_SAMPLE]
     known = {page: sum(sign in _WESTERN_SIGNS for sign in signs.decode(page, "replace")) for page in _WESTERN_PAGES}
@@ -78,3 +85,28 @@ def _code_page(content: bytes) -> str:
         return _WESTERN_PAGES[0]
     guess = charset_normalizer.from_bytes(content[:_SAMPLE]).best()
     return guess.encoding if guess else _WESTERN_PAGES[0]
+
+
+def certain_code_page(content: bytes, answer: str | None) -> str:
+    """For a list, whose names end on certificates. Asks unless the text is plainly in a Western language."""
+    if answer:
+        return answer
+    likely = likely_code_page(content)
+    if likely in _WESTERN_PAGES:
+        signs = set(_BEYOND_ASCII.findall(content.decode(likely, "replace")))
+        if signs <= _WESTERN_SIGNS | _ALSO_WESTERN and not re.search(rb"[\x80-\x9f\xa1-\xff]{4}", content):
+            return likely
+    lines = [line for line in content.splitlines() if not line.isascii()][:200]
+    line = max(lines, key=lambda line: len(set(line) - set(range(128))))
+    readings: dict[str, str] = {}
+    for page in CODE_PAGES:
+        try:
+            content.decode(page)
+        except UnicodeDecodeError:
+            continue
+        cells = re.split(r"[;,|\t]", line.decode(page))
+        readings.setdefault(excerpt(" ".join(cell for cell in cells if not cell.isascii())), page)
+    shown = gettext_noop("As %(name)s: “%(text)s”")
+    choices = [Choice(page, Sentence.of(shown, text=text, name=CODE_PAGES[page])) for text, page in readings.items()]
+    asked = gettext_noop("The file does not say how its letters are encoded. Which of these reads right?")
+    raise Question(Sentence.of(asked), "code_page", choices)

@@ -40,12 +40,12 @@ def cell_at(row: Row, column: int) -> str:
     return row[column] if column < len(row) else ""
 
 
-def open_sheets(content: bytes) -> list[Sheet]:
+def open_sheets(content: bytes, code_page: Callable[[bytes], str] = encodings.likely_code_page) -> list[Sheet]:
     """The sheets that hold something: at least one."""
     if len(content) > limits.LARGEST_FILE:
         raise refusal(gettext_noop("The file is larger than %(limit)s MB."), limit=limits.LARGEST_FILE // 2**20)
     if not workbooks.is_workbook(content):
-        return [_text_sheet(encodings.decode(content))]
+        return [_text_sheet(encodings.decode(content, code_page))]
     book, sheets, cells = workbooks.Workbook(content), [], 0
     for name in book.names:
         if (worksheet := book.sheet(name)).height:

@@ -6,11 +6,14 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
+from functools import partial
+from itertools import pairwise
 from typing import Any
 
 from lab.tabular import date_order, headings, limits, numbers, units
 from lab.tabular.answers import NO_ANSWERS, Answers
 from lab.tabular.delimited import Row
+from lab.tabular.encodings import certain_code_page
 from lab.tabular.refusals import excerpt, refusal
 from lab.tabular.sheets import Sheet, cell_at, choose_sheet, open_sheets, tidy
 from lab.tabular.stamps import Stamps, spelled_out
@@ -32,6 +35,16 @@ class Field:
     spellings: tuple[str, ...]
     kind: Kind = Kind.TEXT
     required: bool = False
+    # Spellings that may mean something else, and give way where another column names this field.
+    loose: tuple[str, ...] = ()
+    # For merged cells: an empty one repeats the row above, unless one of these fields has changed.
+    repeats_unless: tuple[str, ...] | None = None
+
+    @classmethod
+    def of(cls, key: str, spellings: str, kind: Kind = Kind.TEXT, *, loose: str = "", **options: Any) -> "Field":
+        """Takes spellings parted by commas."""
+        loosely = tuple(filter(None, loose.split(", ")))
+        return cls(key, (*spellings.split(", "), *loosely), kind, loose=loosely, **options)
 
 
 @dataclass(frozen=True)
@@ -66,7 +79,9 @@ def read_table(content: bytes, fields: Sequence[Field], answers: Answers = NO_AN
         found = {one.key for one in _find_header(sheet, fields)[1].values()}
         return bool(found) + (bool(found) and all(one.key in found for one in fields if one.required))
 
-    sheet = choose_sheet(open_sheets(content), answers.sheet, merit)
+    sheet = choose_sheet(
+        open_sheets(content, partial(certain_code_page, answer=answers.code_page)), answers.sheet, merit
+    )
     limits.check_size(sheet.height, max(map(len, sheet.head)), limits.MOST_RECORDS)
     index, columns = _find_header(sheet, fields)
     header = sheet.head[index]
@@ -75,6 +90,7 @@ def read_table(content: bytes, fields: Sequence[Field], answers: Answers = NO_AN
     reading.take_rows(sheet, index + 1)
     if not reading.rows:
         raise refusal(gettext_noop("The table has a header but no rows."))
+    reading.fill_merged_cells()
     return reading.table(fields)
 
 
@@ -89,7 +105,10 @@ def _find_header(sheet: Sheet, fields: Sequence[Field]) -> tuple[int, dict[int, 
         return next((spellings[form] for form in map(_squeezed, forms) if form in spellings), None)
 
     found = [{n: one for n, cell in enumerate(row) if cell and (one := field_of(cell))} for row in sheet.head[:100]]
-    return max(enumerate(found), key=lambda item: len({one.key for one in item[1].values()}))
+    index, columns = max(enumerate(found), key=lambda item: len({one.key for one in item[1].values()}))
+    loose = {n for n, one in columns.items() if headings.bare(sheet.head[index][n]) in map(headings.fold, one.loose)}
+    named = {one.key for n, one in columns.items() if n not in loose}
+    return index, {n: one for n, one in columns.items() if n not in loose or one.key not in named}
 
 
 def _squeezed(words: str) -> str:
@@ -158,6 +177,20 @@ class _Reading:
             if sheet.separator and any(row[len(self.header) :]):
                 overflow = gettext_noop("This row has more cells than the header. Does a value hold the separator?")
                 self.errors.append(CellError(number, None, Sentence.of(overflow)))
+
+    def fill_merged_cells(self) -> None:
+        places, filled = {one.key: column for column, one in self.columns.items()}, set()
+        for (_previous, above), (number, row) in pairwise(self.rows.items()):
+            changed = {key for key, n in places.items() if cell_at(row, n) not in ("", cell_at(above, n))}
+            row += [""] * (len(self.header) - len(row))
+            for n, one in self.columns.items():
+                repeats = one.repeats_unless is not None and changed.isdisjoint(one.repeats_unless)
+                if repeats and not row[n] and cell_at(above, n):
+                    row[n] = above[n]
+                    filled.add(number)
+        if filled:
+            note = gettext_noop("Rows whose empty cells repeat the row above: %(count)s, the first at row %(row)s.")
+            self.notes.append(Sentence.of(note, count=len(filled), row=min(filled)))
 
     def _is_unit_row(self, row: Row) -> bool:
         filled = [cell for cell in row if cell]

@@ -111,3 +111,29 @@ def test_a_second_table_in_another_unit_is_an_error():
 def test_figures_in_addresses_do_not_make_spaces_the_separator():
     table = read_table(b"Serial number,Address\nA1,Calle 5 de Mayo 12 piso 3\nA2,Km 14 lote 7 y 8", FIELDS)
     assert [record.values["address"] for record in table.records] == ["Calle 5 de Mayo 12 piso 3", "Km 14 lote 7 y 8"]
+
+
+@pytest.mark.parametrize(
+    ("address", "encoding", "code_page"),
+    [
+        ("北京", "gbk", "gb18030"),
+        ("联通路", "gbk", "gb18030"),
+        ("Av. Perú 12, María", "gbk", "gb18030"),
+        ("上海市浦东新区世纪大道一百号环球金融中心", "gbk", "gb18030"),
+        ("Москва", "cp1251", "cp1251"),
+        ("Łódź", "cp1250", "cp1250"),
+    ],
+)
+def test_a_code_page_that_is_not_plainly_western_is_asked(address, encoding, code_page):
+    content = f"Serial number;Address\nA1;{address}".encode(encoding)
+    with pytest.raises(Question) as caught:
+        read_table(content, FIELDS)
+    assert address.split(",")[0] in str(dict(caught.value.choices)[code_page])
+    answers = Answers().with_answer(caught.value.key, code_page)
+    assert read_table(content, FIELDS, answers).records[0].values["address"] == address
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp850", "mac_roman"])
+def test_spanish_needs_no_question(encoding):
+    content = "Número de serie;Dirección\nA1;Jr. Cañón 5, «Perú»".encode(encoding)
+    assert read_table(content, FIELDS).records[0].values["address"] == "Jr. Cañón 5, «Perú»"

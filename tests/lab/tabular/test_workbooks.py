@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 from lab.tabular import Answers, Question, Unreadable, preview, read_log
+from tests.support.xls import xls
 
 NOON = datetime.fromisoformat("2026-03-04 12:00")
 
@@ -57,6 +58,15 @@ def test_two_logs_in_one_workbook_are_asked():
         read_log(content)
     assert [choice.value for choice in caught.value.choices] == list(preview(content).sheets) == ["One", "Two"]
     assert read_log(content, Answers(sheet="Two")).channels[0].values.tolist() == [21]
+
+
+def test_xls():
+    rows = [["Número de serie", "EF7001"], [], ["Fecha", "T (°C)"], [date(2026, 3, 4), 20.5], [date(2026, 3, 5), -1]]
+    (channel,) = read_log(content := xls(rows)).channels
+    assert (channel.serial, channel.rows.tolist(), channel.values.tolist()) == ("EF7001", [4, 5], [20.5, -1])
+    assert channel.times[0].item() == NOON.replace(hour=0)
+    with pytest.raises(Unreadable, match="damaged"):
+        read_log(content[:1100])
 
 
 def test_ods():
