@@ -47,16 +47,17 @@ def trend_chart(channel: StandardChannel, levels: Sequence[Level]) -> bytes:
                     (adjusted[-1] if adjusted else level.history[0].years) - level.history[-1].years, _YEARS_AHEAD, 30
                 )
                 line, band = (np.array([*map(function, years)]) for function in (trend.at, trend.uncertainty_at))
+                band = COVERAGE_FACTOR * band
                 days = [level.day_after(one) for one in years]
                 axes.plot(days, line, color=charts.WARM, linewidth=1.2)
-                axes.fill_between(days, line - 2 * band, line + 2 * band, color=charts.WARM, alpha=0.1, linewidth=0)
+                axes.fill_between(days, line - band, line + band, color=charts.WARM, alpha=0.1, linewidth=0)
             for sign in (1, -1) if level.limit else ():
                 axes.axhline(sign * float(level.limit or 0), color=charts.INK, linestyle="--", linewidth=0.9)
             axes.set_title(f"{level.level} {channel.unit}".replace("-", "−"), fontsize=10)
             axes.xaxis.set(
-                major_locator=dates.YearLocator(1 + (last - first) // 7), major_formatter=dates.DateFormatter("%Y")
+                major_locator=dates.YearLocator(1 + (last - first) // 5), major_formatter=dates.DateFormatter("%Y")
             )
-            axes.tick_params(labelbottom=True, labelsize=8)
+            axes.tick_params(labelbottom=True, labelsize=9)
         span: Any = (date(first, 1, 1), date(last, 1, 1))
         plots[0].set_xlim(span)
         for unused in plots[len(levels) :]:
@@ -83,7 +84,7 @@ def control_chart(channel: StandardChannel) -> bytes:
             days, values, color=[charts.WARM if check.has_failed else charts.ACCENT for check in checks], zorder=3
         )
         axes.xaxis.set(
-            major_locator=dates.AutoDateLocator(minticks=2, maxticks=7), major_formatter=dates.DateFormatter("%Y-%m-%d")
+            major_locator=dates.AutoDateLocator(minticks=2, maxticks=5), major_formatter=dates.DateFormatter("%Y-%m-%d")
         )
         if days:  # or checks of one day would be marked off in hours or years
             axes.set_xlim(days[-1] - _MARGIN, days[0] + _MARGIN)

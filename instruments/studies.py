@@ -1,8 +1,10 @@
 """Computes a study from its levels and sensors, and says what stands in the way of its approval."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from decimal import Decimal
+from decimal import ROUND_CEILING, Decimal
 from functools import cached_property
+from statistics import mean
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -14,7 +16,7 @@ from metrology import characterization, loading
 from metrology.evaluation import evaluate
 from metrology.findings import Finding
 from metrology.quantities import Quantity
-from metrology.rounding import to_places
+from metrology.rounding import text, to_places, to_significant
 from metrology.wording import Sentence, gettext_noop
 from metrology.worksheet import FORMAT
 
@@ -111,9 +113,22 @@ class StudyReview:
                 own.append(
                     Finding("incomplete_rows", characterization.NAME, Sentence.of(template, count=one.rows_left_out))
                 )
+            own += self._extrapolations(one.level)
             at = to_places(one.figures["level"], 1)
             found += [Finding(each.code, each.clause, each.sentence, self.study.measures, at) for each in own]
         return found
+
+    def _extrapolations(self, level: StudyLevel) -> Iterator[Finding]:
+        template = gettext_noop(
+            "“%(column)s” read %(value)s °C, beyond the %(low)s °C to %(high)s °C of the certificate of %(code)s."
+        )
+        for name, used in self.calibrated.items():
+            if used.channel and used.table:
+                value = to_places(mean(map(Decimal, filter(None, level.series[name]))), 2)
+                (low, high), margin = used.sensor.certificate.indicated_range, used.quantity.scale.same_level
+                if not low - margin <= value <= high + margin:
+                    named = {"column": name, "value": value, "low": low, "high": high, "code": used.standard.code}
+                    yield Finding("extrapolated", "ISO/IEC 17025 6.4.6", Sentence.of(template, **named))
 
     @property
     def state(self) -> str:
@@ -126,6 +141,12 @@ class StudyReview:
             ]
         )
 
+    @staticmethod
+    def point_of(figures: Data) -> dict[str, str]:
+        """One level, as its characterization states it."""
+        widths = {name: text(to_significant(figures[name], 3, ROUND_CEILING)) for name in ("stability", "uniformity")}
+        return {"level": text(to_places(figures["level"], 2)), **widths}
+
     def _compute(self, level: StudyLevel) -> Computed:
         if level.result:
             return Computed(level, level.worksheet, level.result)
@@ -136,12 +157,12 @@ class StudyReview:
                 level, fault=_("%(file)s has no column %(names)s.") % {"file": level, "names": ", ".join(absent)}
             )
         try:
-            sheet = self._worksheet(level)
+            sheet = self.worksheet(level)
             return Computed(level, sheet, evaluate(loading.from_data(sheet)))
         except loading.WorksheetError as error:
             return Computed(level, fault=f"{level}: {error}")
 
-    def _worksheet(self, level: StudyLevel) -> Data:
+    def worksheet(self, level: StudyLevel) -> Data:
         """Takes the rows in which every sensor was read, since uniformity compares simultaneous readings."""
         columns = [level.series[sensor.name] for sensor in self.used]
         rows = [row for row, readings in enumerate(zip(*columns, strict=True)) if None not in readings]

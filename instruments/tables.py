@@ -15,7 +15,7 @@ class InstrumentTable(tables.Table):
     customer = tables.Column(linkify=True, order_by="customer__search_text")
 
 
-class ChamberTable(tables.Table):
+class EquipmentTable(tables.Table):
     code = tables.Column(linkify=True)
     description = tables.Column()
     make = tables.Column(_("Maker and model"), order_by=("maker", "model"))
@@ -23,7 +23,7 @@ class ChamberTable(tables.Table):
     standing = StateColumn()
 
 
-class StandardTable(ChamberTable):
+class StandardTable(EquipmentTable):
     use = tables.Column()
 
     class Meta:

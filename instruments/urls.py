@@ -4,6 +4,7 @@ from instruments.models import Chamber, Characterization, Generator, Standard, S
 from instruments.views import (
     calculator,
     chambers,
+    drift,
     equipment,
     generators,
     imports,
@@ -22,6 +23,8 @@ urlpatterns = [
     path("customers/<int:pk>/instruments/add/", instruments.add_instrument, name="instrument-add"),
     path("instruments/<int:pk>/", instruments.instrument, name="instrument"),
     path("instruments/<int:pk>/edit/", instruments.edit_instrument, name="instrument-edit"),
+    path("instruments/<int:pk>/move/", instruments.move, name="instrument-move"),
+    path("instruments/<int:pk>/remove/", instruments.remove, name="instrument-remove"),
     path("standards/", standards.standards, name="standards"),
     path("standards/add/", standards.add_standard, name="standard-add"),
     path("standards/<int:pk>/", standards.standard, name="standard"),
@@ -35,6 +38,7 @@ urlpatterns = [
     path("standards/<int:pk>/certificates/add/", standards.add_certificate, name="standard-certificate-add"),
     path("standards/certificates/<int:pk>/", standards.certificate, name="standard-certificate"),
     path("standards/certificates/<int:pk>/edit/", standards.edit_certificate, name="standard-certificate-edit"),
+    path("standards/certificates/<int:pk>/move/", standards.move, name="standard-certificate-move"),
     path(
         "standards/certificates/<int:pk>/pdf/",
         attachment,
@@ -42,11 +46,11 @@ urlpatterns = [
         name="standard-certificate-pdf",
     ),
     path("standards/curves/<int:pk>.svg", standards.curve_chart, name="curve-chart"),
-    path("standards/<int:pk>/drift/", upkeep.drift_page, name="standard-drift"),
-    path("standards/<int:pk>/drift/<slug:quantity>.svg", upkeep.chart, name="trend-chart"),
-    path("standards/<int:pk>/checks/<slug:quantity>.svg", upkeep.chart, {"of_checks": True}, name="control-chart"),
+    path("standards/<int:pk>/drift/", drift.drift_page, name="standard-drift"),
+    path("standards/<int:pk>/drift/<slug:quantity>.svg", drift.chart, name="trend-chart"),
+    path("standards/<int:pk>/checks/<slug:quantity>.svg", drift.chart, {"of_checks": True}, name="control-chart"),
     path("standards/<int:pk>/checks/add/", upkeep.add_check, name="check-add"),
-    path("standards/<int:pk>/interval/", upkeep.accept, name="interval-accept"),
+    path("standards/<int:pk>/interval/", drift.accept, name="interval-accept"),
     path("standards/<int:pk>/maintenance/", upkeep.add_maintenance, {"model": Standard}, name="standard-maintenance"),
     path("chambers/<int:pk>/maintenance/", upkeep.add_maintenance, {"model": Chamber}, name="chamber-maintenance"),
     path(
@@ -63,6 +67,7 @@ urlpatterns = [
     path(
         "chambers/generators/<int:pk>/status/", equipment.change_status, {"model": Generator}, name="generator-status"
     ),
+    path("chambers/generators/<int:pk>/replace/", generators.replace, name="generator-replace-sensor"),
     path("chambers/calculator/", calculator.calculator, name="calculator"),
     path("chambers/add/", chambers.add_chamber, name="chamber-add"),
     path("chambers/<int:pk>/", chambers.chamber, name="chamber"),
@@ -88,6 +93,7 @@ urlpatterns = [
     path("chambers/<int:pk>/studies/add/", studies.add_study, name="study-add"),
     path("chambers/studies/<int:pk>/", studies.study, name="study"),
     path("chambers/studies/<int:pk>/edit/", studies.edit_study, name="study-edit"),
+    path("chambers/studies/<int:pk>/remove/", studies.remove_study, name="study-remove"),
     path("chambers/studies/<int:pk>/sensors/", studies.edit_sensors, name="study-sensors"),
     path("chambers/studies/<int:pk>/levels/add/", studies.add_level, name="study-level-add"),
     path("chambers/levels/<int:pk>/remove/", studies.remove_level, name="study-level-remove"),

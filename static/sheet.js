@@ -3,6 +3,7 @@
 
 const inputsOf = (row) => [...row.querySelectorAll("input")];
 
+// Gives the row of headings, if there is one, and the rows below it.
 // Spreadsheets put tabs between cells. A comma never separates: it is a decimal mark.
 function blockOf(text) {
   const lines = text.replace(/(\r\n|\r|\n)+$/, "").split(/\r\n|\r|\n/);
@@ -15,7 +16,22 @@ function blockOf(text) {
   };
   const block = lines.map((line) => split(line).map((cell) => cell.trim()));
   const isHeading = (row) => row.some(Boolean) && row.every((cell) => !/^[-+−–]?[\d.,]/.test(cell));
-  return block.length > 1 && isHeading(block[0]) ? block.slice(1) : block;
+  return block.length > 1 && isHeading(block[0]) ? [block[0], block.slice(1)] : [null, block];
+}
+
+// The column that each heading names, or -1. Null where the table's columns go by position alone.
+function columnsNamed(table, headings) {
+  const patterns = [...table.querySelectorAll("th[data-headings]")].map((cell) => new RegExp(cell.dataset.headings, "i"));
+  if (!headings || !patterns.length) return null;
+  const columns = headings.map((heading) => patterns.findIndex((pattern) => pattern.test(heading)));
+  // A column of errors has the opposite sign, and must never land among the corrections.
+  return columns.some((column) => column >= 0) || /error/i.test(headings.join()) ? columns : null;
+}
+
+function refuse(input, why) {
+  input.setCustomValidity(why);
+  input.reportValidity();
+  input.addEventListener("blur", () => input.setCustomValidity(""), { once: true });
 }
 
 export function makeSheet(table) {
@@ -90,21 +106,20 @@ export function makeSheet(table) {
 
   table.addEventListener("paste", (event) => {
     const input = event.target;
-    const block = blockOf(event.clipboardData.getData("text/plain"));
-    if (block.length === 1 && block[0].length === 1) return;
+    const [headings, block] = blockOf(event.clipboardData.getData("text/plain"));
+    if (!headings && block.length === 1 && block[0].length === 1) return;
     event.preventDefault();
     const [top, left] = placeOf(input);
     const width = Math.max(...block.map((row) => row.length));
-    if (!at(top, left + width - 1) || top + block.length > Math.max(mostRows, body.rows.length)) {
-      input.setCustomValidity(table.dataset.tooLarge);
-      input.reportValidity();
-      input.addEventListener("blur", () => input.setCustomValidity(""), { once: true });
-      return;
+    const columns = columnsNamed(table, headings) ?? Array.from({ length: width }, (_, across) => left + across);
+    if (columns.includes(-1) || new Set(columns).size < width) return refuse(input, table.dataset.unknown);
+    if (!at(top, Math.max(...columns)) || top + block.length > Math.max(mostRows, body.rows.length)) {
+      return refuse(input, table.dataset.tooLarge);
     }
     while (body.rows.length < top + block.length) addRow();
     const filled = [];
     block.forEach((row, down) => row.forEach((value, across) => {
-      const cell = at(top + down, left + across);
+      const cell = at(top + down, columns[across]);
       if (cell.readOnly) return;
       cell.value = value;
       filled.push(cell);

@@ -1,7 +1,8 @@
-"""Keeping the laboratory's standards and chambers. Changing a figure that results rest on needs a reason."""
+"""Keeping standards, chambers and generators. Changing a figure that results rest on needs a reason."""
 
 from collections.abc import Sequence
 
+from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -12,17 +13,20 @@ from instruments.models import (
     Chamber,
     Characterization,
     Generator,
+    SensorReplacement,
     Standard,
     StandardCertificate,
     StandardChannel,
     Status,
 )
 from instruments.models.equipment import Equipment
+from instruments.models.generators import check_sensors
 from lab.actions.records import locked, save_record, save_with_parts, stated
 from lab.audit import Actor, snapshot
 from lab.errors import Refusal
 from lab.models import User
 from lab.permissions import Can
+from metrology.worksheet.generator import CHANNELS
 
 
 def save_standard(user: User, standard: Standard, channels: Sequence[StandardChannel], reason: str = "") -> Standard:
@@ -30,10 +34,46 @@ def save_standard(user: User, standard: Standard, channels: Sequence[StandardCha
     return save_with_parts(actor, standard, "channels", channels, reason, needs_reason=True)
 
 
+@transaction.atomic
 def save_standard_certificate(
     user: User, certificate: StandardCertificate, tables: Sequence[CertificateTable], reason: str = ""
 ) -> StandardCertificate:
-    return keep_certificate(Actor.permitted(user, Can.KEEP_EQUIPMENT), certificate, tables, reason)
+    keep_certificate(Actor.permitted(user, Can.KEEP_EQUIPMENT), certificate, tables, reason)
+    _refuse_copy(certificate, tables)
+    return certificate
+
+
+def _refuse_copy(certificate: StandardCertificate, tables: Sequence[CertificateTable]) -> None:
+    """Entered again with its number or issuer spelt otherwise, it would show a drift of nil."""
+    same_day = CertificateTable.objects.filter(
+        certificate__standard=certificate.standard_id,
+        certificate__measured_on=certificate.measured_on,
+        certificate__is_void=False,
+    ).exclude(certificate=certificate)
+    for other in () if certificate.is_void else same_day:
+        if any((table.quantity, table.rows) == (other.quantity, other.rows) for table in tables):
+            message = _("This standard already has this date and these figures, under %(name)s.")
+            raise ValidationError({"number": message % {"name": other.certificate}})
+
+
+@transaction.atomic
+def move_certificate(
+    user: User, certificate: StandardCertificate, standard: Standard, reason: str
+) -> StandardCertificate:
+    """The other standard gets a copy. This one stays as entered in error, since work may have relied on it."""
+    actor, certificate, reason = Actor.permitted(user, Can.KEEP_EQUIPMENT), locked(certificate), stated(reason)
+    if certificate.is_void or certificate.issued_here:
+        raise Refusal(_("A certificate that was entered in error, or issued here, cannot be moved."))
+    tables = list(certificate.tables.all())
+    if standard == certificate.standard or not all(standard.channel(table.quantity) for table in tables):
+        raise ValidationError({"standard": _("Choose another standard that measures all that it covers.")})
+    facts = ("issuer", "number", "measured_on", "valid_until", "document", "traceability", "k")
+    copy = StandardCertificate(standard=standard, **{name: getattr(certificate, name) for name in facts})
+    figures = ("quantity", "points", "degree", "interpolation_error")
+    copies = [CertificateTable(**{name: getattr(table, name) for name in figures}) for table in tables]
+    certificate.is_void = True
+    keep_certificate(actor, certificate, tables, reason)
+    return save_standard_certificate(user, copy, copies, reason)
 
 
 @transaction.atomic
@@ -51,8 +91,32 @@ def save_chamber(user: User, chamber: Chamber) -> Chamber:
     return save_record(Actor.permitted(user, Can.KEEP_EQUIPMENT), chamber)
 
 
+@transaction.atomic
 def save_generator(user: User, generator: Generator, reason: str = "") -> Generator:
-    return save_record(Actor.permitted(user, Can.KEEP_EQUIPMENT), generator, reason, needs_reason=True)
+    actor = Actor.permitted(user, Can.KEEP_EQUIPMENT)
+    if generator.has_history and snapshot(generator, *CHANNELS) != snapshot(locked(generator), *CHANNELS):
+        raise Refusal(_("This generator has been used. Record the replacement of its sensor, with the date."))
+    return save_record(actor, generator, reason, needs_reason=True)
+
+
+@transaction.atomic
+def replace_sensor(user: User, replacement: SensorReplacement, reason: str) -> Generator:
+    """Runs that began before its day keep the former sensor."""
+    actor, generator = Actor.permitted(user, Can.KEEP_EQUIPMENT), locked(replacement.generator)
+    place, since = replacement.place, replacement.fitted_on
+    days = {since, *(one.fitted_on for one in generator.replacements.all() if one.fitted_on > since)}
+    states = [{name: sensor for name, (_quantity, sensor) in generator.sensors_on(day).items()} for day in days]
+    if all(sensors[place] == replacement.fitted for sensors in states):
+        raise ValidationError({"fitted": _("This sensor was already in that place on that day.")})
+    try:
+        for sensors in states:
+            check_sensors({**sensors, place: replacement.fitted})
+    except ValidationError as error:
+        raise ValidationError({"fitted": error.messages}) from error
+    replacement.removed = getattr(generator, place)
+    save_record(actor, replacement, stated(reason), action=gettext_noop("Sensor replaced"))
+    setattr(generator, place, replacement.fitted)
+    return save_record(actor, generator, reason)
 
 
 def save_characterization(user: User, characterization: Characterization, reason: str = "") -> Characterization:

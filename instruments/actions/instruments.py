@@ -1,11 +1,13 @@
 from collections.abc import Sequence
 
 from django.db import transaction
+from django.utils.translation import gettext as _
 
 from instruments.models import Instrument, InstrumentChannel
-from lab.actions.records import save_with_parts
+from lab.actions.records import locked, remove_record, save_record, save_with_parts, stated
 from lab.audit import Actor
-from lab.models import Counter, User
+from lab.errors import Refusal
+from lab.models import Counter, Customer, User
 from lab.permissions import Can
 
 
@@ -15,3 +17,25 @@ def save_instrument(user: User, instrument: Instrument, channels: Sequence[Instr
     if not instrument.serial and not instrument.laboratory_number:
         instrument.laboratory_number = Counter.take("ID")
     return save_with_parts(actor, instrument, "channels", channels)
+
+
+@transaction.atomic
+def move_instrument(user: User, instrument: Instrument, customer: Customer, reason: str) -> Instrument:
+    """Not once it has been worked on, or its new owner would see the former one's results in the portal."""
+    actor, instrument = Actor.permitted(user, Can.KEEP_CUSTOMERS), locked(instrument)
+    if job := instrument.jobs.exclude(state="cancelled", certificates=None).first():
+        raise Refusal(
+            _("It has the job %(job)s. Cancel that first, or add the instrument anew to the other customer.")
+            % {"job": job.number}
+        )
+    instrument.customer = customer
+    return save_record(actor, instrument, stated(reason))
+
+
+@transaction.atomic
+def remove_instrument(user: User, instrument: Instrument, reason: str) -> None:
+    actor, instrument, reason = Actor.permitted(user, Can.KEEP_CUSTOMERS), locked(instrument), stated(reason)
+    if instrument.jobs.exists():
+        raise Refusal(_("An instrument that has been in an order stays on record."))
+    for record in (*instrument.channels.all(), instrument):
+        remove_record(actor, record, reason)

@@ -2,7 +2,6 @@ import re
 from collections import Counter as Tally
 from collections.abc import Sequence
 from dataclasses import asdict
-from decimal import ROUND_CEILING
 
 import numpy as np
 from django.db import transaction
@@ -13,7 +12,7 @@ from django.utils.translation import gettext_noop
 from instruments import charts
 from instruments.models import Characterization, Study, StudyLevel, StudySensor
 from instruments.studies import StudyReview
-from lab.actions.records import locked, save_record, stated
+from lab.actions.records import locked, remove_record, save_record, stated
 from lab.audit import Actor, history
 from lab.errors import Refusal
 from lab.models import Counter, Laboratory, StoredFile, User
@@ -21,7 +20,7 @@ from lab.pdf.render import data_url, logo_url, pdf_of
 from lab.permissions import Can
 from lab.tabular import Channel, Log, timeline
 from metrology.quantities import Quantity
-from metrology.rounding import text, to_places, to_significant
+from metrology.rounding import text
 from metrology.worksheet.chamber import MOST_SENSORS
 from metrology.worksheet.parts import MOST_READINGS
 
@@ -75,20 +74,21 @@ def add_level(
         name = heading if seen[heading] == 1 else f"{heading} ({seen[heading]})"
         index = {moment: position for position, moment in enumerate(times.tolist())}
         series[name] = [text(channel.exact(index[moment])) if moment in index else None for moment in kept]
-        role = (
-            Role.DEW_POINT
-            if channel.quantity == "dew_point"
-            else Role.REFERENCE
-            if _REFERENCE.search(name)
-            else Role.SENSOR
-        )
-        study.sensors.get_or_create(name=name, defaults={"role": role})
+        study.sensors.get_or_create(name=name, defaults={"role": _likely_role(channel)})
+    if any(level.series == series for level in study.levels_measured.all()):
+        raise Refusal(_("The study already has a level with these readings."))
     notes = [asdict(note) for note in log.notes]
     level = StudyLevel.objects.create(
         study=study, file=file, series=series, seconds=[round(at - kept[0], 3) for at in kept], notes=notes
     )
     actor.record(gettext_noop("Level added"), level, after={"file": file.sha256, gettext_noop("rows"): len(kept)})
     return level
+
+
+def _likely_role(channel: Channel) -> str:
+    if channel.quantity == "dew_point":
+        return Role.DEW_POINT
+    return Role.REFERENCE if _REFERENCE.search(channel.name) else Role.SENSOR
 
 
 def _moments(channel: Channel) -> np.ndarray:
@@ -104,6 +104,14 @@ def remove_level(user: User, level: StudyLevel) -> None:
     actor.record(gettext_noop("Level removed"), level, before={"file": level.file.sha256})
     level.delete()
     study.sensors.exclude(name__in={name for other in study.levels_measured.all() for name in other.series}).delete()
+
+
+@transaction.atomic
+def remove_study(user: User, study: Study, reason: str) -> None:
+    actor, study = Actor.permitted(user, Can.KEEP_EQUIPMENT), _draft(study)
+    for level in study.levels_measured.all():
+        remove_level(user, level)
+    remove_record(actor, study, stated(reason))
 
 
 @transaction.atomic
@@ -137,16 +145,7 @@ def approve_study(user: User, study: Study, seen: str, note: str = "") -> Charac
         issuer=laboratory.name,
         air_temperature=review.air_temperature if is_humidity else None,
         air_tolerance=study.air_tolerance if is_humidity else None,
-        points=[
-            {
-                "level": text(to_places(one.figures["level"], 2)),
-                **{
-                    name: text(to_significant(one.figures[name], 3, ROUND_CEILING))
-                    for name in ("stability", "uniformity")
-                },
-            }
-            for one in review.levels
-        ],
+        points=[review.point_of(one.figures) for one in review.levels],
     )
     characterization.document = StoredFile.keep(
         _report(review, characterization, laboratory), f"{study.number}.pdf", "application/pdf"

@@ -1,26 +1,18 @@
-import math
-from decimal import Decimal
-
 from dateutil.relativedelta import relativedelta
-from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from instruments import doubts
+from instruments.checks import judge_check
 from instruments.models import IntermediateCheck, Maintenance, Standard, Status
 from instruments.trends import suggested_months
-from instruments.worksheets import StandardInUse
 from lab.actions.records import locked, save_record
 from lab.audit import Actor
 from lab.errors import Refusal
 from lab.models import Laboratory, User
-from lab.numbers import marked
+from lab.models.base import Record
 from lab.permissions import Can
-from lab.wording import as_validation_error
-from metrology.budget import COVERAGE_FACTOR
-from metrology.rounding import text, to_places, to_significant
-from metrology.trend import normalized_error
 
 
 @transaction.atomic
@@ -28,76 +20,28 @@ def record_check(user: User, check: IntermediateCheck) -> IntermediateCheck:
     """A suspended standard can be checked. One that fails is suspended, and its past work is assessed."""
     actor, check.checked_by = Actor.permitted(user, Can.KEEP_EQUIPMENT), user
     check.full_clean()
-    own = _usable(check, check.standard, "quantity")
-    _require_range(own, check.indication, "indication")
-    value, uncertainties = (
-        own.sensor.corrected(check.indication),
-        [_claimed(own, check.indication), float(check.reference_uncertainty or 0)],
-    )
-    reference = float(check.reference_value)
-    if check.against:
-        other = _usable(check, check.against, "against")
-        assert other.table
-        if check.against.status != Status.IN_SERVICE or other.table.certificate.valid_until < check.checked_on:
-            raise ValidationError({"against": _("This standard is out of service or out of calibration.")})
-        _require_range(other, check.reference_value, "reference_value")
-        reference = other.sensor.corrected(check.reference_value)
-        uncertainties.append(_claimed(other, check.reference_value))
-    check.difference, check.expanded_uncertainty = (
-        to_places(value - reference, 4).normalize(),
-        to_significant(math.hypot(*uncertainties), 3),
-    )
-    # A check stands for good, so a slip of the decimal mark must not get in.
-    with as_validation_error():
-        check.measures.check_difference(check.difference)
-    check.en = to_places(normalized_error(value - reference, *uncertainties), 2)
+    _refuse_repeat(check, "standard", "checked_on", "quantity", "indication", "against", "reference_value")
+    table = judge_check(check)
     save_record(actor, check, action=gettext_noop("Checked"))
     if check.has_failed:
-        assert own.table
         if (standard := locked(check.standard)).status == Status.IN_SERVICE:
             standard.status = Status.SUSPENDED
             save_record(actor, standard, f"En = {check.en}", action=gettext_noop("Suspended by a failed check"))
-        doubts.after_failed_check(check, own.table)
+        doubts.after_failed_check(check, table)
     return check
 
 
-def _usable(check: IntermediateCheck, standard: Standard, field: str) -> StandardInUse:
-    used = StandardInUse.on(check.checked_on, standard, check.measures)
-    if not (used.channel and used.table and used.drift):
-        raise ValidationError(
-            {
-                field: _("%(code)s had no certificate or no known drift in this quantity on that day.")
-                % {"code": standard.code}
-            }
-        )
-    return used
+def _refuse_repeat(entry: Record, *names: str) -> None:
+    """The back button invites a second Save, and such an entry can never be removed."""
+    if type(entry)._base_manager.filter(**{name: getattr(entry, name) for name in names}).exists():
+        raise Refusal(_("This is already on record."))
 
 
-def _require_range(used: StandardInUse, indication: Decimal, field: str) -> None:
-    """Far beyond its certificate's points, a curve would pass or fail the standard on nothing."""
-    (low, high), margin = used.sensor.certificate.indicated_range, used.quantity.scale.near_set_point
-    if not low - margin <= indication <= high + margin:
-        message = _("The certificate of %(code)s covers only %(low)s to %(high)s %(unit)s.")
-        named = {"code": used.standard.code, "unit": _(used.quantity.unit)}
-        raise ValidationError({field: message % {**named, "low": marked(text(low)), "high": marked(text(high))}})
-
-
-def _claimed(used: StandardInUse, indication: Decimal) -> float:
-    """The U that its own terms in a budget give its corrected reading."""
-    assert used.drift and used.channel
-    sensor, channel = used.sensor, used.channel
-    interpolation = sensor.curve.largest_residual if sensor.interpolation_error is None else sensor.interpolation_error
-    stated = (channel.influence, channel.readout_drift, channel.repeatability, channel.hysteresis)
-    half_widths = (interpolation, used.drift.value, sensor.resolution / 2, *filter(None, stated))
-    return COVERAGE_FACTOR * math.hypot(
-        float(sensor.certificate.standard_uncertainty_near(indication)),
-        float(channel.readout_uncertainty or 0) / 2,
-        *(float(one) / math.sqrt(3) for one in half_widths),
-    )
-
-
+@transaction.atomic
 def record_maintenance(user: User, entry: Maintenance) -> Maintenance:
-    return save_record(Actor.permitted(user, Can.KEEP_EQUIPMENT), entry, action=gettext_noop("Maintenance recorded"))
+    actor = Actor.permitted(user, Can.KEEP_EQUIPMENT)
+    _refuse_repeat(entry, "equipment", "done_on", "work")
+    return save_record(actor, entry, action=gettext_noop("Maintenance recorded"))
 
 
 @transaction.atomic

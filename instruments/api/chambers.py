@@ -12,11 +12,11 @@ from instruments.api.equipment import (
     EquipmentFilters,
     HasStatus,
 )
-from instruments.forms.equipment import ChamberForm, CharacterizationForm
-from instruments.models import Chamber, Characterization, Generator
+from instruments.forms.chambers import ChamberForm, CharacterizationForm
+from instruments.models import Chamber, Characterization
 from lab.api.lists import IdFilter
 from lab.api.serializers import Figure, RecordSerializer, Strict
-from lab.api.views import Kept, Listed
+from lab.api.views import Kept
 from lab.forms.sheets import MOST_ROWS
 from lab.permissions import Can
 from lab.wording import CALIBRATED_CHOICES
@@ -77,15 +77,3 @@ class Characterizations(Documents):
     serializer_class = CharacterizationSerializer
     filterset_class = CharacterizationFilters
     form_class = CharacterizationForm
-
-
-class GeneratorSerializer(RecordSerializer):
-    class Meta:
-        model = Generator
-        fields = [*IDENTITY, "saturator_pressure", "chamber_pressure", "saturator_temperature", "chamber_temperature"]
-
-
-class Generators(HasStatus, Listed):
-    queryset = Generator.objects.all()
-    serializer_class = GeneratorSerializer
-    filterset_class = EquipmentFilters

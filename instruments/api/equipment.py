@@ -1,4 +1,4 @@
-"""What standards and chambers share, and the dated documents about them."""
+"""What standards, chambers and generators share, and the dated documents about them."""
 
 from django.db import transaction
 from django.http import Http404, HttpResponse

@@ -22,7 +22,7 @@ class InstrumentSerializer(RecordSerializer):
     channels = InstrumentChannelSerializer(many=True, allow_empty=False)
 
     fixed = ("customer",)
-    staff_only = ("sensor", "self_heating", "channels")
+    staff_only = ("sensor", "temperature_sensor", "self_heating", "channels")
 
     class Meta:
         model = Instrument
@@ -37,6 +37,7 @@ class InstrumentSerializer(RecordSerializer):
             "tag",
             "origin",
             "sensor",
+            "temperature_sensor",
             "self_heating",
             "channels",
         ]

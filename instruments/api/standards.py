@@ -12,7 +12,7 @@ from instruments.api.equipment import (
     EquipmentFilters,
     HasStatus,
 )
-from instruments.forms.equipment import StandardCertificateForm, StandardForm
+from instruments.forms.standards import StandardCertificateForm, StandardForm
 from instruments.models import CertificateTable, Standard, StandardCertificate, StandardChannel
 from lab.api.lists import IdFilter
 from lab.api.serializers import Figure, RecordSerializer, Strict, reason_for_a_change

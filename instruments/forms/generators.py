@@ -4,14 +4,15 @@ from typing import Any
 
 from django import forms
 from django.core.validators import MaxValueValidator
+from django.db.models import QuerySet
 from django.utils.text import capfirst, slugify
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from instruments.actions.equipment import save_generator
+from instruments.actions.equipment import replace_sensor, save_generator
 from instruments.forms.equipment import IDENTITY
-from instruments.models import Generator, Standard
-from lab.forms.base import RecordForm, Section
+from instruments.models import Generator, SensorReplacement, Standard
+from lab.forms.base import ReasonForm, RecordForm, Section
 from lab.models import User
 from lab.numbers import NumberFormField, not_negative
 from lab.wording import unit_of
@@ -57,19 +58,39 @@ class ComponentField(forms.MultiValueField):
         )
 
 
-class GeneratorForm(RecordForm):
+def _possible_sensors(*quantities: object) -> QuerySet[Standard]:
+    return Standard.objects.filter(channels__quantity__in=quantities).exclude(use=Standard.Use.AMBIENT).distinct()
+
+
+class PlainGeneratorForm(RecordForm):
+    """Takes the components as the record holds them, which is how the API gives them."""
+
     asks_reason = True
 
     class Meta:
         model = Generator
-        fields = [*IDENTITY, *SENSORS, "ice_below_zero"]
+        fields = [*IDENTITY, *SENSORS, "ice_below_zero", "components"]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        for channel in CHANNELS:
-            self.offer(
-                channel, Standard.objects.filter(channels__quantity=channel.quantity).exclude(use=Standard.Use.AMBIENT)
-            )
+        has_history = self.instance.has_history
+        for place in CHANNELS:
+            if has_history:
+                del self.fields[place]
+            else:
+                self.offer(place, _possible_sensors(place.quantity))
+
+    def clean_components(self) -> Any:
+        return self.cleaned_data["components"] or []
+
+    def commit(self, user: User) -> Generator:
+        return save_generator(user, self.instance, self.reason)
+
+
+class GeneratorForm(PlainGeneratorForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        del self.fields["components"]
         stated = {(one["input"], one["name"]): one for one in self.instance.components}
         for field, name, component, shape in self._components():
             largest = name.quantity.scale.largest_difference if name.quantity else LARGEST_RELATIVE
@@ -102,4 +123,18 @@ class GeneratorForm(RecordForm):
             for field, name, component, _shape in self._components()
             if self.cleaned_data[field]
         ]
-        return save_generator(user, self.instance, self.reason)
+        return super().commit(user)
+
+
+class ReplacementForm(RecordForm):
+    class Meta:
+        model = SensorReplacement
+        fields = ["place", "fitted", "fitted_on"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["reason"] = ReasonForm().fields["reason"]
+        self.offer("fitted", _possible_sensors(*(place.quantity for place in CHANNELS)))
+
+    def commit(self, user: User) -> Generator:
+        return replace_sensor(user, self.instance, self.reason)

@@ -1,9 +1,12 @@
+from typing import Any
+
+from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from instruments.actions.instruments import save_instrument
 from instruments.models import Instrument, InstrumentChannel
-from lab.forms.base import PartForm, RecordWithPartsForm
-from lab.models import User
+from lab.forms.base import PartForm, ReasonForm, RecordWithPartsForm
+from lab.models import Customer, User
 
 
 class InstrumentChannelForm(PartForm):
@@ -21,7 +24,26 @@ class InstrumentForm(RecordWithPartsForm):
 
     class Meta:
         model = Instrument
-        fields = ["description", "maker", "model", "serial", "tag", "origin", "sensor", "self_heating"]
+        fields = [
+            "description",
+            "maker",
+            "model",
+            "serial",
+            "tag",
+            "origin",
+            "sensor",
+            "temperature_sensor",
+            "self_heating",
+        ]
 
     def commit(self, user: User) -> Instrument:
         return save_instrument(user, self.instance, self.filled_parts)
+
+
+class MoveInstrumentForm(ReasonForm):
+    customer = forms.ModelChoiceField(Customer.objects.none(), label=_("It belongs to"))
+    field_order = ["customer"]
+
+    def __init__(self, *args: Any, instrument: Instrument, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.offer("customer", Customer.objects.exclude(pk=instrument.customer_id))

@@ -9,8 +9,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from instruments.dcc import read_dcc
-from instruments.imports.certificates import QUANTITY, point_of, quantity_of, refuse_units_of_table, stated_k
-from instruments.imports.outcome import refuse_other_units
+from instruments.imports.importer import in_users_language
+from instruments.imports.points import QUANTITY, UNIT, point_of, quantity_of, stated_k
+from instruments.imports.units import quantity_in, refuse_foreign_units, stated_units
 from instruments.models import Standard
 from lab.forms.reading import FileReadingForm
 from lab.forms.sheets import Row
@@ -32,7 +33,7 @@ class LoadCertificateForm(FileReadingForm):
     quantity = forms.ChoiceField(
         label=_("Quantity of a spreadsheet's table"),
         required=False,
-        help_text=_("Not needed if it has a column for that."),
+        help_text=_("Only if the file does not say."),
     )
 
     def __init__(self, *args: Any, standard: Standard, **kwargs: Any) -> None:
@@ -77,21 +78,23 @@ class LoadCertificateForm(FileReadingForm):
         return loaded
 
     def _from_spreadsheet(self) -> Loaded:
-        table = self.read(lambda content, answers: read_table(content, (*CERTIFICATE_FIELDS, QUANTITY), answers))
-        refuse_other_units(table)
+        fields = in_users_language([*CERTIFICATE_FIELDS, QUANTITY, UNIT])
+        table = self.read(lambda content, answers: read_table(content, fields, answers))
+        refuse_foreign_units(stated_units(table))
         if table.errors:
             raise ValidationError(
                 {"file": [f"{gettext('Row')} {error.row}: {say(error.sentence)}" for error in table.errors]}
             )
-        if "quantity" not in table.headings and not self.cleaned_data["quantity"]:
+        chosen = Quantity(self.cleaned_data["quantity"]) if self.cleaned_data["quantity"] else None
+        if not (chosen or quantity_in(stated_units(table)) or {"quantity", "unit"} & set(table.headings)):
             raise ValidationError({"quantity": gettext("Say which quantity the table is of.")})
         loaded = Loaded(notes=[say(note) for note in table.notes])
         if k := stated_k(table):
             loaded.facts["k"] = k
         for record in table.records:
-            quantity = quantity_of(record).value if "quantity" in table.headings else self.cleaned_data["quantity"]
-            refuse_units_of_table(table, Quantity(quantity))
-            loaded.tables.setdefault(quantity, []).append(point_of(record))
+            loaded.tables.setdefault(quantity_of(record, table, chosen).value, []).append(point_of(record))
+        if table.unrecognized:
+            loaded.notes.append(f"{gettext('These columns are not imported:')} {', '.join(table.unrecognized)}.")
         if "error" in table.headings:
             loaded.notes.append(gettext("The file states errors. Their signs are reversed here, to give corrections."))
         return loaded

@@ -1,12 +1,25 @@
 from typing import Any
 
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
 from instruments.actions.upkeep import record_check, record_maintenance
+from instruments.checks import judge_check
 from instruments.models import IntermediateCheck, Maintenance, Standard
-from lab.forms.base import RecordForm
+from lab.errors import Refusal
+from lab.forms.base import RecordForm, Section
 from lab.models import User
+from lab.numbers import marked
 
 
 class CheckForm(RecordForm):
+    # The En of a failure that the user has been shown.
+    confirmed = forms.CharField(widget=forms.HiddenInput, required=False)
+    sections = [
+        Section("", ["checked_on", "quantity", "indication"]),
+        Section(_("Reference"), ["against", "reference_name", "reference_value", "reference_uncertainty"]),
+    ]
+
     class Meta:
         model = IntermediateCheck
         fields = [
@@ -26,8 +39,18 @@ class CheckForm(RecordForm):
             (one.quantity, one.get_quantity_display()) for one in standard.channels.all()
         ]
         self.offer("against", Standard.objects.exclude(pk=standard.pk))
+        self.fields["against"].empty_label = _("Another reference")  # type: ignore[attr-defined]
 
     def commit(self, user: User) -> IntermediateCheck:
+        judge_check(check := self.instance)
+        if check.has_failed and self.cleaned_data["confirmed"] != str(check.en):
+            self.data = {**self.data.dict(), "confirmed": str(check.en)}  # type: ignore[attr-defined]
+            message = _(
+                "This check fails: the difference is %(found)s %(unit)s, where %(limit)s %(unit)s is allowed. "
+                "If the readings are right, save again, and the standard will be suspended."
+            )
+            found, limit = marked(check.difference), marked(check.expanded_uncertainty)
+            raise Refusal(message % {"found": found, "limit": limit, "unit": check.unit})
         return record_check(user, self.instance)
 
 

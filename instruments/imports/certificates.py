@@ -1,155 +1,145 @@
-"""Standards' certificates: a whole history in one list, or one certificate's table."""
+"""Standards' certificates: a whole history in one list."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
-from decimal import Decimal
+from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
 from instruments.actions.equipment import save_standard_certificate
-from instruments.imports.outcome import Kind, Outcome, column, refuse_other_units
-from instruments.imports.units import refuse_units, stated_units, units_in
+from instruments.imports.importer import Importer
+from instruments.imports.outcome import Outcome
+from instruments.imports.points import QUANTITY, UNIT, point_of, quantity_of, stated_k
+from instruments.imports.units import refuse_foreign_units, stated_units
 from instruments.models import CertificateTable, Standard, StandardCertificate
-from instruments.models.tables import certificate_rows
+from instruments.models.tables import certificate_rows, figures
+from instruments.slips import likely_slips
 from lab.errors import Refusal
 from lab.forms.sheets import Row
-from lab.models import User
+from lab.models import Laboratory, User
 from lab.models.base import folded
 from lab.permissions import Can
-from lab.tabular import CERTIFICATE_FIELDS, Record, Table, correction_of
-from lab.tabular import Kind as CellKind
+from lab.tabular import CERTIFICATE_FIELDS, Field, Kind, Record, Table
+from lab.wording import say
 from metrology.quantities import Quantity
-from metrology.rounding import text
 
-QUANTITY = column("quantity", "Quantity, Magnitud, Unit, Unidad")
-_SPANISH = {
-    "indication": "Indicación",
-    "reference": "Valor de referencia",
-    "correction": "Corrección",
-    "uncertainty": "Incertidumbre expandida",
-}
-_BEGINNINGS = {
-    Quantity.HUMIDITY: ("hum", "rel", "hr", "rh", "%"),
-    Quantity.TEMPERATURE: ("temp", "°c", "oc"),
-    Quantity.PRESSURE: ("pres", "pa"),
-}
-_HEADER = ("measured_on", "valid_until", "k")
-
-
-def quantity_of(record: Record) -> Quantity:
-    named = folded(record.values["quantity"] or "")
-    for quantity, beginnings in _BEGINNINGS.items():
-        if named.startswith(beginnings):
-            refuse_units(units_in(record.values["quantity"]), quantity)
-            return quantity
-    raise Refusal(_("Row %(row)s: the quantity must be humidity, temperature or pressure.") % {"row": record.row})
-
-
-def refuse_units_of_table(table: Table, quantity: Quantity) -> None:
-    refuse_units(stated_units(table), quantity)
-
-
-def stated_k(table: Table) -> Decimal | None:
-    """From a heading such as “U (k = 2,13)”."""
-    found = re.search(r"\bk\s*=\s*(\d+(?:[.,]\d+)?)", table.headings.get("uncertainty", ""), re.IGNORECASE)
-    return Decimal(found[1].replace(",", ".")) if found else None
-
-
-def point_of(record: Record) -> Row:
-    figures = {key: record.values[key] for key in ("indication", "reference", "uncertainty")} | {
-        "correction": correction_of(record)
-    }
-    return {key: text(value) for key, value in figures.items() if value is not None}
+_CERTIFICATE = ("standard", "number")
+Points = dict[Quantity, list[Row]]
 
 
 def take(user: User, records: Sequence[Record], table: Table, outcome: Outcome) -> None:
-    refuse_other_units(table)
+    refuse_foreign_units(stated_units(table))
+    if "k" not in table.headings and stated_k(table) is None:
+        raise Refusal(_("Add a column “k” for the coverage factor, or head the uncertainty as “U (k = 2)”."))
     grouped: dict[tuple[str, ...], list[Record]] = {}
     for record in records:
-        grouped.setdefault(tuple(folded(record.values[key]) for key in ("standard", "issuer", "number")), []).append(
-            record
-        )
-    standards = {folded(standard.code): standard for standard in Standard.objects.all()}
+        key = tuple(folded(record.values[name]) for name in ("standard", "issuer", "number"))
+        grouped.setdefault(key, []).append(record)
+    standards, added = {folded(standard.code): standard for standard in Standard.objects.all()}, []
     for (code, *_rest), rows in grouped.items():
-        first, points, faults = rows[0].values, dict[Quantity, list[Row]](), len(outcome.errors)
+        first, faults = rows[0], len(outcome.errors)
+        if code not in standards:
+            message = _("There is no standard with the code “%(code)s”. Add it first.")
+            outcome.errors.append((first.row, message % {"code": first.values["standard"]}))
+            continue
+        points: Points = {}
         for record in rows:
             with outcome.of_row(record.row, table):
-                if code not in standards:
-                    raise Refusal(
-                        _("There is no standard with the code “%(code)s”. Add it first.") % {"code": first["standard"]}
-                    )
-                if any(record.values[key] != first[key] for key in _HEADER):
-                    raise Refusal(
-                        _("The dates or k differ from those in row %(row)s, of the same certificate.")
-                        % {"row": rows[0].row}
-                    )
-                if stated_k(table) not in (None, first["k"]):
-                    raise Refusal(_("The coverage factor differs from the one in the uncertainty's heading."))
-                quantity = quantity_of(record)
-                refuse_units_of_table(table, quantity)
+                if _facts(record, table) != _facts(first, table):
+                    message = _("The dates or k differ from those in row %(row)s, of the same certificate.")
+                    raise Refusal(message % {"row": first.row})
+                quantity = quantity_of(record, table)
                 points.setdefault(quantity, []).extend(certificate_rows(quantity, [point_of(record)]))
         if len(outcome.errors) == faults:
-            with outcome.of_row(rows[0].row, table):
-                _take_certificate(user, standards[code], rows[0], points, outcome)
+            with outcome.of_row(first.row, table):
+                named = {key: first.values[key] for key in ("issuer", "number", "traceability")}
+                certificate = StandardCertificate(standard=standards[code], **named, **_facts(first, table))
+                entry = (first.row, f"{certificate.standard.code} · {certificate.number} · {certificate.measured_on}")
+                if _is_known(certificate, points):
+                    outcome.known.append(entry)
+                    continue
+                tables = [CertificateTable(quantity=quantity.value, points=own) for quantity, own in points.items()]
+                added.append(save_standard_certificate(user, certificate, tables))
+                outcome.added.append(entry)
+    today = Laboratory.get().today()
+    outcome.slips += [
+        f"{one.standard.code} · {one.number}: {say(slip)}" for one in added for slip in likely_slips(one, today)
+    ]
 
 
-def _take_certificate(
-    user: User, standard: Standard, first: Record, points: dict[Quantity, list[Row]], outcome: Outcome
-) -> None:
-    given = {key: first.values[key] for key in ("issuer", "number", *_HEADER)}
-    entry = (first.row, f"{standard.code} · {given['number']}")
-    if stored := standard.certificates.filter(
-        is_void=False, issuer__iexact=given["issuer"], number__iexact=given["number"]
-    ).first():
-        same = {
-            quantity: [{key: Decimal(value) for key, value in row.items()} for row in rows]
-            for quantity, rows in points.items()
-        }
-        if {one.measures: one.rows for one in stored.tables.all()} != same or (stored.k, stored.measured_on) != (
-            given["k"],
-            given["measured_on"],
-        ):
-            raise Refusal(
-                _(
-                    "This certificate is already on record with other figures. Edit it there, or take it out of the "
-                    "file."
-                )
-            )
-        outcome.known.append(entry)
-        return
-    tables = [CertificateTable(quantity=quantity.value, points=rows) for quantity, rows in points.items()]
-    save_standard_certificate(user, StandardCertificate(standard=standard, **given), tables)
-    outcome.added.append(entry)
+def _facts(record: Record, table: Table) -> dict[str, Any]:
+    factors = {record.values["k"], stated_k(table)} - {None}
+    if not factors:
+        raise Refusal(_("The coverage factor is missing."))
+    if len(factors) > 1:
+        raise Refusal(_("The coverage factor differs from the one in the uncertainty's heading."))
+    return {"k": factors.pop(), **{key: record.values[key] for key in ("measured_on", "valid_until")}}
 
 
-def _in_both_languages(key: str, spellings: tuple[str, ...]) -> tuple[str, ...]:
+def _is_known(certificate: StandardCertificate, points: Points) -> bool:
+    if (stored := certificate.twins.first()) is None:
+        return False
+    tables = {table.measures: table.rows for table in stored.tables.all()}
+    same_facts = (stored.k, stored.measured_on) == (certificate.k, certificate.measured_on)
+    if not same_facts or tables != {quantity: figures(rows) for quantity, rows in points.items()}:
+        raise Refusal(
+            _("This certificate is already on record with other figures. Edit it there, or take it out of the file.")
+        )
+    return True
+
+
+def _without_standard(field: Field) -> Field:
     # "Standard" heads the column of codes here, and cannot also mean the reference value.
-    others = [one for one in spellings[1:] if one not in ("Standard", "Patrón")]
-    return (spellings[0], _SPANISH.get(key, spellings[0]), *others)
+    return replace(field, spellings=tuple(one for one in field.spellings if one not in ("Standard", "Patrón")))
 
 
-KIND = Kind(
+IMPORTER = Importer(
     title=_("Import standards' certificates"),
     advice=_(
         "One row for each point. Give the indication with the correction, the error or the reference value. The "
         "standards must exist."
     ),
     permission=Can.KEEP_EQUIPMENT,
-    fields=(
-        column("standard", "Standard, Patrón, Code, Código", required=True),
-        column("issuer", "Issued by, Emitido por, Issuer, Laboratory, Laboratorio", required=True),
-        column("number", "Certificate, Certificado, Number, Número, Número de certificado", required=True),
-        column(
-            "measured_on",
-            "Calibrated on, Fecha de calibración, Date, Fecha, Calibration date",
-            CellKind.DATE,
+    route="standards",
+    template=(
+        Field.of(
+            "standard",
+            "Standard's code, Código del patrón, Code, Código",
+            loose="Standard, Patrón, Equipo",
             required=True,
+            repeats_unless=(),
         ),
-        column("valid_until", "Valid until, Válido hasta, Due date, Vencimiento", CellKind.DATE),
-        column("k", "Coverage factor, Factor de cobertura, k", CellKind.NUMBER, required=True),
-        replace(QUANTITY, required=True),
-        *(replace(one, spellings=_in_both_languages(one.key, one.spellings)) for one in CERTIFICATE_FIELDS),
+        Field.of(
+            "issuer",
+            "Issued by, Emitido por, Issuer, Laboratory, Laboratorio, Calibrated by, Calibrado por",
+            required=True,
+            repeats_unless=_CERTIFICATE,
+        ),
+        Field.of(
+            "number",
+            "Certificate, Certificado, Certificate number, Certificate no, Número de certificado, N° certificado",
+            loose="Number, Número",
+            required=True,
+            repeats_unless=("standard", "measured_on"),
+        ),
+        Field.of(
+            "measured_on",
+            "Calibrated on, Fecha de calibración, Calibration date, Date of measurement, Fecha de medición",
+            Kind.DATE,
+            loose="Date, Fecha",
+            required=True,
+            repeats_unless=_CERTIFICATE,
+        ),
+        Field.of(
+            "valid_until",
+            "Valid until, Válido hasta, Due date, Vencimiento, Vence, Próxima calibración",
+            Kind.DATE,
+            repeats_unless=_CERTIFICATE,
+        ),
+        Field.of("k", "Coverage factor, Factor de cobertura, k", Kind.NUMBER, repeats_unless=_CERTIFICATE),
+        QUANTITY,
+        *map(_without_standard, CERTIFICATE_FIELDS),
     ),
+    others=(UNIT, Field.of("traceability", "Traceable to, Trazable a, Traceability, Trazabilidad")),
     take=take,
 )

@@ -1,19 +1,22 @@
+import re
 from collections.abc import Sequence
+from difflib import get_close_matches
 
+from django.conf import settings
+from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
-from instruments.imports.outcome import Kind, Outcome, column, texts
+from instruments.imports.importer import Importer, texts
+from instruments.imports.outcome import Outcome
+from instruments.models.customer_instruments import plain
 from lab.actions.customers import save_contact, save_customer
+from lab.countries import countries
 from lab.errors import Refusal
 from lab.models import Contact, Customer, User
-from lab.models.base import folded
 from lab.permissions import Can
-from lab.tabular import Record, Table
+from lab.tabular import Field, Record, Table
 
-
-def plain(name: str) -> str:
-    """So that "ACME S.A." and "Acme SA" are one customer."""
-    return "".join(letter for letter in folded(name) if letter.isalnum())
+TAX_NUMBER = "Tax number, Número fiscal, RUC, NIF, CIF, NIT, RUT, RFC, CUIT, VAT, VAT number, Tax ID, N° RUC"
 
 
 class Customers:
@@ -34,47 +37,92 @@ class Customers:
             )
         return found[0] if found else None
 
+    def likely_meant(self, name: str) -> Customer | None:
+        return next((self.known[key][0] for key in get_close_matches(plain(name), self.known, 1, 0.7)), None)
+
 
 def take(user: User, records: Sequence[Record], table: Table, outcome: Outcome) -> None:
-    customers = Customers()
+    customers, country_codes = Customers(), _country_codes()
     for record in records:
         with outcome.of_row(record.row, table):
-            given = texts(record, "name", "tax_number", "address")
-            customer = customers.find(given["tax_number"])
-            if (
-                customer is None
-                and (namesake := customers.find(given["name"]))
-                and not (namesake.tax_number and given["tax_number"])
-            ):
-                customer = namesake
-            is_new = customer is None
-            customer = customer or save_customer(user, Customer(**given))
-            person = texts(record, "email", "telephone")
-            name = record.values["contact"] or person["email"]
-            adds_contact = bool(name) and all(plain(one.name) != plain(name) for one in customer.contacts.all())
-            if adds_contact:
-                save_contact(user, Contact(customer=customer, name=name, **person))
-            if is_new:
+            given = texts(record, "name", "tax_number", "country")
+            given["address"] = ", ".join(filter(None, texts(record, "address", "district", "city", "region").values()))
+            if given["country"] and plain(given["country"]) not in country_codes:
+                raise Refusal(_("“%(name)s” is not the name or the code of a country.") % {"name": given["country"]})
+            given["country"] = country_codes.get(plain(given["country"]), "")
+            known = _known(customers, given["name"], given["tax_number"])
+            customer = known or save_customer(user, Customer(**given))
+            added = [save_contact(user, contact).name for contact in _new_contacts(record, customer)]
+            if not known:
                 customers.add(customer)
-            (outcome.added if is_new or adds_contact else outcome.known).append(
-                (record.row, " · ".join(filter(None, (customer.name, name))))
+            (outcome.added if added or not known else outcome.known).append(
+                (record.row, " · ".join([customer.name, *added]))
             )
 
 
-KIND = Kind(
+def _known(customers: Customers, name: str, tax_number: str) -> Customer | None:
+    if customer := customers.find(tax_number):
+        return customer
+    namesake = customers.find(name)
+    return None if namesake and namesake.tax_number and tax_number else namesake
+
+
+def _new_contacts(record: Record, customer: Customer) -> list[Contact]:
+    """Where a cell holds several e-mail addresses, the first is the named contact's."""
+    given = texts(record, "contact", "email", "telephone")
+    first, *others = re.split(r"[\s;,/]+", given["email"].strip(" ;,"))
+    name = given["contact"] or first or given["telephone"]
+    contacts = [
+        Contact(customer=customer, name=name, email=first, telephone=given["telephone"]),
+        *(Contact(customer=customer, name=email, email=email) for email in others),
+    ]
+    known = {plain(one.name) for one in customer.contacts.all()}
+    return [one for one in contacts if one.name and plain(one.name) not in known]
+
+
+def _country_codes() -> dict[str, str]:
+    codes: dict[str, str] = {}
+    for language, _name in settings.LANGUAGES:
+        with translation.override(language):
+            codes |= {plain(spelling): code for code, name in countries() for spelling in (code, name)}
+    return codes
+
+
+_CUSTOMER = ("name", "tax_number", "address")
+
+IMPORTER = Importer(
     title=_("Import customers"),
     advice=_(
         "One row for each customer, or for each of its contacts. A customer is known by its tax number, or else by "
         "its name."
     ),
     permission=Can.KEEP_CUSTOMERS,
-    fields=(
-        column("name", "Customer, Cliente, Name, Nombre, Company, Empresa, Razón social, Solicitante", required=True),
-        column("tax_number", "Tax number, Número fiscal, RUC, NIF, CIF, NIT, RUT, RFC, VAT, VAT number"),
-        column("address", "Address, Dirección, Domicilio", required=True),
-        column("contact", "Contact, Contacto, Contact name, Persona de contacto"),
-        column("email", "E-mail, Correo electrónico, Email, Correo"),
-        column("telephone", "Telephone, Teléfono, Phone, Tel, Celular"),
+    route="customers",
+    template=(
+        Field.of(
+            "name",
+            "Customer, Cliente, Company, Empresa, Razón social, Solicitante, Customer name, Company name, "
+            "Nombre del cliente, Nombre o razón social",
+            loose="Name, Nombre",
+            required=True,
+            repeats_unless=_CUSTOMER,
+        ),
+        Field.of("tax_number", TAX_NUMBER, repeats_unless=_CUSTOMER),
+        Field.of(
+            "address",
+            "Address, Dirección, Domicilio, Dirección fiscal, Street",
+            required=True,
+            repeats_unless=_CUSTOMER,
+        ),
+        Field.of("contact", "Contact, Contacto, Contact name, Contact person, Persona de contacto, Atención"),
+        Field.of("email", "E-mail, Correo electrónico, Email, Correo, Correos"),
+        Field.of("telephone", "Telephone, Teléfono, Phone, Tel, Telf", loose="Mobile, Celular, Móvil"),
+        Field.of("country", "Country, País"),
+    ),
+    others=(
+        Field.of("district", "District, Distrito, Comuna"),
+        Field.of("city", "City, Ciudad, Town, Localidad"),
+        Field.of("region", "Region, Provincia, Province"),
     ),
     take=take,
 )

@@ -14,9 +14,8 @@ _UNITS = {
     Quantity.TEMPERATURE: {units.CELSIUS},
     Quantity.PRESSURE: {"Pa"},
 }
-KNOWN = {unit for spellings in _UNITS.values() for unit in spellings}
 # A difference is the same in kelvin as in degrees Celsius.
-_DIFFERENCES = ("correction", "error", "uncertainty", "resolution", "tolerance")
+_DIFFERENCES = ("correction", "error", "uncertainty", "resolution", "tolerance", "as_found")
 _WORDS = re.compile(r"[^\s()\[\]/,]+")
 
 
@@ -30,7 +29,7 @@ def refuse_units(stated: Iterable[str], quantity: Quantity) -> None:
     if other := sorted(set(stated) - _UNITS[quantity]):
         raise Refusal(
             _("The figures must be in %(unit)s, and the file says %(units)s.")
-            % {"unit": quantity.unit, "units": ", ".join(other)}
+            % {"unit": _(quantity.unit), "units": ", ".join(other)}
         )
 
 
@@ -42,3 +41,15 @@ def stated_units(table: Table, prefix: str = "") -> set[str]:
         for key, unit in {**table.units, **in_millikelvin}.items()
         if key.startswith(prefix)
     }
+
+
+def quantity_in(stated: set[str]) -> Quantity | None:
+    """The one whose unit these all are."""
+    return next((quantity for quantity, own in _UNITS.items() if stated and stated <= own), None)
+
+
+def refuse_foreign_units(stated: set[str]) -> None:
+    if other := sorted(stated.difference(*_UNITS.values())):
+        raise Refusal(
+            _("The figures must be in °C, %%rh or Pa, and a heading says %(units)s.") % {"units": ", ".join(other)}
+        )

@@ -1,7 +1,7 @@
 from instruments.models.chambers import Chamber, Characterization
 from instruments.models.customer_instruments import Instrument, InstrumentChannel
 from instruments.models.equipment import Status
-from instruments.models.generators import Generator
+from instruments.models.generators import Generator, SensorReplacement
 from instruments.models.standards import CertificateTable, Standard, StandardCertificate, StandardChannel
 from instruments.models.studies import Study, StudyLevel, StudySensor
 from instruments.models.upkeep import IntermediateCheck, Maintenance
@@ -15,6 +15,7 @@ __all__ = [
     "InstrumentChannel",
     "IntermediateCheck",
     "Maintenance",
+    "SensorReplacement",
     "Standard",
     "StandardCertificate",
     "StandardChannel",

@@ -74,6 +74,15 @@ class Characterization(DatedDocument, Measured):
     def clean(self) -> None:
         super().clean()
         check_dates(self.measured_on, self.valid_until)
+        twins = self.chamber.characterizations.filter(
+            is_void=False,
+            quantity=self.quantity,
+            number__iexact=self.number,
+            measured_on=self.measured_on,
+            air_temperature=self.air_temperature,
+        )
+        if self._state.adding and twins.exists():
+            raise ValidationError({"number": _("This chamber already has this report.")})
         celsius = Quantity.TEMPERATURE
         check_fields(self, {"air_temperature": celsius.check_value, "air_tolerance": celsius.check_difference})
         for name in ("air_temperature", "air_tolerance"):

@@ -5,10 +5,15 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from lab.models import Customer
-from lab.models.base import RecordQuerySet, SearchableRecord
+from lab.models.base import RecordQuerySet, SearchableRecord, folded
 from lab.models.measured import Measured
 from lab.numbers import NumberField, not_negative, positive
 from metrology.worksheet import FINEST_RESOLUTION
+
+
+def plain(name: str) -> str:
+    """So that "ACME S.A." and "Acme SA" are one name, and "TH-1" and "th 1" one model."""
+    return "".join(letter for letter in folded(name) if letter.isalnum())
 
 
 class InstrumentQuerySet(RecordQuerySet["Instrument"]):
@@ -17,9 +22,16 @@ class InstrumentQuerySet(RecordQuerySet["Instrument"]):
 
 
 class Instrument(SearchableRecord):
-    class Sensor(models.TextChoices):
+    class HumiditySensor(models.TextChoices):
         CAPACITIVE = "capacitive", _("Capacitive")
         RESISTIVE = "resistive", _("Resistive")
+        OTHER = "other", _("Another kind")
+
+    class TemperatureSensor(models.TextChoices):
+        THERMISTOR = "thermistor", _("Thermistor")
+        PLATINUM = "platinum", _("Platinum resistance")
+        THERMOCOUPLE = "thermocouple", _("Thermocouple")
+        SEMICONDUCTOR = "semiconductor", _("Semiconductor")
         OTHER = "other", _("Another kind")
 
     customer = models.ForeignKey(Customer, models.PROTECT, verbose_name=_("customer"), related_name="instruments")
@@ -35,10 +47,13 @@ class Instrument(SearchableRecord):
         help_text=_("Without one, it gets a laboratory number."),
     )
     laboratory_number = models.CharField(_("laboratory number"), max_length=20, blank=True, editable=False)
-    tag = models.CharField(_("customer's own identification"), max_length=60, blank=True)
+    tag = models.CharField(_("customer's identification"), max_length=60, blank=True)
     origin = models.CharField(_("country of origin"), max_length=60, blank=True)
     sensor = models.CharField(
-        _("humidity sensor"), max_length=12, choices=Sensor, blank=True, help_text=_("If it is known.")
+        _("humidity sensor"), max_length=12, choices=HumiditySensor, blank=True, help_text=_("If it is known.")
+    )
+    temperature_sensor = models.CharField(
+        _("temperature sensor"), max_length=16, choices=TemperatureSensor, blank=True, help_text=_("If it is known.")
     )
     self_heating = models.BooleanField(
         _("it heats the air around it"),
@@ -67,11 +82,20 @@ class Instrument(SearchableRecord):
         return f"{' '.join(filter(None, (self.maker, self.model))) or self.description} · {self.identification}"
 
     def clean(self) -> None:
-        if not self.serial or self.customer_id is None:
+        if not self.serial or self.customer_id is None or not self._is_identified_anew():
             return
-        alike = {f"{name}__iexact": getattr(self, name) for name in ("maker", "model", "serial")}
-        if twin := Instrument.objects.filter(customer=self.customer_id, **alike).exclude(pk=self.pk).first():
+        others = Instrument.objects.filter(customer=self.customer_id, serial__iexact=self.serial).exclude(pk=self.pk)
+        if twin := next((one for one in others if self.is_like(one)), None):
             raise ValidationError({"serial": gettext("This customer already has %(name)s.") % {"name": twin}})
+
+    def _is_identified_anew(self) -> bool:
+        names = ("customer_id", "maker", "model", "serial")
+        return not Instrument.objects.filter(pk=self.pk, **{name: getattr(self, name) for name in names}).exists()
+
+    def is_like(self, other: "Instrument") -> bool:
+        """A maker or a model that one of them lacks does not tell them apart."""
+        pairs = ((plain(self.maker), plain(other.maker)), (plain(self.model), plain(other.model)))
+        return all(mine == theirs or not (mine and theirs) for mine, theirs in pairs)
 
     @property
     def identification(self) -> str:

@@ -1,4 +1,4 @@
-"""What the laboratory's standards and chambers have in common, and the dated documents about them."""
+"""What the laboratory's standards, chambers and generators have in common, and the dated documents about them."""
 
 from datetime import date
 from typing import Any
@@ -39,6 +39,12 @@ class Equipment(SearchableRecord):
     def __str__(self) -> str:
         return f"{self.code} · {self.description}"
 
+    def clean(self) -> None:
+        # An import finds a standard by its code, whatever the case.
+        others = type(self)._base_manager.exclude(pk=self.pk).exclude(code=self.code)
+        if twin := others.filter(code__iexact=self.code).first():
+            raise ValidationError({"code": gettext("%(name)s already has this code.") % {"name": twin}})
+
     @property
     def make(self) -> str:
         return " ".join(filter(None, (self.maker, self.model)))
@@ -48,7 +54,7 @@ class Equipment(SearchableRecord):
         return apps.get_model("instruments.Maintenance").objects.filter(equipment=self.key)
 
     def valid_until(self, day: date) -> date | None:
-        """The first day on which one of the documents in force on `day` runs out."""
+        """The last day on which all the documents in force on `day` are valid."""
         raise NotImplementedError
 
     @property
@@ -84,8 +90,12 @@ class DatedDocument(models.Model):
         return not self.is_void and self.measured_on <= day
 
 
+def check_not_in_future(day: date | None, field: str) -> None:
+    if day and day > Laboratory.get().today():
+        raise ValidationError({field: _("This date is in the future.")})
+
+
 def check_dates(measured_on: date | None, valid_until: date | None) -> None:
-    if measured_on and measured_on > Laboratory.get().today():
-        raise ValidationError({"measured_on": _("This date is in the future.")})
+    check_not_in_future(measured_on, "measured_on")
     if measured_on and valid_until and valid_until <= measured_on:
         raise ValidationError({"valid_until": _("This must be after the date of measurement.")})

@@ -1,20 +1,28 @@
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import models
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from instruments.models.equipment import Equipment
+from instruments.models.equipment import Equipment, Status, check_not_in_future
 from instruments.models.standards import Standard
-from lab.models.base import RecordQuerySet
+from lab.models.base import AppendOnlyRecord, RecordQuerySet
+from lab.standing import Standing
+from metrology.procedures.two_pressure import STATED_COMPONENTS
 from metrology.quantities import Quantity
-from metrology.worksheet.generator import CHANNELS, Component
+from metrology.terms import OWNERS
+from metrology.worksheet.generator import CHANNELS, Component, Input
+
+# By place: what it measures, and with which sensor.
+Sensors = dict[str, tuple[Quantity, Standard]]
 
 
-def _sensor(label: Any) -> "models.ForeignKey[Standard, Standard]":
-    return models.ForeignKey(Standard, models.PROTECT, verbose_name=label, related_name="+")
+def _sensor(label: Any, **options: Any) -> "models.ForeignKey[Standard, Standard]":
+    return models.ForeignKey(Standard, models.PROTECT, verbose_name=label, related_name="+", **options)
 
 
 class Generator(Equipment):
@@ -36,29 +44,80 @@ class Generator(Equipment):
         ordering = ["code"]
 
     def clean(self) -> None:
-        for channel in CHANNELS:
-            if getattr(self, f"{channel}_id") and getattr(self, channel).channel(channel.quantity) is None:
-                raise ValidationError({channel.value: _("This sensor does not measure that quantity.")})
-        # One sensor's errors would be fully correlated between its two places, which the model leaves out.
-        for quantity in (Quantity.PRESSURE, Quantity.TEMPERATURE):
-            if (used := getattr(self, f"chamber_{quantity}_id")) and used == getattr(self, f"saturator_{quantity}_id"):
-                raise ValidationError(
-                    {f"chamber_{quantity}": _("The saturator and the chamber each need a sensor of their own.")}
-                )
+        super().clean()
+        check_sensors({place: getattr(self, place) for place in CHANNELS if getattr(self, f"{place}_id")})
         try:
-            for component in self.stated:
-                Component.model_validate(component)
+            named = [(one.input, one.name) for one in map(Component.model_validate, self.stated)]
         except (ValueError, ArithmeticError, LookupError, TypeError) as error:
             raise ValidationError({"components": _("A component is not in the worksheet's form.")}) from error
+        for owner, name in named:
+            if name not in STATED_COMPONENTS[owner] or named.count((owner, name)) > 1:
+                message = _("“%(name)s” is given twice, or is not a component of that input.")
+                raise ValidationError({"components": message % {"name": name}})
 
     @property
     def stated(self) -> list[dict[str, object]]:
         return [{**one, "standard_uncertainty": Decimal(one["standard_uncertainty"])} for one in self.components]
 
     @property
-    def sensors(self) -> dict[str, tuple[Quantity, Standard]]:
-        return {name.value: (name.quantity, getattr(self, name)) for name in CHANNELS if name.quantity}
+    def has_history(self) -> bool:
+        """From then on a sensor changes only by a dated replacement."""
+        return bool(self.pk) and (self.runs.exists() or self.replacements.exists())
+
+    @property
+    def sensors(self) -> Sensors:
+        return self.sensors_on(date.max)
+
+    def sensors_on(self, day: date) -> Sensors:
+        """A replacement holds from its day on, whatever was recorded before it, so a wrong one can be put right."""
+        fitted = {place.value: getattr(self, place) for place in CHANNELS}
+        replacements = list(self.replacements.all())
+        fitted |= {one.place: one.removed for one in reversed(replacements)}
+        fitted |= {one.place: one.fitted for one in replacements if one.fitted_on <= day}
+        return {place.value: (place.quantity, fitted[place]) for place in CHANNELS if place.quantity}
 
     def valid_until(self, day: date) -> date | None:
-        tables = [standard.table_on(quantity, day) for quantity, standard in self.sensors.values()]
+        tables = [standard.table_on(quantity, day) for quantity, standard in self.sensors_on(day).values()]
         return min(table.certificate.valid_until for table in tables if table) if all(tables) else None
+
+    @property
+    def standing(self) -> Standing:
+        suspended = [sensor for _quantity, sensor in self.sensors.values() if sensor.status == Status.SUSPENDED]
+        if suspended and self.status == Status.IN_SERVICE:
+            return Standing(gettext("Sensor %(code)s suspended") % {"code": suspended[0].code}, "bad")
+        return super().standing
+
+
+class SensorReplacement(AppendOnlyRecord):
+    generator = models.ForeignKey(Generator, models.PROTECT, verbose_name=_("generator"), related_name="replacements")
+    place = models.CharField(
+        _("sensor to replace"), max_length=24, choices=[(place.value, _(OWNERS[place])) for place in CHANNELS]
+    )
+    removed = _sensor(_("former sensor"), editable=False)
+    fitted = _sensor(_("new sensor"))
+    fitted_on = models.DateField(_("in use since"))
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"{self.removed.code} → {self.fitted.code}"
+
+    def clean(self) -> None:
+        check_not_in_future(self.fitted_on, "fitted_on")
+
+    @property
+    def shown_on(self) -> Generator:
+        return self.generator
+
+
+def check_sensors(sensors: Mapping[str, Standard]) -> None:
+    for place, sensor in sensors.items():
+        if sensor.channel(str(Input(place).quantity)) is None:
+            raise ValidationError({str(place): _("This sensor does not measure that quantity.")})
+    # One sensor's errors would be fully correlated between its two places, which the model leaves out.
+    for quantity in (Quantity.PRESSURE, Quantity.TEMPERATURE):
+        if (used := sensors.get(f"chamber_{quantity}")) and used == sensors.get(f"saturator_{quantity}"):
+            raise ValidationError(
+                {f"chamber_{quantity}": _("The saturator and the chamber each need a sensor of their own.")}
+            )

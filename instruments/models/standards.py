@@ -156,9 +156,13 @@ class StandardCertificate(DatedDocument, SearchableRecord):
             self.valid_until = self.measured_on + relativedelta(months=self.standard.interval_months)
         check_dates(self.measured_on, self.valid_until)
         # A second copy would stand as the previous certificate, and show no drift.
-        twins = self.standard.certificates.filter(is_void=False, number__iexact=self.number, issuer__iexact=self.issuer)
-        if not self.is_void and twins.exclude(pk=self.pk).exists():
+        if not self.is_void and self.twins.exists():
             raise ValidationError({"number": _("This standard already has this certificate.")})
+
+    @property
+    def twins(self) -> models.QuerySet["StandardCertificate"]:
+        others = self.standard.certificates.exclude(pk=self.pk)
+        return others.filter(is_void=False, number__iexact=self.number, issuer__iexact=self.issuer)
 
     @property
     def assessments_raised(self) -> Any:

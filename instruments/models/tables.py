@@ -16,16 +16,18 @@ from metrology.rounding import text
 Check = Callable[[Decimal], None]
 Figures = dict[str, Decimal]
 
-INDICATION = Column("indication", _("Indication"))
-REFERENCE = Column("reference", _("Reference value"))
-CORRECTION = Column("correction", _("Correction"))
-UNCERTAINTY = Column("uncertainty", _("Uncertainty U"))
-AS_FOUND = Column("as_found", _("Correction before adjustment"))
+INDICATION = Column(
+    "indication", _("Indication"), "^(?!.*(patr|ref|standard|error)).*(indica(ti|ci)[oó]n|reading|lectura)"
+)
+REFERENCE = Column("reference", _("Reference value"), "referenc|patr[oó]n|standard|true|verdader|^\\w+cv\\b")
+CORRECTION = Column("correction", _("Correction"), "^correc(?!.*(before|antes|found))")
+UNCERTAINTY = Column("uncertainty", _("Uncertainty U"), "uncertainty|incertidumbre|^u\\b")
+AS_FOUND = Column("as_found", _("Correction before adjustment"), "^correc.*(before|antes|found)")
 CERTIFICATE_COLUMNS = (INDICATION, REFERENCE, CORRECTION, UNCERTAINTY, AS_FOUND)
 
-LEVEL = Column("level", _("Level"))
-STABILITY = Column("stability", _("Stability"))
-UNIFORMITY = Column("uniformity", _("Uniformity"))
+LEVEL = Column("level", _("Level"), "level|nivel|point|punto|nominal")
+STABILITY = Column("stability", _("Stability"), "stabili")
+UNIFORMITY = Column("uniformity", _("Uniformity"), "uniform|homogen")
 CHAMBER_COLUMNS = (LEVEL, STABILITY, UNIFORMITY)
 
 

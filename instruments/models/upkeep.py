@@ -1,13 +1,11 @@
 """What happens to equipment between calibrations: intermediate checks (ISO/IEC 17025 6.4.10) and maintenance."""
 
-from datetime import date
-
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext
 
-from instruments.models.equipment import check_dates
+from instruments.models.equipment import check_not_in_future
 from instruments.models.standards import Standard
 from lab.models import User
 from lab.models.base import AppendOnlyRecord, Record, by_key
@@ -16,24 +14,20 @@ from lab.numbers import NumberField, not_negative
 from lab.standing import Standing
 
 
-def _not_in_future(day: date | None, field: str) -> None:
-    try:
-        check_dates(day, None)
-    except ValidationError as error:
-        raise ValidationError({field: error.messages}) from error
-
-
 class IntermediateCheck(Measured, AppendOnlyRecord):
     standard = models.ForeignKey(Standard, models.PROTECT, related_name="checks")
     checked_on = models.DateField(_("date"))
     indication = NumberField(_("what the standard showed"))
     against = models.ForeignKey(
-        Standard, models.PROTECT, verbose_name=_("compared with the standard"), null=True, blank=True, related_name="+"
+        Standard, models.PROTECT, verbose_name=_("compared with"), null=True, blank=True, related_name="+"
     )
     reference_name = models.CharField(
-        _("or with"), max_length=120, blank=True, help_text=_("Such as a salt solution or an ice point.")
+        _("name of the other reference"),
+        max_length=120,
+        blank=True,
+        help_text=_("Such as a salt solution or an ice point."),
     )
-    reference_value = NumberField(_("what that showed, or its value"))
+    reference_value = NumberField(_("what the reference showed, or its value"))
     reference_uncertainty = NumberField(
         _("further uncertainty, as U for k = 2"),
         null=True,
@@ -58,7 +52,7 @@ class IntermediateCheck(Measured, AppendOnlyRecord):
 
     def clean(self) -> None:
         super().clean()
-        _not_in_future(self.checked_on, "checked_on")
+        check_not_in_future(self.checked_on, "checked_on")
         if self.against_id == self.standard_id or bool(self.against_id) == bool(self.reference_name):
             raise ValidationError({"against": _("Choose another standard, or name another reference, but not both.")})
         if self.reference_name and not self.reference_uncertainty:
@@ -91,7 +85,7 @@ class Maintenance(AppendOnlyRecord):
         return self.work[:80]
 
     def clean(self) -> None:
-        _not_in_future(self.done_on, "done_on")
+        check_not_in_future(self.done_on, "done_on")
 
     @property
     def shown_on(self) -> Record:

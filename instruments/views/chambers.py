@@ -3,9 +3,9 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from instruments.forms.equipment import ChamberForm, CharacterizationForm
+from instruments.forms.chambers import ChamberForm, CharacterizationForm
 from instruments.models import Chamber, Characterization
-from instruments.tables import ChamberTable
+from instruments.tables import EquipmentTable
 from lab.permissions import Can
 from lab.views.base import Link, Request, allowed, find, list_page, record_page, tabs_of
 from metrology.quantities import CALIBRATED
@@ -22,7 +22,7 @@ def chambers(request: Request) -> HttpResponse:
     return list_page(
         request,
         Chamber.objects.prefetch_related("characterizations"),
-        ChamberTable,
+        EquipmentTable,
         title=_("Chambers"),
         tabs=chamber_tabs(request),
         empty=_("Add the climatic chamber, then the stability and uniformity from its characterization."),

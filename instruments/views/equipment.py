@@ -1,4 +1,4 @@
-"""Pages that standards and chambers share. The route says which model."""
+"""Pages that standards, chambers and generators share. The route says which model."""
 
 from django.http import HttpResponse
 from django.utils.translation import gettext as _

@@ -3,9 +3,9 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from instruments.forms.generators import GeneratorForm, input_unit
-from instruments.models import Generator
-from instruments.tables import ChamberTable
+from instruments.forms.generators import GeneratorForm, ReplacementForm, input_unit
+from instruments.models import Generator, SensorReplacement
+from instruments.tables import EquipmentTable
 from instruments.views.chambers import chamber_tabs
 from instruments.worksheets import StandardInUse
 from lab.permissions import Can
@@ -18,8 +18,8 @@ from metrology.worksheet.generator import Input
 def generators(request: Request) -> HttpResponse:
     return list_page(
         request,
-        Generator.objects.all(),
-        ChamberTable,
+        Generator.objects.prefetch_related("replacements"),
+        EquipmentTable,
         title=_("Generators"),
         tabs=chamber_tabs(request),
         empty=_(
@@ -53,3 +53,11 @@ def add_generator(request: Request) -> HttpResponse:
 def edit_generator(request: Request, pk: int) -> HttpResponse:
     record = find(request, Generator, pk)
     return record_page(request, GeneratorForm, record, title=_("Edit generator"), parent=record)
+
+
+@allowed(Can.KEEP_EQUIPMENT)
+def replace(request: Request, pk: int) -> HttpResponse:
+    owner = find(request, Generator, pk)
+    record = SensorReplacement(generator=owner, fitted_on=request.laboratory.today())
+    intro = _("Add the new sensor under Standards first. Runs that began before this date keep the former sensor.")
+    return record_page(request, ReplacementForm, record, title=_("Replace a sensor"), parent=owner, intro=intro)

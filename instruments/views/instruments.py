@@ -3,12 +3,13 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from instruments.forms.instruments import InstrumentForm
+from instruments.actions.instruments import move_instrument, remove_instrument
+from instruments.forms.instruments import InstrumentForm, MoveInstrumentForm
 from instruments.models import Instrument
 from instruments.tables import InstrumentTable
 from lab.models import Customer
 from lab.permissions import Can
-from lab.views.base import Request, allowed, find, list_page, record_page
+from lab.views.base import Request, allowed, find, form_page, list_page, posted, reason_page, record_page
 
 
 @allowed(Can.SEE_RECORDS)
@@ -45,3 +46,33 @@ def add_instrument(request: Request, pk: int) -> HttpResponse:
 def edit_instrument(request: Request, pk: int) -> HttpResponse:
     record = find(request, Instrument, pk)
     return record_page(request, InstrumentForm, record, title=_("Edit instrument"), parent=record)
+
+
+@allowed(Can.KEEP_CUSTOMERS)
+def move(request: Request, pk: int) -> HttpResponse:
+    record = find(request, Instrument, pk)
+    form = MoveInstrumentForm(*posted(request), instrument=record)
+    return form_page(
+        request,
+        form,
+        lambda: move_instrument(request.user, record, **form.cleaned_data),
+        title=_("Move to another customer"),
+        back=record.get_absolute_url(),
+        done=_("Saved."),
+        parent=record,
+    )
+
+
+@allowed(Can.KEEP_CUSTOMERS)
+def remove(request: Request, pk: int) -> HttpResponse:
+    record = find(request, Instrument, pk)
+    intro = _("For one that was entered twice or by mistake. The audit trail keeps what it was.")
+    return reason_page(
+        request,
+        record,
+        remove_instrument,
+        _("Remove"),
+        intro,
+        then=lambda _done: record.customer.get_absolute_url(),
+        done=_("Removed."),
+    )

@@ -4,13 +4,16 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from instruments import charts, drift
-from instruments.forms.equipment import StandardCertificateForm, StandardForm
+from instruments.actions.equipment import move_certificate
 from instruments.forms.loading import LoadCertificateForm
+from instruments.forms.standards import MoveCertificateForm, StandardCertificateForm, StandardForm
 from instruments.models import CertificateTable, Standard, StandardCertificate
+from instruments.slips import likely_slips
 from instruments.tables import StandardTable
 from lab.charts import chart_response
 from lab.permissions import Can
-from lab.views.base import Link, Request, allowed, attempt, find, list_page, posted, record_page
+from lab.views.base import Link, Request, allowed, attempt, find, form_page, list_page, posted, record_page
+from lab.wording import say
 
 
 @allowed(Can.SEE_RECORDS)
@@ -44,7 +47,7 @@ def standard(request: Request, pk: int) -> HttpResponse:
 
 @allowed(Can.KEEP_EQUIPMENT)
 def add_standard(request: Request) -> HttpResponse:
-    use = Standard.Use.AMBIENT if request.GET.get("use") == Standard.Use.AMBIENT else Standard.Use.REFERENCE
+    use = asked if (asked := request.GET.get("use", "")) in Standard.Use.values else Standard.Use.REFERENCE
     return record_page(request, StandardForm, Standard(use=use), title=_("Add standard"), back=reverse("standards"))
 
 
@@ -66,13 +69,17 @@ def certificate(request: Request, pk: int) -> HttpResponse:
         ]
         adjusted = any("as_found" in row for row in rows)
         tables.append({"table": table, "curve": curve, "rows": rows, "adjusted": adjusted})
-    return render(request, "instruments/standard_certificate.html", {"record": record, "tables": tables})
+    slips = [say(slip) for slip in likely_slips(record, request.laboratory.today())]
+    context = {"record": record, "tables": tables, "slips": slips}
+    return render(request, "instruments/standard_certificate.html", context)
 
 
 @allowed(Can.KEEP_EQUIPMENT)
 def add_certificate(request: Request, pk: int) -> HttpResponse:
     owner = find(request, Standard, pk)
     record = StandardCertificate(standard=owner)
+    if request.method == "GET" and (last := owner.certificates.filter(is_void=False, issued_here=None).first()):
+        record.issuer, record.traceability = last.issuer, last.traceability
     return record_page(
         request,
         StandardCertificateForm,
@@ -87,6 +94,23 @@ def add_certificate(request: Request, pk: int) -> HttpResponse:
 def edit_certificate(request: Request, pk: int) -> HttpResponse:
     record = find(request, StandardCertificate, pk)
     return record_page(request, StandardCertificateForm, record, title=_("Edit certificate"), parent=record.standard)
+
+
+@allowed(Can.KEEP_EQUIPMENT)
+def move(request: Request, pk: int) -> HttpResponse:
+    record = find(request, StandardCertificate, pk)
+    form = MoveCertificateForm(*posted(request), certificate=record)
+    return form_page(
+        request,
+        form,
+        lambda: move_certificate(request.user, record, **form.cleaned_data),
+        title=_("Move to another standard"),
+        back=record.get_absolute_url(),
+        then=lambda copy: copy.get_absolute_url(),
+        done=_("Saved."),
+        parent=record,
+        intro=_("The other standard gets a copy. Here it stays on record, marked as entered in error."),
+    )
 
 
 @allowed(Can.SEE_RECORDS)

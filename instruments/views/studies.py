@@ -11,7 +11,7 @@ from instruments.studies import StudyReview
 from lab.charts import chart_response
 from lab.permissions import Can
 from lab.tabular import read_log
-from lab.views.base import Request, allowed, attempt, find, form_page, posted, press, record_page
+from lab.views.base import Request, allowed, attempt, find, form_page, posted, press, reason_page, record_page
 
 
 @allowed(Can.SEE_RECORDS)
@@ -43,6 +43,21 @@ def add_study(request: Request, pk: int) -> HttpResponse:
 def edit_study(request: Request, pk: int) -> HttpResponse:
     record = find(request, Study, pk)
     return record_page(request, StudyForm, record, title=_("Edit study"), parent=record)
+
+
+@allowed(Can.KEEP_EQUIPMENT)
+def remove_study(request: Request, pk: int) -> HttpResponse:
+    record = find(request, Study, pk)
+    intro = _("For one that was entered twice or by mistake. The audit trail keeps what it was.")
+    return reason_page(
+        request,
+        record,
+        actions.remove_study,
+        _("Remove"),
+        intro,
+        then=lambda _done: record.chamber.get_absolute_url(),
+        done=_("Removed."),
+    )
 
 
 @allowed(Can.KEEP_EQUIPMENT)

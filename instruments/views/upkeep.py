@@ -1,63 +1,12 @@
-from django.http import Http404, HttpResponse
-from django.shortcuts import render
+from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST
 
-from instruments import drift, drift_charts, trends
-from instruments.actions.upkeep import accept_interval
 from instruments.forms.upkeep import CheckForm, MaintenanceForm
 from instruments.models import IntermediateCheck, Maintenance, Standard
 from instruments.models.equipment import Equipment
-from lab.charts import chart_response
 from lab.permissions import Can
-from lab.views.base import Request, allowed, find, number_in, press, record_page
-
-
-@allowed(Can.SEE_RECORDS)
-def drift_page(request: Request, pk: int) -> HttpResponse:
-    record, today = Standard.objects.with_history().get(pk=find(request, Standard, pk).pk), request.laboratory.today()
-    channels = [
-        {
-            "channel": channel,
-            "levels": levels,
-            "drift": drift.drift_on(channel, today),
-            "checks": list(
-                record.checks.filter(quantity=channel.quantity).select_related("against", "checked_by")[:50]
-            ),
-        }
-        for channel in record.channels.all()
-        if (levels := trends.levels_of(channel, today))
-    ]
-    context = {
-        "title": _("Drift and checks"),
-        "parent": record,
-        "channels": channels,
-        "suggested": trends.suggested_months(record, today),
-    }
-    return render(request, "instruments/drift.html", context)
-
-
-@allowed(Can.SEE_RECORDS)
-def chart(request: Request, pk: int, quantity: str, of_checks: bool = False) -> HttpResponse:
-    channel, today = find(request, Standard, pk).channel(quantity), request.laboratory.today()
-    if channel is None or not (levels := trends.levels_of(channel, today)):
-        raise Http404
-    return chart_response(
-        drift_charts.control_chart(channel) if of_checks else drift_charts.trend_chart(channel, levels)
-    )
-
-
-@allowed(Can.MANAGE_QUALITY)
-@require_POST
-def accept(request: Request, pk: int) -> HttpResponse:
-    standard, months = find(request, Standard, pk), number_in(request, "months") or 0
-    return press(
-        request,
-        lambda: accept_interval(request.user, standard, months),
-        back=reverse("standard-drift", args=[pk]),
-        done=_("Saved."),
-    )
+from lab.views.base import Request, allowed, find, record_page
 
 
 @allowed(Can.KEEP_EQUIPMENT)

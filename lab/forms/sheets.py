@@ -19,6 +19,8 @@ Row = dict[str, str]
 class Column:
     key: str
     label: Any
+    # A regular expression for the headings that mean it in a pasted block. JavaScript runs it.
+    headings: str = ""
 
 
 class CellError(ValidationError):
@@ -82,7 +84,7 @@ class SheetField(forms.Field):
             for column in self.widget.columns:
                 try:
                     if typed.get(column.key):
-                        row[column.key] = text(parse_number(typed[column.key]))
+                        row[column.key] = text(parse_number(typed[column.key].removeprefix("±")))
                 except ValidationError as error:
                     errors.append(CellError(number, column, error.messages[0]))
             rows.append(row)

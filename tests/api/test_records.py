@@ -44,7 +44,7 @@ def test_what_is_read_can_be_sent_back_and_changes_nothing(records, api):
     for name in ["customers", "contacts", "instruments", "chambers", "orders", "jobs"]:
         url = f"{name}/{records[name].pk}/"
         assert api.patch(url, shown := api.get(url)) == api.patch(url, {}) == shown
-    for name in ["standards", "standard-certificates", "characterizations", "runs"]:
+    for name in ["standards", "standard-certificates", "characterizations", "generators", "runs"]:
         url, why = f"{name}/{records[name].pk}/", {"reason": "Nothing"}
         assert api.patch(url, {**(shown := api.get(url)), **why}) == api.patch(url, why) == shown
     assert Event.objects.count() == events
@@ -120,6 +120,32 @@ def test_a_chamber_its_characterization_and_its_status(lab, api):
     assert api.post(url, {"status": "suspended", "reason": "It leaks"})["status"] == "suspended"
     api.error(403, "post", url, mended := {"status": "in_service", "reason": "Mended"})
     assert Api(lab.manager).post(url, mended)["status"] == "in_service"
+
+
+def test_a_generator_and_the_replacement_of_a_sensor(lab, api):
+    first, second, spare = (lab.add_standard(f"S-{number}").pk for number in range(3))
+    stated = {"input": "humidity", "name": "generator to chamber", "distribution": "normal"}
+    body = {
+        "code": "GEN",
+        "description": "Generator",
+        **dict.fromkeys(["saturator_pressure", "saturator_temperature"], first),
+        **dict.fromkeys(["chamber_pressure", "chamber_temperature"], second),
+        "components": [{**stated, "standard_uncertainty": "0.10"}],
+    }
+    assert api.faults("post", "generators/", {**body, "chamber_pressure": first}) == {"chamber_pressure"}
+    for wrong in ({"name": "misspelt"}, {"standard_uncertainty": "-1"}):
+        components = [body["components"][0] | wrong]
+        assert api.faults("post", "generators/", {**body, "components": components}) == {"components"}
+    added = api.post("generators/", body)
+    assert added.items() >= {**body, "ice_below_zero": True}.items()
+    url, why = f"generators/{added['id']}/", {"reason": "Mended"}
+    assert api.patch(url, {"components": [], **why})["components"] == []
+
+    replacement = {"place": "chamber_pressure", "fitted": spare, "fitted_on": str(days_ago(2))}
+    replaced = api.post(f"{url}replace-sensor/", replacement | why)
+    assert (replaced["chamber_pressure"], replaced["replacements"]) == (spare, [{**replacement, "removed": second}])
+    assert api.faults("post", f"{url}replace-sensor/", replacement | why) == {"fitted"}
+    assert api.faults("patch", url, {"chamber_pressure": second, **why}) == {"chamber_pressure"}
 
 
 def test_a_run_is_held_to_its_procedure(lab, api):

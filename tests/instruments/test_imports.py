@@ -9,18 +9,19 @@ from django.urls import reverse
 from django.utils import translation
 from openpyxl import load_workbook
 
-from instruments.imports import KINDS
+from instruments.imports import IMPORTERS
 from instruments.models import Instrument, StandardCertificate
 from lab.models import Customer
 from lab.tabular import read_table
 from lab.tabular.export import to_xlsx
 from tests.support.forms import fields_of
 from tests.support.logs import upload
+from tests.support.xls import xls
 
 MODELS = {"customers": Customer, "instruments": Instrument, "certificates": StandardCertificate}
 HEAD = ["PAT-01", "Institute", "OLD-1", date(2020, 3, 4), None, 2, "Humidity"]
 ROWS = {
-    "customers": [["Acme S.A.", "20100", "1 Street", "Quality desk", "desk@acme.example", "555 0100"]],
+    "customers": [["Acme S.A.", "20100", "1 Street", "Quality desk", "desk@acme.example", "555 0100", "PE"]],
     "instruments": [["Almacén Perú", "Logger", "Maker", "L-1", "007", "A", 0, 100, 0.1, 3, -20, 60, 0.01, 0.5]],
     "certificates": [[*HEAD, level, None, 0.25, None, 0.6] for level in (20, 50, 80)],
 }
@@ -46,7 +47,7 @@ def certificates(quantity="Temperatura", correction="Error", uncertainty="Incert
     return ["Historial de patrones", "", CERTIFICATES.format(correction, uncertainty), *rows]
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", IMPORTERS)
 def test_the_template_is_filled_in_previewed_and_imported_once(client, kind):
     template = load_workbook(BytesIO(client.get(reverse("import-template", args=[kind])).content))
     content, before = to_xlsx([*template.active.values, *ROWS[kind]], "List"), MODELS[kind].objects.count()
@@ -58,9 +59,9 @@ def test_the_template_is_filled_in_previewed_and_imported_once(client, kind):
     assert MODELS[kind].objects.count() == before + 1
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", IMPORTERS)
 def test_the_spanish_template_reads_as_the_english_one(kind):
-    fields = KINDS[kind].fields
+    fields = IMPORTERS[kind].template
     with translation.override("es"):
         english, spanish = (
             read_table(to_xlsx([[field.spellings[at] for field in fields], *ROWS[kind]], "List"), fields)
@@ -163,6 +164,76 @@ def test_a_table_whose_columns_disagree_names_its_row(lab, client):
         "quantity": "humidity",
     }
     assert "row 2" in client.post(reverse("standard-certificate-load", args=[lab.standard.pk]), data).text
+
+
+def test_customers_as_an_office_keeps_them(client):
+    rows = [
+        ["CARTERA DE CLIENTES"],
+        ["N°", "RAZÓN SOCIAL", "RUC", "DIRECCIÓN", "DISTRITO", "PAÍS", "NOMBRE", "CORREO", "TELÉFONO", "CELULAR"],
+        [1, "Frío S.A.C.", 20100047218, "Av. Uno 1", "Ate", "Perú", "Calidad", "a@frio.example; b@frio.example", "555"],
+        [None, None, None, None, None, None, "Compras", "c@frio.example"],
+        [2, "Secos SRL", "-", "Jr. Dos 2", None, None, None, "NO TIENE"],
+    ]
+    imported(client, "customers", xls(rows))
+    cold, dry = (Customer.objects.get(name=name) for name in ("Frío S.A.C.", "Secos SRL"))
+    assert (cold.tax_number, cold.address, cold.country) == ("20100047218", "Av. Uno 1, Ate", "PE")
+    assert sorted(one.email for one in cold.contacts.all()) == [f"{name}@frio.example" for name in "abc"]
+    assert (dry.tax_number, dry.country, dry.contacts.count()) == ("", "", 0)
+
+
+def figures_of(instrument):
+    return [" ".join(map(str, (one.low, one.high, one.resolution))) for one in instrument.channels.all()]
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("Alcance|Resolución", "-20 °C a 60 °C / 10 a 95 %HR|0,1 ºC / 1 % H.R."),
+        ("Range|Resolution", "T: -20...60 °C, RH: 10-95 %|1 %rh and 0.1°C"),
+        ("Rango (°C)|Rango (%HR)|Resolución (°C)|Resolución (%HR)", "-20 a 60|10 a 95|0,1|1"),
+        ("Temp. mín|Temp. máx|Rango de humedad|Resolución T|Resolución (%)", "-20|60|10 ~ 95|0,1|1"),
+    ],
+)
+def test_ranges_and_resolutions_as_an_inventory_words_them(client, headings, cells):
+    rows = [f"Almacén Perú|Logger|Digital|S/N|{cells}", f"|Logger|Digital|NO INDICA|{cells}"]
+    imported(client, "instruments", [f"Cliente|Equipo|Tipo|Serie|{headings}", *rows])
+    assert [(one.serial, figures_of(one)) for one in Instrument.objects.all()] == [("", ["10 95 1", "-20 60 0.1"])] * 2
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("Almacén Perú|Logger|0,1", "is not clear"),
+        ("Almacén Perú|Logger|0,1 °C / 0,01 °C", "is not clear"),
+        ("Almacén Perú|Logger|0,1 / 1 %HR", "is not clear"),
+        ("Almacén Perú|Logger|0,1 °F", "°F"),
+        ("Almacén Perú|Logger|", "Give the resolution"),
+        ("Almacenes Peru SAC|Logger|1 %", "Is it “Almacén Perú”?"),
+    ],
+)
+def test_an_unclear_instrument_is_not_guessed(client, row, message):
+    [(_row, said)] = preview(client, "instruments", ["Cliente|Equipo|Resolución", row]).context["outcome"].errors
+    assert message in said
+
+
+def test_a_history_with_merged_cells_and_an_adjustment(client):
+    lines = [
+        "Código;Patrón;Laboratorio;N° certificado;Fecha;Vence;Unidad;Indicación;Corrección;U (k=2);"
+        "Corrección antes del ajuste",
+        "PAT-01;Higrómetro;Instituto;A;25/03/2020;25/09/2020;%HR;20;0,1;0,5",
+        ";;;;;;;80;0,2;0,5",
+        ";;Instituto;B;25/03/2021;;%HR;20;0,0;0,5;0,3",
+        ";;;;;;;80;0,0;0,5;0,4",
+    ]
+    assert "Added: 2." in imported(client, "certificates", lines).text
+    later = StandardCertificate.objects.get(number="B")
+    assert (later.valid_until, later.k) == (date(2022, 3, 25), 2)
+    assert [row["as_found"] for row in later.tables.get(quantity="humidity").points] == ["0.3", "0.4"]
+
+
+def test_a_missing_column_is_named_in_the_users_language(client):
+    client.defaults["HTTP_ACCEPT_LANGUAGE"] = "es"
+    assert "«Dirección»" in preview(client, "customers", ["Cliente,RUC", "Acme,1"]).text
 
 
 def test_a_list_exports_with_users_text_as_text(lab, client):

@@ -132,3 +132,18 @@ def test_roles_are_not_guessed(study_of, quantity, heading, obstacle):
 
 def test_a_humidity_study_holds_at_its_own_air_temperature(study_of):
     assert review(study_of("humidity", published("humidity"))).air_temperature == Decimal("23.0")
+
+
+def test_a_sensor_read_beyond_its_certificate_is_a_finding(lab, study_of):
+    for level, found in (("20.0", []), ("80.0", ["extrapolated"])):
+        study = study_of("temperature", ["Top (°C),Ref (°C)", *[f"{level},{level}"] * 30])
+        study.sensors.filter(role="reference").update(standard=lab.standard)
+        assert codes(study) == found
+
+
+def test_a_level_is_not_added_twice_and_a_draft_can_be_removed(lab, as_, study_of):
+    study, client = study_of("temperature", steady()), as_(lab.technician)
+    again = {"file": upload("level.csv", steady()), "interval_seconds": 60}
+    assert "already has a level" in client.post(reverse("study-level-add", args=[study.pk]), again).text
+    client.post(reverse("study-remove", args=[study.pk]), {"reason": "Wrong chamber"})
+    assert not Study.objects.exists()

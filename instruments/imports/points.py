@@ -1,0 +1,45 @@
+"""The points of a standard's certificate, from the rows of a spreadsheet."""
+
+import re
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from instruments.imports.units import quantity_in, refuse_units, stated_units, units_in
+from lab.errors import Refusal
+from lab.forms.sheets import Row
+from lab.models.base import folded
+from lab.tabular import Field, Record, Table, correction_of
+from metrology.quantities import Quantity
+from metrology.rounding import text
+
+QUANTITY = Field.of("quantity", "Quantity, Magnitud, Variable", repeats_unless=("standard", "number", "unit"))
+UNIT = Field.of("unit", "Unit, Unidad, Units, Unidades", repeats_unless=("standard", "number", "quantity"))
+_BEGINNINGS = {
+    Quantity.HUMIDITY: ("hum", "rel", "hr", "rh", "%"),
+    Quantity.TEMPERATURE: ("temp", "°c", "oc"),
+    Quantity.PRESSURE: ("pres", "pa"),
+}
+
+
+def quantity_of(record: Record, table: Table, chosen: Quantity | None = None) -> Quantity:
+    """By the row, else as the user chose, else by the headings' unit. Every unit stated must be its own."""
+    words = f"{record.values['quantity']} {record.values['unit']}".strip()
+    stated = units_in(words) | stated_units(table)
+    named = next((one for one, beginnings in _BEGINNINGS.items() if folded(words).startswith(beginnings)), None)
+    if (quantity := named if words else chosen or quantity_in(stated)) is None:
+        raise Refusal(_("Row %(row)s: the quantity must be humidity, temperature or pressure.") % {"row": record.row})
+    refuse_units(stated, quantity)
+    return quantity
+
+
+def stated_k(table: Table) -> Decimal | None:
+    """From a heading such as “U (k = 2,13)”."""
+    found = re.search(r"\bk\s*=\s*(\d+(?:[.,]\d+)?)", table.headings.get("uncertainty", ""), re.IGNORECASE)
+    return Decimal(found[1].replace(",", ".")) if found else None
+
+
+def point_of(record: Record) -> Row:
+    figures = {key: record.values[key] for key in ("indication", "reference", "uncertainty", "as_found")}
+    figures["correction"] = correction_of(record)
+    return {key: text(value) for key, value in figures.items() if value is not None}

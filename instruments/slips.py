@@ -1,0 +1,83 @@
+"""Figures of a standard's certificate that are possible, but more often a slip in copying them."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from math import hypot
+from statistics import median
+
+from instruments.drift import Step, steps
+from instruments.models import CertificateTable, StandardCertificate
+from metrology.interpolation import interpolate
+from metrology.rounding import to_places
+from metrology.wording import Sentence
+from metrology.wording import gettext_noop as _
+
+# A slipped decimal mark is a factor of ten, and U seldom varies by half that within one table.
+_UNLIKELY_RATIO = 5
+
+
+def likely_slips(certificate: StandardCertificate, today: date) -> list[Sentence]:
+    if certificate.is_void:
+        return []
+    found = list(_of_validity(certificate, today))
+    for table in certificate.tables.all():
+        found += _of_table(table)
+        if channel := certificate.standard.channel(table.quantity):
+            for step in steps(channel, date.max):
+                if table in (step.earlier, step.later):
+                    found += _of_step(step)
+    return found
+
+
+def _of_validity(certificate: StandardCertificate, today: date) -> Iterator[Sentence]:
+    months, interval = certificate.interval_months, certificate.standard.interval_months
+    if certificate.valid_until >= today and months > interval + 1:
+        template = _("It is valid for %(months)s months, and the standard's interval is %(interval)s.")
+        yield Sentence.of(template, months=months, interval=interval)
+
+
+def _of_table(table: CertificateTable) -> Iterator[Sentence]:
+    rows, unit = table.rows, table.measures.unit
+    residual, row = max(zip(table.curve().residuals, rows, strict=True), key=lambda pair: abs(pair[0]))
+    if abs(residual) > row["uncertainty"]:
+        template = _("At %(level)s %(unit)s the correction lies further from the curve than its U.")
+        yield Sentence.of(template, level=row["indication"], unit=unit)
+    usual = median(row["uncertainty"] for row in rows)
+    for row in rows:
+        if not usual / _UNLIKELY_RATIO < row["uncertainty"] < usual * _UNLIKELY_RATIO:
+            template = _("At %(level)s %(unit)s U is %(value)s %(unit)s, very unlike that of the other points.")
+            yield Sentence.of(template, level=row["indication"], value=row["uncertainty"], unit=unit)
+    if 0 < sum("as_found" in row for row in rows) < len(rows):
+        template = _("Only some points in %(unit)s have a correction before adjustment. The drift needs one at each.")
+        yield Sentence.of(template, unit=unit)
+
+
+def _of_step(step: Step) -> Iterator[Sentence]:
+    named = {
+        "first": step.earlier.certificate.number,
+        "second": step.later.certificate.number,
+        "unit": step.later.measures.unit,
+    }
+    change = step.largest
+    beyond_u = change.size > hypot(*(_uncertainty_at(table, change.level) for table in (step.earlier, step.later)))
+    if not beyond_u:
+        return
+    if max(abs(one.earlier + one.later) for one in step.changes) < change.size / 2:
+        template = _(
+            "The corrections in %(unit)s of %(first)s and %(second)s have opposite signs. Does one of them state "
+            "errors, and not corrections?"
+        )
+        yield Sentence.of(template, **named)
+    else:
+        template = _(
+            "From %(first)s to %(second)s the correction at %(level)s %(unit)s changes by %(size)s %(unit)s, more "
+            "than their uncertainties explain."
+        )
+        yield Sentence.of(
+            template, level=to_places(change.level, 0), size=to_places(change.size, 3).normalize(), **named
+        )
+
+
+def _uncertainty_at(table: CertificateTable, level: Decimal) -> Decimal:
+    return interpolate([(row["reference"], row["uncertainty"]) for row in table.rows], level)
