@@ -46,8 +46,14 @@ class Column:
         return f"{self.point} · {self.channel.label} {self.name} · {row:02}"
 
     @property
+    def owner(self) -> Job | Standard:
+        found = self.job or self.standard
+        assert found
+        return found
+
+    @property
     def name(self) -> str:
-        return self.job.instrument.identification if self.job else self.standard.code if self.standard else ""
+        return self.owner.instrument.identification if isinstance(self.owner, Job) else self.owner.code
 
     @property
     def reach(self) -> Decimal:
@@ -69,6 +75,10 @@ class Grid:
         self._sensors = {quantity: run.sensors_for(quantity) for quantity in CALIBRATED}
         self._columns: dict[int, list[Column]] = {}
         self.points = [point for point in run.points.all() if not point.is_removed]
+
+    @property
+    def is_open(self) -> bool:
+        return any(not job.is_closed for job in self.jobs)
 
     @cached_property
     def readings(self) -> dict[Cell, Reading]:

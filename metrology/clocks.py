@@ -23,8 +23,6 @@ _WIDEST_DOUBT = 2400.0
 class ClockOffset:
     # To be added to the instrument's times: −3600 for a clock that is an hour ahead. Zero where the clocks agree.
     seconds: float
-    # The estimate before it was rounded.
-    measured: float
     whole_quarter_hours: bool
 
 
@@ -114,5 +112,5 @@ def _refined(reference: Floats, shown: Floats, shift: int, step: float) -> int:
 def _rounded(measured: float) -> ClockOffset:
     quarter = round(measured / _QUARTER_HOUR) * _QUARTER_HOUR
     if -_LATE <= measured - quarter <= _EARLY:
-        return ClockOffset(quarter, float(measured), True)
-    return ClockOffset(round(measured / 60) * 60.0, float(measured), False)
+        return ClockOffset(quarter, True)
+    return ClockOffset(round(measured / 60) * 60.0, False)

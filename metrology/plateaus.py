@@ -30,8 +30,6 @@ class Proposal:
     plateau: Span | None = None
     # Never begins before the settling time is over. On a short plateau it is what remains, or None.
     window: Span | None = None
-    # The standard's median on the plateau.
-    level: float | None = None
 
 
 @dataclass(frozen=True)
@@ -49,12 +47,11 @@ def find_plateaus(
     settling: float,
     duration: float = 600.0,
     *,
-    prefer: Sequence[tuple[float, float]] = (),
     avoid: Sequence[tuple[float, float]] = (),
 ) -> list[Proposal]:
     """One proposal for each set point, on plateaus that follow one another in the same order.
 
-    A window of `duration` seconds lies inside `prefer` and outside `avoid` wherever the plateau allows it.
+    A window of `duration` seconds lies outside `avoid` wherever the plateau allows it.
     """
     seconds, readings = as_trace(times, values)
     wanted = [float(set_point) for set_point in set_points]
@@ -71,11 +68,11 @@ def find_plateaus(
             for plateau, level in _steady_parts(seconds[visit], smooth[visit], band):
                 if (distance := abs(level - set_point)) > near:
                     continue
-                outcome, window, fit = _window(plateau, settling, duration, prefer, avoid)
-                # Finding a point comes first, then the spans asked for, and last the nearer and longer plateau.
-                merit = (1000 if outcome == Outcome.FOUND else 100) + 10 * fit
+                outcome, window, is_clear = _window(plateau, settling, duration, avoid)
+                # Finding a point comes first, then a window clear of `avoid`, and last the nearer and longer plateau.
+                merit = (1000 if outcome == Outcome.FOUND else 100) + 10 * is_clear
                 merit += plateau.duration / (plateau.duration + 3600) - 2 * distance / near
-                candidates.append(_Candidate(Proposal(set_point, outcome, plateau, window, level), plateau, merit))
+                candidates.append(_Candidate(Proposal(set_point, outcome, plateau, window), plateau, merit))
     return _in_order(wanted, sorted(candidates, key=lambda candidate: candidate.plateau))
 
 
@@ -128,28 +125,16 @@ def _is_ramp(times: Floats, values: Floats, band: float) -> bool:
 
 
 def _window(
-    plateau: Span,
-    settling: float,
-    duration: float,
-    prefer: Sequence[tuple[float, float]],
-    avoid: Sequence[tuple[float, float]],
-) -> tuple[Outcome, Span | None, int]:
-    """The latest window, when the instruments have had longest to settle, and how well it meets the spans."""
+    plateau: Span, settling: float, duration: float, avoid: Sequence[tuple[float, float]]
+) -> tuple[Outcome, Span | None, bool]:
+    """The latest window, when the instruments have had longest to settle, and whether it is clear of `avoid`."""
     settled = Span(plateau.start + settling, plateau.end)
     if settled.duration < duration:
-        return Outcome.TOO_SHORT, settled if settled.duration > 0 else None, 0
-    preferred = [Span(max(start, settled.start), min(end, settled.end)) for start, end in prefer]
-    for fit, spans in (
-        (3, _outside(preferred, avoid)),
-        (2, preferred),
-        (1, _outside([settled], avoid)),
-        (0, [settled]),
-    ):
-        if roomy := [span for span in spans if span.duration >= duration]:
-            room = max(roomy)
-            end = room.end - min(_MARGIN, (room.duration - duration) / 2)
-            return Outcome.FOUND, Span(end - duration, end), fit
-    raise AssertionError("the settled part of the plateau is long enough")
+        return Outcome.TOO_SHORT, settled if settled.duration > 0 else None, False
+    clear = [span for span in _outside([settled], avoid) if span.duration >= duration]
+    room = max(clear, default=settled)
+    end = room.end - min(_MARGIN, (room.duration - duration) / 2)
+    return Outcome.FOUND, Span(end - duration, end), bool(clear)
 
 
 def _outside(spans: list[Span], avoid: Sequence[tuple[float, float]]) -> list[Span]:

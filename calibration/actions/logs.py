@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import Q
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -12,8 +13,11 @@ from calibration.actions.readings import Entry, Verdict, enter_readings
 from calibration.grid import Column, Grid
 from calibration.inputs import load_grid
 from calibration.logs.analysis import Data, analyse, basis_of, intervals_of, rows_wanted
+from calibration.logs.files import File
+from calibration.logs.owners import key_of
+from calibration.logs.sources import Source, log_basis
 from calibration.logs.traces import RunTraces
-from calibration.models import LogAnalysis, Point, Run, RunLog, SavedLayout
+from calibration.models import JobState, LogAnalysis, Point, Reading, Run, RunLog, SavedLayout
 from lab import work
 from lab.actions.records import locked, save_record
 from lab.audit import Actor
@@ -32,8 +36,7 @@ MOST_FILES = 200
 def add_logs(user: User, run: Run, files: Sequence[StoredFile]) -> LogAnalysis:
     """A file that the run already has is passed over."""
     actor = Actor.permitted(user, Can.CALIBRATE)
-    if locked(run).generator:
-        raise Refusal(_("A generator's readings are typed or pasted into the grid."))
+    locked(run)
     known = set(run.logs.filter(is_removed=False).values_list("file__sha256", "file__name"))
     for file in files:
         if (file.sha256, file.name) not in known:
@@ -48,7 +51,9 @@ def add_logs(user: User, run: Run, files: Sequence[StoredFile]) -> LogAnalysis:
 def save_log(user: User, log: RunLog, *, for_its_model: bool = False) -> LogAnalysis:
     """`for_its_model` keeps its answers for every file with the same headings."""
     actor = Actor.permitted(user, Can.CALIBRATE)
-    locked(log.run)
+    grid = Grid(locked(log.run))
+    if log.is_removed and _is_certified(log, grid):
+        raise Refusal(_("A certificate rests on this file, so it stays on the run."))
     save_record(actor, log)
     if for_its_model and (layout := preview(log.file.read()).layout):
         saved = SavedLayout.objects.filter(layout=layout).first() or SavedLayout(layout=layout, example=log.file.name)
@@ -57,6 +62,12 @@ def save_log(user: User, log: RunLog, *, for_its_model: bool = False) -> LogAnal
         saved.save()
         actor.record(gettext_noop("Way of reading saved for its model"), log, after={"answers": saved.answers})
     return request_analysis(user, log.run)
+
+
+def _is_certified(log: RunLog, grid: Grid) -> bool:
+    approved = [job for job in grid.jobs if job.state == JobState.APPROVED]
+    readings = Reading.objects.filter(Q(job=None) | Q(job__in=approved), log=log)
+    return bool(approved) and readings.exists()
 
 
 @transaction.atomic
@@ -92,9 +103,7 @@ def confirm_windows(user: User, analysis: LogAnalysis, windows: Mapping[int, Spa
             raise Refusal(_("The run or its files changed after they were analysed. Analyse them again."))
         _check_apart([(point, windows[point.pk]) for point in grid.points if point.pk in windows])
         for file in traces.files:
-            if file.offset_seconds and file.record.offset_seconds is None:
-                file.record.offset_seconds = file.offset_seconds
-                save_record(actor, file.record, action=gettext_noop("Clock offset confirmed"))
+            _record_clock(actor, file)
         plateaus = {one["point"]: one["plateau"] for one in analysis.data["windows"]}
         entries: list[Entry] = []
         for point in grid.points:
@@ -109,6 +118,16 @@ def confirm_windows(user: User, analysis: LogAnalysis, windows: Mapping[int, Spa
         LogAnalysis.objects.filter(pk=analysis.pk).update(basis=basis_of(grid))
 
 
+def _record_clock(actor: Actor, file: File) -> None:
+    record = file.record
+    is_moved = bool(file.offset_seconds) and record.offset_seconds is None
+    is_unchecked = not file.is_clock_checked and not file.problem
+    if is_moved or is_unchecked != record.is_clock_unchecked:
+        record.offset_seconds = file.offset_seconds if is_moved else record.offset_seconds
+        record.is_clock_unchecked = is_unchecked
+        save_record(actor, record, action=gettext_noop("Clock offset confirmed") if is_moved else "")
+
+
 def _check_apart(windows: Sequence[tuple[Point, Span]]) -> None:
     for position, (point, window) in enumerate(windows):
         for other, its in windows[:position]:
@@ -120,8 +139,7 @@ def _set_window(
     actor: Actor, grid: Grid, traces: RunTraces, point: Point, window: Span, plateau: Sequence[float] | None
 ) -> None:
     """An unmoved window keeps its moments, so that a file added later is paired with the same readings."""
-    leading = traces.leading(point.measures)
-    assert leading
+    leading = traces.leading[point.measures]
     if point.window == list(window) and set(point.moments) <= set(leading.times.tolist()):
         return
     if grid.columns(point)[0].is_locked:
@@ -135,27 +153,22 @@ def _set_window(
 
 
 def _entries(grid: Grid, traces: RunTraces, column: Column) -> Iterator[Entry]:
-    point, owner = (
-        column.point,
-        f"job:{column.job.pk}" if column.job else f"standard:{column.standard and column.standard.pk}",
-    )
     if column.is_locked:
         return
+    point = column.point
     matched: list[int | None] = []
-    if trace := traces.by_owner.get((owner, column.quantity)):
+    if trace := traces.by_owner.get((key_of(column.owner), column.quantity)):
         matched = _whole_cycles(grid, column, pairing.match_rows(point.moments, trace.times, Span(*point.window)))
     for row in grid.rows:
         cell, index = column.cell(row), matched[row - 1] if row <= len(matched) else None
         stored = grid.readings.get(cell)
         version = stored.version if stored else 0
         if trace and index is not None:
-            yield Entry(
-                str(cell),
-                text(trace.channel.exact(index)),
-                version,
-                source=(trace.file.record.pk, int(trace.channel.rows[index])),
-            )
-        elif stored and stored.log_id:  # it came from an earlier window, and has no partner in this one
+            part, place = trace.place_of(index)
+            log = part.file.record
+            source = Source(log.pk, int(part.channel.rows[place]), log_basis(log, column))
+            yield Entry(str(cell), text(part.exact(place)), version, source=source)
+        elif stored and stored.log_id:  # it came from another window or file, and has no successor
             yield Entry(str(cell), "", version)
 
 

@@ -14,17 +14,20 @@ from django.utils.translation import gettext_noop
 
 from calibration.authorization import require_performer
 from calibration.grid import Cell, Column, Grid
+from calibration.logs.sources import Source
 from calibration.models import Reading, ReadingChange, Run
 from lab.actions.records import locked, stated
 from lab.audit import Actor
 from lab.models import User
-from lab.numbers import parse_number
+from lab.numbers import marked, parse_number
 from lab.permissions import Can
 from lab.wording import as_validation_error
 from metrology.rounding import text
 
 STILL_TYPING = gettext_noop("Saved while it was still being typed")
+MOST_AT_ONCE = 5000
 _TYPING_TIME = timedelta(minutes=5)
+_TYPED = Source()
 
 
 @dataclass(frozen=True)
@@ -35,8 +38,7 @@ class Entry:
     version: int = 0
     # The cursor has not left the cell since the person's own first value was saved in it.
     still_typing: bool = False
-    # The run's file and its row, where it was not typed.
-    source: tuple[int, int] | tuple[None, None] = (None, None)
+    source: Source = _TYPED
 
 
 class Verdict(StrEnum):
@@ -59,19 +61,19 @@ class Outcome:
 def enter_readings(user: User, run: Run, entries: Sequence[Entry], reason: str = "") -> list[Outcome]:
     actor = Actor.permitted(user, Can.CALIBRATE)
     require_performer(user, run)
-    desk = _Desk(user, Grid(locked(run)), stated(reason) if reason.strip() else "")
-    outcomes = [desk.enter(entry) for entry in entries]
-    for (action, why), cells in desk.log.items():
+    recorder = _Recorder(user, Grid(locked(run)), stated(reason) if reason.strip() else "")
+    outcomes = [recorder.enter(entry) for entry in entries]
+    for (action, why), cells in recorder.events.items():
         before = {name: old for name, (old, _new) in cells.items() if old is not None}
         actor.record(action, run, before=before, after={name: new for name, (_old, new) in cells.items()}, reason=why)
     return outcomes
 
 
-class _Desk:
+class _Recorder:
     def __init__(self, user: User, grid: Grid, reason: str) -> None:
         self.user, self.grid, self.reason = user, grid, reason
         self.cells = {str(cell): (cell, column) for cell, column in grid.cells()}
-        self.log: dict[tuple[str, str], dict[str, tuple[str | None, str | None]]] = {}
+        self.events: dict[tuple[str, str], dict[str, tuple[str | None, str | None]]] = {}
 
     def enter(self, entry: Entry) -> Outcome:
         if entry.cell not in self.cells:
@@ -84,13 +86,8 @@ class _Desk:
             return Outcome(entry.cell, Verdict.INVALID, error.messages[0], reading)
         # Also the answer to a request that is sent again because its reply was lost.
         if _text(value) == _text(reading.value if reading else None):
-            if (
-                reading
-                and entry.source[0]
-                and not column.is_locked
-                and (reading.log_id, reading.log_row) != entry.source
-            ):
-                reading.log_id, reading.log_row = entry.source  # an equal value from another row
+            if reading and entry.source.log_id and not column.is_locked and Source.of(reading) != entry.source:
+                entry.source.give_to(reading)  # an equal value from another row
                 reading.save()
             return Outcome(entry.cell, Verdict.SAVED, reading=reading)
         if column.is_locked:
@@ -102,12 +99,12 @@ class _Desk:
             )
         if reading is None:
             reading = self.grid.readings[cell] = Reading.objects.create(
-                **cell._asdict(), value=value, entered_by=self.user, log_id=entry.source[0], log_row=entry.source[1]
+                **cell._asdict(), value=value, entered_by=self.user, **entry.source._asdict()
             )
-            self._log(gettext_noop("Readings entered"), "", column, cell, None, value)
+            self._note(gettext_noop("Readings entered"), "", column, cell, None, value)
             return Outcome(entry.cell, Verdict.SAVED, reading=reading)
         if reading.version != entry.version:
-            self._log(
+            self._note(
                 gettext_noop("Reading not saved, since another had just been"),
                 "",
                 column,
@@ -119,13 +116,13 @@ class _Desk:
             return Outcome(
                 entry.cell,
                 Verdict.CONFLICT,
-                message % {"name": reading.entered_by, "value": _text(reading.value) or "—"},
+                message % {"name": reading.entered_by, "value": marked(_text(reading.value) or "—")},
                 reading,
             )
         reason = STILL_TYPING if entry.still_typing and self._is_being_typed(reading) else self.reason
         if not reason:
             return Outcome(entry.cell, Verdict.NEEDS_REASON, _("Say why this reading changes."), reading)
-        self._log(gettext_noop("Readings changed"), reason, column, cell, reading.value, value)
+        self._note(gettext_noop("Readings changed"), reason, column, cell, reading.value, value)
         self._change(reading, value, reason, entry)
         return Outcome(entry.cell, Verdict.SAVED, reading=reading)
 
@@ -145,14 +142,14 @@ class _Desk:
             reason=reason,
         )
         reading.value, reading.entered_by, reading.entered_at = value, self.user, change.changed_at
-        reading.log_id, reading.log_row = entry.source
+        entry.source.give_to(reading)
         reading.version += 1
         reading.save()
 
-    def _log(
+    def _note(
         self, action: str, reason: str, column: Column, cell: Cell, old: Decimal | None, new: Decimal | None
     ) -> None:
-        self.log.setdefault((action, reason), {})[column.describe(cell.row)] = (_text(old), _text(new))
+        self.events.setdefault((action, reason), {})[column.describe(cell.row)] = (_text(old), _text(new))
 
 
 def _value(typed: str, column: Column) -> Decimal | None:

@@ -12,7 +12,7 @@ from rest_framework.response import Response
 from calibration.actions.logs import confirm_windows, request_analysis
 from calibration.forms.logs import WindowsForm
 from calibration.inputs import load_grid
-from calibration.logs.analysis import Data
+from calibration.logs.analysis import Data, worded
 from calibration.models import LogAnalysis, Reading, Run
 from lab.api.forms import check
 from lab.api.serializers import Figure, Related, Strict, reason_for_a_change
@@ -20,16 +20,15 @@ from lab.api.views import Routes, step
 from lab.errors import Refusal
 from lab.models.work import Progress
 from lab.permissions import Can
-from lab.wording import CALIBRATED_CHOICES, say
+from lab.wording import QUANTITY_CHOICES
 from metrology.plateaus import Outcome
 from metrology.rounding import to_places
-from metrology.wording import Sentence
 
 
 class LoggedChannelSerializer(Strict):
     position = serializers.IntegerField()
     name = serializers.CharField(allow_blank=True)
-    quantity = serializers.ChoiceField(CALIBRATED_CHOICES)
+    quantity = serializers.ChoiceField(QUANTITY_CHOICES)
     count = serializers.IntegerField(help_text="Of its readings.")
     job = serializers.IntegerField(allow_null=True)
     standard = serializers.IntegerField(allow_null=True)
@@ -58,7 +57,7 @@ class AnalysedFileSerializer(Strict):
 
 class LackingLogSerializer(Strict):
     name = serializers.CharField(source="owner")
-    quantity = serializers.ChoiceField(CALIBRATED_CHOICES)
+    quantity = serializers.ChoiceField(QUANTITY_CHOICES)
 
 
 class ProposedWindowSerializer(Strict):
@@ -88,27 +87,16 @@ class LoggerAnalysisSerializer(Strict):
                 "progress": instance.progress,
                 "error": instance.error,
                 "starts_at": None if origin is None else datetime.fromtimestamp(origin, UTC),
-                "files": [_worded(file) for file in data.get("files", ())],
+                "files": [_with_owners(worded(file)) for file in data.get("files", ())],
                 "lacking": data.get("lacking", []),
                 "windows": [_in_minutes(window, origin or 0) for window in data.get("windows", ())],
             }
         )
 
 
-def _worded(file: Data) -> Data:
-    question = file["question"]
-    return {
-        **file,
-        "problem": file["problem"] and say(Sentence(**file["problem"])),
-        "notes": [say(Sentence(**note)) for note in file["notes"]],
-        "question": question
-        and {
-            "key": question["key"],
-            "answers": [{"answer": value, "meaning": say(Sentence(**words))} for value, words in question["choices"]],
-        },
-        # An owner is "job:7" or "standard:2".
-        "channels": [{**one, **dict([one["owner"].partition(":")[::2]])} for one in file["channels"]],
-    }
+def _with_owners(file: Data) -> Data:
+    """An owner is "job:7" or "standard:2"."""
+    return {**file, "channels": [{**one, **dict([one["owner"].partition(":")[::2]])} for one in file["channels"]]}
 
 
 def _in_minutes(proposal: Data, origin: float) -> Data:

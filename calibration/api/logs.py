@@ -15,8 +15,7 @@ from rest_framework.response import Response
 from calibration.actions.logs import MOST_FILES, add_logs, save_log
 from calibration.api.analyses import AnalysedRunSerializer, LoggerAnalysisSerializer
 from calibration.forms.logs import LogForm, MappingForm
-from calibration.inputs import load_grid
-from calibration.logs.traces import answers_for
+from calibration.logs.files import answers_for
 from calibration.models import RunLog
 from lab.api.forms import check
 from lab.api.lists import FlagFilter, IdFilter
@@ -137,11 +136,8 @@ class LoggerFiles(Listed):
     def assign(self, request: Request, pk: str) -> Response:
         """Say whose its channels are, or how far off its clock is."""
         log, given = self.get_object(), self.given(AssignmentSerializer)
-        analysis = log.run.analyses.filter(progress="done").order_by("-pk").first()
-        files = analysis.data["files"] if analysis else ()
-        analysed: dict[str, Any] = next((file for file in files if file["pk"] == log.pk), {"channels": []})
         typed: dict[str, Any] = {}
-        form, names = LogForm(typed, log=log, analysed=analysed, grid=load_grid(log.run_id)), {}
+        form, names = LogForm(typed, log=log), {}
         typed |= {name: form[name].initial for name in form.fields} | given
         # What was said before, which an analysis that is still under way does not show yet.
         typed |= {f"owner-{position}": owner for position, owner in (log.owners or {}).items()}

@@ -10,7 +10,7 @@ from rest_framework import mixins, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from calibration.actions.readings import Entry, Verdict, enter_readings
+from calibration.actions.readings import MOST_AT_ONCE, Entry, Verdict, enter_readings
 from calibration.grid import Cell, Grid
 from calibration.models import Channel, Reading, ReadingChange, Run
 from calibration.models.runs import MOST_ROWS
@@ -22,8 +22,6 @@ from lab.api.serializers import Figure, PersonSerializer, RecordSerializer, Stri
 from lab.api.views import Routes
 from lab.permissions import Can
 from metrology.rounding import text
-
-MOST_AT_ONCE = 5000
 
 
 class ReadingSerializer(RecordSerializer):

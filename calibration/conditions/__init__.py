@@ -1,6 +1,6 @@
 """Tests a job's records against its procedure. `metrology` tests the figures."""
 
-from calibration.conditions import equipment, item, preparation, readings
+from calibration.conditions import equipment, item, logs, preparation, readings
 from calibration.conditions.case import Case
 from metrology.findings import Finding
 
@@ -10,7 +10,7 @@ __all__ = ["Case", "findings_of"]
 def findings_of(case: Case) -> list[Finding]:
     # One standard often serves both quantities, and would be reported for each.
     once: dict[str, Finding] = {}
-    for module in (item, preparation, equipment, readings):
+    for module in (item, preparation, equipment, readings, logs):
         for finding in module.findings(case):
             once.setdefault(str(finding), finding)
     return list(once.values())

@@ -1,8 +1,9 @@
 from collections.abc import Sequence
+from dataclasses import replace
 
 from calibration.equipment import Bench
 from calibration.grid import Grid
-from calibration.models import Job
+from calibration.models import Job, Point
 from lab.models import Laboratory
 from metrology.findings import Finding
 from metrology.procedure import Elsewhere
@@ -34,3 +35,13 @@ class Case:
 
     def missing(self, template: str, /, **values: object) -> Finding:
         return self.blocker("missing_data", RECORDS, template, **values)
+
+
+def placed(finding: Finding, point: Point) -> Finding:
+    return replace(
+        finding,
+        quantity=point.measures,
+        nominal=point.nominal,
+        at_repeat=point.repeat,
+        after_adjustment=point.after_adjustment,
+    )

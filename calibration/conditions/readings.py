@@ -1,10 +1,9 @@
 """Whether the readings are all there."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from decimal import Decimal
 
-from calibration.conditions.case import RECORDS, WORDS, Case
+from calibration.conditions.case import RECORDS, WORDS, Case, placed
 from calibration.equipment import Bench
 from calibration.models import Point
 from metrology.conditions import EXTRAPOLATED, SENSORS, outside
@@ -21,9 +20,7 @@ def findings(case: Case) -> Iterator[Finding]:
                     _("The run has no %(quantity)s points for this job."), quantity=WORDS[bench.quantity]
                 )
             for position, point in enumerate(points):
-                for finding in _of_point(case, bench, point, points[:position]):
-                    place = {"nominal": point.nominal, "at_repeat": point.repeat, "after_adjustment": after_adjustment}
-                    yield replace(finding, quantity=bench.quantity, **place)
+                yield from (placed(one, point) for one in _of_point(case, bench, point, points[:position]))
 
 
 def _of_point(case: Case, bench: Bench, point: Point, earlier: list[Point]) -> Iterator[Finding]:
@@ -36,17 +33,6 @@ def _of_point(case: Case, bench: Bench, point: Point, earlier: list[Point]) -> I
     if not (rows := grid.rows_read(case.job, point)):
         yield lacking(_("The instrument has no readings."))
         return
-    if point.settled_minutes is not None and point.settled_minutes < (asked := case.preparation.settling_minutes or 0):
-        template = _(
-            "The log shows %(minutes)s min of steady state before the readings; the procedure asks for %(asked)s min."
-        )
-        yield case.finding(
-            "settling",
-            case.procedure.methods[bench.quantity].clauses.steady_state,
-            template,
-            minutes=point.settled_minutes,
-            asked=asked,
-        )
     for column in grid.columns_of(case.job, point):
         if empty := [str(row) for row in rows if grid.value(column.cell(row)) is None]:
             template = _("%(code)s lacks a reading in %(unit)s, in row %(rows)s.")

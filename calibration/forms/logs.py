@@ -1,14 +1,16 @@
+from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
+from django.utils.text import format_lazy
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from calibration.grid import Grid
-from calibration.logs.analysis import Data
+from calibration.logs.analysis import channels_of
 from calibration.logs.owners import owners_of
 from calibration.models import LogAnalysis, RunLog
 from lab.actions.records import LONGEST_REASON
@@ -16,6 +18,7 @@ from lab.forms.base import ActionForm
 from lab.numbers import NumberFormField, not_negative, positive
 from lab.tabular import Answers, HandMapping, MappedColumn, Preview
 from lab.wording import QUANTITY_NAMES
+from metrology.quantities import Quantity
 from metrology.rounding import to_places
 from metrology.traces import Span
 
@@ -31,14 +34,16 @@ class WindowsForm(ActionForm):
 
     def __init__(self, *args: Any, analysis: LogAnalysis, grid: Grid, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.origin = analysis.data["span"][0]
+        self.origin, end = analysis.data["span"]
         points = {point.pk: point for point in grid.points}
         self.rows = [
             {**one, "point": points[one["point"]]} for one in analysis.data["windows"] if one["point"] in points
         ]
         for row in self.rows:
             point = row["point"]
-            window = row["shown"] = point.window or row["window"]
+            # One that was confirmed on a log since replaced gives way to the new proposal.
+            row["is_confirmed"] = bool(point.window) and self.origin <= point.window[0] < end
+            window = row["shown"] = point.window if row["is_confirmed"] else row["window"]
             for name, label, seconds, check in (
                 ("start", gettext("Start"), window and window[0] - self.origin, not_negative),
                 ("length", gettext("Length"), window and window[1] - window[0], positive),
@@ -47,6 +52,11 @@ class WindowsForm(ActionForm):
                 field.widget.attrs["aria-label"] = f"{label}: {point}"
                 self.initial[f"{name}-{point.pk}"] = to_places(seconds / 60, 2).normalize() if window else None
                 row[name] = self[f"{name}-{point.pk}"]
+
+    @property
+    def may_replace(self) -> bool:
+        """Whether to ask for a reason."""
+        return bool(self["reason"].errors or self["reason"].value() or any(row["point"].window for row in self.rows))
 
     def windows(self) -> dict[int, Span]:
         chosen = {}
@@ -74,13 +84,16 @@ class LogForm(ActionForm):
         label=_("Minutes to add to its clock"),
         required=False,
         validators=[MinValueValidator(-400 * _DAY), MaxValueValidator(400 * _DAY)],
-        help_text=_("−60 for a clock that is an hour ahead. Leave empty to have it worked out."),
+        help_text=_(
+            "−60 for a clock that is an hour ahead. 0 if you have checked that it is right. Leave empty to have it "
+            "worked out."
+        ),
     )
 
-    def __init__(self, *args: Any, log: RunLog, analysed: Data, grid: Grid, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, log: RunLog, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.log, self.channels = log, analysed["channels"]
-        choices = [("", gettext("Not used")), *((owner.key, owner.name) for owner in owners_of(grid))]
+        self.log, self.channels = log, channels_of(log)
+        choices = [("", gettext("Not used")), *((owner.key, owner.name) for owner in owners_of(Grid(log.run)))]
         for channel in self.channels:
             label = f"{channel['name']} ({QUANTITY_NAMES[channel['quantity']]})"
             self.fields[f"owner-{channel['position']}"] = forms.ChoiceField(
@@ -110,6 +123,10 @@ class MappingForm(ActionForm):
         ("temperature K", _("Temperature, K")),
         ("humidity %rh", _("Humidity, %rh")),
         ("humidity fraction", _("Humidity, as a fraction")),
+        *(
+            (f"pressure {unit}", format_lazy("{}, {}", QUANTITY_NAMES[Quantity.PRESSURE], unit))
+            for unit in ("Pa", "hPa", "kPa", "psia")
+        ),
     ]
     first_row = forms.IntegerField(label=_("First row of readings"), min_value=1, max_value=10**6)
     for_its_model = forms.BooleanField(
@@ -145,11 +162,7 @@ class MappingForm(ActionForm):
             raise ValidationError(
                 gettext("Mark the date and time, in one column or two, and at least one column of readings.")
             )
-        self.log.answers = {
-            **self.answers.as_data(),
-            "mapping": Answers(mapping=HandMapping(self.cleaned_data["first_row"], times, readings)).as_data()[
-                "mapping"
-            ],
-        }
+        mapping = HandMapping(self.cleaned_data["first_row"], times, readings)
+        self.log.answers = replace(self.answers, mapping=mapping).as_data()
         self.log.owners = None
         return self.log

@@ -6,14 +6,20 @@ from typing import Any
 import numpy as np
 
 from calibration.grid import Grid
-from calibration.logs.traces import File, RunTraces, Trace
-from calibration.models import Point
+from calibration.logs.files import File
+from calibration.logs.joining import Trace
+from calibration.logs.owners import key_of, owners_of
+from calibration.logs.traces import Leading, RunTraces
+from calibration.models import Point, RunLog
 from lab.audit import digest, snapshot
+from lab.models.work import Progress
+from lab.wording import say
 from metrology import pairing
 from metrology.plateaus import Proposal, find_plateaus
 from metrology.procedure import Routine
 from metrology.quantities import CALIBRATED, Quantity
 from metrology.traces import interval_of
+from metrology.wording import Sentence
 
 Data = dict[str, Any]
 _CHART_POINTS = 900
@@ -24,10 +30,10 @@ def basis_of(grid: Grid) -> str:
     run = grid.run
     return digest(
         [
-            snapshot(run, "rows", "routine", "settling_minutes", "air_temperature"),
+            snapshot(run, "rows", "routine", "settling_minutes", "air_temperature", "started_on", "finished_on"),
             [snapshot(point, "id", "nominal", "position") for point in grid.points],
-            [(job.pk, job.instrument.serial) for job in grid.jobs],
-            [(used.quantity, used.standard_id, used.standard.serial) for used in run.standards.all()],
+            [(owner.key, owner.marks) for owner in owners_of(grid)],
+            [(used.quantity, used.standard_id) for used in run.standards.all()],
             [snapshot(log, "id", "answers", "owners", "offset_seconds") for log in run.logs.filter(is_removed=False)],
         ]
     )
@@ -45,10 +51,10 @@ def intervals_of(traces: RunTraces, quantity: Quantity) -> list[float]:
 def analyse(grid: Grid) -> Data:
     traces = RunTraces(grid)
     names = {owner.key: owner.name for owner in traces.owners}
-    leading = [trace for quantity in CALIBRATED if (trace := traces.leading(quantity))]
-    wanted = {(f"job:{job.pk}", quantity) for job in grid.jobs if not job.is_closed for quantity in job.measures}
+    leading = list(traces.leading.values())
+    wanted = {(key_of(job), quantity) for job in grid.jobs if not job.is_closed for quantity in job.measures}
     wanted |= {
-        (f"standard:{standard.pk}", measured)
+        (key_of(standard), measured)
         for quantity in CALIBRATED
         if grid.run.points_for(quantity)
         for measured, standard in grid.run.sensors_for(quantity).values()
@@ -64,8 +70,37 @@ def analyse(grid: Grid) -> Data:
         if leading
         else None,
         "windows": [_window_data(point, proposal) for point, proposal in _proposals(grid, traces)],
-        "traces": [_trace_data(trace) for trace in traces.by_owner.values()],
+        "traces": [
+            *(
+                _trace_data(one, one.owner.startswith("standard"))
+                for one in traces.by_owner.values()
+                if one.quantity in CALIBRATED
+            ),
+            *(_trace_data(one, is_standard=True) for one in leading if grid.run.generator),
+        ],
     }
+
+
+def worded(file: Data) -> Data:
+    """An analysed file, in the reader's language."""
+    question = file["question"]
+    return {
+        **file,
+        "problem": file["problem"] and say(Sentence(**file["problem"])),
+        "notes": [say(Sentence(**note)) for note in file["notes"]],
+        "question": question
+        and {
+            "key": question["key"],
+            "answers": [{"answer": value, "meaning": say(Sentence(**words))} for value, words in question["choices"]],
+        },
+    }
+
+
+def channels_of(log: RunLog) -> list[Data]:
+    """As the last analysis found them."""
+    analysis = log.run.analyses.filter(progress=Progress.DONE).order_by("-pk").first()
+    files = analysis.data["files"] if analysis else ()
+    return next((file["channels"] for file in files if file["pk"] == log.pk), [])
 
 
 def _proposals(grid: Grid, traces: RunTraces) -> list[tuple[Point, Proposal]]:
@@ -74,7 +109,7 @@ def _proposals(grid: Grid, traces: RunTraces) -> list[tuple[Point, Proposal]]:
     found: list[tuple[Point, Proposal]] = []
     for quantity in reversed(CALIBRATED):
         points = [point for point in grid.points if point.quantity == quantity and grid.jobs_at(point)]
-        if not points or (leading := traces.leading(quantity)) is None:
+        if not points or (leading := traces.leading.get(quantity)) is None:
             continue
         duration = pairing.duration_for(
             rows_wanted(grid), preparation.reading_seconds, interval_of(leading.times), intervals_of(traces, quantity)
@@ -85,7 +120,7 @@ def _proposals(grid: Grid, traces: RunTraces) -> list[tuple[Point, Proposal]]:
         ]
         proposals = find_plateaus(
             leading.times,
-            leading.channel.values,
+            leading.values,
             [point.nominal for point in points],
             quantity,
             settling,
@@ -116,25 +151,27 @@ def _file_data(file: File, names: dict[str, str]) -> Data:
         and {"key": question.key, "choices": [(choice.value, asdict(choice.sentence)) for choice in question.choices]},
         "offset_seconds": file.offset_seconds,
         "is_clock_checked": file.is_clock_checked,
-        "owners": sorted({names[trace.owner] for trace in file.traces if trace.owner}),
+        "is_clock_set": file.record.offset_seconds is not None,
+        "leads": file.leads,
+        "owners": sorted({names[part.owner] for part in file.parts if part.owner}),
         "channels": [
             {
-                "position": trace.position,
-                "name": trace.channel.name,
-                "quantity": trace.quantity.value,
-                "count": len(trace.channel),
-                "owner": trace.owner,
+                "position": part.position,
+                "name": part.channel.name,
+                "quantity": part.quantity.value,
+                "count": len(part.channel),
+                "owner": part.owner,
             }
-            for trace in file.traces
+            for part in file.parts
         ],
     }
 
 
-def _trace_data(trace: Trace) -> Data:
-    step = max(1, len(trace.channel) // _CHART_POINTS)
+def _trace_data(trace: Trace | Leading, is_standard: bool) -> Data:
+    step = max(1, len(trace.times) // _CHART_POINTS)
     return {
         "quantity": trace.quantity.value,
-        "is_standard": trace.owner.startswith("standard"),
+        "is_standard": is_standard,
         "times": np.round(trace.times[::step]).tolist(),
-        "values": np.round(trace.channel.values[::step], 2).tolist(),
+        "values": np.round(trace.values[::step], 2).tolist(),
     }

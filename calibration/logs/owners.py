@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from calibration.grid import Grid
+from calibration.models import Job
+from instruments.models import Standard
 from lab.models.base import folded
 from lab.tabular import Channel, Log
-from metrology.quantities import CALIBRATED
+from metrology.quantities import Quantity
 
 
 @dataclass(frozen=True)
@@ -15,23 +17,33 @@ class Owner:
     key: str
     name: str
     marks: tuple[str, ...]
+    # For a generator's sensor, such as "saturator_pressure".
+    generator_input: str = ""
+
+
+def key_of(record: Job | Standard) -> str:
+    return f"job:{record.pk}" if isinstance(record, Job) else f"standard:{record.pk}"
+
+
+def owner_of(record: Job | Standard) -> Owner:
+    if isinstance(record, Standard):
+        return Owner(key_of(record), str(record), (record.serial, record.code))
+    instrument = record.instrument
+    return Owner(key_of(record), str(instrument), (instrument.serial, instrument.laboratory_number))
 
 
 def owners_of(grid: Grid) -> list[Owner]:
-    standards = {used.standard.pk: used.standard for used in grid.run.standards.all()}.values()
+    standards = dict.fromkeys(used.standard for used in grid.run.standards.all())
+    sensors = grid.run.sensors_for(Quantity.HUMIDITY) if grid.run.generator else {}
     return [
-        *(Owner(f"standard:{one.pk}", str(one), (one.serial, one.code)) for one in standards),
-        *(
-            Owner(f"job:{job.pk}", str(job.instrument), (job.instrument.serial, job.instrument.laboratory_number))
-            for job in grid.jobs
-        ),
+        *map(owner_of, standards),
+        *(replace(owner_of(sensor), generator_input=name) for name, (_quantity, sensor) in sensors.items() if sensor),
+        *map(owner_of, grid.jobs),
     ]
 
 
 def candidates(owners: Sequence[Owner], channel: Channel, log: Log, file_name: str) -> list[Owner]:
     """One where it is clear. Several where the file and its name disagree, which the technician must settle."""
-    if channel.quantity not in CALIBRATED:
-        return []
     by_name = _mentioned(owners, file_name)
     for serials in (filter(None, [channel.serial]), log.serials):
         if stated := _stated(owners, serials):

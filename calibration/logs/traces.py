@@ -1,159 +1,172 @@
-"""Reads a run's files into traces, each with its owner and on the laboratory's time scale."""
+"""A run's files as traces: one for each owner and quantity, all on the standard's clock."""
 
-from collections import Counter
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from datetime import datetime
+from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
 from calibration.grid import Grid
-from calibration.logs.owners import candidates, foreign_serials, owners_of
-from calibration.models import RunLog, SavedLayout
-from lab.errors import Refusal
+from calibration.logs.files import File, Part, read_file
+from calibration.logs.generator import generated_humidity
+from calibration.logs.joining import Trace, first_disagreement
+from calibration.logs.owners import key_of, owners_of
 from lab.models import Laboratory
-from lab.tabular import Answers, Channel, Question, Unreadable, preview, read_log, timeline
-from metrology import clocks
+from metrology.clocks import ClockOffset, estimate_offset
 from metrology.quantities import CALIBRATED, Quantity
+from metrology.traces import Floats
 from metrology.wording import Sentence
 from metrology.wording import gettext_noop as _
+from metrology.worksheet.generator import Input
+
+Key = tuple[str, Quantity]
+
+# How far two estimates of one clock may differ: between a file's quantities, and between the files of one log.
+_ACROSS_QUANTITIES, _ACROSS_FILES = 600, 120
 
 
-@dataclass
-class File:
-    record: RunLog
-    notes: list[Sentence] = field(default_factory=list)
-    # While there is one, none of its channels is used.
-    problem: Sentence | None = None
-    question: Question | None = None
-    traces: list["Trace"] = field(default_factory=list)
-    offset_seconds: int = 0
-    is_clock_checked: bool = False
+class Leading(NamedTuple):
+    """What the reference showed: the first standard's log, or the humidity that a generator's channels make."""
 
-
-@dataclass
-class Trace:
-    file: File = field(repr=False)
-    position: int
-    channel: Channel
-    own_times: np.ndarray
-    owner: str
-
-    @property
-    def quantity(self) -> Quantity:
-        return Quantity(self.channel.quantity or "")
-
-    @property
-    def times(self) -> np.ndarray:
-        return self.own_times + self.file.offset_seconds
-
-
-def _without_impossible(channel: Channel, file: File) -> Channel:
-    """A logger's fault code, such as 255 °C, is no reading."""
-    quantity = Quantity(channel.quantity or "")
-    low, high = quantity.scale.possible
-    kept = (channel.values >= float(low)) & (channel.values <= float(high))
-    if kept.all():
-        return channel
-    template = _(
-        "Values of “%(column)s” outside %(low)s to %(high)s %(unit)s were left out: %(count)s, from row %(row)s."
-    )
-    facts = {"count": np.count_nonzero(~kept), "row": channel.rows[~kept].min()}
-    file.notes.append(Sentence.of(template, column=channel.name, low=low, high=high, unit=quantity.unit, **facts))
-    return channel.only(kept)
-
-
-def answers_for(record: RunLog, content: bytes) -> Answers:
-    if record.answers or not SavedLayout.objects.exists():
-        return Answers.from_data(record.answers)
-    saved = SavedLayout.objects.filter(layout=preview(content).layout).first()
-    return Answers.from_data(saved.answers if saved else {})
+    quantity: Quantity
+    times: Floats
+    values: Floats
 
 
 class RunTraces:
     def __init__(self, grid: Grid) -> None:
-        self.grid, self.owners, self.zone = grid, owners_of(grid), Laboratory.get().zone
-        self.files = [self._read(record) for record in grid.run.logs.filter(is_removed=False).select_related("file")]
-        self._refuse_rivals()
-        self.by_owner = {
-            (trace.owner, trace.quantity): trace
-            for file in self.files
-            if not file.problem
-            for trace in file.traces
-            if trace.owner
-        }
+        self.run, self.owners, self.zone = grid.run, owners_of(grid), Laboratory.get().zone
+        records = self.run.logs.filter(is_removed=False).select_related("file")
+        self.files = [read_file(record, self.owners, self.zone) for record in records]
+        leaders = self._leaders()
+        for key in leaders.values():
+            self._refuse_other_days(self._usable().get(key, []))
+            self._refuse_disagreements(self._usable().get(key, []))
+        # The other clocks are set by these.
+        self.leading = self._leading(leaders)
+        self._set_clocks(leaders.values())
+        for parts in self._usable().values():
+            self._refuse_disagreements(parts)
+            self._refuse_other_times(parts)
+        self.by_owner = {key: Trace(parts) for key, parts in self._usable().items()}
+        if any(file.leads and file.problem for file in self.files):  # through another owner's channel in it
+            self.leading = self._leading(leaders)
+
+    def _leaders(self) -> dict[str, Key]:
+        """By quantity, or by the generator's input."""
+        if self.run.generator:
+            sensors = self.run.sensors_for(Quantity.HUMIDITY)
+            return {name: (key_of(sensor), quantity) for name, (quantity, sensor) in sensors.items() if sensor}
+        return {one: (key_of(used[0]), one) for one in CALIBRATED if (used := self.run.standards_for(one))}
+
+    def _leading(self, leaders: dict[str, Key]) -> dict[Quantity, Leading]:
+        usable = self._usable()
+        traces = {name: Trace(usable[key]) for name, key in leaders.items() if key in usable}
+        if self.run.generator is None:
+            return {one.quantity: Leading(one.quantity, one.times, one.values) for one in traces.values()}
+        if len(traces) < len(leaders):
+            return {}
+        times = traces[Input.SATURATOR_PRESSURE].times
+        inputs = {name: np.interp(times, one.times, one.values, np.nan, np.nan) for name, one in traces.items()}
+        humidity = generated_humidity(inputs, ice_below_zero=self.run.generator.ice_below_zero)
+        known = np.isfinite(humidity)
+        return {Quantity.HUMIDITY: Leading(Quantity.HUMIDITY, times[known], humidity[known])} if known.any() else {}
+
+    def _usable(self) -> dict[Key, list[Part]]:
+        usable = defaultdict(list)
         for file in self.files:
-            self._set_clock(file)
-        self.by_owner = {key: trace for key, trace in self.by_owner.items() if not trace.file.problem}
+            for part in file.parts:
+                if part.owner and not file.problem:
+                    usable[part.owner, part.quantity].append(part)
+        return dict(usable)
 
-    def leading(self, quantity: Quantity) -> Trace | None:
-        """The first standard's, whose clock the others are set by."""
-        standards = self.grid.run.standards_for(quantity)
-        return self.by_owner.get((f"standard:{standards[0].pk}", quantity)) if standards else None
+    def _on_the_wall(self, moment: float) -> datetime:
+        return datetime.fromtimestamp(moment, self.zone)
 
-    def _read(self, record: RunLog) -> File:
-        file = File(record, offset_seconds=record.offset_seconds or 0)
-        try:
-            content = record.file.read()
-            log = read_log(content, answers_for(record, content))
-            file.notes = list(log.notes)
-            for position, channel in enumerate(log.channels):
-                if channel.quantity not in CALIBRATED or channel.times is None:
-                    continue
-                if not len(channel := _without_impossible(channel, file)):
-                    continue
-                found = [owner.key for owner in candidates(self.owners, channel, log, record.file.name)]
-                if record.owners is not None:
-                    found = [owner.key for owner in self.owners if owner.key == record.owners.get(str(position))]
-                if len(found) > 1:
-                    file.problem = Sentence.of(
-                        _("The file and its name point to more than one instrument. Say whose it is.")
-                    )
-                file.traces.append(
-                    Trace(file, position, channel, timeline(channel, self.zone), found[0] if len(found) == 1 else "")
-                )
-            is_matched = record.owners is None and any(trace.owner for trace in file.traces)
-            if is_matched and (foreign := foreign_serials(self.owners, log)):
-                template = _(
-                    "The file states the serial number %(serials)s, which is not in this run. Say whose it is."
-                )
-                file.problem = Sentence.of(template, serials=", ".join(foreign))
-        except Unreadable as refusal:
-            file.problem, file.question = refusal.sentence, refusal if isinstance(refusal, Question) else None
-        except Refusal as refusal:
-            file.problem = Sentence.of("%(cause)s", cause=refusal)
-        if not file.problem and not file.traces:
-            file.problem = Sentence.of(
-                _("No temperatures or humidities with their times were found. Map its columns by hand.")
-            )
-        elif not file.problem and not any(trace.owner for trace in file.traces):
-            file.problem = Sentence.of(_("No serial number in the file or its name matches this run. Say whose it is."))
-        return file
+    def _ends(self, times: Iterable[float], *names: str) -> dict[str, str]:
+        return {name: f"{self._on_the_wall(at):%Y-%m-%d %H:%M}" for name, at in zip(names, times, strict=True)}
 
-    def _refuse_rivals(self) -> None:
-        usable = [file for file in self.files if not file.problem]
-        claims = Counter((trace.owner, trace.quantity) for file in usable for trace in file.traces if trace.owner)
-        for file in usable:
-            if any(claims[trace.owner, trace.quantity] > 1 for trace in file.traces):
-                file.problem = Sentence.of(
-                    _("Two channels or files give the same quantity of one instrument. Say which to use.")
-                )
-
-    def _set_clock(self, file: File) -> None:
-        pairs = [(self.leading(trace.quantity), trace) for trace in file.traces if trace.owner and not file.problem]
-        if file.record.offset_seconds is not None or any(leading is trace for leading, trace in pairs):
-            file.is_clock_checked = True
-            return
-        estimates = [
-            clocks.estimate_offset(
-                leading.times, leading.channel.values, trace.own_times, trace.channel.values, trace.quantity
-            )
-            for leading, trace in pairs
-            if leading
+    def _refuse_other_days(self, parts: Sequence[Part]) -> None:
+        """The standard's log of another run has plateaus too, and must not lend them to this one."""
+        outside = [
+            part
+            for part in parts
+            if self._on_the_wall(part.times[-1]).date() < self.run.started_on
+            or self._on_the_wall(part.times[0]).date() > self.run.last_day
         ]
-        # One clock serves both quantities, so the estimates must agree. A whole quarter hour is the likelier.
-        clear = sorted(filter(None, estimates), key=lambda estimate: not estimate.whole_quarter_hours)
-        if any(abs(estimate.seconds - clear[0].seconds) > 600 for estimate in clear):
-            file.problem = Sentence.of(
-                _("Its two quantities give different clock offsets. Set its clock, or a standard's, by hand.")
+        for part in outside if len(outside) < len(parts) else ():
+            template = _("It runs from %(start)s to %(end)s, outside the run's days. Remove it, or edit the run.")
+            part.file.problem = Sentence.of(template, **self._ends(part.times[[0, -1]], "start", "end"))
+
+    def _refuse_disagreements(self, parts: Sequence[Part]) -> None:
+        for one, other in combinations(parts, 2):
+            if (moment := first_disagreement(one, other)) is None:
+                continue
+            template = _(
+                "It overlaps %(file)s, and their readings differ at %(moment)s. Remove the one that is wrong, or "
+                "set its owner or clock."
             )
-        elif clear:
-            file.offset_seconds, file.is_clock_checked = round(clear[0].seconds), True
+            for part, rival in ((one, other), (other, one)):
+                part.file.problem = Sentence.of(template, file=rival.file.record, **self._ends([moment], "moment"))
+
+    def _refuse_other_times(self, parts: Sequence[Part]) -> None:
+        if (leading := self.leading.get(parts[0].quantity)) is None:
+            return
+        if any(part.times[0] <= leading.times[-1] and leading.times[0] <= part.times[-1] for part in parts):
+            return
+        template = _(
+            "It runs from %(start)s to %(end)s, and the standard's log from %(since)s to %(until)s. Remove it if it "
+            "is the wrong file, or set its clock."
+        )
+        for part in parts:
+            ends = (*part.times[[0, -1]], *leading.times[[0, -1]])
+            part.file.problem = Sentence.of(template, **self._ends(ends, "start", "end", "since", "until"))
+
+    def _set_clocks(self, leaders: Collection[Key]) -> None:
+        estimates: dict[Part, ClockOffset | None] = {}
+        for key, parts in self._usable().items():
+            if key in leaders:
+                for part in parts:
+                    part.file.leads = True
+            elif leading := self.leading.get(key[1]):
+                estimates |= _estimates(leading, parts)
+        for file in self.files:
+            if file.leads or file.record.offset_seconds is not None:
+                file.is_clock_checked = True
+            else:
+                _set_clock(file, [estimate for part in file.parts if (estimate := estimates.get(part))])
+
+
+def _estimates(leading: Leading, parts: Sequence[Part]) -> dict[Part, ClockOffset | None]:
+    """The files of one log share a clock, unless a file's own ramps show that it was reset."""
+
+    def estimate(*pieces: Part) -> ClockOffset | None:
+        times = np.concatenate([piece.own_times for piece in pieces])
+        values, order = np.concatenate([piece.values for piece in pieces]), np.argsort(times, kind="stable")
+        return estimate_offset(leading.times, leading.values, times[order], values[order], leading.quantity)
+
+    alone = {part: estimate(part) for part in parts if part.file.record.offset_seconds is None}
+    if len(parts) == 1 or not alone:
+        return alone
+    stated = [part.file.offset_seconds for part in parts if part not in alone]
+    if (shared := ClockOffset(stated[-1], whole_quarter_hours=False) if stated else estimate(*parts)) is None:
+        return alone
+    return {
+        part: own if own and abs(own.seconds - shared.seconds) > _ACROSS_FILES else shared
+        for part, own in alone.items()
+    }
+
+
+def _set_clock(file: File, estimates: Sequence[ClockOffset]) -> None:
+    """One clock serves both quantities, so their estimates must agree. A whole quarter hour is the likelier."""
+    if not estimates:
+        return
+    best = min(estimates, key=lambda estimate: not estimate.whole_quarter_hours)
+    if any(abs(estimate.seconds - best.seconds) > _ACROSS_QUANTITIES for estimate in estimates):
+        file.problem = Sentence.of(
+            _("Its two quantities give different clock offsets. Set its clock, or a standard's, by hand.")
+        )
+    else:
+        file.offset_seconds, file.is_clock_checked = round(best.seconds), True

@@ -19,6 +19,8 @@ class RunLog(Record):
     owners = models.JSONField(_("whose channels they are"), null=True, blank=True)
     # Null until it is set by hand, or the proposed one is confirmed.
     offset_seconds = models.IntegerField(_("seconds added to its clock"), null=True, blank=True)
+    # As the last confirmation of the windows found it.
+    is_clock_unchecked = models.BooleanField(_("its clock could not be checked"), default=False)
     is_removed = models.BooleanField(_("removed"), default=False)
 
     objects = RecordQuerySet["RunLog"].as_manager()

@@ -43,6 +43,8 @@ class Reading(models.Model):
     # Where it came from, if it was not typed.
     log = models.ForeignKey(RunLog, models.PROTECT, null=True, related_name="readings")
     log_row = models.PositiveIntegerField(null=True)
+    # How that file was matched and read then; see calibration.logs.sources.
+    log_basis = models.CharField(max_length=16, blank=True, default="")
 
     class Meta:
         constraints = [

@@ -12,58 +12,40 @@ from calibration import charts
 from calibration.actions import logs as actions
 from calibration.forms.logs import LogForm, MappingForm, WindowsForm
 from calibration.inputs import load_grid
-from calibration.logs.analysis import basis_of
-from calibration.logs.traces import answers_for
+from calibration.logs.analysis import basis_of, worded
+from calibration.logs.files import answers_for
 from calibration.models import LogAnalysis, Run, RunLog
 from calibration.views.runs import compute_all
 from lab.charts import chart_response
+from lab.errors import Refusal
 from lab.forms.reading import keep_table
 from lab.permissions import Can
 from lab.tabular import preview
 from lab.views.base import Request, allowed, attempt, find, form_page, posted, press
-from lab.wording import say
-from metrology.wording import Sentence
 
 
 @allowed(Can.SEE_RECORDS)
 def logs(request: Request, pk: int) -> HttpResponse:
     grid = load_grid(find(request, Run, pk).pk)
     run, analysis = grid.run, grid.run.analyses.order_by("-pk").first()
-    context: dict[str, Any] = {
-        "record": run,
-        "analysis": analysis,
-        "is_open": any(not job.is_closed for job in grid.jobs),
-    }
+    context: dict[str, Any] = {"record": run, "analysis": analysis, "is_open": grid.is_open}
     if analysis and analysis.is_done:
-        files = sorted(
-            map(_worded, analysis.data["files"]),
-            key=lambda file: (not file["problem"], not file["offset_seconds"], file["is_clock_checked"]),
-        )
+        files = [{**worded(file), "offset_minutes": file["offset_seconds"] / 60} for file in analysis.data["files"]]
+        files.sort(key=lambda file: (not file["problem"], not file["offset_seconds"], file["is_clock_checked"]))
         context |= {"files": files, "is_stale": analysis.basis != basis_of(grid)}
         if analysis.data["windows"]:
-            form = context["form"] = WindowsForm(*posted(request), analysis=analysis, grid=grid)
-            seen = (
-                find(request, LogAnalysis, request.POST["analysis"])
-                if request.POST.get("analysis", "").isdigit()
-                else analysis
-            )
-            if attempt(
-                form, lambda: actions.confirm_windows(request.user, seen, form.windows(), form.cleaned_data["reason"])
-            ):
+            form = WindowsForm(*posted(request), analysis=analysis, grid=grid)
+            if attempt(form, lambda: _confirm(request, analysis, form)):
                 return compute_all(request, run)
-            context["plot"] = charts.LOG_PLOT
+            context |= {"form": form, "plot": charts.LOG_PLOT}
     return render(request, "calibration/logs.html", context)
 
 
-def _worded(file: dict[str, Any]) -> dict[str, Any]:
-    question = file["question"]
-    return {
-        **file,
-        "problem": file["problem"] and say(Sentence(**file["problem"])),
-        "notes": [say(Sentence(**note)) for note in file["notes"]],
-        "choices": question and [(value, say(Sentence(**sentence))) for value, sentence in question["choices"]],
-        "offset_minutes": file["offset_seconds"] / 60,
-    }
+def _confirm(request: Request, analysis: LogAnalysis, form: WindowsForm) -> None:
+    """The minutes count from the start of the analysis that the technician saw."""
+    if request.POST.get("analysis") != str(analysis.pk):
+        raise Refusal(_("The files were analysed again while this page was open. Check the windows, and confirm."))
+    actions.confirm_windows(request.user, analysis, form.windows(), form.cleaned_data["reason"])
 
 
 @allowed(Can.CALIBRATE)
@@ -110,11 +92,7 @@ def remove(request: Request, pk: int) -> HttpResponse:
 @allowed(Can.CALIBRATE)
 def edit(request: Request, pk: int) -> HttpResponse:
     log = find(request, RunLog, pk)
-    analysis = log.run.analyses.filter(progress="done").order_by("-pk").first()
-    analysed: dict[str, Any] = next(
-        (file for file in (analysis.data["files"] if analysis else ()) if file["pk"] == pk), {"channels": []}
-    )
-    form = LogForm(*posted(request), log=log, analysed=analysed, grid=load_grid(log.run_id))
+    form = LogForm(*posted(request), log=log)
     return form_page(
         request,
         form,

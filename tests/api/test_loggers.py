@@ -9,7 +9,7 @@ from calibration.actions.runs import Plan
 from calibration.models import LogAnalysis, RunLog
 from tests.support.benches import result_of_job, true_standard
 from tests.support.laboratory import HUMIDITY, TEMPERATURE, do_waiting_work
-from tests.support.logs import START, log, upload
+from tests.support.logs import log, morning, upload
 
 
 class Desk:
@@ -45,7 +45,7 @@ def desk(lab, api):
 def test_files_become_readings_that_link_to_their_rows(desk, api):
     file = desk.drop("SN-001.csv", lines := log(1))
     assert {channel["job"] for channel in file["channels"]} == {desk.job.pk}
-    assert datetime.fromisoformat(desk.analysis["starts_at"]) == START
+    assert datetime.fromisoformat(desk.analysis["starts_at"]) == morning()
     assert desk.corrections() == [-1, -1]
     readings = api.get(f"runs/{desk.run.pk}/readings/?job={desk.job.pk}")["results"]
     assert [one["value"] for one in readings] == [lines[one["logger_file_row"] - 1].split(",")[2] for one in readings]

@@ -1,6 +1,6 @@
 """From loggers' files to readings, through the pages."""
 
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
 import pytest
@@ -14,10 +14,10 @@ from calibration.run_review import RunReview
 from certificates.demo import loggers
 from certificates.models import Certificate
 from lab.models import Laboratory
-from tests.support.benches import record_findings, result_of_job, true_standard, two_standard_run
+from tests.support.benches import generator_run, record_findings, result_of_job, true_standard, two_standard_run
 from tests.support.forms import fields_of, picture
 from tests.support.laboratory import HUMIDITY, TEMPERATURE, change, days_ago, do_waiting_work
-from tests.support.logs import log, upload
+from tests.support.logs import generator_log, log, morning, upload
 
 
 class Desk:
@@ -84,15 +84,17 @@ def test_files_are_matched_by_serial_and_each_reading_links_to_its_row(desk):
 @pytest.mark.parametrize(
     ("files", "problem"),
     [
-        ({"SN-002.csv": picture("RGB", "PNG")}, "picture"),
-        ({"SN-0021.csv": log()}, "No serial number"),
-        ({"SN-002.csv": log(), "SN-002 again.csv": log(3)}, "Say which to use"),
-        ({"SN-002.csv": log(head=["Serial number,SN-001"])}, "more than one instrument"),
-        ({"SN-002.csv": log(head=["Serial number,SN-777"])}, "SN-777, which is not in this run"),
+        (lambda: {"SN-002.csv": picture("RGB", "PNG")}, "picture"),
+        (lambda: {"SN-0021.csv": log()}, "No serial number"),
+        (lambda: {"SN-002.csv": log(), "SN-002 again.csv": log(3)}, "their readings differ at"),
+        (lambda: {"SN-002.csv": log(start=morning() - timedelta(days=365))}, "if it is the wrong file"),
+        (lambda: {"SN-002.csv": log(head=["Serial number,SN-001"])}, "more than one instrument"),
+        (lambda: {"SN-002.csv": log(head=["Serial number,SN-777"])}, "SN-777, which is not in this run"),
     ],
-    ids=["picture", "unknown", "rivals", "two owners", "foreign serial"],
+    ids=["picture", "unknown", "rivals", "last year's", "two owners", "foreign serial"],
 )
 def test_a_bad_file_holds_up_only_its_own_job(desk, files, problem):
+    files = files()
     desk.drop({"PAT-A.csv": log(), "SN-001.csv": log(1), **files})
     assert all(problem in desk.file(name)["problem"] for name in files)
     desk.confirm()
@@ -113,7 +115,7 @@ def test_an_ambiguous_date_is_asked_about_once_for_a_model(desk):
     files = {f"SN-00{n}.csv": log(n, stamp="%d/%m/%Y %H:%M", **day) for n in (1, 2)}
     desk.drop({"PAT-A.csv": log(**day), **files})
     asked = desk.file("SN-001.csv")
-    assert [value for value, _words in asked["choices"]] == ["dmy", "mdy"]
+    assert [one["answer"] for one in asked["question"]["answers"]] == ["dmy", "mdy"]
     answer = {"key": asked["question"]["key"], "value": "dmy", "for_its_model": "on"}
     desk.post("log-answer", desk.record("SN-001.csv"), answer)
     desk.confirm()
@@ -221,7 +223,92 @@ def test_a_file_added_late_is_paired_with_the_same_readings_of_the_standard(desk
     assert "certificate rests" in desk.confirm("Moved", start_0=20, length_0=11).text
     desk.confirm()
     assert desk.corrections(1) == [-2, -2]
+    desk.post("log-remove", desk.record("PAT-A.csv"))
+    assert not desk.record("PAT-A.csv").is_removed
     assert set(before) < set(Reading.objects.values_list("pk", "value", "log_row"))
+
+
+def split(name, lines, *cuts):
+    """Each cut is the first and last minute of a part."""
+    return {f"{name} part {n}.csv": [lines[0], *lines[1 + first : 2 + last]] for n, (first, last) in enumerate(cuts)}
+
+
+def test_a_log_in_several_files_gives_the_readings_of_the_whole(desk):
+    """The cuts fall inside windows. The second part overlaps the first, and has no ramp to set its clock by."""
+    whole = log(1, ahead=60)
+    parts = split("SN-001", whole, (0, 108), (100, 112), (113, 189)) | split("PAT-A", log(), (48, 189), (0, 47))
+    desk.drop({**parts, "SN-002.csv": whole})
+    assert {desk.file(name)["offset_seconds"] for name in parts if "SN" in name} == {-3600}
+    desk.confirm()
+
+    def lines_read(job, files):
+        return [files[one.log.file.name][one.log_row - 1] for one in job.readings.order_by("point", "row")]
+
+    taken = lines_read(desk.jobs[0], parts)
+    assert taken == lines_read(desk.jobs[1], {"SN-002.csv": whole})
+    assert (len(set(taken)), len({one.log for one in desk.jobs[0].readings.all()})) == (30, 3)
+    assert (desk.corrections(), record_findings(desk.jobs[0])) == ([-1, -1], set())
+
+
+def test_the_standards_log_of_another_day_is_not_taken_unremarked(desk):
+    earlier = morning() - timedelta(days=30)
+    desk.drop({"PAT-A old.csv": log(start=earlier), "SN-001.csv": log(1, start=earlier)})
+    desk.confirm()
+    assert record_findings(desk.jobs[0]) == {("log_date", "ISO/IEC 17025 7.5.1")}
+    desk.drop({"PAT-A.csv": log(), "SN-001 new.csv": log(2)})
+    assert "outside the run's days" in desk.file("PAT-A old.csv")["problem"]
+    desk.confirm("Last month's files")
+    assert (desk.corrections(), record_findings(desk.jobs[0])) == ([-2, -2], set())
+
+
+@pytest.mark.parametrize("mistake", ["removed", "given to another", "serials swapped"])
+def test_readings_do_not_outlive_the_match_of_their_file(desk, mistake):
+    desk.drop({"PAT-A.csv": log(), "SN-001.csv": log(1)})
+    desk.confirm()
+    if mistake == "removed":
+        desk.post("log-remove", desk.record("SN-001.csv"))
+    elif mistake == "given to another":
+        desk.post("log-edit", desk.record("SN-001.csv"), {"owner-1": f"job:{desk.jobs[1].pk}"})
+    else:
+        change(desk.jobs[0].instrument, serial="SN-002")
+        change(desk.jobs[1].instrument, serial="SN-001")
+    assert {finding.code for finding in Inputs(desk.jobs[0]).blockers} == {"file_changed"}
+    desk.drop({"right.csv": log(2, head=[f"Serial number,{desk.jobs[0].instrument.serial}"])})
+    desk.confirm("The wrong file")
+    assert desk.corrections() == [-2, -2]
+
+
+def test_a_clock_that_cannot_be_checked_is_a_finding_until_it_is_vouched_for(desk):
+    on_the_plateaus = [line for minute, line in enumerate(log(1), -1) if minute < 0 or 40 <= minute < 58]
+    desk.drop({"PAT-A.csv": log(), "SN-001.csv": on_the_plateaus})
+    desk.confirm()
+    assert ("clock_unchecked", "PC-026 6.1.10") in record_findings(desk.jobs[0])
+    desk.post("log-edit", desk.record("SN-001.csv"), {"owner-1": f"job:{desk.jobs[0].pk}", "offset_minutes": "0"})
+    desk.confirm()
+    assert {code for code, _clause in record_findings(desk.jobs[0])} == {"missing_readings"}
+
+
+def test_a_generators_log_gives_its_four_channels_in_pascals(lab, as_):
+    desk = Desk(lab, as_(lab.technician), 1, lambda job: generator_run(lab, job, (30, 60, 30)))
+    desk.drop({"generator.csv": generator_log(), "SN-001.csv": log(1, ahead=60)})
+    desk.confirm()
+    first = Reading.objects.filter(point__position=0)
+    assert {(one.channel, str(one.value)) for one in first} == {
+        ("saturator_pressure", "336307"),
+        ("chamber_pressure", "100892"),
+        ("saturator_temperature", "19.995"),
+        ("chamber_temperature", "20.030"),
+        ("instrument", "31.00"),
+    }
+    assert (first.count(), desk.is_held_up(0)) == (50, False)
+
+
+def test_a_gauge_pressure_is_not_taken_for_an_absolute_one(lab, as_):
+    desk = Desk(lab, as_(lab.technician), 1, lambda job: generator_run(lab, job, (30, 60, 30)))
+    desk.drop({"generator.csv": generator_log("Ps (psi),Pc (kPa),Ts (°C),Tc (°C)")})
+    assert "Pressures must be in one of" in " ".join(desk.file("generator.csv")["notes"])
+    page = desk.client.get(desk.url)
+    assert ("GEN-1" in page.text, "form" in page.context) == (True, False)
 
 
 def test_windows_of_an_outdated_analysis_are_refused(desk):

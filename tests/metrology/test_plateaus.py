@@ -30,11 +30,10 @@ def test_each_point_and_the_repeat_get_a_settled_window(interval, noise):
     holds = [(30.8, 60), (59.1, 60), (91.5, 60), (59.3, 60)]
     times, values, spans = programme(holds, interval=interval, noise=noise)
     proposals = find_plateaus(times, values, [30, 60, 90, 60], HUMIDITY, settling=1800)
-    for proposal, (start, end), (level, _) in zip(proposals, spans, holds, strict=True):
+    for proposal, (start, end) in zip(proposals, spans, strict=True):
         assert proposal.outcome == Outcome.FOUND
         assert within(proposal.window, (start + 1800, end))
         assert proposal.window.duration == 600
-        assert proposal.level == pytest.approx(level, abs=0.2)
 
 
 def test_a_chamber_that_creeps_up_to_its_level_is_read_at_the_end():
@@ -72,10 +71,10 @@ def test_the_room_before_the_run_is_not_taken_for_a_nearby_point():
 
 def test_spans_choose_among_plateaus_and_within_one():
     times, values, spans = programme([(23, 200), (10, 60), (23, 60)], noise=0.02)
-    (preferred,) = find_plateaus(times, values, [23], TEMPERATURE, 900, prefer=[(3000, 5000)])
+    (within_one,) = find_plateaus(times, values, [23], TEMPERATURE, 900, avoid=[(5000, times[-1])])
     (avoiding,) = find_plateaus(times, values, [23], TEMPERATURE, 900, avoid=[spans[0]])
     (cornered,) = find_plateaus(times, values, [23], TEMPERATURE, 900, avoid=[(0, times[-1])])
-    assert within(preferred.window, (3000, 5000))
+    assert within(within_one.window, (900, 5000))
     assert within(avoiding.window, spans[2])
     assert cornered.outcome == Outcome.FOUND
 
