@@ -45,7 +45,7 @@ class Inputs:
 
     def _revised(self, bench: Bench) -> Bench:
         sensors = dict(bench.sensors)
-        for channel, used in bench.references.items():
+        for channel, used in bench.sensors.items():
             for revision in self.job.revisions.all():
                 if (revision.standard_id, revision.quantity) == (used.standard.pk, used.quantity):
                     sensors[channel] = revision.applied_to(used)

@@ -4,30 +4,40 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 
 from calibration.models import Job, JobState
 from instruments.models import Instrument
-from lab.numbers import marked
 from metrology.quantities import Quantity
 
+CARRIED_OVER = ("configuration", "immersion_depth", "interval_months")
 
-def _last_jobs(instruments: Iterable[Instrument]) -> Any:
+
+def _last_jobs(instruments: Iterable[Instrument]) -> QuerySet[Job]:
     approved = Job.objects.filter(instrument__in=instruments, state=JobState.APPROVED)
     return Job.objects.filter(pk__in=approved.order_by().values("instrument").annotate(last=Max("pk")).values("last"))
 
 
-def presets(instruments: Iterable[Instrument]) -> dict[int, dict[str, Any]]:
-    """The job form's values, by instrument. The customer's agreements are asked for anew."""
-    return {
-        job.instrument_id: {
-            "quantities": job.quantities,
-            "configuration": job.configuration,
-            "immersion_depth": marked(job.immersion_depth) if job.immersion_depth else "",
-            "interval_months": job.interval_months or "",
+def presets(instruments: QuerySet[Instrument]) -> dict[int, dict[str, Any]]:
+    """A new job's values, by instrument. The customer's agreements are asked for anew."""
+    last_jobs = {job.instrument_id: job for job in _last_jobs(instruments)}
+    measured: dict[int, list[str]] = {}
+    for pk, quantity in instruments.order_by("channels__quantity").values_list("pk", "channels__quantity"):
+        measured.setdefault(pk, []).append(quantity)
+    blank, found = Job(), {}
+    for pk, quantities in measured.items():
+        last = last_jobs.get(pk, blank)
+        found[pk] = {
+            "quantities": [quantity for quantity in last.quantities if quantity in quantities] or quantities,
+            **{name: getattr(last, name) for name in CARRIED_OVER},
         }
-        for job in _last_jobs(instruments)
-    }
+    return found
+
+
+def last_procedure(jobs: Sequence[Job]) -> str | None:
+    """None unless the instruments that return were all last calibrated by one procedure."""
+    used = set(_last_jobs([job.instrument for job in jobs]).values_list("run__procedure", flat=True))
+    return used.pop() if len(used) == 1 else None
 
 
 def last_points(jobs: Sequence[Job], procedure: str, quantity: Quantity) -> tuple[Decimal, ...]:
@@ -37,5 +47,6 @@ def last_points(jobs: Sequence[Job], procedure: str, quantity: Quantity) -> tupl
     plans = [
         tuple(point.nominal for point in job.run.points_for(quantity) if point not in job.points_left_out.all())
         for job in earlier.prefetch_related("run__points", "points_left_out")
+        if job.run
     ]
     return plans[0] if len(plans) == len(instruments) and len(set(plans)) == 1 else ()

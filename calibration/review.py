@@ -51,9 +51,10 @@ class Review:
 
     @cached_property
     def changes(self) -> list[str]:
-        if self.inputs and self.calculation and self.is_certified:
-            return self.inputs.changed_since(self.calculation) or [_("the job has been reopened")]
-        return self.inputs.changed_since(self.calculation) if self.inputs and self.calculation else []
+        if self.inputs is None or self.calculation is None:
+            return []
+        changes = self.inputs.changed_since(self.calculation)
+        return [_("the job has been reopened")] if self.is_certified and not changes else changes
 
     @cached_property
     def findings(self) -> list[Reasoned]:
@@ -84,9 +85,8 @@ class Review:
         if self.result_obstacle:
             return self.result_obstacle
         if count := sum(one.deviation is None for one in self.findings):
-            return ngettext("%(count)s finding has no reason.", "%(count)s findings have no reason.", count) % {
-                "count": count
-            }
+            message = ngettext("%(count)s finding has no reason.", "%(count)s findings have no reason.", count)
+            return message % {"count": count}
         return ""
 
     @property

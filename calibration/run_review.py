@@ -1,5 +1,6 @@
 """A whole run under review: its jobs with the outliers first, and its findings each once."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import median
@@ -10,9 +11,10 @@ from django.utils.translation import gettext as _
 from calibration.grid import Grid
 from calibration.models import Job, JobState, Result
 from calibration.review import Reasoned, Review
+from lab.models.work import Work
 from metrology.conformity import Outcome
+from metrology.findings import Finding
 
-WITH_TECHNICIAN = (JobState.MEASURING, JobState.RETURNED)
 FEWEST_TO_COMPARE = 4
 
 
@@ -22,6 +24,8 @@ class Row:
     results: list[Result]
     # Why it deserves a look before the others.
     remarks: list[str]
+    # Those that are not the whole run's.
+    blockers: list[Finding]
     # Why the person looking cannot approve it; None where that is not theirs to do.
     approval_obstacle: str | None = None
 
@@ -42,13 +46,13 @@ class RunReview:
 
     @cached_property
     def rows(self) -> list[Row]:
-        rows = [Row(review, self._results[review.job], self._remarks(review)) for review in self.reviews]
+        rows = map(self._row, self.reviews)
         return sorted(rows, key=lambda row: (row.job.is_closed, not row.review.blockers, not row.remarks))
 
     @cached_property
     def ready(self) -> list[Review]:
         """Computed, fresh, and still with the technician."""
-        return [review for review in self.reviews if review.job.state in WITH_TECHNICIAN and not review.result_obstacle]
+        return [review for review in self.reviews if review.job.is_with_technician and not review.result_obstacle]
 
     @cached_property
     def findings(self) -> dict[str, list[tuple[Job, Reasoned]]]:
@@ -58,6 +62,42 @@ class RunReview:
             for one in review.findings:
                 grouped.setdefault(one.key, []).append((review.job, one))
         return grouped
+
+    @cached_property
+    def shared_blockers(self) -> list[Finding]:
+        """What holds up every open job, other than readings still to be taken."""
+        blockers = [review.blockers for review in self.reviews if not review.job.is_closed]
+        first = [finding for its in blockers[:1] for finding in its if finding.code != "missing_readings"]
+        return [finding for finding in first if all(finding in its for its in blockers)]
+
+    @property
+    def deviations(self) -> list[tuple[Finding, str, int]]:
+        """Those of the jobs in review: each finding and reason once, with how many jobs have them."""
+        alike: dict[tuple[str, str], list[Finding]] = {}
+        for review in self.reviews:
+            for one in review.findings if review.job.state == JobState.SUBMITTED else ():
+                if one.deviation:
+                    alike.setdefault((one.key, one.deviation.reason), []).append(one.finding)
+        return [(findings[0], reason, len(findings)) for (_key, reason), findings in alike.items()]
+
+    @property
+    def progress(self) -> dict[str, Any] | None:
+        """Of the workers, while they have something of this run to do."""
+        calculations = [review.calculation for review in self.reviews if review.calculation]
+        certificates = [one.certificate for one in calculations if hasattr(one, "certificate")]
+        stages: list[tuple[str, Sequence[Work]]] = [
+            (_("Computed: %(done)s of %(all)s"), calculations),
+            (_("Signed: %(done)s of %(all)s"), certificates),
+        ]
+        for label, works in stages:
+            counts = {"done": sum(not work.is_unfinished for work in works), "all": len(works)}
+            if counts["done"] < counts["all"]:
+                return {**counts, "label": label % counts}
+        return None
+
+    def _row(self, review: Review) -> Row:
+        blockers = [finding for finding in review.blockers if finding not in self.shared_blockers]
+        return Row(review, self._results[review.job], self._remarks(review), blockers)
 
     def _remarks(self, review: Review) -> list[str]:
         results = self._results[review.job]

@@ -4,6 +4,7 @@
 const root = document.getElementById("readings");
 const words = root.dataset;
 const status = document.getElementById("status");
+const signIn = document.getElementById("sign-in");
 const dialog = document.getElementById("reason");
 
 const hint = document.getElementById("hint"); // also says which file and row a reading came from
@@ -54,8 +55,11 @@ const cells = new Map([...root.querySelectorAll("input[data-cell]")].map((input)
 const cellOf = (input) => cells.get(input.dataset?.cell);
 const where = (test) => [...cells.values()].filter(test);
 let trouble = ""; // why the server cannot be reached
+let draftsAreKept = true;
 let sending = null;
 let pause;
+// Signing in again gives a new CSRF token, so only a fresh page can save from then on.
+const isSignedOut = () => trouble === words.signedOut;
 
 // Drafts
 
@@ -66,7 +70,7 @@ function keepDraft(cell) {
     if (cell.isUnsaved) localStorage.setItem(draftKey(cell), JSON.stringify([cell.input.value, cell.version]));
     else localStorage.removeItem(draftKey(cell));
   } catch {
-    // Storage is switched off. The warning on leaving the page still holds.
+    draftsAreKept = false; // storage is switched off, but the warning on leaving the page still holds
   }
 }
 
@@ -80,7 +84,7 @@ function restoreDrafts() {
       keepDraft(cell);
     }
   } catch {
-    // As above.
+    draftsAreKept = false;
   }
 }
 
@@ -131,11 +135,13 @@ function show() {
   const fault = trouble || (where((cell) => cell.problem).length ? words.faulty : "");
   status.textContent = fault || (where((cell) => cell.isUnsaved).length ? words.saving : words.saved);
   status.classList.toggle("trouble", Boolean(fault));
+  signIn.hidden = !isSignedOut();
 }
 
 // Talking to the server
 
 async function ask(body) {
+  if (isSignedOut()) return null;
   try {
     const headers = { Accept: "application/json", "Content-Type": "application/json", "X-CSRFToken": words.csrf };
     const options = { headers, signal: AbortSignal.timeout(40000) };
@@ -311,7 +317,7 @@ document.querySelector("#compute form")?.addEventListener("submit", async (event
 });
 
 window.addEventListener("beforeunload", (event) => {
-  if (where((cell) => cell.isUnsaved).length) event.preventDefault();
+  if (where((cell) => cell.isUnsaved).length && !(isSignedOut() && draftsAreKept)) event.preventDefault();
 });
 
 restoreDrafts();

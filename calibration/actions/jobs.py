@@ -60,6 +60,7 @@ def compute_job(user: User, job: Job, grid: Grid | None = None) -> Calculation:
 def compute_run(user: User, run: Run) -> list[Job]:
     """Returns the open jobs. One that is blocked holds up only itself, and its page and the run's say why."""
     Actor.permitted(user, Can.CALIBRATE)
+    require_performer(user, run)
     grid, jobs = load_grid(run.pk), list(run.jobs.open().order_by("pk"))
     for job in jobs:
         with suppress(Refusal):

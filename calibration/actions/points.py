@@ -40,12 +40,13 @@ def set_points(run: Run, quantity: Quantity, nominals: Sequence[Decimal], after_
 
 
 @transaction.atomic
-def repeat_point(user: User, point: Point, reason: str) -> Point:
+def measure_anew(user: User, point: Point, reason: str) -> Point:
     """Rejects its readings, which stay on record, and puts an empty point in its place."""
     actor = Actor.permitted(user, Can.CALIBRATE)
     point = _open_point(point)
     require_performer(user, point.run)
-    if not point.after_adjustment and any(job.adjustment for job in Grid(point.run).jobs_at(point)):
+    jobs = [job for job in Grid(point.run).jobs_at(point) if not job.is_closed]
+    if not point.after_adjustment and any(job.adjustment for job in jobs):
         raise Refusal(_("An instrument has been adjusted since this point, so it cannot be measured again as it was."))
     place = {
         name: getattr(point, name) for name in ("run", "quantity", "position", "nominal", "repeat", "after_adjustment")

@@ -91,10 +91,23 @@ def take_out_of_run(user: User, job: Job, reason: str) -> Job:
     if job.amendment_reason:
         raise Refusal(_("An amendment stays with the run that was measured. A new calibration needs a new order."))
     if job.adjustment:
-        raise Refusal(_("It was adjusted, and its results before that belong to this run. Repeat its points here."))
-    job.run, job.state, job.submitted_by = None, JobState.RECEIVED, None
+        raise Refusal(
+            _("It was adjusted, and its results before that belong to this run. Measure its points anew here.")
+        )
+    job.run, job.state, job.submitted_by, job.comment = None, JobState.RECEIVED, None, ""
     job.points_left_out.clear()
     return change_job(actor, job, gettext_noop("Taken out of its run"), stated(reason))
+
+
+@transaction.atomic
+def empty_run(user: User, run: Run, reason: str) -> None:
+    """For a run that was set up under the wrong procedure, or that failed as a whole."""
+    Actor.permitted(user, Can.CALIBRATE)
+    for job in locked(run).jobs.open().order_by("pk"):
+        try:
+            take_out_of_run(user, job, stated(reason))
+        except Refusal as refusal:
+            raise Refusal(f"{job}: {refusal}") from refusal
 
 
 def _place(actor: Actor, run: Run, job: Job) -> None:

@@ -11,7 +11,8 @@ from calibration.actions.orders import cancel_job, leave_points_out
 from calibration.actions.runs import take_out_of_run
 from calibration.api.results import CalculationSerializer
 from calibration.api.review import DeviationsSerializer, ReviewSerializer
-from calibration.forms.orders import AdjustmentForm, JobForm, JobPointsForm
+from calibration.forms.jobs import AdjustmentForm, JobPointsForm
+from calibration.forms.orders import JobForm
 from calibration.models import Job, JobState
 from calibration.review import Review
 from lab.api.forms import check, save_through

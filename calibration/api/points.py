@@ -6,7 +6,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from calibration.actions.points import repeat_point, widen_budget
+from calibration.actions import points as actions
 from calibration.grid import Grid
 from calibration.models import Channel, Point
 from lab.api.lists import FlagFilter, IdFilter
@@ -87,10 +87,10 @@ class Points(Listed):
 
         The answer is the new point. The rejected readings stay on record.
         """
-        return self.answer_with(repeat_point(self.user, self.get_object(), **self.given(ReasonSerializer)), 201)
+        return self.answer_with(actions.measure_anew(self.user, self.get_object(), **self.given(ReasonSerializer)), 201)
 
     @step(Can.CALIBRATE, WideningSerializer, PointSerializer)
     def widen(self, request: Request, pk: str) -> Response:
         """Widen its budget, where its standards fail the procedure's acceptance criteria."""
         point = self.get_object()
-        return self.answer_with(widen_budget(self.user, point, self.given(WideningSerializer)["is_widened"]))
+        return self.answer_with(actions.widen_budget(self.user, point, self.given(WideningSerializer)["is_widened"]))

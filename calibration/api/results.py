@@ -72,7 +72,5 @@ class Results(Listed):
     @download("application/json")
     def worksheet(self, request: Request, pk: str) -> HttpResponse:
         """Download the worksheet from which it was computed."""
-        result = self.get_object()
-        name = f"worksheet-{result.name}.json"
-        content = result.calculation.worksheet_files()[name]
-        return file_response(content, f"worksheet-{result.calculation.job}-{result.name}.json", "application/json")
+        content, name = self.get_object().worksheet_file
+        return file_response(content, name, "application/json")

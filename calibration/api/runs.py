@@ -137,8 +137,7 @@ class Runs(Kept):
     filterset_class = RunFilters
 
     def new_record(self, given: Mapping[str, Any]) -> Run:
-        procedure = PROCEDURES[given["procedure"]]
-        return Run(procedure=procedure.key, rows=procedure.readings_per_point, routine=procedure.routines[0].value)
+        return Run.by(PROCEDURES[given["procedure"]])
 
     def save(self, record: Run, given: Mapping[str, Any]) -> Any:
         typed = {

@@ -1,17 +1,24 @@
 import json
+from decimal import Decimal
 from typing import Any
 
 from django import forms
-from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from calibration.actions.orders import save_job, save_order
-from calibration.actions.points import record_adjustment
-from calibration.models import Job, Order, Point
+from calibration.models import Job, Order
 from calibration.returning import presets
 from lab.forms.base import ActionForm, RecordForm, Section
 from lab.models import Customer, User
+from lab.numbers import marked
 from lab.wording import CALIBRATED_CHOICES
+
+ITEM = ["instrument", "quantities", "condition"]
+CHECKS = [
+    *("batteries", "vents", "configuration", "damage", "customer_told"),
+    *("immersion_depth", "immersion_agreed", "immersion_tested"),
+]
+FOR_THE_CERTIFICATE = ["interval_months", "interval_agreement", "remarks"]
 
 
 class CustomerChoiceForm(ActionForm):
@@ -36,85 +43,33 @@ class JobForm(RecordForm):
         label=_("To calibrate"), choices=CALIBRATED_CHOICES, widget=forms.CheckboxSelectMultiple
     )
     sections = [
-        Section(_("Item"), ["instrument", "quantities", "condition"]),
-        Section(
-            _("Preliminary checks"),
-            [
-                "batteries",
-                "vents",
-                "configuration",
-                "damage",
-                "customer_told",
-                "immersion_depth",
-                "immersion_agreed",
-                "immersion_tested",
-            ],
-        ),
-        Section(_("For the certificate"), ["interval_months", "interval_agreement", "remarks"]),
+        Section(_("Item"), ITEM),
+        Section(_("Preliminary checks"), CHECKS),
+        Section(_("For the certificate"), FOR_THE_CERTIFICATE),
     ]
 
     class Meta:
         model = Job
-        fields = [
-            "instrument",
-            "quantities",
-            "condition",
-            "batteries",
-            "vents",
-            "configuration",
-            "damage",
-            "customer_told",
-            "immersion_depth",
-            "immersion_agreed",
-            "immersion_tested",
-            "interval_months",
-            "interval_agreement",
-            "remarks",
-        ]
+        fields = [*ITEM, *CHECKS, *FOR_THE_CERTIFICATE]
+        error_messages = {"instrument": {"invalid_choice": _("This instrument is already in the laboratory.")}}
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, has_added_one: bool = False, **kwargs: Any) -> None:
+        """`has_added_one`: the technician comes from adding an instrument, and so means the newest."""
         super().__init__(*args, **kwargs)
         job = self.instance
-        busy = Job.objects.in_laboratory().filter(order__customer=job.order.customer).values("instrument")
-        free = job.order.customer.instruments.filter(~Q(pk__in=busy) | Q(pk=job.instrument_id))
-        self.offer("instrument", free)
-        if self.is_new:
-            self.fields["instrument"].widget.attrs["data-presets"] = json.dumps(presets(free))
-        # One that has just been added is the one that the technician means.
-        if self.is_new and (newest := free.filter(jobs=None).order_by("-pk").first()):
-            self.initial |= {
-                "instrument": newest.pk,
-                "quantities": [channel.quantity for channel in newest.channels.all()],
-            }
-        elif self.is_new:
-            self.initial["quantities"] = [quantity for quantity, _name in CALIBRATED_CHOICES]
+        free = job.order.receivable_instruments
+        self.offer("instrument", free | job.order.customer.instruments.filter(pk=job.instrument_id))
+        if not self.is_new:
+            return
+        if has_added_one and (newest := free.order_by("-pk").first()):
+            self.initial["instrument"] = newest.pk
+        by_instrument = {pk: _as_typed(values) for pk, values in presets(free).items()}
+        self.fields["instrument"].widget.attrs["data-presets"] = json.dumps(by_instrument)
+        self.initial |= by_instrument.get(self.initial["instrument"], {})
 
     def commit(self, user: User) -> Job:
         return save_job(user, self.instance)
 
 
-class JobPointsForm(ActionForm):
-    points = forms.ModelMultipleChoiceField(
-        Point.objects.none(), label=_("Calibrate it at"), widget=forms.CheckboxSelectMultiple
-    )
-
-    def __init__(self, *args: Any, job: Job, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.offered = Point.objects.filter(
-            run=job.run_id, quantity__in=job.quantities, is_removed=False, after_adjustment=False
-        )
-        self.offer("points", self.offered)
-        self.initial["points"] = list(self.offered.exclude(pk__in=job.points_left_out.all()))
-
-    @property
-    def left_out(self) -> list[Point]:
-        return [point for point in self.offered if point not in self.cleaned_data["points"]]
-
-
-class AdjustmentForm(RecordForm):
-    class Meta:
-        model = Job
-        fields = ["adjustment", "adjustment_consent"]
-
-    def commit(self, user: User) -> Job:
-        return record_adjustment(user, self.instance, self.instance.adjustment, self.instance.adjustment_consent)
+def _as_typed(values: dict[str, Any]) -> dict[str, Any]:
+    return {name: marked(value) if isinstance(value, Decimal) else value or "" for name, value in values.items()}

@@ -42,6 +42,12 @@ USABLE = ~Q(status=Status.RETIRED)
 
 
 class JobChoiceField(forms.ModelMultipleChoiceField[Job]):
+    default_error_messages = {
+        "invalid_choice": _(
+            "A job that you ticked is no longer waiting. Look under Runs: this one may be saved already."
+        )
+    }
+
     def label_from_instance(self, job: Job) -> str:
         return f"{job} · {job.instrument} · {job.order.customer}"
 
@@ -74,14 +80,15 @@ class RunForm(RecordForm):
         model = Run
         fields = [*EQUIPMENT, "rows", "routine", *PREPARATION, *CALCULATION, *AMBIENT]
 
-    def __init__(self, *args: Any, order_id: int | None = None, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, jobs: Sequence[Job] = (), **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         run = self.instance
         waiting = Job.objects.filter(state=JobState.RECEIVED).for_lists().order_by("pk")
         self.offer("jobs", waiting)
         self.initial["repeat_term"] = run.repeat_term or run.method.repeat_term
+        self.initial["jobs"] = [job.pk for job in jobs]
         if self.is_new:
-            self._propose([job for job in waiting if job.order_id == order_id or len(waiting) == 1])
+            self._propose(jobs)
         else:
             self.fields["reason"].required = False
             self.fields["reason"].help_text = _("Needed to overwrite a value once there are readings.")
@@ -128,7 +135,6 @@ class RunForm(RecordForm):
 
     def _propose(self, jobs: Sequence[Job]) -> None:
         procedure = self.instance.method
-        self.initial["jobs"] = [job.pk for job in jobs]
         if last := Run.objects.filter(procedure=procedure.key).order_by("-pk").first():
             self.initial |= {name: value for name in CARRIED_OVER if (value := last.serializable_value(name)) != ""}
             self._show_standards(last)

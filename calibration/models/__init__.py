@@ -4,7 +4,8 @@ from calibration.models.capability import AddedTerm, ScopeRange
 from calibration.models.logs import LogAnalysis, RunLog, SavedLayout
 from calibration.models.orders import Job, JobState, Order
 from calibration.models.readings import Channel, Reading, ReadingChange
-from calibration.models.reliance import Reliance, Revision
+from calibration.models.reliance import Reliance
+from calibration.models.revisions import Revision
 from calibration.models.runs import Point, Run, RunStandard
 
 __all__ = [

@@ -41,10 +41,7 @@ class Calculation(Work):
         return self.job
 
     def worksheet_files(self) -> dict[str, bytes]:
-        return {
-            f"worksheet-{name}.json": json.dumps(sheet, indent=1).encode()
-            for name, sheet in sorted(self.inputs["worksheets"].items())
-        }
+        return {f"worksheet-{name}.json": _as_file(sheet) for name, sheet in sorted(self.inputs["worksheets"].items())}
 
     @property
     def findings(self) -> dict[str, Finding]:
@@ -58,12 +55,15 @@ class Calculation(Work):
         return found
 
 
+def _as_file(worksheet: dict[str, Any]) -> bytes:
+    return json.dumps(worksheet, indent=1).encode()
+
+
 def key_of(finding: Finding) -> str:
     """Changes with the finding's figures, so that a reason given for one cannot excuse a worse one."""
     data = finding.as_data()
-    return digest([data[name] for name in ("code", "quantity", "nominal", "at_repeat", "after_adjustment", "values")])[
-        :24
-    ]
+    facts = [data[name] for name in ("code", "quantity", "nominal", "at_repeat", "after_adjustment", "values")]
+    return digest(facts)[:24]
 
 
 class Result(AppendOnlyRecord):
@@ -91,6 +91,11 @@ class Result(AppendOnlyRecord):
     @property
     def worksheet(self) -> dict[str, Any]:
         return dict(self.calculation.inputs["worksheets"][self.name])
+
+    @property
+    def worksheet_file(self) -> tuple[bytes, str]:
+        """Its content, and a name to download it under."""
+        return _as_file(self.worksheet), f"worksheet-{self.calculation.job}-{self.name}.json"
 
 
 class Simulation(Work):

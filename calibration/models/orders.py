@@ -72,11 +72,17 @@ class Order(SearchableRecord):
             raise ValidationError({"received_on": _("This date is in the future.")})
 
     @property
+    def receivable_instruments(self) -> models.QuerySet[Instrument]:
+        """The customer's that are not in the laboratory."""
+        here = Job.objects.in_laboratory().filter(order__customer=self.customer_id)
+        return Instrument.objects.filter(customer=self.customer_id).exclude(pk__in=here.values("instrument"))
+
+    @property
     def standing(self) -> Standing:
         states = [job.state for job in self.jobs.all() if job.state != JobState.CANCELLED]
         approved = states.count(JobState.APPROVED)
         if not states:
-            return Standing(_("No items"))
+            return Standing(JobState.CANCELLED.label if self.jobs.all() else _("No items"))
         if approved == len(states):
             return Standing(_("Complete"), "good")
         return Standing(gettext("%(done)s of %(all)s approved") % {"done": approved, "all": len(states)}, "busy")
@@ -241,6 +247,10 @@ class Job(SearchableRecord):
     @property
     def is_closed(self) -> bool:
         return self.state in CLOSED
+
+    @property
+    def is_with_technician(self) -> bool:
+        return self.state in (JobState.MEASURING, JobState.RETURNED)
 
     @property
     def calculation(self) -> "Calculation | None":

@@ -1,18 +1,6 @@
-from dataclasses import replace
-from decimal import Decimal
-
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
 from calibration.models.calculations import Calculation
-from calibration.models.orders import Job
-from instruments.drift import Drift
-from instruments.models import Standard
-from instruments.worksheets import StandardInUse
-from lab.models.measured import Measured
-from metrology.wording import Sentence, gettext_noop
-
-REVISED_DRIFT = gettext_noop("The change found later, whenever in the period it came")
 
 
 class Reliance(models.Model):
@@ -28,36 +16,3 @@ class Reliance(models.Model):
 
     def __str__(self) -> str:
         return f"{self.calculation}: {self.key}"
-
-
-class Revision(Measured):
-    """What was learnt later of a standard, as it applies on one job's day. An amendment computes with it."""
-
-    job = models.ForeignKey(Job, models.PROTECT, related_name="revisions")
-    standard = models.ForeignKey(Standard, models.PROTECT, verbose_name=_("standard"), related_name="+")
-    # Pairs of a level and the shift of the correction there, as text.
-    shifts = models.JSONField(_("shifts"))
-    least_drift = models.CharField(_("least drift"), max_length=30)
-    # Printed on the certificate.
-    sentence = models.JSONField()
-
-    class Meta:
-        ordering = ["pk"]
-        constraints = [
-            models.UniqueConstraint(fields=["job", "standard", "quantity"], name="one_revision_of_a_standard")
-        ]
-
-    def __str__(self) -> str:
-        return f"{self.standard.code}: {self.get_quantity_display()}"
-
-    @property
-    def shown_on(self) -> Job:
-        return self.job
-
-    def applied_to(self, used: StandardInUse) -> StandardInUse:
-        least, drift = Decimal(self.least_drift), used.drift
-        if drift and drift.value < least:
-            drift = Drift(least, Sentence.of(REVISED_DRIFT))
-        return replace(
-            used, drift=drift, shifts=tuple((Decimal(level), Decimal(shift)) for level, shift in self.shifts)
-        )

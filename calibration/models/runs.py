@@ -34,6 +34,13 @@ def procedure_choices() -> list[tuple[str, str]]:
     return [(key, one.full_name) for key, one in PROCEDURES.items()]
 
 
+class RunQuerySet(RecordQuerySet["Run"]):
+    def in_progress(self) -> "RunQuerySet":
+        """Those that are being measured, or are planned and wait for their jobs."""
+        is_planned = models.Q(jobs=None, started_on__gte=Laboratory.get().today())
+        return self.filter(models.Q(jobs__state=JobState.MEASURING) | is_planned).distinct()
+
+
 class Run(SearchableRecord):
     number = models.CharField(_("run"), max_length=20, unique=True, editable=False)
     procedure = models.CharField(_("procedure"), max_length=20, choices=procedure_choices, default="pc-026")
@@ -101,7 +108,7 @@ class Run(SearchableRecord):
 
     set_up_by = models.ForeignKey(User, models.PROTECT, verbose_name=_("set up by"), editable=False, related_name="+")
 
-    objects = RecordQuerySet["Run"].as_manager()
+    objects = RunQuerySet.as_manager()
     route = "run"
     found_by = ("number",)
 
@@ -111,6 +118,11 @@ class Run(SearchableRecord):
 
     def __str__(self) -> str:
         return self.number
+
+    @classmethod
+    def by(cls, procedure: Procedure) -> "Run":
+        """A new run, as the procedure would have it."""
+        return cls(procedure=procedure.key, rows=procedure.readings_per_point, routine=procedure.routines[0].value)
 
     def clean(self) -> None:
         check_spans(self, "ambient")

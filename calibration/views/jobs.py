@@ -1,16 +1,18 @@
-import json
-
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from calibration import charts
-from calibration.actions import jobs as actions
+from calibration.actions.jobs import compute_job, give_reasons, return_job, submit_job
+from calibration.actions.orders import cancel_job, leave_points_out
+from calibration.actions.runs import take_out_of_run
 from calibration.actions.simulations import request_simulation
+from calibration.forms.jobs import AdjustmentForm, JobPointsForm
 from calibration.forms.review import ReasonsForm
-from calibration.models import Calculation, Job, JobState, Result, Simulation
+from calibration.models import Calculation, Job, JobState, Result, Run, Simulation
 from calibration.presentation import budget_rows, laid_out
 from calibration.review import Review
 from calibration.tables import JobTable
@@ -29,8 +31,12 @@ from lab.views.base import (
     list_page,
     posted,
     press,
+    reason_page,
+    record_page,
     spreadsheet,
 )
+
+OPEN_RUNS_OFFERED = 3
 
 
 @allowed(Can.SEE_RECORDS)
@@ -53,11 +59,11 @@ def job(request: Request, pk: int) -> HttpResponse:
     record = find(request, Job, pk, "instrument", "order__customer", "run", "submitted_by")
     review = Review(record)
     form = ReasonsForm(*posted(request), review=review)
-    if attempt(form, lambda: actions.give_reasons(request.user, record, form.reasons)):
+    if attempt(form, lambda: give_reasons(request.user, record, form.reasons)):
         if "submit" in request.POST:
             return press(
                 request,
-                lambda: actions.submit_job(request.user, record),
+                lambda: submit_job(request.user, record),
                 back=request.path,
                 done=_("Submitted for review."),
             )
@@ -70,7 +76,8 @@ def job(request: Request, pk: int) -> HttpResponse:
         "calculation": calculation,
         "results": [laid_out(result) for result in calculation.results.all()] if calculation else [],
         "form": form,
-        "may_give_reasons": record.state in (JobState.MEASURING, JobState.RETURNED) and request.user.can(Can.CALIBRATE),
+        "may_give_reasons": record.is_with_technician and request.user.can(Can.CALIBRATE),
+        "open_runs": [] if record.run or record.is_closed else Run.objects.in_progress()[:OPEN_RUNS_OFFERED],
     }
     if record.state == JobState.SUBMITTED and request.user.can(Can.APPROVE):
         context["approval_obstacle"] = review.approval_obstacle(request.user)
@@ -81,7 +88,7 @@ def job(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def compute(request: Request, pk: int) -> HttpResponse:
     record = find(request, Job, pk)
-    return press(request, lambda: actions.compute_job(request.user, record), back=record.get_absolute_url())
+    return press(request, lambda: compute_job(request.user, record), back=record.get_absolute_url())
 
 
 @allowed(Can.RETRY_WORK)
@@ -98,12 +105,55 @@ def return_to_technician(request: Request, pk: int) -> HttpResponse:
     return form_page(
         request,
         form,
-        lambda: actions.return_job(request.user, record, form.cleaned_data["reason"]),
+        lambda: return_job(request.user, record, form.cleaned_data["reason"]),
         title=_("Return to the technician"),
         back=record.get_absolute_url(),
         parent=record,
         submit=_("Return"),
     )
+
+
+@allowed(Can.CALIBRATE)
+def take_out(request: Request, pk: int) -> HttpResponse:
+    intro = _("The job waits for another run. Its readings stay on record.")
+    return reason_page(request, find(request, Job, pk), take_out_of_run, _("Take out of the run"), intro)
+
+
+@allowed(Can.CALIBRATE)
+def choose_points(request: Request, pk: int) -> HttpResponse:
+    job = find(request, Job, pk)
+    form = JobPointsForm(*posted(request), job=job)
+    return form_page(
+        request,
+        form,
+        lambda: leave_points_out(request.user, job, form.left_out),
+        title=_("Choose points"),
+        back=job.get_absolute_url(),
+        parent=job,
+    )
+
+
+@allowed(Can.CALIBRATE)
+def adjust(request: Request, pk: int) -> HttpResponse:
+    job = find(request, Job, pk)
+    intro = _("The run gets a second set of points, and the certificate shows the results before and after.")
+
+    def then(saved: Job) -> str:
+        return (
+            reverse("readings", args=[saved.run_id]) + "#after-adjustment"
+            if saved.adjustment
+            else job.get_absolute_url()
+        )
+
+    return record_page(
+        request, AdjustmentForm, job, title=_("Record an adjustment"), parent=job, intro=intro, then=then
+    )
+
+
+@allowed(Can.KEEP_CUSTOMERS)
+def cancel(request: Request, pk: int) -> HttpResponse:
+    intro = _("It ends with no certificate. Its readings stay on record.")
+    return reason_page(request, find(request, Job, pk), cancel_job, _("Cancel job"), intro)
 
 
 @allowed(Can.SEE_RECORDS)
@@ -114,8 +164,7 @@ def chart(request: Request, pk: int) -> HttpResponse:
 @allowed(Can.SEE_RECORDS)
 def worksheet(request: Request, pk: int) -> HttpResponse:
     result = find(request, Result, pk)
-    name = f"worksheet-{result.calculation.job}-{result.name}.json"
-    return file_response(json.dumps(result.worksheet, indent=1).encode(), name, "application/json")
+    return file_response(*result.worksheet_file, "application/json")
 
 
 @allowed(Can.SEE_RECORDS)

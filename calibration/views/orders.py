@@ -1,15 +1,17 @@
+from functools import partial
+
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from calibration.actions.orders import cancel_job
 from calibration.forms.orders import CustomerChoiceForm, JobForm, OrderForm
+from calibration.forms.several_items import SeveralItemsForm
 from calibration.models import Job, JobState, Order
 from calibration.tables import OrderTable
 from lab.models import Customer
 from lab.permissions import Can
-from lab.views.base import Link, Request, allowed, find, form_page, list_page, posted, reason_page, record_page
+from lab.views.base import Link, Request, allowed, find, form_page, list_page, number_in, posted, record_page
 
 
 @allowed(Can.SEE_RECORDS)
@@ -28,8 +30,14 @@ def orders(request: Request) -> HttpResponse:
 def order(request: Request, pk: int) -> HttpResponse:
     record = find(request, Order, pk, "customer", "contact")
     jobs = list(record.jobs.for_lists().order_by("pk"))
-    waiting = any(job.state == JobState.RECEIVED for job in jobs)
-    return render(request, "calibration/order.html", {"record": record, "jobs": jobs, "waiting": waiting})
+    has_choice = record.receivable_instruments.exists()
+    context = {
+        "record": record,
+        "jobs": jobs,
+        "waiting": any(job.state == JobState.RECEIVED for job in jobs),
+        "add_url": reverse("job-add", args=[pk]) if has_choice else _through_a_new_instrument(record),
+    }
+    return render(request, "calibration/order.html", context)
 
 
 @allowed(Can.KEEP_CUSTOMERS)
@@ -70,16 +78,46 @@ def edit_order(request: Request, pk: int) -> HttpResponse:
 @allowed(Can.KEEP_CUSTOMERS)
 def add_job(request: Request, pk: int) -> HttpResponse:
     owner = find(request, Order, pk)
-    new_instrument = f"{reverse('instrument-add', args=[owner.customer_id])}?next={request.path}"
     return record_page(
         request,
-        JobForm,
+        partial(JobForm, has_added_one=_has_added_one(request, owner)),
         Job(order=owner),
         title=_("Add item"),
         back=owner.get_absolute_url(),
         then=lambda job: owner.get_absolute_url(),
         parent=owner,
-        aside=Link(_("Add an instrument that is not listed"), new_instrument),
+        aside=Link(_("Add an instrument that is not listed"), _through_a_new_instrument(owner)),
+    )
+
+
+def _through_a_new_instrument(order: Order) -> str:
+    """Comes back to the item's form, which can tell by the count whether one was added."""
+    back = reverse("job-add", args=[order.pk], query={"had": order.customer.instruments.count()})
+    return reverse("instrument-add", args=[order.customer_id], query={"next": back})
+
+
+def _has_added_one(request: Request, order: Order) -> bool:
+    had = number_in(request, "had")
+    return had is not None and order.customer.instruments.count() > had
+
+
+@allowed(Can.KEEP_CUSTOMERS)
+def add_jobs(request: Request, pk: int) -> HttpResponse:
+    owner = find(request, Order, pk)
+    others = Job.objects.filter(order__customer=owner.customer_id, instrument__in=owner.receivable_instruments)
+    like = others.filter(order=number_in(request, "like")).select_related("instrument").order_by("pk")
+    serials = "\n".join(dict.fromkeys(job.instrument.identification for job in like))
+    form = SeveralItemsForm(*posted(request), order=owner, initial={"serials": serials})
+    return form_page(
+        request,
+        form,
+        lambda: form.commit(request.user),
+        title=_("Add several items"),
+        back=owner.get_absolute_url(),
+        done=_("Saved."),
+        template="calibration/several_items.html",
+        parent=owner,
+        earlier=None if serials else Order.objects.filter(pk__in=others.values("order")).exclude(pk=pk).first(),
     )
 
 
@@ -87,9 +125,3 @@ def add_job(request: Request, pk: int) -> HttpResponse:
 def edit_job(request: Request, pk: int) -> HttpResponse:
     job = find(request, Job, pk)
     return record_page(request, JobForm, job, title=_("Edit item"), parent=job)
-
-
-@allowed(Can.KEEP_CUSTOMERS)
-def cancel(request: Request, pk: int) -> HttpResponse:
-    intro = _("It ends with no certificate. Its readings stay on record.")
-    return reason_page(request, find(request, Job, pk), cancel_job, _("Cancel job"), intro)

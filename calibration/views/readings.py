@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from pydantic import BaseModel, Field, ValidationError
 
-from calibration.actions.points import repeat_point, widen_budget
-from calibration.actions.readings import Entry, enter_readings
+from calibration.actions.points import measure_anew, widen_budget
+from calibration.actions.readings import MOST_AT_ONCE, Entry, enter_readings
 from calibration.equipment import Bench
 from calibration.grid import Column, Grid
 from calibration.inputs import load_grid
@@ -32,7 +32,7 @@ class Typed(BaseModel):
 
 
 class Submission(BaseModel):
-    entries: list[Typed] = Field(max_length=5000)
+    entries: list[Typed] = Field(max_length=MOST_AT_ONCE)
     reason: str = ""
 
 
@@ -41,19 +41,12 @@ def readings(request: Request, pk: int) -> HttpResponse:
     run = find(request, Run, pk)
     grid = load_grid(run.pk)
     shown = [point for point in grid.points if grid.jobs_at(point) or not grid.jobs]
-    sheets = [
-        {
-            "point": point,
-            "columns": grid.columns(point),
-            "rows": [(row, [_cell(grid, column, row) for column in grid.columns(point)]) for row in grid.rows],
-            "acceptance": _acceptance(grid, point),
-        }
-        for point in (*shown, *(point for point in grid.run.points.all() if point.rejected_for))
-    ]
+    rejected = [point for point in grid.run.points.all() if point.rejected_for]
     context = {
         "record": run,
-        "sheets": sheets,
-        "is_open": any(not job.is_closed for job in grid.jobs),
+        "sheets": [_sheet(grid, point) for point in (*shown, *rejected)],
+        "first_adjusted": next((point for point in shown if point.after_adjustment), None),
+        "is_open": grid.is_open,
         "changes": _changes(run),
     }
     # Names what the browser keeps unsaved. The demo and a real laboratory can share an address, and must not share
@@ -99,17 +92,18 @@ def acceptance(request: Request, pk: int) -> HttpResponse:
 
 
 @allowed(Can.CALIBRATE)
-def repeat(request: Request, pk: int) -> HttpResponse:
+def anew(request: Request, pk: int) -> HttpResponse:
     point, form = find(request, Point, pk), ReasonForm(*posted(request))
     return form_page(
         request,
         form,
-        lambda: repeat_point(request.user, point, form.cleaned_data["reason"]),
+        lambda: measure_anew(request.user, point, form.cleaned_data["reason"]),
         title=_("Measure %(point)s anew") % {"point": point},
         back=reverse("readings", args=[point.run_id]),
+        then=_place_of,
         parent=point.run,
         intro=_("Its readings are rejected, for every instrument in the run, and stay on record."),
-        submit=_("Repeat the point"),
+        submit=_("Measure anew"),
     )
 
 
@@ -117,8 +111,26 @@ def repeat(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def widen(request: Request, pk: int) -> HttpResponse:
     point = find(request, Point, pk)
-    back = f"{reverse('readings', args=[point.run_id])}#point-{point.pk}"
-    return press(request, lambda: widen_budget(request.user, point, "undo" not in request.GET), back=back)
+    return press(request, lambda: widen_budget(request.user, point, "undo" not in request.GET), back=_place_of(point))
+
+
+def _place_of(point: Point) -> str:
+    return f"{reverse('readings', args=[point.run_id])}#point-{point.pk}"
+
+
+def _sheet(grid: Grid, point: Point) -> dict[str, Any]:
+    """An instrument that died in the run is not in the way at the points that it never reached."""
+    columns = [
+        column
+        for column in grid.columns(point)
+        if not (column.job and column.job.is_closed) or grid.series(column, grid.rows)
+    ]
+    return {
+        "point": point,
+        "columns": columns,
+        "rows": [(row, [_cell(grid, column, row) for column in columns]) for row in grid.rows],
+        "acceptance": _acceptance(grid, point),
+    }
 
 
 def _acceptance(grid: Grid, point: Point) -> dict[str, Any] | None:

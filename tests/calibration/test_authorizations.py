@@ -19,7 +19,7 @@ def test_each_step_of_a_calibration_needs_the_authorization(lab):
     for step in (
         lambda: lab.set_up(waiting),
         lambda: lab.retype(job, "instrument", "40.2"),
-        lambda: points.repeat_point(user, point, "Unsteady"),
+        lambda: points.measure_anew(user, point, "Unsteady"),
         lambda: points.widen_budget(user, point),
         lambda: points.record_adjustment(user, job, "Gain", "By e-mail"),
         lambda: jobs.compute_job(user, job),

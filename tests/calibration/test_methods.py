@@ -10,7 +10,7 @@ from django.urls import reverse
 from openpyxl import load_workbook
 
 from calibration.actions.capability import save_capability
-from calibration.actions.points import record_adjustment, repeat_point
+from calibration.actions.points import measure_anew, record_adjustment
 from calibration.grid import Grid
 from calibration.inputs import Inputs
 from calibration.models import AddedTerm, Reading, ScopeRange, Simulation
@@ -61,7 +61,7 @@ def test_the_technician_sees_the_criteria_and_widens_the_budget(lab, as_):
     point = job.run.points_for("humidity")[0]
     page = client.get(reverse("point-acceptance", args=[point.pk])).text
     assert "0.2 %rh in row 1; the limit is 0.05 %rh" in page
-    assert all(words in page for words in ("Not met", "Repeat the point", "Widen the budget"))
+    assert all(words in page for words in ("Not met", "Measure anew", "Widen the budget"))
     assert [finding["code"] for finding in result_of_job(lab, job)["findings"]] == ["unstable"]
 
     client.post(reverse("point-widen", args=[point.pk]))
@@ -74,7 +74,7 @@ def test_the_technician_sees_the_criteria_and_widens_the_budget(lab, as_):
 def test_a_repeated_point_keeps_its_rejected_readings(lab):
     job = measured(lab, MOVED)
     rejected = job.run.points_for("humidity")[0]
-    repeat_point(lab.technician, rejected, "The door was opened")
+    measure_anew(lab.technician, rejected, "The door was opened")
     assert {finding.code for finding in Inputs(job).blockers} == {"missing_readings"}
     lab.type_in(job.run, [cycle("60.04 59.7 60.04 59.7 60.04"), {}])
     result = result_of_job(lab, job)
@@ -206,8 +206,8 @@ def test_an_adjustment_needs_consent_and_the_readings_before_it(lab):
 def test_a_point_before_an_adjustment_cannot_be_measured_again(lab):
     job = record_adjustment(lab.technician, lab.measured(), "Gain", "By e-mail")
     with pytest.raises(Refusal, match="has been adjusted"):
-        repeat_point(lab.technician, job.run.points_for("humidity")[0], "Unstable")
-    assert repeat_point(lab.technician, job.run.points_for("humidity", True)[0], "Unstable").after_adjustment
+        measure_anew(lab.technician, job.run.points_for("humidity")[0], "Unstable")
+    assert measure_anew(lab.technician, job.run.points_for("humidity", True)[0], "Unstable").after_adjustment
 
 
 @needs_pdf

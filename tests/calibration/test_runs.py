@@ -1,11 +1,10 @@
-import json
 from decimal import Decimal
 
 import pytest
 from django.core.exceptions import ValidationError
 from django.urls import reverse
 
-from calibration.actions.orders import cancel_job, save_job
+from calibration.actions.orders import cancel_job
 from calibration.actions.runs import save_run, take_out_of_run
 from calibration.models import Job, Reading, Run
 from lab.errors import Refusal
@@ -70,27 +69,6 @@ def test_a_job_is_in_one_run_at_a_time_and_can_move(lab):
     assert Reading.objects.filter(job=job).count() == 80
 
 
-def test_an_instrument_has_one_open_job(lab):
-    job = lab.receive()
-    with pytest.raises(ValidationError, match="already in the laboratory"):
-        lab.receive(job.instrument)
-    cancel_job(lab.technician, job, "It arrived dead")
-    assert lab.receive(job.instrument).pk
-
-
-def test_a_due_date_needs_the_customers_agreement(lab):
-    with pytest.raises(ValidationError, match="agreement"):
-        lab.receive(interval_months=12)
-
-
-def test_editing_an_item_does_not_undo_its_progress(lab):
-    job = lab.receive()
-    opened = Job.objects.get(pk=job.pk)
-    lab.measured(job)
-    opened.condition = "Dusty"
-    assert save_job(lab.technician, opened).state == "measuring"
-
-
 @pytest.mark.parametrize(
     ("fields", "message"),
     [
@@ -115,23 +93,25 @@ def test_a_bad_run_is_refused_at_its_field_and_can_be_mended(lab, as_, fields, m
     assert (run.number[-4:], list(run.jobs.all())) == ("0001", [job])
 
 
-def test_a_returning_instrument_starts_from_its_last_job(lab, as_):
-    first = lab.receive(configuration="Offset 0", interval_months=12, interval_agreement="By e-mail")
-    lab.approved(lab.measured(first, plan=lab.plan([41, 60, 90, 41])))
-    client, stranger = as_(lab.technician), lab.receive()
-    form = client.get(reverse("job-add", args=[stranger.order_id])).context["form"]
-    assert json.loads(form.fields["instrument"].widget.attrs["data-presets"]) == {
-        str(first.instrument_id): {
-            "quantities": ["humidity"],
-            "configuration": "Offset 0",
-            "immersion_depth": "",
-            "interval_months": 12,
-        }
-    }
+def test_a_runs_jobs_leave_together_and_are_offered_the_runs_in_progress(lab, as_):
+    client, jobs, other = as_(lab.technician), [lab.receive(), lab.receive()], lab.set_up(lab.receive())
+    client.post(reverse("run-empty", args=[lab.set_up(*jobs).pk]), {"reason": "The wrong procedure"})
+    assert [job.state for job in Job.objects.filter(run=None)] == ["received"] * 2
+    assert list(client.get(jobs[0].get_absolute_url()).context["open_runs"]) == [other]
+    url = reverse("run-edit", args=[other.pk], query={"job": jobs[0].pk})
+    client.post(url, fields_of(client.get(url)))
+    assert list(Job.objects.filter(run=None)) == jobs[1:]
 
-    def proposed(job):
-        form = client.get(reverse("run-add"), {"order": job.order_id}).context["form"]
-        return [row["nominal"] for row in form.initial["humidity_points"]]
 
-    assert proposed(lab.receive(first.instrument)) == ["41", "60", "90", "41"]
-    assert proposed(stranger) == ["40", "60", "90", "40"]
+def test_what_holds_up_every_job_is_said_once(lab, as_):
+    run = lab.measured(lab.receive(), lab.receive(), ambient_humidity_low=None, ambient_humidity_high=None).run
+    assert as_(lab.technician).get(run.get_absolute_url()).text.count("lacks the lowest and highest") == 1
+
+
+def test_an_instrument_that_died_is_left_out_of_the_points_that_it_never_reached(lab, as_):
+    alive, dead = lab.receive(), lab.receive()
+    run = lab.set_up(alive, dead)
+    lab.retype(dead, "instrument", "40.1")
+    cancel_job(lab.technician, dead, "It died")
+    sheets = as_(lab.technician).get(reverse("readings", args=[run.pk])).context["sheets"]
+    assert [[one.job for one in sheet["columns"] if one.job] for sheet in sheets[:2]] == [[alive, dead], [alive]]

@@ -9,6 +9,13 @@ from tests.support.pdfs import needs_pdf
 pytestmark = [pytest.mark.processes, needs_pdf]
 
 EMPTY = 3
+AN_HOUR_PASSES = """
+from django.contrib.sessions.backends.db import SessionStore
+for key in SessionStore.get_model_class().objects.values_list("pk", flat=True):
+    session = SessionStore(key)
+    session["seen at"] -= 3601
+    session.save()
+"""
 
 
 @pytest.fixture
@@ -112,3 +119,17 @@ def test_what_is_typed_while_the_server_is_down_outlives_the_tab(at_grid, demo):
     one.new_tab()
     expect(one.open(address).cell(EMPTY, 1, 0)).to_have_value("30.02")
     assert column(at_grid(), EMPTY, 0) == ["30.01", "30.02", ""]
+
+
+def test_what_is_typed_after_the_idle_time_out_is_saved_on_signing_in_again(at_grid, demo):
+    one = at_grid()
+    type_in(one, one.cell(EMPTY, 0, 0), "30,01")
+    one.is_saved()
+    demo.python(AN_HOUR_PASSES)
+    type_in(one, one.cell(EMPTY, 1, 0), "30,02")
+    one.sees("You have been signed out")
+    type_in(one, one.cell(EMPTY, 2, 0), "30,03", then=None)
+    one.click("Sign in again").fill({"User name": "technician", "Password": demo.demo_password}, "Sign in")
+    expect(one.cell(EMPTY, 2, 0)).to_have_value("30.03")
+    assert column(at_grid(), EMPTY, 0) == ["30.01", "30.02", "30.03"]
+    assert len(one.errors) == 1 and "401" in one.errors[0]  # the browser's own note of the one refused request

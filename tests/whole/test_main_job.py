@@ -1,4 +1,7 @@
-"""From an empty laboratory to the customer's download, on the readings of PC-026's annex."""
+"""From an empty laboratory to the customer's download, on the readings of PC-026's annex.
+
+Once the laboratory is set up, nobody touches a pointer.
+"""
 
 from contextlib import ExitStack
 from datetime import UTC, datetime, timedelta
@@ -9,9 +12,11 @@ from playwright.sync_api import expect
 from certificates.demo import annex
 from tests.support.browser import Person
 from tests.support.forms import picture
+from tests.support.keyboard import Typist
 from tests.support.laboratory import PASSWORD
 from tests.support.pdfs import needs_pdf, poppler, text_of
 from tests.support.services import Postgres, Redis
+from tests.support.staff import ROOM
 
 pytestmark = [pytest.mark.processes, needs_pdf]
 
@@ -74,36 +79,40 @@ def add_chamber(head):
     head.fill({**report, "Air temperature": "22,5", "Within": "0,5"}, "Save").sees("95.20")
 
 
-def receive_instrument(head):
+def add_customer(head):
     head.click("Work", "Receive a customer's instrument in an order").fill(
         {"Name": "Almacén Sur", "Address": "Calle Dos 2"}, "Save"
     )
     head.click("Add contact").fill({"Name": "Quality desk", "E-mail": "quality@customer.example"}, "Save")
     link = head.click("Give access").page.get_by_label("Link").input_value()
-    head.click("Done", "Receive order", "Save", "Add item", "Add an instrument that is not listed")
-    head.fill({"Kind of instrument": "Digital thermohygrometer", "Serial number": "X-1"})
-    head.fill({"Resolution": "0,1"}, "Save", within="Relative humidity")
-    head.fill({"Condition on receipt": "Good", "Batteries": "Charged", "Sensor's vents": "Clear"}, "Save")
+    head.click("Done")
     return link
 
 
+def receive_instrument(head):
+    head.click("Receive order", "Save", "Add item")
+    head.fill({"Kind of instrument": "Digital thermohygrometer", "Serial number": "X-1"})
+    head.fill({"Resolution": "0,1"}, "Save", within="Relative humidity")
+    head.fill({"Condition on receipt": "Good", "Batteries": "Charged", "Sensor's vents": "Clear"}, "Save")
+
+
 def calibrate(head):
-    room = {"Lowest temperature": 22, "Highest temperature": 24, "Lowest humidity": 50, "Highest humidity": 60}
-    head.click("Set up run").fill({"Round each mean": True, **room}, "Save").click("Enter readings")
+    head.click("Set up run").fill({"Round each mean": True, **ROOM}, "Save").click("Enter readings")
     blocks = [list(zip(*(readings.split() for readings in point.values()), strict=True)) for point in annex.READINGS]
-    head.cell(0, 0, 0).focus()
-    for row in blocks[0]:  # the first point by keyboard, with decimal commas
+    head.reach(head.cell(0, 0, 0))
+    for row in blocks[0]:  # the first point is typed, with decimal commas
         head.page.keyboard.type(row[0].replace(".", ","))
         for value in row[1:]:
             head.page.keyboard.press("Tab")
             head.page.keyboard.type(value.replace(".", ","))
         head.page.keyboard.press("Enter")
     for sheet, block in enumerate(blocks[1:], 1):
+        head.reach(head.cell(sheet, 0, 0))
         head.paste(head.cell(sheet, 0, 0), block)
     head.click("Compute").sees("Uncertainty budget at 40 %rh", "40 22.91 40.1 41.15 1.05 0.84")
     head.click("Submit for review").sees("3 findings have no reason.")
     for reason in head.page.locator("#reasons textarea").all():
-        reason.fill("As in the annex")
+        head.reach(reason).type("As in the annex")
     head.click("Submit for review").sees("You took part in this calibration")
     expect(head.page.get_by_role("button", name="Approve and issue")).to_have_count(0)
 
@@ -123,7 +132,9 @@ def test_from_an_empty_laboratory_to_the_customers_download(running, browser):
         ["15 0.1 0.2", "30 0.2 0.2"],
     )
     add_chamber(head)
-    customers_link = receive_instrument(head)
+    customers_link = add_customer(head)
+    head, signatory, customer = map(Typist, (head, signatory, customer))
+    receive_instrument(head)
     calibrate(head)
 
     signatory.open(signatorys_link).fill(PASSWORDS, "Set password").click("Review and approve the job")

@@ -44,10 +44,9 @@ def staff(served, browser):
 
 
 def set_up(technician, procedure, instrument, run, points):
-    technician.open("/customers/").click("Demo Weather Service", "Receive order", "Save", "Add item")
-    technician.click("Add an instrument that is not listed")
-    named = {"Kind of instrument": "Hygrometer", "Maker": "Maker", "Model": "H-1", "Serial number": procedure}
-    technician.fill(named).fill(instrument, "Save", within="Relative humidity")
+    technician.open("/customers/").click("Demo Weather Service", "Receive order", "Save", "Add several items")
+    named = {"Kind of instrument": "Hygrometer", "Maker": "Maker", "Model": "H-1", "Serial numbers": procedure}
+    technician.fill(named).fill(instrument, within="Relative humidity")
     technician.fill({"Condition on receipt": "Good", "Batteries": "Charged", "Sensor's vents": "Clear"}, "Save")
     technician.click("Set up run", procedure).fill(ROOM | run)
     technician.paste(technician.cell(0, 0, 0), [[str(point)] for point in points])
@@ -80,7 +79,7 @@ def test_th_007(staff):
     run = {**pair("PAT-04", "PAT-05"), "Chamber": "CAM-02", **PREPARED}
     set_up(technician, "CEM TH-007", {"Resolution": "1", "Influence": "1"}, run, [50, 50])
     technician.paste(technician.cell(0, 0, 0), [["49.7", "51", "50.2", "51", "50.3", "23.02"]])
-    technician.sees("0.6 %rh in row 1; the limit is 0.5 %rh", "Not met", "Repeat the point")
+    technician.sees("0.6 %rh in row 1; the limit is 0.5 %rh", "Not met", "Measure anew")
     technician.paste(technician.cell(1, 0, 0), [["50.0", "52", "50.2", "52", "50.0", "23.02"]])
     expect(technician.page.locator(".acceptance").nth(1)).to_contain_text("Met")
     technician.is_saved().click("Widen the budget").sees("Budget widened")
