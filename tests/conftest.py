@@ -42,12 +42,15 @@ def as_(client):
     return signed_in
 
 
-@pytest.hookimpl(wrapper=True, tryfirst=True)
-def pytest_collection_modifyitems(items):
-    """Lets `-m django_db` select every test that uses the database."""
-    for item in items:
-        if {"db", "transactional_db"} & set(item.fixturenames) and not item.get_closest_marker("django_db"):
-            item.add_marker(pytest.mark.django_db(transaction="transactional_db" in item.fixturenames))
-    yield
+def pytest_collection_modifyitems(config, items):
+    """With --postgresql, leaves out the tests that would only do again what they did without it."""
+    if config.option.postgresql:
+        config.hook.pytest_deselected(items=[item for item in items if not _takes_either_database(item)])
+        items[:] = filter(_takes_either_database, items)
     # The slow ones go first, so that the workers end together.
     items.sort(key=lambda item: item.path.parent.name != "whole" or not item.get_closest_marker("processes"))
+
+
+def _takes_either_database(item):
+    uses_one = {"db", "transactional_db", "demo", "browser"} & {*item.fixturenames}
+    return (uses_one or item.get_closest_marker("django_db")) and not item.get_closest_marker("own_databases")

@@ -1,6 +1,7 @@
 """Drives the product in real Chromium, by the labels that a person sees."""
 
 import re
+import shutil
 from contextlib import contextmanager
 
 from axe_playwright_python.sync_playwright import Axe
@@ -15,7 +16,8 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 
 @contextmanager
 def chromium():
-    path = program("chromium", "chromium")
+    # The same engine with no browser window around it, which takes far less CPU.
+    path = shutil.which("chromium-headless-shell") or program("chromium", "chromium")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=path, args=QUIET)
         yield browser

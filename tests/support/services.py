@@ -8,6 +8,7 @@ import subprocess
 import tempfile
 import time
 from pathlib import Path
+from uuid import uuid4
 
 import pytest
 
@@ -64,6 +65,14 @@ class Postgres:
 
     def url(self, database="postgres"):
         return f"postgres://rocio@127.0.0.1:{self.port}/{database}"
+
+    def new_database(self):
+        name = f"rocio_{uuid4().hex}"
+        self.client("createdb", "--maintenance-db", self.url(), name)
+        return self.url(name)
+
+    def client(self, name, *arguments):
+        subprocess.run([self.bin / name, *arguments], check=True, capture_output=True)
 
     def _run(self, name, *arguments):
         subprocess.run([self.bin / name, *arguments], cwd=self.folder, check=True, capture_output=True, **self.owner)

@@ -11,9 +11,8 @@ import pytest
 from tests.support.archives import OLDEST, write_archive
 from tests.support.pdfs import needs_pdf
 from tests.support.product import Product
-from tests.support.services import Postgres
 
-pytestmark = pytest.mark.processes
+pytestmark = [pytest.mark.processes, pytest.mark.own_databases]
 
 # What one database or the other is apt to change, in an event that the chain must still hold for.
 AWKWARD = r"""
@@ -57,21 +56,13 @@ def contents(path):
     return {**members, "tables": manifest["tables"], "migrations": manifest["migrations"]}
 
 
-@pytest.fixture(scope="module")
-def postgres():
-    with Postgres() as server:
-        yield server
-
-
-def on_postgresql(folder, postgres, name):
-    with psycopg.connect(postgres.url(), autocommit=True) as database:
-        database.execute(f"CREATE DATABASE {name}")
-    return Product(folder / name, DATABASE_URL=postgres.url(name))
+def on_postgresql(folder, postgres):
+    return Product(folder / "server", DATABASE_URL=postgres.new_database())
 
 
 @needs_pdf
 def test_a_laboratory_moves_to_postgresql_and_back_unchanged(demo, postgres, tmp_path):
-    server, back = on_postgresql(tmp_path, postgres, "moved"), Product(tmp_path / "back")
+    server, back = on_postgresql(tmp_path, postgres), Product(tmp_path / "back")
     first, second, third = (tmp_path / f"{name}.zip" for name in ("first", "second", "third"))
     demo.python(AWKWARD)
     [(head,)] = demo.sql("SELECT sequence || ':' || hash FROM lab_chainhead")
@@ -98,7 +89,8 @@ def test_a_laboratory_moves_to_postgresql_and_back_unchanged(demo, postgres, tmp
     assert "is unaltered" in succeeds(server, "verify", demo.home / "files" / pdf)
     succeeds(server, "validate")
     elsewhere = Product(tmp_path / "elsewhere", DATABASE_URL=server.environment["DATABASE_URL"])
-    assert "The database moved already has data" in refuses(elsewhere, "restore", first)
+    name = server.environment["DATABASE_URL"].rpartition("/")[2]
+    assert f"The database {name} already has data" in refuses(elsewhere, "restore", first)
     assert not elsewhere.home.exists()
 
 
@@ -121,7 +113,7 @@ def test_an_archive_of_older_tables_is_restored_and_migrated(product):
 @pytest.mark.parametrize("database", ["SQLite", "PostgreSQL"])
 def test_a_restore_that_fails_leaves_nothing(product, request, database):
     if database == "PostgreSQL":
-        product = on_postgresql(product.folder, request.getfixturevalue("postgres"), "failed")
+        product = on_postgresql(product.folder, request.getfixturevalue("postgres"))
     twice = {"tables/django_session.jsonl": OLDEST["tables/django_session.jsonl"] * 2}
     cause = refuses(product, "restore", write_archive(product.folder / "rows.zip", twice))
     assert "Nothing was restored, because a row of django_session cannot be stored" in cause

@@ -1,10 +1,8 @@
 import json
 import socket
-import sqlite3
 import subprocess
 import sys
 import sysconfig
-from contextlib import closing
 from pathlib import Path
 from urllib.request import urlopen
 
@@ -17,11 +15,6 @@ from tests.support.services import wait_for
 pytestmark = pytest.mark.processes
 
 ANNEX = CASES / "pc-026-annex-as-printed.json"
-
-
-def sql(product, statement):
-    with closing(sqlite3.connect(product.home / "rocio.sqlite3", timeout=30)) as database, database:
-        return database.execute(statement).fetchall()
 
 
 def annex_certificate(product):
@@ -77,28 +70,28 @@ def test_the_demo_has_the_annexs_certificate_and_one_changed_byte_fails_verify(d
 
 @needs_pdf
 def test_the_demo_is_built_once_and_never_into_real_data(demo):
-    events = sql(demo, "SELECT count(*) FROM lab_event")
+    events = demo.sql("SELECT count(*) FROM lab_event")
     assert demo.rocio("demo").returncode == 0
-    sql(demo, "UPDATE lab_laboratory SET is_demo = 0")
+    demo.sql("UPDATE lab_laboratory SET is_demo = false")
     for command in (["demo"], ["serve", "--demo", "--port", demo.port]):
         done = demo.rocio(*command)
         assert (done.returncode, "has real data" in done.stderr) == (1, True)
-    assert sql(demo, "SELECT count(*) FROM lab_event") == events
+    assert demo.sql("SELECT count(*) FROM lab_event") == events
 
 
 @needs_pdf
 def test_a_start_finishes_what_a_killed_server_left_running(demo):
     newest = "SELECT max(id) FROM calibration_calculation"
-    sql(
-        demo,
+    demo.sql(
         "INSERT INTO calibration_calculation (progress, progress_at, attempts, error, inputs, requested_at, job_id, "
         "requested_by_id, chain, sensors) "
-        "SELECT 'running', datetime('now'), 1, '', inputs, requested_at, job_id, requested_by_id, chain, sensors FROM "
+        "SELECT 'running', current_timestamp, 1, '', inputs, requested_at, job_id, requested_by_id, chain, sensors "
+        "FROM "
         f"calibration_calculation WHERE id = ({newest})",
     )
     demo.serve()
-    wait_for(lambda: sql(demo, "SELECT DISTINCT progress FROM calibration_calculation") == [("done",)], "the sweep", 60)
-    assert sql(demo, f"SELECT attempts FROM calibration_calculation WHERE id = ({newest})") == [(2,)]
+    wait_for(lambda: demo.sql("SELECT DISTINCT progress FROM calibration_calculation") == [("done",)], "the sweep", 60)
+    assert demo.sql(f"SELECT attempts FROM calibration_calculation WHERE id = ({newest})") == [(2,)]
 
 
 @needs_pdf

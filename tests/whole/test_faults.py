@@ -17,7 +17,7 @@ from tests.support.pdfs import needs_pdf
 from tests.support.product import Product
 from tests.support.services import Postgres, Redis, wait_for
 
-pytestmark = [pytest.mark.processes, pytest.mark.long, needs_pdf]
+pytestmark = [pytest.mark.processes, pytest.mark.own_databases, needs_pdf]
 
 BATCH = 50
 PATIENCE = 600
