@@ -10,6 +10,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django.conf import settings
 from django.db import connection, models, transaction
 from django.utils import translation
 
@@ -18,6 +19,8 @@ from lab.models.base import Record
 from lab.models.events import ChainHead
 from lab.permissions import Can, require
 from metrology.rounding import text
+
+Values = Mapping[Any, Any]
 
 _NOT_RECORDED = {"id", "password", "last_login", "search_text", "chain", "finding", "finding_key"}
 _via = ContextVar("via", default="")
@@ -54,10 +57,18 @@ class Actor:
         action: str,
         subject: Record,
         *,
-        before: Mapping[str, Any] | None = None,
-        after: Mapping[str, Any] | None = None,
+        before: Values | None = None,
+        after: Values | None = None,
         reason: str = "",
     ) -> Event:
+        """A key or a value may be a record or a lazy string. It is then kept as it reads in each language."""
+        worded = {language: _worded(language, subject, before, after) for language, _name in settings.LANGUAGES}
+        english = worded.pop("en")
+        translations = {
+            language: {part: words for part, words in parts.items() if words != english[part]}
+            for language, parts in worded.items()
+            if parts != english
+        }
         head = ChainHead.take_turn()
         event = Event(
             sequence=head.sequence + 1,
@@ -67,11 +78,10 @@ class Actor:
             action=action,
             record_type=subject._meta.label_lower,
             record_id=subject.pk,
-            record_name=str(subject)[:300],
             listed_under=subject.shown_on.key,
-            before=_as_stored(before),
-            after=_as_stored(after),
             reason=str(reason).replace("\x00", ""),
+            translations=translations,
+            **english,
         )
         event.hash = event.hash_after(head.hash)
         event.save()
@@ -100,13 +110,19 @@ def digest(data: object) -> str:
     return hashlib.sha256(json.dumps(data, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
 
-def _as_stored(values: Mapping[str, Any] | None) -> Any:
+def _worded(language: str, subject: Record, before: Values | None, after: Values | None) -> dict[str, Any]:
+    with translation.override(language):
+        return {"record_name": str(subject)[:300], "before": _as_stored(before), "after": _as_stored(after)}
+
+
+def _as_stored(values: Values | None) -> Any:
     """As either database gives them back, or the hash would not hold. PostgreSQL has no -0.0, and spells out 1e22."""
 
     def number(written: str) -> float | int:
         return int(Decimal(written)) if "e+" in written else float(written) + 0.0
 
-    return json.loads(json.dumps(values or {}), parse_float=number)
+    named = {str(name): value for name, value in (values or {}).items()}
+    return json.loads(json.dumps(named, default=str), parse_float=number)
 
 
 def _plain(value: object) -> object:

@@ -1,12 +1,10 @@
 """Shows metrology's sentences, quantities and refusals in the reader's language."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db.models import Field
 from django.utils.translation import gettext, gettext_noop
 from django.utils.translation import gettext_lazy as _
 
@@ -92,21 +90,6 @@ def say_reason(reason: str) -> str:
 
 def say_key(key: str) -> str:
     return gettext(key.replace("_", " "))
-
-
-def field_label(field: "Field[Any, Any]") -> str:
-    """A field that no form shows has a label made from its name, which Django does not translate."""
-    label = field.verbose_name
-    return gettext(label) if isinstance(label, str) else str(label)
-
-
-def say_choices(fields: "Iterable[Field[Any, Any]]", values: Mapping[str, Any]) -> dict[str, Any]:
-    """Stored values, with each code such as "in_service" replaced by its label."""
-    said = dict(values)
-    for field in fields:
-        if field.choices and (code := values.get(field.name)) and isinstance(code, str):
-            said[field.name] = str(dict(field.flatchoices).get(code, code))
-    return said
 
 
 @contextmanager

@@ -6,13 +6,14 @@ from typing import Any
 
 from django.apps import apps
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
-from django.utils.translation import gettext
+from django.utils.translation import get_language, gettext
 from django.utils.translation import gettext_lazy as _
 
+from lab.event_wording import changes_of
 from lab.models.base import AppendOnlyQuerySet, AppendOnlyRecord
 from lab.permissions import Role
-from lab.wording import field_label, say_choices
 
 
 class ChainHead(models.Model):
@@ -56,6 +57,8 @@ class Event(AppendOnlyRecord):
     before = models.JSONField(default=dict)
     after = models.JSONField(default=dict)
     reason = models.TextField(_("why"), blank=True)
+    # By language: whichever of record_name, before and after read otherwise in it than in English.
+    translations = models.JSONField(default=dict)
 
     objects = AppendOnlyQuerySet["Event"].as_manager()
 
@@ -63,7 +66,7 @@ class Event(AppendOnlyRecord):
         ordering = ["-pk"]
 
     def __str__(self) -> str:
-        return f"{gettext(self.action)}: {self.record_name}"
+        return f"{gettext(self.action)}: {self.name}"
 
     def hash_after(self, previous: str) -> str:
         facts = [
@@ -83,19 +86,28 @@ class Event(AppendOnlyRecord):
             self.after,
             self.reason,
         ]
-        if self.via:  # so that events older than this field keep their hashes
-            facts.append(self.via)
+        # Only where they are set, so that events older than these fields keep their hashes.
+        facts += filter(None, (self.via, self.translations))
         return hashlib.sha256(json.dumps(facts, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
     @property
+    def name(self) -> str:
+        return str(self._in_readers_language("record_name"))
+
+    @property
     def changes(self) -> list[tuple[str, Any, Any]]:
-        """Each changed field's label, with its value before and after."""
-        fields = apps.get_model(self.record_type)._meta.concrete_fields
-        labels = {field.name: field_label(field) for field in fields}
-        order = {name: position for position, name in enumerate(labels)}
-        names = sorted({*self.before, *self.after}, key=lambda name: (order.get(name, len(order)), name))
-        before, after = say_choices(fields, self.before), say_choices(fields, self.after)
-        return [(labels.get(name) or gettext(name), before.get(name), after.get(name)) for name in names]
+        before, after = self._in_readers_language("before"), self._in_readers_language("after")
+        return changes_of(apps.get_model(self.record_type), before, after)
+
+    @property
+    def page(self) -> str:
+        """The address of the record that lists it, where that has a page that all staff may see."""
+        label, _colon, pk = self.listed_under.partition(":")
+        route = apps.get_model(label).route
+        return reverse(route, args=[pk]) if route and label != "lab.user" else ""
+
+    def _in_readers_language(self, part: str) -> Any:
+        return self.translations.get(get_language(), {}).get(part, getattr(self, part))
 
 
 def event_rows(events: Iterable[Event]) -> Iterator[list[Any]]:
@@ -122,7 +134,7 @@ def event_rows(events: Iterable[Event]) -> Iterator[list[Any]]:
             event.actor or "Rocío",
             event.get_role_display(),
             gettext(event.action),
-            event.record_name,
+            event.name,
             *values,
             event.reason,
             event.via,

@@ -8,7 +8,7 @@ from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
-from django.utils.translation import gettext
+from django.utils.translation import get_language, gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
@@ -23,7 +23,7 @@ from lab.views.base import MOST_EXPORTED, PAGE_SIZE, Request, allowed, find, lis
 
 
 class TrailForm(PeriodForm):
-    who = forms.ModelChoiceField(User.objects.all(), label=_("Who"), required=False)
+    who = forms.ModelChoiceField(User.objects.all(), label=_("Who"), required=False, empty_label="—")
     action = forms.ChoiceField(label=_("What"), required=False)
     words = forms.CharField(label=_("Record or reason"), required=False, max_length=100)
 
@@ -45,14 +45,11 @@ class TrailForm(PeriodForm):
             "at__gte": since,
             "at__lt": until and until + timedelta(days=1),
         }
-        events = Event.objects.filter(**{name: value for name, value in filters.items() if value}).select_related(
-            "actor"
-        )
-        return (
-            events.filter(Q(record_name__icontains=asked["words"]) | Q(reason__icontains=asked["words"]))
-            if asked["words"]
-            else events
-        )
+        events = Event.objects.filter(**{name: value for name, value in filters.items() if value})
+        if words := asked["words"]:
+            places = ("record_name", f"translations__{get_language()}__record_name", "reason")
+            events = events.filter(Q.create([(f"{place}__icontains", words) for place in places], Q.OR))
+        return events.select_related("actor")
 
 
 @allowed(Can.SEE_RECORDS)

@@ -8,8 +8,10 @@ from django.core.files.storage import default_storage
 from django.core.management import CommandError, call_command
 from django.db import DatabaseError, connection, transaction
 from django.urls import reverse
+from django.utils import translation
 from openpyxl import load_workbook
 
+from calibration.actions.orders import leave_points_out
 from instruments.actions.equipment import set_status
 from instruments.models import Status
 from lab import guards
@@ -18,6 +20,7 @@ from lab.management.base import LaboratoryCommand
 from lab.models import Event, StoredFile
 from lab.models.base import Unchangeable
 from lab.models.events import ChainHead
+from tests.support.certificates import shown
 from tests.support.laboratory import Lab, days_ago
 from tests.support.threads import at_once
 
@@ -148,3 +151,22 @@ def test_the_trail_is_filtered_and_exported(lab, as_):
     assert "Enter a valid date" in client.get(url, {"export": "csv", "since": "soon"}).text
     for page in (url, lab.chamber.get_absolute_url()):
         assert "=1+1 &lt;b&gt;leaks" in client.get(page).text
+
+
+def test_an_event_reads_in_the_readers_language_whoever_wrote_it(lab, as_, audit):
+    job = lab.measured()
+    with translation.override("es"):
+        lab.add_standard("PAT-ES")
+        leave_points_out(lab.technician, job, job.run.points.all()[:1])
+        lab.retype(job, "instrument", "40.2")
+    client = as_(lab.manager)
+    english, spanish = (shown(client.get(reverse("trail"), headers={"Accept-Language": one})) for one in ("en", "es"))
+    assert "PAT-ES: Relative humidity" in english and "%hr" not in english
+    assert "PAT-ES: Humedad relativa" in spanish and "%rh" not in spanish
+    assert "To calibrate: Relative humidity" in english and "Roles: Quality manager" in english
+    assert f"Instrument: {job.instrument} " in english and f"[{job.instrument_id}]" not in english
+    assert "PAT-ES" in client.get(reverse("trail"), {"words": "es: humedad"}, headers={"Accept-Language": "es"}).text
+    assert "are whole" in audit()
+    past_the_guards("UPDATE lab_event SET translations = '{}'")
+    with pytest.raises(CommandError, match="has been altered"):
+        audit()

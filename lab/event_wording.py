@@ -1,0 +1,70 @@
+"""Shows the values in an audit event as the pages would: labels for codes, and times for POSIX seconds."""
+
+import re
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from typing import Any
+
+from django.db.models import Field, Model
+from django.utils import timezone
+from django.utils.translation import gettext
+
+from lab.numbers import NumberField, marked
+from lab.permissions import Role
+from lab.wording import QUANTITY_NAMES, say
+from metrology.wording import Sentence
+
+_FIGURE = re.compile(r"-?[0-9]+\.[0-9]+")
+_RECORD_NUMBER = re.compile(r" \[[0-9]+\]\Z")
+# The JSON fields that hold codes, and those that hold POSIX seconds.
+_LABELS: dict[str, Mapping[Any, Any]] = {"roles": dict(Role.choices), "quantities": QUANTITY_NAMES}
+_MOMENTS = ("window", "moments")
+
+
+def changes_of(model: type[Model], before: Mapping[str, Any], after: Mapping[str, Any]) -> list[tuple[str, Any, Any]]:
+    """Each label with its value before and after: the model's fields in their order, then any other names."""
+    fields = {field.name: field for field in model._meta.concrete_fields}
+    named = {*before, *after}
+    changes = []
+    for name in [*(name for name in fields if name in named), *sorted(named - set(fields), key=_in_natural_order)]:
+        field, stored = fields.get(name), (before.get(name), after.get(name))
+        old, new = (_said(field, value) for value in stored)
+        # Two records may have one name, and then only their numbers show the change.
+        changes.append((_label(field) if field else gettext(name), *(stored if old == new else (old, new))))
+    return changes
+
+
+def _in_natural_order(name: str) -> list[str]:
+    return [part.zfill(9) if part.isdigit() else part for part in re.split("([0-9]+)", name)]
+
+
+def _label(field: "Field[Any, Any]") -> str:
+    """A field that no form shows has a label made from its name, which Django does not translate."""
+    label = field.verbose_name
+    return gettext(label) if isinstance(label, str) else str(label)
+
+
+def _said(field: "Field[Any, Any] | None", value: Any) -> Any:
+    if not value:
+        return value
+    if field is None or isinstance(field, NumberField):
+        return _with_marks(value)
+    if field.is_relation:
+        return _RECORD_NUMBER.sub("", str(value))
+    if field.choices:
+        return str(dict(field.flatchoices).get(value, value))
+    if field.name in _LABELS:
+        return [str(_LABELS[field.name].get(code, code)) for code in value]
+    if field.name in _MOMENTS:
+        return [f"{timezone.localtime(datetime.fromtimestamp(one, UTC)):%Y-%m-%d %H:%M:%S}" for one in value]
+    if field.name == "sentence":
+        return say(Sentence(**value))
+    return _with_marks(value) if isinstance(value, list) else value
+
+
+def _with_marks(value: Any) -> Any:
+    if isinstance(value, list):
+        return [_with_marks(entry) for entry in value]
+    if isinstance(value, dict):
+        return {name: _with_marks(entry) for name, entry in value.items()}
+    return marked(value) if isinstance(value, str) and _FIGURE.fullmatch(value) else value
