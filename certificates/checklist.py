@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from calibration.models import Authorization, Job, JobState, Run
+from calibration.models import Authorization, Job, JobState, Run, ScopeRange
 from certificates.models import Certificate, Series
-from instruments.models import Chamber, Characterization, Standard
+from instruments.models import Chamber, Characterization, Generator, Standard
 from lab.models import Customer, Laboratory, User
-from lab.permissions import Can
+from lab.permissions import ROLES, Can
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,10 @@ class Step:
     is_done: bool
     url: str
     permission: Can
+
+    @property
+    def roles(self) -> str:
+        return ", ".join(str(role.label) for role in ROLES[self.permission])
 
 
 def steps() -> list[Step]:
@@ -35,6 +39,13 @@ def steps() -> list[Step]:
     customer, chamber, run = Customer.objects.first(), Chamber.objects.first(), Run.objects.first()
     in_run = Job.objects.open().exclude(run=None).first()
     submitted = Job.objects.filter(state=JobState.SUBMITTED).first()
+    # Without it, every result would be printed as accredited, and with no floor under its U.
+    scope = Step(
+        _("Enter the scope of accreditation, with its CMCs"),
+        ScopeRange.objects.exists(),
+        reverse("scope"),
+        Can.MANAGE_QUALITY,
+    )
     return [
         Step(
             _("Enter the laboratory's name, address and time zone"),
@@ -60,11 +71,12 @@ def steps() -> list[Step]:
             reverse("authorizations"),
             Can.MANAGE_QUALITY,
         ),
+        *([scope] if laboratory.accreditation_body else []),
         _standard_step(_("Add a reference standard and its certificate"), Standard.Use.REFERENCE),
         _standard_step(_("Add the ambient monitor and its certificate"), Standard.Use.AMBIENT),
         Step(
             _("Add the chamber and its characterization"),
-            Characterization.objects.exists(),
+            Characterization.objects.exists() or Generator.objects.exists(),
             chamber.get_absolute_url() if chamber else reverse("chamber-add"),
             Can.KEEP_EQUIPMENT,
         ),

@@ -80,6 +80,10 @@ def content_of(review: Review, signatory: User | None, issued_on: date) -> dict[
     return content
 
 
+def title_of(content: Mapping[str, Any]) -> str:
+    return _("Calibration report (Informe de calibración)") if content["is_report"] else _("Calibration certificate")
+
+
 @contextmanager
 def in_its_language(content: Mapping[str, Any]) -> Iterator[None]:
     with translation.override(content["language"]), decimal_mark(content["laboratory"]["decimal_mark"]):

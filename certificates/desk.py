@@ -1,17 +1,22 @@
 """What the quality manager should look at."""
 
 from datetime import timedelta
+from importlib.metadata import version
 from statistics import median
 from typing import Any
 
 from django.db.models import Count, Max, Q
+from django.utils.translation import gettext as _
 
 from calibration.models import Authorization, Deviation, Job, JobState
-from certificates.models import Assessment, Certificate
+from certificates.models import Assessment, Certificate, Validation
 from instruments.models import Chamber, Generator, Standard, Status, Study
 from instruments.models.equipment import DUE_SOON_DAYS
 from lab.models import Laboratory
+from lab.models.work import Progress
+from lab.standing import Standing
 
+VERSION = version("rocio")
 RECENT_DAYS = 90
 _MOST_COUNTED = 500
 
@@ -27,12 +32,12 @@ def equipment_to_watch() -> list[Any]:
     return sorted(found, key=lambda one: one.standing.tone != "bad")
 
 
-def with_counts() -> Any:
-    return Assessment.objects.annotate(
-        affected=Count("impacts"),
-        undecided=Count("impacts", filter=Q(impacts__decision="")),
-        flipped=Count("impacts", filter=Q(impacts__flips=True)),
-    ).order_by("-pk")
+def validation_standing() -> Standing | None:
+    """None where the installed version's latest validation agrees (ISO/IEC 17025 7.11.2)."""
+    latest = Validation.objects.filter(progress=Progress.DONE, software_version=VERSION).first()
+    if latest is None:
+        return Standing(_("Not validated"), "warn")
+    return None if latest.agrees else Standing(_("Some figures differ"), "bad")
 
 
 def overview() -> dict[str, Any]:
@@ -44,7 +49,7 @@ def overview() -> dict[str, Any]:
     kinds = deviations.values("code").annotate(count=Count("pk"), last=Max("pk")).order_by("-count", "-last")
     examples = Deviation.objects.select_related("job").in_bulk([kind["last"] for kind in kinds])
     return {
-        "assessments": with_counts().filter(Q(undecided__gt=0) | ~Q(progress="done")),
+        "assessments": Assessment.objects.with_counts().filter(Q(undecided__gt=0) | ~Q(progress=Progress.DONE)),
         "studies": Study.objects.filter(approved_by=None).select_related("chamber"),
         "amendments": Job.objects.filter(state__in=[JobState.MEASURING, JobState.RETURNED, JobState.SUBMITTED]).exclude(
             amendment_reason=""
@@ -52,8 +57,10 @@ def overview() -> dict[str, Any]:
         "authorizations": Authorization.objects.filter(
             until__lte=today + timedelta(days=DUE_SOON_DAYS), person__is_active=True
         ).select_related("person"),
+        "validation": validation_standing(),
         "equipment": equipment_to_watch(),
         "deviations": [(examples[kind["last"]], kind["count"]) for kind in kinds],
         "turnaround": days and {"count": len(days), "median": median(days), "longest": max(days)},
         "today": today,
+        "version": VERSION,
     }

@@ -1,11 +1,15 @@
+from typing import Any
+
 from django import forms
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import ngettext
 
+from calibration.models import JobState
 from certificates.actions.series import save_series
-from certificates.models import Impact, Series
+from certificates.models import Certificate, Impact, Series
 from certificates.verification import LARGEST_PDF
 from lab.actions.records import LONGEST_REASON
-from lab.forms.base import ActionForm, RecordForm
+from lab.forms.base import ActionForm, ReasonForm, RecordForm
 from lab.forms.uploads import MEGABYTE, content_of
 from lab.models import User
 
@@ -43,6 +47,38 @@ class VerifyForm(ActionForm):
         return content_of(upload, LARGEST_PDF // MEGABYTE) if upload else None
 
 
+class AmendForm(ReasonForm):
+    """One mistake often reaches a whole order, such as an address, or a whole run, such as a standard's reading."""
+
+    def __init__(self, *args: Any, certificate: Certificate, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        job, self.certificate = certificate.job, certificate
+        others = Certificate.objects.in_force().filter(job__state=JobState.APPROVED, replaced_by=None).exclude(job=job)
+        self.others = {
+            "whole_order": others.filter(job__order=job.order_id),
+            "whole_run": others.filter(job__run=job.run_id),
+        }
+        wording = {
+            "whole_order": (job.order, _("For a mistake in the customer's name or address, or in the order.")),
+            "whole_run": (job.run, _("A standard's reading can change only while all of its run's jobs are open.")),
+        }
+        for name, (whole, why) in wording.items():
+            if count := self.others[name].count():
+                label = ngettext(
+                    "Also amend the %(count)s other valid certificate of %(whole)s",
+                    "Also amend the %(count)s other valid certificates of %(whole)s",
+                    count,
+                )
+                self.fields[name] = forms.BooleanField(
+                    label=label % {"count": count, "whole": whole}, required=False, help_text=why
+                )
+
+    @property
+    def chosen(self) -> list[Certificate]:
+        ticked = (one for name, others in self.others.items() if self.cleaned_data.get(name) for one in others)
+        return [self.certificate, *dict.fromkeys(ticked)]
+
+
 class DecisionForm(ActionForm):
     decision = forms.ChoiceField(label=_("Decision"), choices=Impact.Decision.choices, widget=forms.RadioSelect)
     note = forms.CharField(
@@ -51,3 +87,27 @@ class DecisionForm(ActionForm):
         widget=forms.Textarea,
         help_text=_("In a notice, an amendment or a withdrawal, the customer reads this."),
     )
+
+    def __init__(self, *args: Any, lesser: int, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if lesser:
+            label = ngettext(
+                "No action is needed either for the %(count)s other certificate that is affected no more than this",
+                "No action is needed either for the %(count)s other certificates that are affected no more than this",
+                lesser,
+            )
+            self.fields["also_lesser"] = forms.BooleanField(
+                label=label % {"count": lesser},
+                required=False,
+                help_text=_(
+                    "Their shift and the growth of their U are no larger, and no statement of theirs can flip."
+                ),
+            )
+
+    def clean(self) -> None:
+        if self.cleaned_data.get("also_lesser") and self.cleaned_data.get("decision") != Impact.Decision.NONE:
+            self.add_error("also_lesser", _("This goes only with “No action is needed”."))
+
+
+class DayForm(ActionForm):
+    day = forms.DateField(label=_("Day"))

@@ -1,7 +1,7 @@
 import django_tables2 as tables
 from django.utils.translation import gettext_lazy as _
 
-from lab.tables import DayColumn, StateColumn
+from lab.tables import CellColumn, DayColumn, StateColumn
 
 
 class CertificateTable(tables.Table):
@@ -11,7 +11,7 @@ class CertificateTable(tables.Table):
     order = tables.Column(_("Order"), "job__order", order_by="job__order_id", attrs={"td": {"class": "nowrap"}})
     issued_on = DayColumn()
     standing = StateColumn()
-    download = tables.TemplateColumn(
+    download = CellColumn(
         template_name="certificates/download_link.html",
         verbose_name=_("File"),
         orderable=False,
@@ -29,6 +29,6 @@ class RelianceTable(tables.Table):
     measured_on = DayColumn(_("Measured on"), "run__started_on")
     instrument = tables.Column(orderable=False)
     customer = tables.Column(_("Customer"), "order__customer", linkify=True, order_by="order__customer__search_text")
-    issued = tables.TemplateColumn(
+    issued = CellColumn(
         template_name="certificates/job_certificates.html", verbose_name=_("Certificates"), orderable=False
     )

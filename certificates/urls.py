@@ -48,6 +48,7 @@ urlpatterns = [
     path("quality/impact/<int:pk>/", quality.assessment, name="assessment"),
     path("quality/impact/<int:pk>/retry/", quality.retry, name="assessment-retry"),
     path("quality/impact/decisions/<int:pk>/", quality.decide, name="impact-decide"),
+    path("quality/authorizations/on/", quality.authorized_on, name="authorized-on"),
     path("quality/validation/", quality.validations, name="validations"),
     path(
         "quality/validation/<int:pk>/pdf/", attachment, {"model": Validation, "field": "report"}, name="validation-pdf"

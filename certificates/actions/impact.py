@@ -6,21 +6,27 @@ from typing import Any
 from django.db import transaction
 from django.db.models import prefetch_related_objects
 from django.dispatch import receiver
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from calibration.models import Job, JobState, Revision
+from calibration.models import Channel, Job, JobState, Revision
+from calibration.traceability import flattened
 from certificates.actions import notices
 from certificates.actions.amend import start_amendment, withdraw_certificate
-from certificates.impact import day_of, impact_on, revision_for, uses_in
+from certificates.hindsight import Hindsight, revision_on
+from certificates.impact import impact_on
 from certificates.models import Assessment, Certificate, Impact
+from certificates.models.quality import Way
 from instruments.doubts import Doubt
+from instruments.models import StandardCertificate
 from instruments.signals import standard_in_doubt
 from lab import work
 from lab.actions.records import locked, save_record, stated
 from lab.audit import SYSTEM, Actor
 from lab.errors import Refusal
-from lab.models import User
+from lab.models import Laboratory, User
+from lab.models.base import by_key
 from lab.permissions import Can
 from metrology.rounding import text, to_places
 from metrology.wording import Sentence
@@ -60,7 +66,9 @@ def _drifts_assumed(assessment: Assessment) -> list[Decimal]:
         Decimal(used["drift"])
         for by_quantity in stored.iterator()
         for sensors in by_quantity.values()
-        for used in uses_in(assessment, sensors).values()
+        for channel, used in sensors.items()
+        if (used["certificate"], used["quantity"]) == (assessment.relied_on_id, assessment.quantity)
+        and channel != Channel.AIR_TEMPERATURE
     ]
 
 
@@ -92,11 +100,11 @@ def assess(assessment_id: int) -> None:
 
 def _list_impacts(assessment: Assessment) -> int:
     """In batches, so that memory stays flat. Run twice, it adds nothing twice."""
-    last = 0
+    last, hindsight = 0, Hindsight(assessment)
     prefetch_related_objects([assessment.relied_on.standard], "channels", "certificates__tables")
     relying = _relying(assessment).select_related("calculation").prefetch_related("calculation__results").order_by("pk")
     while batch := list(relying.filter(pk__gt=last)[:_BATCH]):
-        Impact.objects.bulk_create(filter(None, (impact_on(assessment, one) for one in batch)), ignore_conflicts=True)
+        Impact.objects.bulk_create(filter(None, (impact_on(hindsight, one) for one in batch)), ignore_conflicts=True)
         work.still_working(assessment)
         last = batch[-1].pk
     return assessment.impacts.count()
@@ -108,13 +116,14 @@ def _note(assessment: Assessment, count: int) -> None:
 
 def follow_issue(certificate: Certificate) -> None:
     """A job that was still open when a drift came to light joins that assessment as its certificate is issued."""
-    relied_on = {
-        used["certificate"] for sensors in certificate.calculation.sensors.values() for used in sensors.values()
-    }
-    day = day_of(certificate)
-    raised = Assessment.objects.filter(relied_on__in=relied_on, since__lte=day, until__gte=day)
+    chain = [node["key"].partition(":") for node in flattened(certificate.calculation.chain)]
+    relied_on = [pk for label, _colon, pk in chain if label == StandardCertificate._meta.label_lower]
+    day = certificate.measured_on
+    raised = Assessment.objects.filter(relied_on__in=relied_on, since__lte=day, until__isnull=False)
     for assessment in raised.exclude(impacts__certificate__job=certificate.job_id):
-        if not assessment.is_outdated and (impact := impact_on(assessment, certificate)):
+        if day > timezone.localdate(assessment.raised_at, Laboratory.get().zone) or assessment.is_outdated:
+            continue
+        if impact := impact_on(Hindsight(assessment), certificate):
             Impact.objects.bulk_create([impact], ignore_conflicts=True)
             _note(assessment, assessment.impacts.count())
 
@@ -126,6 +135,7 @@ def decide(user: User, impact: Impact, decision: str, note: str) -> Impact:
     if impact.decision:
         raise Refusal(_("This has already been decided."))
     impact.decision, impact.note, impact.decided_by = Impact.Decision(decision).value, stated(note), user
+    impact.decided_on = Laboratory.get().today()
     certificate = impact.certificate.job.certificates.all()[0]  # it may have been amended since
     if decision == Impact.Decision.NOTIFY and not notices.tell_in_own_words(certificate, impact.key, impact.note):
         raise Refusal(
@@ -134,17 +144,29 @@ def decide(user: User, impact: Impact, decision: str, note: str) -> Impact:
     if decision == Impact.Decision.WITHDRAW:
         withdraw_certificate(user, certificate, impact.note)
     if decision == Impact.Decision.AMEND:
-        if impact.assessment.is_outdated:
-            raise Refusal(_("The figures behind this assessment have changed since, so no amendment can rest on it."))
+        if obstacle := amendment_obstacle(impact):
+            raise Refusal(obstacle)
         if not certificate.job.amendment_reason:
             start_amendment(user, certificate, impact.note)
-        if impact.assessment.until:  # corrected figures are already in the records
+        if impact.assessment.until and impact.took_its_corrections:  # other new figures are in the records by now
             _revise(actor, impact)
     return save_record(actor, impact, impact.note, action=gettext_noop("Decided"))
 
 
+def amendment_obstacle(impact: Impact) -> str:
+    if impact.assessment.is_outdated:
+        return _("The figures behind this assessment have changed since, so no amendment can rest on it.")
+    between = [one for one in impact.ways if one["way"] in (Way.WORKING_STANDARD, Way.CHARACTERIZATION)]
+    unmended = [one["name"] for one in between if not by_key(one["key"]).is_void]  # type: ignore[attr-defined]
+    if unmended and not impact.took_its_corrections:
+        message = _("It rests on %(name)s, which still has the old figures. Amend or replace that first.")
+        return message % {"name": ", ".join(unmended)}
+    return ""
+
+
 def _revise(actor: Actor, impact: Impact) -> None:
-    revision = revision_for(impact.assessment, impact.certificate)
+    revision = revision_on(impact.assessment, impact.certificate.measured_on)
+    revision.job_id = impact.certificate.job_id
     names = {name: getattr(revision, name) for name in ("job", "standard", "quantity")}
     if earlier := Revision.objects.filter(**names).first():
         earlier.shifts, earlier.least_drift, earlier.sentence = revision.shifts, revision.least_drift, revision.sentence

@@ -6,6 +6,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from calibration.traceability import REFERENCE
+from certificates.hindsight import standard_points
 from certificates.models import Certificate
 from instruments import doubts
 from instruments.actions.equipment import keep_certificate
@@ -60,13 +61,8 @@ def _adopt(actor: Actor, certificate: Certificate, standard: Standard) -> Standa
     for result in (one for one in certificate.final_results if standard.channel(one["quantity"])):
         before = {row["nominal"]: {"as_found": row["correction"]} for row in as_found.get(result["quantity"], ())}
         points = [
-            {
-                "indication": row["indication"],
-                "correction": row["correction"],
-                "uncertainty": row["expanded_uncertainty"],
-                **before.get(row["nominal"], {}),
-            }
-            for row in result["rows"]
+            {**point, **before.get(row["nominal"], {})}
+            for row, point in zip(result["rows"], standard_points(result["rows"]), strict=True)
         ]
         # A single point fits no curve, and leaves nothing to interpolate.
         tables.append(

@@ -7,7 +7,6 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from calibration.api.jobs import JobSerializer
-from certificates import bundles
 from certificates.actions.amend import start_amendment, withdraw_certificate
 from certificates.api.serializers import CertificateSerializer, CertificateSummarySerializer, Status
 from certificates.models import Certificate
@@ -69,7 +68,7 @@ class Certificates(Listed):
         certificate = self.get_object()
         if (stored := getattr(certificate, field)) is None:
             raise Refusal(_("This certificate has not been signed yet."))
-        return file_response(stored.read(), bundles.download_name(certificate, ending), stored.content_type)
+        return file_response(stored.read(), certificate.download_name(ending), stored.content_type)
 
     @step(Can.AMEND, ReasonSerializer, JobSerializer)
     def amend(self, request: Request, pk: str) -> Response:

@@ -5,9 +5,9 @@ from importlib.metadata import version
 from typing import Any
 
 from django.utils import translation
-from django.utils.translation import gettext as _
 from lxml import etree
 
+from certificates.content import title_of
 from certificates.dcc import administration, method, results, statements
 from certificates.dcc.elements import dcc, language, typed, worded
 
@@ -18,9 +18,7 @@ _SCHEMA_LOCATION = "{http://www.w3.org/2001/XMLSchema-instance}schemaLocation"
 def dcc_xml(content: Mapping[str, Any], *, number: str, verification_code: str) -> bytes:
     # The language that the file declares must be that of its words.
     with translation.override(content.get("language") or language()):
-        title = (
-            _("Calibration report (Informe de calibración)") if content["is_report"] else _("Calibration certificate")
-        )
+        title = title_of(content)
         root = dcc(
             "digitalCalibrationCertificate",
             dcc(

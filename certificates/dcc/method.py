@@ -18,8 +18,9 @@ from certificates.dcc.elements import (
     worded,
     writable,
 )
-from lab.wording import QUANTITY_NAMES
+from lab.wording import QUANTITY_NAMES, say
 from metrology.quantities import Quantity
+from metrology.wording import Sentence
 
 _AMBIENT = {Quantity.TEMPERATURE: "basic_temperature", Quantity.HUMIDITY: "basic_humidityRelative"}
 
@@ -32,6 +33,7 @@ def used_methods(content: Data) -> Element:
         "name": procedure["full_name"],
         "edition": procedure["edition"],
     }
+    revisions = [say(Sentence(**one)) for one in content.get("revisions", ())]
     floor = _(
         "Where that gave less than the laboratory's calibration and measurement capability (CMC), the CMC is stated "
         "instead."
@@ -61,7 +63,7 @@ def used_methods(content: Data) -> Element:
         dcc(
             "usedMethod",
             worded("name", _("Method")),
-            worded("description", followed, *_preparation(content)),
+            worded("description", followed, *_preparation(content), *revisions),
             dcc("norm", procedure["full_name"]),
             optional("reference", procedure["form"]),
             refType="gp_method",

@@ -26,7 +26,7 @@ def results(content: Data) -> Element:
     return dcc("results", *(_result(content, result) for result in content["results"]))
 
 
-def title_of(content: Data, result: Data) -> str:
+def table_title(content: Data, result: Data) -> str:
     name = str(QUANTITY_NAMES[Quantity(result["quantity"])])
     return f"{name}, {_stage(result)}" if content["item"]["adjustment"] else name
 
@@ -59,7 +59,7 @@ def _result(content: Data, result: Data) -> Element:
         dcc("influenceConditions", *conditions) if conditions else None,
         refType="gp_table1",
     )
-    return dcc("result", worded("name", title_of(content, result)), dcc("data", table), refType=_RESULT[measures])
+    return dcc("result", worded("name", table_title(content, result)), dcc("data", table), refType=_RESULT[measures])
 
 
 def _set_points(result: Data) -> Element:

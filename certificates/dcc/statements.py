@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from certificates.dcc.administration import customer
 from certificates.dcc.elements import Data, Element, dcc, optional, typed, worded
-from certificates.dcc.results import CONFORMITY, title_of
+from certificates.dcc.results import CONFORMITY, table_title
 from instruments.dcc.vocabulary import DEMONSTRATION
 from lab.wording import cited, say_finding, unit_of
 from metrology.conformity import worst
@@ -102,7 +102,7 @@ def _conformity(content: Data) -> Iterator[Element]:
     if not (outcome := worst(result["conformity"]["outcome"] for result in as_left)):
         return
     lines = [
-        f"{title_of(content, result)}, T = {result['conformity']['tolerance']} {unit_of(result['quantity'])}: "
+        f"{table_title(content, result)}, T = {result['conformity']['tolerance']} {unit_of(result['quantity'])}: "
         f"{_(result['conformity']['label'])}."
         for result in judged
     ]

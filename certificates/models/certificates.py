@@ -1,3 +1,4 @@
+from datetime import date
 from typing import Any
 
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
@@ -51,9 +52,8 @@ class Series(Record):
         return cls._default_manager.get_or_create(pk=1)[0]
 
     def last_in(self, year: int) -> int | None:
-        last: int | None = Certificate.objects.filter(prefix=self.prefix, year=year).aggregate(last=Max("sequence"))[
-            "last"
-        ]
+        numbered = Certificate.objects.filter(prefix=self.prefix, year=year)
+        last: int | None = numbered.aggregate(last=Max("sequence"))["last"]
         return last
 
     def next_in(self, year: int) -> int:
@@ -66,8 +66,11 @@ class Series(Record):
 
 
 class CertificateQuerySet(RecordQuerySet["Certificate"]):
+    def signed(self) -> "CertificateQuerySet":
+        return self.filter(progress=Progress.DONE)
+
     def shown_to_customer(self, customer_id: int) -> "CertificateQuerySet":
-        return self.filter(customer=customer_id, progress=Progress.DONE)
+        return self.signed().filter(customer=customer_id)
 
     def for_lists(self) -> "CertificateQuerySet":
         return self.select_related("customer", "job__instrument", "job__order", "withdrawal", "replaced_by").defer(
@@ -75,7 +78,7 @@ class CertificateQuerySet(RecordQuerySet["Certificate"]):
         )
 
     def in_force(self) -> "CertificateQuerySet":
-        return self.filter(progress=Progress.DONE, withdrawal=None).exclude(replaced_by__progress=Progress.DONE)
+        return self.signed().filter(withdrawal=None).exclude(replaced_by__progress=Progress.DONE)
 
 
 class Certificate(Work, SearchableRecord):
@@ -132,6 +135,15 @@ class Certificate(Work, SearchableRecord):
 
     def file_name(self, ending: str = "pdf") -> str:
         return f"{self.number.replace('/', '-')}.{ending}"
+
+    def download_name(self, ending: str = "pdf") -> str:
+        """A file that is no longer valid says so in its name, since its bytes cannot."""
+        name = self.file_name(ending)
+        return name if self.is_in_force else f"{str(self.standing.label).upper()} {name}"
+
+    @property
+    def measured_on(self) -> date:
+        return date.fromisoformat(self.content["run"]["started_on"])
 
     @property
     def replacement(self) -> "Certificate | None":

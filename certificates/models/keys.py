@@ -23,10 +23,18 @@ class SigningKey(AppendOnlyRecord):
         ordering = ["-pk"]
 
     def __str__(self) -> str:
-        return f"{self.subject} ({self.fingerprint[:12]})"
+        return f"{self.holder} ({self.fingerprint[:12]})"
 
     def get_absolute_url(self) -> str:
         return reverse("signing-keys")
+
+    @property
+    def holder(self) -> str:
+        return self._common_name("subject")
+
+    @property
+    def authority(self) -> str:
+        return self._common_name("issuer")
 
     @property
     def has_expired(self) -> bool:
@@ -35,3 +43,10 @@ class SigningKey(AppendOnlyRecord):
     @property
     def expires_soon(self) -> bool:
         return (self.expires_at - timezone.now()).days < 60
+
+    def _common_name(self, party: str) -> str:
+        from cryptography import x509  # which most commands never need
+
+        name = getattr(x509.load_pem_x509_certificate(self.certificate_pem.encode()), party)
+        common = name.get_attributes_for_oid(x509.NameOID.COMMON_NAME)
+        return str(common[0].value if common else getattr(self, party))

@@ -1,7 +1,9 @@
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from django.db import models
+from django.db.models import Count, Q
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -15,7 +17,27 @@ from lab.models.base import Record, RecordQuerySet, by_key
 from lab.models.measured import Measured
 from lab.models.work import Work
 from lab.wording import say
+from metrology.findings import Finding
 from metrology.wording import Sentence
+
+
+class Way(models.TextChoices):
+    """How a certificate rests on the standard in doubt."""
+
+    DIRECT = "direct"
+    AIR = "air"
+    WORKING_STANDARD = "working_standard"
+    CHARACTERIZATION = "characterization"
+    ROOM = "room"
+
+
+class AssessmentQuerySet(RecordQuerySet["Assessment"]):
+    def with_counts(self) -> Any:
+        return self.annotate(
+            affected=Count("impacts"),
+            undecided=Count("impacts", filter=Q(impacts__decision="")),
+            flipped=Count("impacts", filter=Q(impacts__flips=True)),
+        ).order_by("-pk")
 
 
 class Assessment(Work, Measured):
@@ -31,7 +53,7 @@ class Assessment(Work, Measured):
     until = models.DateField(null=True)
     raised_at = models.DateTimeField(default=timezone.now)
 
-    objects = RecordQuerySet["Assessment"].as_manager()
+    objects = AssessmentQuerySet.as_manager()
     route = "assessment"
     task = "certificates.tasks.assess"
 
@@ -42,6 +64,10 @@ class Assessment(Work, Measured):
         return say(Sentence(**self.sentence))
 
     @property
+    def changes(self) -> list[tuple[Decimal, Decimal]]:
+        return [(Decimal(level), Decimal(shift)) for level, shift in self.shifts]
+
+    @property
     def is_outdated(self) -> bool:
         """Whether a certificate that its shifts came from has been corrected or voided since."""
         if self.until is None:
@@ -50,9 +76,8 @@ class Assessment(Work, Measured):
         if not isinstance(cause, StandardCertificate):
             corrections = Assessment.objects.filter(cause=self.relied_on.key, quantity=self.quantity, since=None)
             return corrections.filter(pk__gt=self.pk).exists()
-        shifts = [(Decimal(level), Decimal(shift)) for level, shift in self.shifts]
         return not any(
-            (step.earlier.certificate, step.later.certificate, shifts_of(step)) == (self.relied_on, cause, shifts)
+            (step.earlier.certificate, step.later.certificate, shifts_of(step)) == (self.relied_on, cause, self.changes)
             and (step.earlier.certificate.measured_on, cause.measured_on) == (self.since, self.until)
             for step in (steps(channel, date.max) if channel else ())
         )
@@ -73,8 +98,12 @@ class Impact(Record):
 
     assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="impacts", editable=False)
     certificate = models.ForeignKey(Certificate, models.PROTECT, related_name="impacts", editable=False)
+    # Each `Way`, with the key, name and address of the certificate or characterization through which it leads.
+    ways = models.JSONField(default=list, editable=False)
     # For each point: the printed figures and outcome, and those with the new knowledge.
     rows = models.JSONField(editable=False)
+    # Those that the new knowledge raises, and the certificate does not print.
+    findings = models.JSONField(default=list, editable=False)
     # The largest shift of a correction over its printed U.
     ratio = models.FloatField(editable=False)
     flips = models.BooleanField(editable=False)
@@ -86,6 +115,7 @@ class Impact(Record):
     decided_by = models.ForeignKey(
         User, models.PROTECT, verbose_name=_("decided by"), null=True, blank=True, related_name="+"
     )
+    decided_on = models.DateField(_("decided on"), null=True, blank=True)
 
     objects = RecordQuerySet["Impact"].as_manager()
 
@@ -101,6 +131,38 @@ class Impact(Record):
     @property
     def is_recomputed(self) -> bool:
         return all(row["new"] for row in self.rows)
+
+    @property
+    def new_findings(self) -> list[Finding]:
+        return [Finding.from_data(one) for one in self.findings]
+
+    @property
+    def moves_air(self) -> bool:
+        return any(
+            row["new"] and row["new"].get("air_temperature") != row["old"].get("air_temperature") for row in self.rows
+        )
+
+    @property
+    def took_its_corrections(self) -> bool:
+        """Whether its own worksheets have the standard in doubt. Impacts older than `ways` all do."""
+        return not self.ways or any(one["way"] in (Way.DIRECT, Way.AIR) for one in self.ways)
+
+    def lesser(self) -> list["Impact"]:
+        """The other undecided ones whose shift is no larger, and of which there is nothing else to say."""
+        others = self.assessment.impacts.filter(decision="", could_flip=False, ratio__lte=self.ratio)
+        widening = self._widening()
+        return [
+            one
+            for one in others.exclude(pk=self.pk).select_related("certificate").defer("certificate__content")
+            if one.is_recomputed and not one.findings and one._widening() <= widening
+        ]
+
+    def _widening(self) -> float:
+        """The largest factor by which a printed U grows."""
+        pairs = (
+            [float(row[side]["expanded_uncertainty"]) for side in ("old", "new")] for row in self.rows if row["new"]
+        )
+        return max([1.0, *(new / old for old, new in pairs)])
 
     @property
     def shown_on(self) -> Assessment:

@@ -1,19 +1,19 @@
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils.html import format_html_join
 from django.utils.translation import gettext as _
 
-from certificates.content import in_its_language
+from certificates.content import in_its_language, title_of
 from certificates.models import Certificate
 from lab.pdf.render import logo_url, pdf_of, qr_url
 from metrology.findings import Finding
 from metrology.wording import Sentence
 
-
-def title_of(content: Mapping[str, Any]) -> str:
-    return _("Calibration report (Informe de calibración)") if content["is_report"] else _("Calibration certificate")
+_FORMULA = re.compile(r"(\|C\|(?: \+ U)?|T [−+] U)")
 
 
 def certificate_html(content: Mapping[str, Any], **marks: Any) -> str:
@@ -24,6 +24,7 @@ def certificate_html(content: Mapping[str, Any], **marks: Any) -> str:
             **marks,
             **_verification(content["public_url"], marks.get("verification_code")),
             "revisions": [Sentence(**one) for one in content["revisions"]],
+            "rule": content["rule"] and _with_whole_formulas(_(content["rule"])),
             "title": title_of(content),
             "logo": logo_url(content["laboratory"]["logo"]),
             "deviations": [{**one, "finding": Finding.from_data(one["finding"])} for one in content["deviations"]],
@@ -41,6 +42,12 @@ def labels_pdf(certificates: Sequence[Certificate], *, on_a4: bool, public_url: 
         [labels[start : start + 24] for start in range(0, len(labels), 24)] if on_a4 else [[label] for label in labels]
     )
     return pdf_of(render_to_string("certificates/pdf/labels.html", {"sheets": sheets, "on_a4": on_a4}))
+
+
+def _with_whole_formulas(sentence: str) -> str:
+    """So that no line breaks within one."""
+    parts = [*_FORMULA.split(sentence), ""]
+    return format_html_join("", '{}<span class="formula">{}</span>', zip(parts[::2], parts[1::2], strict=True))
 
 
 def _verification(public_url: str, code: str | None) -> dict[str, str]:

@@ -2,18 +2,20 @@
 
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from calibration.models import Calculation, Job, Run
 from certificates.actions.amend import abandon_amendment, start_amendment, withdraw_certificate
 from certificates.actions.issue import approve_job, draft_pdf
+from certificates.forms import AmendForm
 from certificates.models import Certificate
 from lab.errors import Refusal
+from lab.numbers import is_whole_number
 from lab.permissions import Can
 from lab.security.sessions import require_fresh_password
-from lab.views.base import Request, allowed, file_response, find, for_each, is_whole_number, number_in, reason_page
+from lab.views.base import Request, allowed, file_response, find, for_each, form_page, number_in, posted, reason_page
 
 
 @allowed(Can.SEE_RECORDS)
@@ -42,13 +44,18 @@ def approve(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def approve_run(request: Request, pk: int) -> HttpResponse:
     run = find(request, Run, pk)
+    ticked = list(filter(is_whole_number, request.POST.getlist("calculation")))
+    if not ticked:
+        messages.error(request, _("Tick the jobs to approve."))
+        return redirect(run)
+    seen = Calculation.objects.filter(job__run=run, pk__in=ticked, certificate=None).order_by("job_id")
     try:
         require_fresh_password(request)
     except Refusal as refusal:
-        messages.error(request, str(refusal))
-        return redirect(run)
-    ticked = list(filter(is_whole_number, request.POST.getlist("calculation")))
-    seen = Calculation.objects.filter(job__run=run, pk__in=ticked, certificate=None).order_by("job_id")
+        # The run's page would tick again a job that the signatory has left out.
+        context = {"title": _("Approve and issue"), "parent": run, "refusal": refusal}
+        context |= {"calculations": seen.select_related("job__instrument").defer("inputs", "chain")}
+        return render(request, "certificates/approve_run.html", context)
     for_each(request, seen, lambda one: approve_job(request.user, one.job, one.pk), _("Approved: %(count)s."))
     return redirect(run)
 
@@ -59,13 +66,25 @@ def amend(request: Request, pk: int) -> HttpResponse:
         "The job is reopened, corrected and reviewed again. The new certificate prints this reason and what changed; "
         "until it is signed, this one stays valid."
     )
-    return reason_page(
+    certificate = find(request, Certificate, pk, "job__order", "job__run")
+    form = AmendForm(*posted(request), certificate=certificate)
+
+    def start() -> list[Job]:
+        jobs = [start_amendment(request.user, one, form.cleaned_data["reason"]) for one in form.chosen]
+        messages.success(request, _("Jobs reopened for the technicians: %(count)s.") % {"count": len(jobs)})
+        return jobs
+
+    back = certificate.get_absolute_url()
+    return form_page(
         request,
-        find(request, Certificate, pk),
-        start_amendment,
-        _("Amend"),
-        intro,
-        then=lambda job: job.get_absolute_url(),
+        form,
+        start,
+        title=_("Amend"),
+        back=back,
+        then=lambda jobs: jobs[0].get_absolute_url(),
+        parent=certificate,
+        intro=intro,
+        submit=_("Amend"),
     )
 
 

@@ -6,8 +6,9 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from calibration.models import Run
+from calibration.models import Job, JobState, Run
 from certificates import bundles
+from certificates.dossier import dossier_zip
 from certificates.models import Certificate
 from certificates.pdf.render import labels_pdf
 from certificates.tables import CertificateTable, CustomerCertificateTable
@@ -36,7 +37,7 @@ def certificates(request: Request) -> HttpResponse:
 
 def _listed(request: Request) -> list[Certificate]:
     """The issued ones among those that the list shows."""
-    found = Certificate.objects.visible_to(request.user).matching(query_of(request)).filter(progress="done")
+    found = Certificate.objects.visible_to(request.user).signed().matching(query_of(request))
     if customer := number_in(request, "customer"):
         found = found.filter(customer=customer)
     if found.count() > MOST_IN_A_ZIP:
@@ -67,6 +68,9 @@ def certificate(request: Request, pk: int) -> HttpResponse:
         serial = record.content["item"]["serial"]
         context |= {
             "mail": Message.objects.filter(occasion__in=[f"issued:{pk}", f"withdrawn:{pk}"]),
+            "next_job": record.approved_by_id == request.user.pk
+            and Job.objects.filter(state=JobState.SUBMITTED).order_by("pk").first(),
+            "impacts": record.impacts.select_related("assessment").defer("rows"),
             "is_of_a_standard": bool(serial)
             and Standard.objects.filter(serial__iexact=serial).exclude(certificates__issued_here=pk).exists(),
         }
@@ -78,15 +82,13 @@ def download(request: Request, pk: int, field: str) -> HttpResponse:
     record = find(request, Certificate, pk, field)
     if (stored := getattr(record, field)) is None:
         raise Http404
-    return file_response(
-        stored.read(), bundles.download_name(record, stored.name.rpartition(".")[2]), stored.content_type
-    )
+    return file_response(stored.read(), record.download_name(stored.name.rpartition(".")[2]), stored.content_type)
 
 
 @allowed(Can.SEE_RECORDS)
 def dossier(request: Request, pk: int) -> HttpResponseBase:
     record = find(request, Certificate, pk)
-    return FileResponse(bundles.dossier_zip(record), as_attachment=True, filename=record.file_name("zip"))
+    return FileResponse(dossier_zip(record), as_attachment=True, filename=record.file_name("zip"))
 
 
 @allowed(Can.SEE_RECORDS)

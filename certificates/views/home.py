@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Count, Exists, OuterRef
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 from django.urls import reverse
@@ -36,11 +36,12 @@ def home(request: Request) -> HttpResponseBase:
     if not user.can(Can.SEE_RECORDS):
         return certificates(request)
     steps = checklist.steps()
-    is_manager = user.can(Can.MANAGE_QUALITY) and not steps
+    is_manager = user.can(Can.MANAGE_QUALITY)
     context = {
         "steps": [(step, user.can(step.permission)) for step in steps],
         "next_step": next((step for step in steps if not step.is_done), None),
         "queues": [queue for queue in _queues(request) if queue.count or (queue.empty and not steps)],
+        "runs_to_review": _runs_to_review() if user.can(Can.APPROVE) else (),
         "failures": _failures(),
         "desk": desk.overview() if is_manager else None,
         "equipment": [] if steps or is_manager else desk.equipment_to_watch(),
@@ -77,6 +78,12 @@ def _queues(request: Request) -> list[Queue]:
         queue(_("In review"), JobState.SUBMITTED, _("Nothing is waiting for review.")),
         queue(_("In progress"), JobState.MEASURING),
     ]
+
+
+def _runs_to_review() -> Any:
+    """Those whose jobs are quicker approved together."""
+    waiting = Job.objects.filter(state=JobState.SUBMITTED).values("run", "run__number").annotate(count=Count("pk"))
+    return waiting.filter(count__gt=1).order_by("run")[:SHOWN]
 
 
 def _failures() -> list[Any]:

@@ -29,7 +29,7 @@ def _progress(job: Job, has_certificate: bool) -> Standing:
 def _issued(request: Request) -> Prefetch:
     return Prefetch(
         "certificates",
-        Certificate.objects.visible_to(request.user).filter(progress="done").for_lists(),
+        Certificate.objects.visible_to(request.user).signed().for_lists(),
         to_attr="issued",
     )
 
@@ -61,7 +61,7 @@ def instruments(request: Request) -> HttpResponse:
 
 def _history(request: Request, pk: int) -> tuple[Instrument, list[Certificate]]:
     record = find(request, Instrument, pk)
-    issued = Certificate.objects.visible_to(request.user).filter(job__instrument=record, progress="done")
+    issued = Certificate.objects.visible_to(request.user).signed().filter(job__instrument=record)
     return record, list(issued.select_related("withdrawal", "replaced_by").order_by("-job_id", "-pk"))
 
 

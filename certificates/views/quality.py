@@ -1,12 +1,14 @@
+from django.contrib import messages
 from django.core.paginator import Paginator
 from django.http import HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from certificates import desk as quality_desk
 from certificates.actions import impact as actions
-from certificates.forms import DecisionForm
+from certificates.authorized import grants_on
+from certificates.forms import DayForm, DecisionForm
 from certificates.models import Assessment, Impact, Validation
 from certificates.validation import request_validation
 from lab import work
@@ -25,7 +27,7 @@ def desk(request: Request) -> HttpResponse:
 
 @allowed(Can.SEE_RECORDS)
 def assessments(request: Request) -> HttpResponse:
-    page = Paginator(quality_desk.with_counts(), PAGE_SIZE).get_page(request.GET.get("page"))
+    page = Paginator(Assessment.objects.with_counts(), PAGE_SIZE).get_page(request.GET.get("page"))
     return render(request, "certificates/assessments.html", {"title": _("Impact"), "page": page})
 
 
@@ -39,7 +41,12 @@ def _worded(impact: Impact) -> Impact:
 def assessment(request: Request, pk: int) -> HttpResponse:
     record = find(request, Assessment, pk, "relied_on__standard")
     impacts = record.impacts.select_related(
-        "certificate__customer", "certificate__job__instrument", "certificate__job__run", "decided_by"
+        "certificate__customer",
+        "certificate__job__instrument",
+        "certificate__job__run",
+        "certificate__withdrawal",
+        "certificate__replaced_by",
+        "decided_by",
     )
     page = Paginator(impacts, PAGE_SIZE).get_page(request.GET.get("page"))
     context = {"record": record, "cause": by_key(record.cause), "page": page, "impacts": list(map(_worded, page))}
@@ -55,17 +62,42 @@ def retry(request: Request, pk: int) -> HttpResponse:
 
 @allowed(Can.MANAGE_QUALITY)
 def decide(request: Request, pk: int) -> HttpResponse:
-    impact, form = find(request, Impact, pk), DecisionForm(*posted(request))
+    impact = find(request, Impact, pk)
+    if impact.decision:  # the back button, or a second tab
+        messages.info(request, _("This has already been decided."))
+        return redirect(impact.assessment)
+    lesser = impact.lesser()
+    form = DecisionForm(*posted(request), lesser=len(lesser))
+
+    def save() -> None:
+        asked = form.cleaned_data
+        for one in (impact, *(lesser if asked.get("also_lesser") else ())):
+            actions.decide(request.user, one, asked["decision"], asked["note"])
+
     return form_page(
         request,
         form,
-        lambda: actions.decide(request.user, impact, **form.cleaned_data),
+        save,
         title=_("Decide on %(number)s") % {"number": impact},
         back=impact.get_absolute_url(),
+        then=lambda saved: (
+            impact.certificate.job if form.cleaned_data["decision"] == Impact.Decision.AMEND else impact
+        ).get_absolute_url(),
+        done=_("The decision is recorded."),
+        submit=_("Decide"),
         parent=impact.assessment,
         template="certificates/decision.html",
-        impact=_worded(find(request, Impact, pk)),
+        impact=_worded(impact),
+        obstacle=actions.amendment_obstacle(impact),
     )
+
+
+@allowed(Can.SEE_RECORDS)
+def authorized_on(request: Request) -> HttpResponse:
+    form = DayForm(request.GET or {"day": request.laboratory.today()})
+    grants = grants_on(form.cleaned_data["day"]) if form.is_valid() else []
+    context = {"title": _("Who was authorized"), "form": form, "grants": grants}
+    return render(request, "certificates/authorized.html", context)
 
 
 @allowed(Can.SEE_RECORDS)
@@ -75,5 +107,10 @@ def validations(request: Request) -> HttpResponse:
     return render(
         request,
         "certificates/validations.html",
-        {"title": _("Validation"), "records": list(Validation.objects.all()[:50])},
+        {
+            "title": _("Validation"),
+            "records": list(Validation.objects.all()[:50]),
+            "standing": quality_desk.validation_standing(),
+            "version": quality_desk.VERSION,
+        },
     )

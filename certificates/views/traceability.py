@@ -1,5 +1,7 @@
 """Traceability both ways: from a certificate to the outside laboratories, and from a record to the jobs."""
 
+from typing import Any
+
 from django.db.models import Exists, OuterRef, Q
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
@@ -9,7 +11,7 @@ from django.views.decorators.http import require_POST
 from calibration.models import Calculation, Job, Reliance
 from calibration.traceability import flattened
 from certificates.actions.in_house import adopt_certificate
-from certificates.models import Certificate
+from certificates.models import Assessment, Certificate
 from certificates.tables import RelianceTable
 from instruments.models import Chamber, Characterization, Generator, Standard, StandardCertificate
 from lab.forms.base import PeriodForm
@@ -25,7 +27,7 @@ RELIED_ON: dict[str, type[Record]] = {
 
 @allowed(Can.SEE_RECORDS)
 def chain(request: Request, pk: int) -> HttpResponse:
-    certificate = find(request, Certificate, pk, "calculation")
+    certificate = find(request, Certificate, pk, "calculation__requested_by", "approved_by", "job")
     nodes = certificate.calculation.chain
     context = {"title": _("Traceability"), "parent": certificate, "nodes": nodes, "rows": list(flattened(nodes))}
     return render(request, "certificates/chain.html", context)
@@ -57,7 +59,15 @@ def reliance(request: Request, kind: str, pk: int) -> HttpResponse:
         template="certificates/reliance.html",
         subject=record,
         form=form,
+        assessments=_assessments_of(record),
     )
+
+
+def _assessments_of(record: Record) -> Any:
+    if not isinstance(record, Standard | StandardCertificate):
+        return ()
+    path = "relied_on__standard" if isinstance(record, Standard) else "relied_on"
+    return Assessment.objects.filter(**{path: record}).with_counts()
 
 
 @allowed(Can.KEEP_EQUIPMENT)

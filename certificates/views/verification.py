@@ -19,7 +19,7 @@ _MISREAD = str.maketrans("OIL", "011")
 def _by_code(typed: str) -> Certificate | None:
     letters = re.sub("[^0-9A-Z]", "", typed.upper()).translate(_MISREAD)
     code = "-".join(letters[start : start + 4] for start in range(0, len(letters), 4))
-    return Certificate.objects.filter(verification_code=code, progress="done").first()
+    return Certificate.objects.signed().filter(verification_code=code).first()
 
 
 @login_not_required

@@ -173,3 +173,14 @@ def test_an_old_certificate_can_be_amended_while_its_instrument_is_back(lab):
     back = lab.receive(first.job.instrument)
     assert lab.approved(reopened(lab, first, model="TH-2")).replaces == first
     assert Job.objects.get(pk=back.pk).state == "received"
+
+
+def test_a_whole_run_is_reopened_so_that_a_standards_reading_can_change(lab, as_):
+    loaded = [lab.receive(), lab.receive()]
+    lab.measured(*loaded)
+    first, _second = map(lab.issued, loaded)
+    client, url = as_(lab.signatory), reverse("certificate-amend", args=[first.pk])
+    assert shown(client.get(url)).count("Also amend the 1 other valid certificate of") == 1  # each has its own order
+    client.post(url, {"reason": "The standard was misread", "whole_run": "on"})
+    assert [job.amendment_reason for job in Job.objects.all()] == ["The standard was misread"] * 2
+    assert lab.retype(Job.objects.first(), "standard_1", "41").verdict == "saved"

@@ -8,21 +8,25 @@ from django.urls import reverse
 
 from calibration.models import Job
 from certificates.actions.impact import decide
+from certificates.dcc import dcc_xml
 from certificates.models import Assessment, Certificate
 from lab.actions.customers import save_contact
 from lab.errors import NotPermitted, Refusal
 from lab.models import Contact
 from tests.support.benches import cycle, generator_run, two_standard_run
+from tests.support.certificates import shown
 from tests.support.laboratory import change, do_waiting_work
 from tests.support.pdfs import needs_pdf
 from tests.support.quality import (
     approve,
     approved_with,
+    calibrated_here,
     check_against_salt,
     correct,
     flat,
     measured_with,
     steady_standard,
+    studied,
 )
 
 pytestmark = needs_pdf
@@ -183,6 +187,89 @@ def test_a_generators_sensor_moves_the_result_through_its_equation(lab):
     assert figures(point["reported"]) == figures(impact.rows[0]["new"])
 
 
+def thermometer(correction):
+    return [f"{level - Decimal(correction)} {correction} 0.06" for level in (10, 25, 40)]
+
+
+def test_an_air_thermometer_moves_the_air_temperature_and_no_result(lab, as_, standard):
+    approved_with(lab, standard, 25, air=standard)
+    lab.add_certificate(standard, "NEW", 0, temperature=thermometer("0.8"))
+    [impact] = impacts()
+    [row] = impact.rows
+    assert (row["old"]["air_temperature"], row["new"]["air_temperature"]) == ("22.60", "23.20")  # 0.75 of 0.8 °C
+    assert (figures(row["new"]), row["largest_shift"], impact.could_flip) == (figures(row["old"]), 0, False)
+    page = shown(as_(lab.manager).get(impact.get_absolute_url()))
+    assert "22.60 → 23.20 °C" in page and "A new finding: At 60 %rh" in page  # the chamber is known up to 23.0 °C
+    assert amended_point(lab, impact)["reported"]["air_temperature"] == "23.20"
+    amendment = approve(lab, Job.objects.get(pk=impact.certificate.job_id))
+    assert b"allow for the change found" in dcc_xml(amendment.content, number="1", verification_code="A")
+
+
+def test_a_drift_reaches_the_work_of_a_working_standard(lab, standard):
+    working, its = calibrated_here(lab, "WS-1", standard, 50)
+    below = approved_with(lab, working, 10, tolerance="4")
+    lab.add_certificate(standard, "NEW", 0, humidity=flat("1.2"))
+    found = {one.certificate: one for one in impacts()}
+    [row] = found[below].rows
+    # The shift is that of the day on which the working standard was calibrated, half-way through the period.
+    assert (row["shift"], row["largest_shift"]) == pytest.approx((0.6, 1.2))
+    assert float(row["new"]["expanded_uncertainty"]) > float(row["old"]["expanded_uncertainty"])
+    with pytest.raises(Refusal, match=f"WS-1 · {its}, which still has the old figures"):
+        decide(lab.manager, found[below], "amend", "Drift")
+
+    amended_point(lab, found[its])
+    approve(lab, Job.objects.get(pk=its.job_id))
+    do_waiting_work()
+    assert figures(amended_point(lab, found[below])["reported"]) == figures(row["new"])
+
+
+def test_a_working_standard_calibrated_before_the_period_passes_nothing_on(lab, standard):
+    approved_with(lab, calibrated_here(lab, "WS-1", standard, 80)[0], 30)
+    check_against_salt(lab, standard, 60, "75.3")
+    check_against_salt(lab, standard, 20, "76.5")
+    assert impacts() == []
+
+
+def test_a_studys_sensor_widens_the_uncertainty_through_the_uniformity(lab, as_, standard):
+    probe = steady_standard(lab, "T-1")[0]
+    studied(lab, as_(lab.technician), probe)
+    approved_with(lab, standard, 10)
+    lab.add_certificate(probe, "NEW", 0, temperature=thermometer("0.5"))
+    [impact] = impacts()
+    [row] = impact.rows
+
+    def with_top_at(celsius):
+        dew, reference, top = (math.exp(17.62 * one / (243.12 + one)) for one in (12, 22.5, celsius))  # Magnus
+        half_widths = (0.3, 0.005, 0.05, 100 * (dew / reference - dew / top))
+        return pytest.approx(2 * math.sqrt(0.3**2 + sum(one**2 for one in half_widths) / 3), rel=0.03)
+
+    assert float(row["old"]["expanded_uncertainty"]) == with_top_at(22.6)
+    assert float(row["new"]["expanded_uncertainty"]) == with_top_at(22.6 + 0.8 * 0.5)
+    assert (row["shift"], row["old"]["outcome"], row["new"]["outcome"]) == (0, "pass", "fail")
+    with pytest.raises(Refusal, match="still has the old figures"):
+        decide(lab.manager, impact, "amend", "Drift")
+
+
+def test_a_monitors_work_is_listed_as_not_recomputed(lab, as_, standard):
+    approved_with(lab, standard)
+    correct(lab, lab.monitor_certificate, k=Decimal(3))
+    [impact] = impacts()
+    page = shown(as_(lab.manager).get(impact.get_absolute_url()))
+    assert impact.rows == [] and "cannot be recomputed" in page and "21.5 °C to 23.5 °C" in page
+
+
+def test_no_action_can_cover_the_certificates_that_are_less_affected(lab, as_, standard):
+    for age, tolerance in ((30, "9"), (45, "9"), (48, "9"), (50, "2.5")):
+        approved_with(lab, standard, age, tolerance=tolerance)
+    lab.add_certificate(standard, "NEW", 0, humidity=flat("1.2"))
+    _flips, _largest, chosen, _least = impacts()
+    client, url = as_(lab.manager), reverse("impact-decide", args=[chosen.pk])
+    answer = {"note": "Well within the tolerance", "also_lesser": "on"}
+    assert "This goes only with" in client.post(url, {**answer, "decision": "withdraw"}).text
+    client.post(url, {**answer, "decision": "none"})
+    assert [one.decision for one in impacts()] == ["", "", "none", "none"]
+
+
 def test_the_manager_decides_once_and_with_a_reason(lab, as_, standard):
     certificate = approved_with(lab, standard)
     lab.add_certificate(standard, "NEW", 0, humidity=flat("1.2"))
@@ -199,7 +286,8 @@ def test_the_manager_decides_once_and_with_a_reason(lab, as_, standard):
     assert Certificate.objects.get(pk=certificate.pk).is_withdrawn
     with pytest.raises(Refusal, match="already been decided"):
         decide(lab.manager, impact, "none", "Small")
-    assert "Nothing awaits a decision" in as_(lab.manager).get("/").text
+    assert "to decide" not in as_(lab.manager).get("/").text
+    assert "Unfit" in as_(lab.signatory).get(certificate.get_absolute_url()).text
 
 
 def test_a_notice_goes_to_the_customer_in_the_managers_words(lab, standard, settings, mailoutbox):

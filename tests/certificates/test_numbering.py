@@ -5,6 +5,7 @@ import pytest
 from django.core.exceptions import ValidationError
 from django.urls import reverse
 from django.utils import timezone
+from lxml import html
 
 from certificates.actions import issue
 from certificates.actions.series import save_series
@@ -69,5 +70,10 @@ def test_a_run_approved_at_once_is_numbered_in_the_order_of_its_jobs(lab, as_):
     loaded = [lab.receive(), lab.receive()]
     lab.measured(*loaded)
     seen = [lab.submitted(job).calculation.pk for job in loaded]
-    as_(lab.signatory).post(reverse("run-approve", args=[loaded[0].run_id]), {"calculation": seen})
+    client, url = as_(lab.signatory), reverse("run-approve", args=[loaded[0].run_id])
+    assert "Review the 2 jobs of" in client.get("/").text
+    assert "Tick the jobs" in client.post(url, follow=True).text
+    mistyped = html.fromstring(client.post(url, {"calculation": seen[1:], "password": "wrong"}).text)
+    assert mistyped.xpath("//input[@checked]/@value") == [str(seen[1])]  # the one left out stays out
+    client.post(url, {"calculation": seen})
     assert [job.certificates.get().sequence for job in loaded] == [1, 2]

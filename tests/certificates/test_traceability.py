@@ -15,9 +15,6 @@ from certificates import desk, validation
 from certificates.actions.amend import start_amendment, withdraw_certificate
 from certificates.actions.in_house import adopt_certificate
 from certificates.models import Assessment
-from instruments.actions.studies import approve_study, save_sensors, save_study
-from instruments.models import Study
-from instruments.studies import StudyReview
 from lab.errors import Refusal
 from lab.models import StoredFile
 from metrology import loading
@@ -25,19 +22,18 @@ from metrology.evaluation import evaluate
 from tests.support.laboratory import HUMIDITY, TEMPERATURE, change, days_ago, do_waiting_work
 from tests.support.logs import log, upload
 from tests.support.pdfs import needs_pdf
-from tests.support.quality import approved_with, flat, fresh, measured_with, steady_standard
+from tests.support.quality import (
+    STUDY_FILE,
+    approved_with,
+    calibrated_here,
+    flat,
+    fresh,
+    measured_with,
+    steady_standard,
+    studied,
+)
 
 pytestmark = needs_pdf
-
-
-def calibrated_here(lab, code, against, age):
-    """A working standard that reads 1.0 low, and the certificate that it took into its history."""
-    standard = lab.add_standard(code, maker_accuracy=Decimal("0.3"))
-    change(standard, serial=code)
-    instrument = lab.add_instrument(serial=code)
-    certificate = lab.issued(measured_with(lab, against, age, instrument=instrument, levels=(30, 60, 85)))
-    adopt_certificate(lab.technician, certificate)
-    return fresh(standard), certificate
 
 
 def relying(client, record, **period):
@@ -140,16 +136,8 @@ def test_a_logged_run_in_a_studied_chamber_is_traced_to_its_sensors_and_files(la
     client, probe = as_(lab.technician), lab.add_standard("T-1")
     for number, age in (("THEN", 100), ("SINCE", 10)):
         lab.add_certificate(probe, number, age, temperature=[f"{at} 0 0.02" for at in (10, 20, 30)])
-    dates = {"measured_on": days_ago(20), "valid_until": days_ago(-300)}
-    study = save_study(lab.technician, Study(chamber=lab.chamber, quantity="humidity", volume=150, **dates))
-    files = {"level.csv": ["Top (°C),Ref (°C),Dew point (°C)", *["22.6,22.5,12"] * 30], "PAT-Q.csv": log()}
-    files["SN-001.csv"] = log(1)
-    level = {"file": upload("level.csv", files["level.csv"]), "interval_seconds": 60}
-    client.post(reverse("study-level-add", args=[study.pk]), level)
-    top = study.sensors.first()
-    top.standard = probe
-    save_sensors(lab.technician, study, [top])
-    approve_study(lab.manager, study, StudyReview(Study.objects.get(pk=study.pk)).state, "One level is enough")
+    study = studied(lab, client, probe)
+    files = {"level.csv": STUDY_FILE, "PAT-Q.csv": log(), "SN-001.csv": log(1)}
 
     job, standards = lab.receive(), [steady_standard(lab)[0]]
     plan = Plan({HUMIDITY: standards, TEMPERATURE: standards}, {HUMIDITY: [Decimal(one) for one in (30, 60, 30)]})

@@ -42,8 +42,10 @@ def test_the_page_writes_a_dated_report(lab, as_):
     lab.computed()
     assert as_(lab.technician).post(reverse("validations")).status_code == 403
     client = as_(lab.manager)
+    assert "Not validated" in client.get("/").text  # though no certificate is approved yet
     client.post(reverse("validations"))
     do_waiting_work()
+    assert "Nothing awaits a decision" in client.get("/").text
     record = Validation.objects.get()
     assert "Every figure agrees" in client.get(reverse("validations")).text
     report = " ".join(text_of(client.get(reverse("validation-pdf", args=[record.pk])).getvalue()).split())
@@ -52,18 +54,23 @@ def test_the_page_writes_a_dated_report(lab, as_):
 
 
 @needs_pdf
-def test_the_command_names_a_stored_result_that_differs(lab, monkeypatch):
+def test_the_command_names_a_stored_result_that_differs(lab, as_, monkeypatch):
     monkeypatch.setattr(LaboratoryCommand, "has_laboratory", lambda command: True)  # the tests' database has no file
     result, said = lab.computed().calculation.results.get(), io.StringIO()
     result.data["points"][1]["correction"] += 1e-6
     alter(result, result.data)
     with pytest.raises(CommandError, match="does not reproduce"):
         call_command("validate", stdout=said)
-    assert f"0 of 1 stored results agree.\nDiffers: {result}" in said.getvalue()
+    assert (
+        f"0 of 1 stored results agree.\nDiffers: {result.calculation.job}: 60 %rh, correction: was" in said.getvalue()
+    )
     assert "Some figures differ" in text_of(Validation.objects.get().report.read())
+    assert "Some figures differ" in as_(lab.manager).get("/").text
 
 
 def test_a_damaged_result_is_a_finding(lab):
     result = lab.computed().calculation.results.get()
     alter(result, {"points": [{}]})
-    assert validation.check().differing == [str(result)]
+    assert validation.check().differing == [
+        f"{result.calculation.job}: The record is damaged, or this version cannot read it."
+    ]

@@ -2,14 +2,21 @@
 
 from decimal import Decimal
 
+from django.urls import reverse
+
 from calibration.actions.runs import Plan
+from certificates.actions.in_house import adopt_certificate
 from certificates.actions.issue import approve_job
 from instruments.actions.equipment import save_standard_certificate
+from instruments.actions.studies import approve_study, save_sensors, save_study
 from instruments.actions.upkeep import record_check
-from instruments.models import IntermediateCheck, Standard, StandardCertificate
+from instruments.models import IntermediateCheck, Standard, StandardCertificate, Study
+from instruments.studies import StudyReview
 from tests.support.laboratory import HUMIDITY, change, days_ago, rows
+from tests.support.logs import upload
 
 LEVELS = (10, 50, 90)
+STUDY_FILE = ["Top (°C),Ref (°C),Dew point (°C)", *["22.6,22.5,12"] * 30]
 
 
 def flat(correction, uncertainty="0.6", as_found=""):
@@ -28,14 +35,16 @@ def steady_standard(lab, code="PAT-Q", age=100, **channel):
     return standard, lab.add_certificate(standard, f"{code}-1", age, humidity=flat("0"), temperature=thermometer)
 
 
-def measured_with(lab, standard, age=50, *, instrument=None, low_by="1.0", tolerance="2.5", levels=(60,), **fields):
+def measured_with(
+    lab, standard, age=50, *, instrument=None, low_by="1.0", tolerance="2.5", levels=(60,), air=None, **fields
+):
     """The standard shows each set point, and the instrument `low_by` less."""
     instrument = instrument or lab.add_instrument()
     change(instrument.channels.get(quantity="humidity"), tolerance=Decimal(tolerance))
     job = lab.receive(instrument)
     change(job.order, decision_rule="th-007", received_on=days_ago(age + 1))
     points = [*levels, levels[0]]
-    plan = Plan({HUMIDITY: [standard], "temperature": [lab.standard]}, {HUMIDITY: list(map(Decimal, points))})
+    plan = Plan({HUMIDITY: [standard], "temperature": [air or lab.standard]}, {HUMIDITY: list(map(Decimal, points))})
     run = lab.set_up(job, plan=plan, started_on=days_ago(age), round_means=False, rows=2, **fields)
     readings = [
         {"standard_1": level, "instrument": level - Decimal(low_by), "air_temperature": 22.6} for level in points
@@ -67,3 +76,26 @@ def correct(lab, certificate, humidity=None, **fields):
     if humidity:
         tables[0].points = rows(humidity)
     return save_standard_certificate(lab.manager, certificate, tables, "Copied wrongly")
+
+
+def calibrated_here(lab, code, against, age):
+    """A working standard that reads 1.0 low, and the certificate that it took into its history."""
+    standard = lab.add_standard(code, maker_accuracy=Decimal("0.3"))
+    change(standard, serial=code)
+    instrument = lab.add_instrument(serial=code)
+    certificate = lab.issued(measured_with(lab, against, age, instrument=instrument, levels=(30, 60, 85)))
+    adopt_certificate(lab.technician, certificate)
+    return fresh(standard), certificate
+
+
+def studied(lab, client, probe, age=20):
+    """A humidity study in which `probe` reads 22.6 °C and the reference 22.5 °C, at a dew point of 12 °C."""
+    dates = {"measured_on": days_ago(age), "valid_until": days_ago(-300)}
+    study = save_study(lab.technician, Study(chamber=lab.chamber, quantity="humidity", volume=150, **dates))
+    level = {"file": upload("level.csv", STUDY_FILE), "interval_seconds": 60}
+    client.post(reverse("study-level-add", args=[study.pk]), level)
+    top = study.sensors.first()
+    top.standard = probe
+    save_sensors(lab.technician, study, [top])
+    approve_study(lab.manager, study, StudyReview(Study.objects.get(pk=study.pk)).state, "One level is enough")
+    return study

@@ -1,0 +1,236 @@
+"""What a certificate's results would have been, given what an assessment now knows of a standard.
+
+Nobody knows when a shift came, so each figure has two courses: the likely one, and the one with all of the shift.
+No courses at all means that the records support no figure any longer, and None that the figure is not affected.
+"""
+
+from collections.abc import Iterator, Sequence
+from copy import deepcopy
+from dataclasses import asdict, dataclass, replace
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from calibration.equipment import Bench
+from calibration.models import Channel, Result, Revision
+from calibration.traceability import CHAMBER, MONITOR, Node, flattened
+from calibration.worksheets import corrected
+from certificates.models import Assessment, Certificate
+from certificates.models.quality import Way
+from instruments.models import CertificateTable, Characterization, StandardCertificate
+from instruments.models.tables import figures
+from instruments.studies import StudyReview
+from instruments.worksheets import Data, StandardInUse, as_json
+from lab.models.base import Record, by_key
+from metrology import loading
+from metrology.evaluation import evaluate
+from metrology.quantities import CALIBRATED, Quantity
+from metrology.rounding import exact, text, to_places
+from metrology.wording import Sentence, gettext_noop
+
+_CHAMBER = "chamber"
+
+
+@dataclass(frozen=True)
+class Change:
+    """To one part of a worksheet: a channel's standard, or the chamber's figures."""
+
+    way: Way
+    through: Record
+    part: str
+    courses: Sequence[Any]
+
+
+def revision_on(assessment: Assessment, day: date, *, at_once: bool = False) -> Revision:
+    """The shift on that day, had it grown evenly, or had it all come `at_once` before. Not saved, and of no job."""
+    standard = assessment.relied_on.standard
+    fraction = Decimal(1) if at_once else assessment.fraction_on(day)
+    # When in the period the shift came is not known. This share of it covers any steady course that it took.
+    unknown = max(fraction, 1 - fraction) if fraction < 1 else 0
+    template = gettext_noop(
+        "The corrections of %(code)s in %(unit)s allow for the change found in it on %(day)s, interpolated to the "
+        "date of this calibration."
+    )
+    return Revision(
+        standard=standard,
+        quantity=assessment.quantity,
+        shifts=[[text(level), text(to_places(shift * fraction, 6))] for level, shift in assessment.changes],
+        least_drift=text(to_places(max(abs(shift) for _level, shift in assessment.changes) * unknown, 6)),
+        sentence=asdict(Sentence.of(template, code=standard.code, unit=assessment.measures.unit, day=assessment.until)),
+    )
+
+
+def standard_points(printed: Sequence[Data]) -> list[Data]:
+    """A certificate's printed rows, as the table of the working standard that it is for."""
+    return [
+        {"indication": row["indication"], "correction": row["correction"], "uncertainty": row["expanded_uncertainty"]}
+        for row in printed
+    ]
+
+
+class Hindsight:
+    """Many certificates share a working standard or a chamber, so each of those is recomputed once."""
+
+    def __init__(self, assessment: Assessment) -> None:
+        self.assessment = assessment
+        in_house = StandardCertificate.objects.exclude(issued_here=None)
+        self._in_house = {
+            one.pk: one
+            for one in in_house.prefetch_related("standard__channels", "standard__certificates__tables")
+            if self._rests_on_it(one.chain)
+        }
+        self._tables: dict[tuple[int, str], list[list[Data]] | None] = {}
+        self._chambers: dict[str, tuple[Characterization, list[list[Data]] | None]] = {}
+
+    def changes_to(self, certificate: Certificate, result: Result) -> list[Change]:
+        return [*self._of_sensors(certificate, result), *self._of_chamber(certificate, result)]
+
+    def recomputed(self, result: Result, changes: Sequence[Change]) -> list[Data]:
+        if not all(change.courses for change in changes):
+            return []
+        try:
+            return [evaluate(loading.from_data(_revised(result.worksheet, changes, course))) for course in (0, 1)]
+        except loading.WorksheetError:
+            return []
+
+    def affects_room(self, certificate: Certificate) -> bool:
+        return any(
+            self._standard(_id_in(document), quantity, certificate.measured_on) is not None
+            for node in certificate.calculation.chain
+            if node["kind"] == MONITOR
+            for document in node["children"]
+            for quantity in CALIBRATED
+        )
+
+    def _rests_on_it(self, chain: Sequence[Node]) -> bool:
+        key = self.assessment.relied_on.key
+        return any(node["key"] == key for node in flattened(chain))
+
+    def _of_sensors(self, certificate: Certificate, result: Result) -> Iterator[Change]:
+        for channel, took in certificate.calculation.sensors[result.data["quantity"]].items():
+            document, is_air = took["certificate"], channel == Channel.AIR_TEMPERATURE
+            courses = self._standard(document, Quantity(took["quantity"]), certificate.measured_on, certificate.job_id)
+            if courses is None:
+                continue
+            # A budget needs a drift. The air temperature has no budget.
+            courses = [one for one in courses if is_air or one.drift]
+            if document in self._in_house:
+                yield Change(Way.WORKING_STANDARD, self._in_house[document], channel, courses)
+            else:
+                yield Change(Way.AIR if is_air else Way.DIRECT, self.assessment.relied_on, channel, courses)
+
+    def _of_chamber(self, certificate: Certificate, result: Result) -> Iterator[Change]:
+        for chamber in (node for node in certificate.calculation.chain if node["kind"] == CHAMBER):
+            for node in (one for one in chamber["children"] if self._rests_on_it([one])):
+                if node["key"] not in self._chambers:
+                    record = by_key(node["key"])
+                    assert isinstance(record, Characterization)
+                    self._chambers[node["key"]] = record, self._studied_again(record, node["children"])
+                record, courses = self._chambers[node["key"]]
+                if courses is not None and record.quantity == result.data["quantity"]:
+                    yield Change(Way.CHARACTERIZATION, record, _CHAMBER, courses)
+
+    def _standard(
+        self, document: int, quantity: Quantity, day: date, job: int | None = None
+    ) -> list[StandardInUse] | None:
+        """The standard whose certificate that was, as an amendment would take it."""
+        assessment = self.assessment
+        if document in self._in_house:
+            used = _as_amended(StandardInUse.on(day, self._in_house[document].standard, quantity), job)
+            courses = self._working_standard(used)
+        elif (document, quantity) != (assessment.relied_on_id, assessment.measures) or day < (assessment.since or day):
+            return None
+        else:
+            used = StandardInUse.on(day, assessment.relied_on.standard, quantity)
+            if assessment.until is None:
+                courses = [_as_amended(used, job)] * 2
+            elif used.table and used.table.certificate_id == document:
+                courses = [revision_on(assessment, day, at_once=whole).applied_to(used) for whole in (False, True)]
+            else:
+                return None  # another certificate covers that day now, and has raised an assessment of its own
+        return courses if courses is None or _is_covered(used, day) else []
+
+    def _working_standard(self, used: StandardInUse) -> list[StandardInUse] | None:
+        if used.table is None or (issued_here := used.table.certificate.issued_here) is None:
+            return None  # as above
+        if (key := (issued_here, used.quantity.value)) not in self._tables:
+            self._tables[key] = None  # two working standards may each have served for the other
+            self._tables[key] = self._issued_again(*key)
+        if (tables := self._tables[key]) is None:
+            return None
+        kept = {
+            name: getattr(used.table, name) for name in ("certificate", "quantity", "degree", "interpolation_error")
+        }
+        return [replace(used, table=CertificateTable(points=points, **kept)) for points in tables]
+
+    def _issued_again(self, certificate_id: int, quantity: str) -> list[list[Data]] | None:
+        certificate = Certificate.objects.select_related("calculation").get(pk=certificate_id)
+        [name] = [one["name"] for one in certificate.final_results if one["quantity"] == quantity]
+        result = certificate.calculation.results.get(name=name)
+        changes = [one for one in self.changes_to(certificate, result) if one.part != Channel.AIR_TEMPERATURE]
+        if not changes:
+            return None
+        return [standard_points([one["reported"] for one in new["points"]]) for new in self.recomputed(result, changes)]
+
+    def _studied_again(self, characterization: Characterization, sensors: Sequence[Node]) -> list[list[Data]] | None:
+        review = StudyReview(study := characterization.study)
+        documents = {node["key"]: _id_in(document) for node in sensors for document in node["children"]}
+        moved = {
+            name: courses
+            for name, used in review.calibrated.items()
+            if (document := documents.get(used.standard.key))
+            and (courses := self._standard(document, Quantity.TEMPERATURE, study.measured_on)) is not None
+        }
+        if not moved:
+            return None
+        if not all(moved.values()) or not all(
+            _is_covered(one, study.measured_on) for one in review.calibrated.values()
+        ):
+            return []
+        tables = []
+        for course in (0, 1):
+            review.calibrated |= {name: courses[course] for name, courses in moved.items()}
+            try:
+                levels = [evaluate(loading.from_data(review.worksheet(one))) for one in study.levels_measured.all()]
+            except loading.WorksheetError:
+                return []
+            tables.append(figures([review.point_of(level[study.quantity]) for level in levels]))
+        return tables
+
+
+def _id_in(node: Node) -> int:
+    return int(node["key"].partition(":")[2])
+
+
+def _is_covered(used: StandardInUse, day: date) -> bool:
+    return bool(used.channel and used.table and used.table.certificate.valid_until >= day)
+
+
+def _as_amended(used: StandardInUse, job: int | None) -> StandardInUse:
+    earlier = Revision.objects.filter(job=job, standard=used.standard, quantity=used.quantity).first()
+    return earlier.applied_to(used) if earlier else used
+
+
+def _revised(worksheet: Data, changes: Sequence[Change], course: int) -> Data:
+    sheet = deepcopy(worksheet)
+    for change in changes:
+        now = change.courses[course]
+        if change.part == _CHAMBER:
+            sheet["chamber"]["points"] = now
+        elif change.part == Channel.AIR_TEMPERATURE:
+            sheet["air_thermometer"] = now.as_sensor()
+        elif "generator" in sheet:
+            sheet["points"] = [_corrected_anew(point, change.part, now) for point in sheet["points"]]
+        else:
+            position = int(change.part == Channel.STANDARD_2)
+            uncorrected = sheet["standards"][position].get("uncorrected", False)
+            sheet["standards"][position] = replace(now, uncorrected=uncorrected).as_standard()
+    return dict(as_json(sheet))
+
+
+def _corrected_anew(point: Data, channel: str, used: StandardInUse) -> Data:
+    """A generator's channel is stored as corrected, so the old correction comes off first."""
+    applied = sum(exact(one.get("correction_applied", 0)) for one in point["components"] if one["input"] == channel)
+    readings = {**point["readings"], channel: [exact(reading) - applied for reading in point["readings"][channel]]}
+    anew = corrected({**point, "readings": readings}, Bench(used.quantity, {channel: used}, None))
+    return {**anew, "components": [one for one in point["components"] if one["input"] != channel] + anew["components"]}
