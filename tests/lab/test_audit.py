@@ -158,7 +158,7 @@ def test_an_event_reads_in_the_readers_language_whoever_wrote_it(lab, as_, audit
     with translation.override("es"):
         lab.add_standard("PAT-ES")
         leave_points_out(lab.technician, job, job.run.points.all()[:1])
-        lab.retype(job, "instrument", "40.2")
+        lab.retype(job, "instrument", "60.2", point=1)
     client = as_(lab.manager)
     english, spanish = (shown(client.get(reverse("trail"), headers={"Accept-Language": one})) for one in ("en", "es"))
     assert "PAT-ES: Relative humidity" in english and "%hr" not in english
