@@ -19,7 +19,7 @@ _MARGIN = timedelta(days=10)
 
 def trend_chart(channel: StandardChannel, levels: Sequence[Level]) -> bytes:
     """A small plot for each level: the corrections with their U, the limits, and the trend with its band."""
-    across = min(len(levels), 3)
+    across = 2 if len(levels) == 4 else min(len(levels), 3)
     down = -(-len(levels) // across)
     first, last = min(level.days[0] for level in levels).year, levels[0].days[-1].year + _YEARS_AHEAD + 1
 
@@ -53,7 +53,7 @@ def trend_chart(channel: StandardChannel, levels: Sequence[Level]) -> bytes:
                 axes.fill_between(days, line - band, line + band, color=charts.WARM, alpha=0.1, linewidth=0)
             for sign in (1, -1) if level.limit else ():
                 axes.axhline(sign * float(level.limit or 0), color=charts.INK, linestyle="--", linewidth=0.9)
-            axes.set_title(f"{level.level} {channel.unit}".replace("-", "−"), fontsize=10)
+            axes.set_title(f"{level.level} {channel.unit}".replace("-", "−"), fontsize=10, loc="left")
             axes.xaxis.set(
                 major_locator=dates.YearLocator(1 + (last - first) // 5), major_formatter=dates.DateFormatter("%Y")
             )
@@ -64,7 +64,7 @@ def trend_chart(channel: StandardChannel, levels: Sequence[Level]) -> bytes:
             unused.set_visible(False)
         figure.supylabel(f"{_('Correction')} ({channel.unit})", fontsize=10)
 
-    return charts.svg(draw, width=3.3 * across + 0.4, height=2.1 * down + 0.2)
+    return charts.svg(draw, width=min(4.2 * across, 9.9) + 0.4, height=2.3 * down + 0.2)
 
 
 def control_chart(channel: StandardChannel) -> bytes:

@@ -11,7 +11,8 @@ from django.utils.translation import gettext as _
 
 from instruments.models import Status, Study, StudyLevel, StudySensor
 from instruments.worksheets import Data, StandardInUse, as_json
-from lab.audit import digest, snapshot
+from lab.audit import digest, history, snapshot
+from lab.models import Laboratory, User
 from metrology import characterization, loading
 from metrology.evaluation import evaluate
 from metrology.findings import Finding
@@ -88,6 +89,11 @@ class StudyReview:
             return _("Add the series of at least one level.")
         return next((one.fault for one in self.levels if one.fault), "")
 
+    def bar_to(self, approver: User) -> str:
+        if history(self.study).filter(actor=approver).exists() and not Laboratory.get().one_person:
+            return _("You took part in this study, so another quality manager must approve it.")
+        return ""
+
     @property
     def air_temperature(self) -> Decimal:
         return to_places(
@@ -113,6 +119,9 @@ class StudyReview:
                 own.append(
                     Finding("incomplete_rows", characterization.NAME, Sentence.of(template, count=one.rows_left_out))
                 )
+            if one.figures["stability"] > self.study.measures.scale.steady_within:
+                template = gettext_noop("The readings are not steady. If they include a ramp, trim the level.")
+                own.append(Finding("unsteady", characterization.NAME, Sentence.of(template)))
             own += self._extrapolations(one.level)
             at = to_places(one.figures["level"], 1)
             found += [Finding(each.code, each.clause, each.sentence, self.study.measures, at) for each in own]

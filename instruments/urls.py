@@ -96,6 +96,7 @@ urlpatterns = [
     path("chambers/studies/<int:pk>/remove/", studies.remove_study, name="study-remove"),
     path("chambers/studies/<int:pk>/sensors/", studies.edit_sensors, name="study-sensors"),
     path("chambers/studies/<int:pk>/levels/add/", studies.add_level, name="study-level-add"),
+    path("chambers/levels/<int:pk>/trim/", studies.trim_level, name="study-level-trim"),
     path("chambers/levels/<int:pk>/remove/", studies.remove_level, name="study-level-remove"),
     path("chambers/levels/<int:pk>/file/", attachment, {"model": StudyLevel, "field": "file"}, name="study-level-file"),
     path("chambers/levels/<int:pk>.svg", studies.chart, name="study-chart"),

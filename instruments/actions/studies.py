@@ -13,7 +13,7 @@ from instruments import charts
 from instruments.models import Characterization, Study, StudyLevel, StudySensor
 from instruments.studies import StudyReview
 from lab.actions.records import locked, remove_record, save_record, stated
-from lab.audit import Actor, history
+from lab.audit import Actor
 from lab.errors import Refusal
 from lab.models import Counter, Laboratory, StoredFile, User
 from lab.pdf.render import data_url, logo_url, pdf_of
@@ -25,6 +25,8 @@ from metrology.worksheet.chamber import MOST_SENSORS
 from metrology.worksheet.parts import MOST_READINGS
 
 Role = StudySensor.Role
+# The first and the last minute to use, counted from the first reading.
+Minutes = tuple[int, int | None]
 _REFERENCE = re.compile(r"ref(?:er|(?![a-z]))", re.IGNORECASE)
 
 
@@ -45,9 +47,8 @@ def add_level(
     file: StoredFile,
     log: Log,
     interval_seconds: int | None = None,
-    minutes: tuple[int, int | None] = (0, None),
+    minutes: Minutes = (0, None),
 ) -> StudyLevel:
-    """`minutes` is the part of the file to use, counted from its first reading."""
     actor, study = Actor.permitted(user, Can.KEEP_EQUIPMENT), _draft(study)
     channels = [
         channel for channel in log.channels if channel.quantity in (None, "temperature", "dew_point") and len(channel)
@@ -61,12 +62,7 @@ def add_level(
         for channel in channels
     ]
     every = np.unique(np.concatenate(moments))
-    start, end = every[0] + 60 * minutes[0], np.inf if minutes[1] is None else every[0] + 60 * minutes[1]
-    kept = every[(every >= start) & (every <= end)].tolist()
-    if not 0 < len(kept) <= MOST_READINGS:
-        raise Refusal(
-            _("A level takes from 1 to %(count)s rows. Give the minutes of the file to use.") % {"count": MOST_READINGS}
-        )
+    kept = _within(every.tolist(), minutes)
 
     series, seen = {}, Tally[str]()
     for channel, times in zip(channels, moments, strict=True):
@@ -74,7 +70,7 @@ def add_level(
         name = heading if seen[heading] == 1 else f"{heading} ({seen[heading]})"
         index = {moment: position for position, moment in enumerate(times.tolist())}
         series[name] = [text(channel.exact(index[moment])) if moment in index else None for moment in kept]
-        study.sensors.get_or_create(name=name, defaults={"role": _likely_role(channel)})
+        study.sensors.get_or_create(name=name, defaults=_likely_sensor(study, name, channel))
     if any(level.series == series for level in study.levels_measured.all()):
         raise Refusal(_("The study already has a level with these readings."))
     notes = [asdict(note) for note in log.notes]
@@ -85,10 +81,23 @@ def add_level(
     return level
 
 
-def _likely_role(channel: Channel) -> str:
+def _within(seconds: Sequence[float], minutes: Minutes) -> list[float]:
+    start, end = seconds[0] + 60 * minutes[0], np.inf if minutes[1] is None else seconds[0] + 60 * minutes[1]
+    kept = [moment for moment in seconds if start <= moment <= end]
+    if not 0 < len(kept) <= MOST_READINGS:
+        raise Refusal(
+            _("A level takes from 1 to %(count)s rows. Give the minutes of the file to use.") % {"count": MOST_READINGS}
+        )
+    return kept
+
+
+def _likely_sensor(study: Study, name: str, channel: Channel) -> dict[str, object]:
+    """Its role and place are those of the chamber's last study. Whether the file is already corrected is not known."""
+    if earlier := StudySensor.objects.filter(study__chamber=study.chamber_id, name=name).last():
+        return {"role": earlier.role, "position": earlier.position}
     if channel.quantity == "dew_point":
-        return Role.DEW_POINT
-    return Role.REFERENCE if _REFERENCE.search(channel.name) else Role.SENSOR
+        return {"role": Role.DEW_POINT}
+    return {"role": Role.REFERENCE if _REFERENCE.search(name) else Role.SENSOR}
 
 
 def _moments(channel: Channel) -> np.ndarray:
@@ -96,6 +105,19 @@ def _moments(channel: Channel) -> np.ndarray:
     if moments is None or np.any(np.diff(moments) <= 0):
         raise Refusal(_("The file does not give each row a time of its own. State the seconds between rows."))
     return moments
+
+
+@transaction.atomic
+def trim_level(user: User, level: StudyLevel, minutes: Minutes) -> None:
+    actor = Actor.permitted(user, Can.KEEP_EQUIPMENT)
+    _draft(level.study)
+    seconds = (level := locked(level)).seconds
+    kept = _within(seconds, minutes)
+    rows = slice(seconds.index(kept[0]), seconds.index(kept[-1]) + 1)
+    level.series = {name: readings[rows] for name, readings in level.series.items()}
+    level.seconds = [round(moment - kept[0], 3) for moment in kept]
+    level.save()
+    actor.record(gettext_noop("Level trimmed"), level, before={"rows": len(seconds)}, after={"rows": len(kept)})
 
 
 @transaction.atomic
@@ -131,8 +153,8 @@ def approve_study(user: User, study: Study, seen: str, note: str = "") -> Charac
         raise Refusal(review.obstacle)
     if review.state != seen:
         raise Refusal(_("The study changed after you opened it. Look at it again."))
-    if history(study).filter(actor=user).exists() and not laboratory.one_person:
-        raise Refusal(_("You took part in this study, so another quality manager must approve it."))
+    if bar := review.bar_to(user):
+        raise Refusal(bar)
     study.approved_by, study.approval_note = user, stated(note) if review.findings else note.strip()
     for one in review.levels:
         StudyLevel.objects.filter(pk=one.level.pk).update(worksheet=one.worksheet, result=one.result)

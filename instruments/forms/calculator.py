@@ -1,3 +1,4 @@
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -7,11 +8,17 @@ from lab.forms.base import ActionForm
 from lab.numbers import NumberFormField
 from lab.wording import as_validation_error
 from metrology.humidity import HIGHEST_PRESSURE, ICE, WATER, MoistAir, TwoPressure
+from metrology.quantities import Quantity
+
+
+def _in_pascals(pressure: Decimal) -> None:
+    with as_validation_error():
+        Quantity.PRESSURE.check_value(pressure)
 
 
 class CalculatorForm(ActionForm):
     temperature = NumberFormField(label=_("Air temperature (°C)"), initial="20")
-    pressure = NumberFormField(label=_("Absolute pressure (Pa)"), initial="101325")
+    pressure = NumberFormField(label=_("Absolute pressure (Pa)"), initial="101325", validators=[_in_pascals])
     known = forms.ChoiceField(
         label=_("What is known"),
         choices=[

@@ -25,12 +25,22 @@ class ChamberForm(RecordForm):
 
 
 class CharacterizationForm(DocumentForm):
-    points = SheetField(CHAMBER_COLUMNS, label=_("Points"), help_text=_("Type or paste."))
+    points = SheetField(
+        CHAMBER_COLUMNS,
+        label=_("Points"),
+        help_text=_("Type or paste. Stability is the variation over time, and uniformity that from place to place."),
+    )
     in_unit = ("points", "stability_interpolation", "uniformity_interpolation")
     sections = [
         Section(_("Report"), DOCUMENT),
         Section(_("Conditions"), ["air_temperature", "air_tolerance", "load_limit"]),
-        Section(_("Figures"), ["width", "points", "stability_interpolation", "uniformity_interpolation"]),
+        Section(_("Figures"), ["width", "points"]),
+        Section(
+            _("Errors of interpolating between its levels"),
+            Characterization.differences,
+            _("Only if the report states them."),
+            is_folded=True,
+        ),
     ]
 
     class Meta:

@@ -94,7 +94,9 @@ class GeneratorForm(PlainGeneratorForm):
         stated = {(one["input"], one["name"]): one for one in self.instance.components}
         for field, name, component, shape in self._components():
             largest = name.quantity.scale.largest_difference if name.quantity else LARGEST_RELATIVE
-            self.fields[field] = ComponentField(capfirst(gettext(component)) or "", largest)
+            self.fields[field] = ComponentField(
+                capfirst(gettext(component if name.quantity else OWNERS[name])) or "", largest
+            )
             known = stated.get((name, component), {})
             self.initial[field] = [known.get("standard_uncertainty"), known.get("distribution", shape.value)]
         note = _("Each sensor is kept under Standards. Its calibration, resolution and drift come from there.")
@@ -108,6 +110,12 @@ class GeneratorForm(PlainGeneratorForm):
                     [field for field, owner, *_rest in self._components() if owner is name],
                 )
                 for name in Input
+                if name.quantity
+            ),
+            Section(
+                _("Formulations: relative standard uncertainties"),
+                [field for field, owner, *_rest in self._components() if not owner.quantity],
+                _("As fractions of one, not as percentages."),
             ),
         ]
 

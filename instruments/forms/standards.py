@@ -58,6 +58,10 @@ class CertificateTableForm(PartForm):
         ),
     )
     in_unit = ("points", "interpolation_error")
+    sections = [
+        Section("", ["points"]),
+        Section(_("How its curve is fitted"), ["degree", "interpolation_error"], is_folded=True),
+    ]
 
     class Meta:
         model = CertificateTable

@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from instruments.actions.studies import save_study
+from instruments.actions.studies import Minutes, save_study
 from instruments.models import Standard, Study, StudySensor
 from lab.actions.records import LONGEST_REASON
 from lab.forms.base import ActionForm, RecordForm, Section
@@ -21,7 +21,18 @@ class StudyForm(RecordForm):
         return save_study(user, self.instance)
 
 
-class LevelForm(FileReadingForm):
+class MinutesForm(ActionForm):
+    first_minute = forms.IntegerField(
+        label=_("Use from minute"), required=False, min_value=0, max_value=10**6, help_text=_("To leave out a ramp.")
+    )
+    last_minute = forms.IntegerField(label=_("Up to minute"), required=False, min_value=0, max_value=10**6)
+
+    @property
+    def minutes(self) -> Minutes:
+        return self.cleaned_data["first_minute"] or 0, self.cleaned_data["last_minute"]
+
+
+class LevelForm(MinutesForm, FileReadingForm):
     interval_seconds = forms.IntegerField(
         label=_("Seconds between rows"),
         required=False,
@@ -29,10 +40,7 @@ class LevelForm(FileReadingForm):
         max_value=3600,
         help_text=_("Only if the file has no times."),
     )
-    first_minute = forms.IntegerField(label=_("Use from minute"), required=False, min_value=0, max_value=10**6)
-    last_minute = forms.IntegerField(
-        label=_("Up to minute"), required=False, min_value=0, max_value=10**6, help_text=_("To leave out a ramp.")
-    )
+    sections = [Section("", ["file", "interval_seconds"])]
 
 
 class SensorsForm(ActionForm):

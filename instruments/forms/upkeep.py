@@ -10,6 +10,7 @@ from lab.errors import Refusal
 from lab.forms.base import RecordForm, Section
 from lab.models import User
 from lab.numbers import marked
+from metrology.rounding import to_significant
 
 
 class CheckForm(RecordForm):
@@ -49,7 +50,7 @@ class CheckForm(RecordForm):
                 "This check fails: the difference is %(found)s %(unit)s, where %(limit)s %(unit)s is allowed. "
                 "If the readings are right, save again, and the standard will be suspended."
             )
-            found, limit = marked(check.difference), marked(check.expanded_uncertainty)
+            found, limit = marked(to_significant(check.difference, 3).normalize()), marked(check.expanded_uncertainty)
             raise Refusal(message % {"found": found, "limit": limit, "unit": check.unit})
         return record_check(user, self.instance)
 

@@ -62,9 +62,9 @@ def take(user: User, records: Sequence[Record], table: Table, outcome: Outcome) 
                 added.append(save_standard_certificate(user, certificate, tables))
                 outcome.added.append(entry)
     today = Laboratory.get().today()
-    outcome.slips += [
-        f"{one.standard.code} · {one.number}: {say(slip)}" for one in added for slip in likely_slips(one, today)
-    ]
+    # Two certificates both report the step between them.
+    slips = {(one.standard.code, say(slip)): one.number for one in added for slip in likely_slips(one, today)}
+    outcome.slips += [f"{code} · {number}: {slip}" for (code, slip), number in slips.items()]
 
 
 def _facts(record: Record, table: Table) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from instruments.models import Instrument, InstrumentChannel
 from instruments.models.customer_instruments import plain
 from lab.errors import Refusal
 from lab.models import Customer, User
+from lab.numbers import marked
 from lab.permissions import Can
 from lab.tabular import Field, Kind, Record, Table
 from metrology.quantities import CALIBRATED, Quantity
@@ -54,8 +55,9 @@ def take(user: User, records: Sequence[Record], table: Table, outcome: Outcome) 
             if seen[identity] <= stored[identity]:
                 outcome.known.append((record.row, f"{instrument} · {customer}"))
             else:
-                saved = save_instrument(user, instrument, _channels(record, table))
-                outcome.added.append((record.row, f"{saved} · {customer}"))
+                save_instrument(user, instrument, channels := _channels(record, table))
+                resolutions = "; ".join(f"{marked(one.resolution)} {one.unit}" for one in channels)
+                outcome.added.append((record.row, f"{instrument} · {customer} · {resolutions}"))
 
 
 def _identity(instrument: Instrument) -> tuple[object, ...]:

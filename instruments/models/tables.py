@@ -68,8 +68,12 @@ def _completed(number: int, row: Figures) -> Figures:
             abs(indication - correction - reference),
         )
         if misfit > slack or (misfit and not misfit_as_error):
-            cause = gettext(
-                "Reference − indication is %(value)s. If the certificate states errors, reverse their signs."
+            cause = (
+                gettext("Reference − indication is %(value)s. If the certificate states errors, reverse their signs.")
+                if misfit_as_error <= slack
+                else gettext(
+                    "Reference − indication is %(value)s. Empty the wrong one of the three, and it is worked out."
+                )
             )
             raise CellError(number, CORRECTION, cause % {"value": text(reference - indication)})
         return row

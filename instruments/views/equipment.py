@@ -19,7 +19,8 @@ def change_status(request: Request, pk: int, model: type[Equipment]) -> HttpResp
         request,
         form,
         lambda: set_status(request.user, record, Status(form.cleaned_data["status"]), form.cleaned_data["reason"]),
-        title=_("Change status"),
+        title=_("Change status") if request.user.can(Can.MANAGE_QUALITY) else _("Suspend"),
+        done=_("Saved."),
         back=record.get_absolute_url(),
         parent=record,
         intro=_(

@@ -1,10 +1,11 @@
+from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from instruments.forms.generators import GeneratorForm, ReplacementForm, input_unit
-from instruments.models import Generator, SensorReplacement
+from instruments.models import Generator, SensorReplacement, Standard
 from instruments.tables import EquipmentTable
 from instruments.views.chambers import chamber_tabs
 from instruments.worksheets import StandardInUse
@@ -44,9 +45,24 @@ def generator(request: Request, pk: int) -> HttpResponse:
     )
 
 
+def _add_sensor(request: Request) -> Link:
+    query = {"use": Standard.Use.SENSOR.value, "next": request.path}
+    return Link(_("Add a sensor"), reverse("standard-add", query=query))
+
+
 @allowed(Can.KEEP_EQUIPMENT)
 def add_generator(request: Request) -> HttpResponse:
-    return record_page(request, GeneratorForm, Generator(), title=_("Add generator"), back=reverse("generators"))
+    return record_page(
+        request,
+        GeneratorForm,
+        Generator(),
+        title=_("Add generator"),
+        back=reverse("generators"),
+        intro=_(
+            "For a two-pressure generator, first add its two pressure sensors and two thermometers under Standards."
+        ),
+        aside=_add_sensor(request),
+    )
 
 
 @allowed(Can.KEEP_EQUIPMENT)
@@ -59,5 +75,20 @@ def edit_generator(request: Request, pk: int) -> HttpResponse:
 def replace(request: Request, pk: int) -> HttpResponse:
     owner = find(request, Generator, pk)
     record = SensorReplacement(generator=owner, fitted_on=request.laboratory.today())
-    intro = _("Add the new sensor under Standards first. Runs that began before this date keep the former sensor.")
-    return record_page(request, ReplacementForm, record, title=_("Replace a sensor"), parent=owner, intro=intro)
+
+    def warn_of_runs(saved: Generator) -> str:
+        if runs := saved.runs.filter(started_on__gte=record.fitted_on):
+            warning = _("These runs now use the new sensor: %(runs)s. Compute their jobs again, or amend them.")
+            messages.warning(request, warning % {"runs": ", ".join(map(str, runs))})
+        return saved.get_absolute_url()
+
+    return record_page(
+        request,
+        ReplacementForm,
+        record,
+        title=_("Replace a sensor"),
+        then=warn_of_runs,
+        parent=owner,
+        intro=_("Add the new sensor under Standards first. Runs that began before this date keep the former sensor."),
+        aside=_add_sensor(request),
+    )

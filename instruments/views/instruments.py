@@ -20,7 +20,7 @@ def instruments(request: Request) -> HttpResponse:
         InstrumentTable,
         title=_("Instruments"),
         import_url=request.user.can(Can.KEEP_CUSTOMERS) and reverse("import", args=["instruments"]),
-        empty=_("An instrument is added from its customer's page, or from the order that brings it in."),
+        empty=_("An instrument is added from its customer's page or from its order, or imported from a spreadsheet."),
     )
 
 

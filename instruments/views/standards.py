@@ -85,6 +85,7 @@ def add_certificate(request: Request, pk: int) -> HttpResponse:
         StandardCertificateForm,
         record,
         title=_("Add certificate"),
+        aside=Link(_("Load one from a file"), reverse("standard-certificate-load", args=[pk])),
         back=owner.get_absolute_url(),
         parent=owner,
     )
@@ -137,9 +138,11 @@ def load_certificate(request: Request, pk: int) -> HttpResponse:
     form = StandardCertificateForm(instance=StandardCertificate(standard=owner), initial=loaded.facts)
     for part in form.parts:
         part.initial["points"] = loaded.tables.get(part.instance.quantity)
-    intro = " ".join([_("Check these figures against the certificate, complete the rest, and save."), *loaded.notes])
-    return render(
-        request,
-        "layout/form.html",
-        {**page, "form": form, "intro": intro, "post_to": reverse("standard-certificate-add", args=[pk])},
-    )
+    context = {
+        **page,
+        "form": form,
+        "intro": _("Check these figures against the certificate, complete the rest, and save."),
+        "notes": loaded.notes,
+        "post_to": reverse("standard-certificate-add", args=[pk]),
+    }
+    return render(request, "instruments/loaded_certificate.html", context)

@@ -5,7 +5,7 @@ from django.views.decorators.http import require_POST
 
 from instruments import charts
 from instruments.actions import studies as actions
-from instruments.forms.studies import ApprovalForm, LevelForm, SensorsForm, StudyForm
+from instruments.forms.studies import ApprovalForm, LevelForm, MinutesForm, SensorsForm, StudyForm
 from instruments.models import Chamber, Study, StudyLevel
 from instruments.studies import StudyReview
 from lab.charts import chart_response
@@ -22,19 +22,23 @@ def study(request: Request, pk: int) -> HttpResponse:
         return redirect(review.study)
     if not review.findings:
         del form.fields["note"]
-    return render(request, "instruments/study.html", {"record": review.study, "review": review, "form": form})
+    context = {"record": review.study, "review": review, "form": form, "bar": review.bar_to(request.user)}
+    return render(request, "instruments/study.html", context)
 
 
 @allowed(Can.KEEP_EQUIPMENT)
 def add_study(request: Request, pk: int) -> HttpResponse:
     chamber = find(request, Chamber, pk)
     record = Study(chamber=chamber, measured_on=request.laboratory.today())
+    if request.method == "GET" and (last := chamber.studies.first()):
+        record.volume, record.load_limit = last.volume, last.load_limit
     return record_page(
         request,
         StudyForm,
         record,
         title=_("Characterize from raw series"),
         back=chamber.get_absolute_url(),
+        intro=_("Next you add each level's file of readings. A quality manager who took no part approves the study."),
         parent=chamber,
     )
 
@@ -66,9 +70,8 @@ def add_level(request: Request, pk: int) -> HttpResponse:
 
     def add() -> StudyLevel:
         typed = form.cleaned_data
-        minutes = (typed["first_minute"] or 0, typed["last_minute"])
         return actions.add_level(
-            request.user, record, typed["file"], form.read(read_log), typed["interval_seconds"], minutes
+            request.user, record, typed["file"], form.read(read_log), typed["interval_seconds"], form.minutes
         )
 
     intro = _(
@@ -77,6 +80,20 @@ def add_level(request: Request, pk: int) -> HttpResponse:
     )
     return form_page(
         request, form, add, title=_("Add level"), back=record.get_absolute_url(), parent=record, intro=intro
+    )
+
+
+@allowed(Can.KEEP_EQUIPMENT)
+def trim_level(request: Request, pk: int) -> HttpResponse:
+    level, form = find(request, StudyLevel, pk), MinutesForm(*posted(request))
+    return form_page(
+        request,
+        form,
+        lambda: actions.trim_level(request.user, level, form.minutes),
+        title=_("Trim %(file)s") % {"file": level},
+        back=level.get_absolute_url(),
+        parent=level.study,
+        intro=_("Give the minutes as its chart shows them. To get readings back, remove the level and add it again."),
     )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from django import forms
-from django.core.exceptions import ValidationError
+from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext_lazy as _
 
@@ -24,15 +24,16 @@ def keep_table(upload: UploadedFile) -> StoredFile:
 
 
 class FileReadingForm(ActionForm):
-    file = StoredFileField(keep_table, "", label=_("File"), help_text=_("CSV, text, xlsx, xls or ods."))
+    file = StoredFileField(
+        keep_table,
+        "",
+        label=_("File"),
+        help_text=_("CSV, text, xlsx, xls or ods."),
+        required=True,
+        error_messages={"required": _("Choose a file.")},
+    )
     answers = forms.CharField(widget=forms.HiddenInput, required=False)
     question = forms.CharField(widget=forms.HiddenInput, required=False)
-
-    def clean_file(self) -> StoredFile:
-        if self.cleaned_data["file"] is None:
-            raise ValidationError(_("Choose a file."))
-        stored: StoredFile = self.cleaned_data["file"]
-        return stored
 
     def read(self, reader: Callable[[bytes, Answers], T]) -> T:
         """Raises ValidationError with the reader's refusal, or after adding its question to the form."""
@@ -49,7 +50,8 @@ class FileReadingForm(ActionForm):
             self.fields["answer"] = forms.ChoiceField(
                 label=say(question.sentence), choices=choices, widget=forms.RadioSelect
             )
-            raise ValidationError({"answer": _("Choose one, and go on.")}) from question
+            notice = _("The file can be read in more than one way.")
+            raise ValidationError({NON_FIELD_ERRORS: notice, "answer": _("Choose one, and go on.")}) from question
         except Unreadable as refusal:
             raise ValidationError({"file": say(refusal.sentence)}) from refusal
 

@@ -71,16 +71,24 @@ class KeptFileInput(forms.FileInput):
     def value_omitted_from_data(self, data: Mapping[str, Any], files: Any, name: str) -> bool:
         return False
 
+    def use_required_attribute(self, initial: Any) -> bool:
+        return False  # a file may be kept from the last attempt
+
     def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:
         pk = getattr(value, "stored_as", None) if isinstance(value, UploadedFile) else value
         kept = StoredFile.objects.filter(pk=pk).first() if pk else None
         token = signing.dumps(kept.pk, salt=_SIGNER_SALT) if kept else ""
-        return {**super().get_context(name, None, attrs), "kept": kept, "token": token}
+        return {
+            **super().get_context(name, None, attrs),
+            "kept": kept,
+            "token": token,
+            "is_optional": not self.is_required,
+        }
 
 
 class StoredFileField(forms.Field):
     def __init__(self, keep: Callable[[UploadedFile], StoredFile], accept: str, **kwargs: Any) -> None:
-        super().__init__(required=False, widget=KeptFileInput(attrs={"accept": accept}), **kwargs)
+        super().__init__(widget=KeptFileInput(attrs={"accept": accept}), **{"required": False, **kwargs})
         self.keep = keep
 
     def to_python(self, value: Any) -> StoredFile | None:

@@ -30,7 +30,7 @@ def test_converts_each_way(calculate):
         ({"value": "101"}, "at most 100 %rh"),
         ({"known": "dew", "value": "25"}, "cannot hold that much water"),
         ({"known": "frost", "value": "5"}, "over ice hold from"),
-        ({"pressure": "1013"}, "not at 1013 Pa"),
+        ({"pressure": "1013"}, "1013 is outside 10000 to 2000000 Pa"),
         ({"value": "90", "saturator_temperature": "5"}, "No saturator pressure"),
         ({"temperature": "warm"}, "is not a number"),
     ],

@@ -147,3 +147,11 @@ def test_a_level_is_not_added_twice_and_a_draft_can_be_removed(lab, as_, study_o
     assert "already has a level" in client.post(reverse("study-level-add", args=[study.pk]), again).text
     client.post(reverse("study-remove", args=[study.pk]), {"reason": "Wrong chamber"})
     assert not Study.objects.exists()
+
+
+def test_a_ramp_is_a_finding_until_it_is_trimmed(lab, as_, study_of):
+    study = study_of("temperature", [*steady(0), "15.2,15.0", "18.2,18.0", *steady()[1:]])
+    assert codes(study) == ["unsteady"]
+    as_(lab.technician).post(reverse("study-level-trim", args=[study.levels_measured.get().pk]), {"first_minute": 2})
+    [level] = review(study).levels
+    assert (codes(study), level.figures["level"], level.worksheet["seconds"][-1]) == ([], 20, 29 * 60)
