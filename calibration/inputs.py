@@ -32,7 +32,11 @@ def load_grid(run_id: int) -> Grid:
     owners = ["standards__standard", "ambient_monitor", *(f"generator__{channel}" for channel in CHANNELS)]
     histories = [f"{owner}__{part}" for owner in owners for part in ("channels", "certificates__tables")]
     runs = Run.objects.select_related("chamber", "generator", "ambient_monitor")
-    return Grid(runs.prefetch_related("points", "chamber__characterizations", *histories).get(pk=run_id))
+    return Grid(
+        runs.prefetch_related("points", "chamber__characterizations", "generator__replacements", *histories).get(
+            pk=run_id
+        )
+    )
 
 
 class Inputs:

@@ -32,6 +32,10 @@ def findings(case: Case) -> Iterator[Finding]:
             clauses.scope,
             _("The instrument's humidity sensor is of a kind that the procedure does not cover."),
         )
+    kinds = preparation.temperature_sensors
+    if Quantity.TEMPERATURE in job.measures and kinds and instrument.temperature_sensor not in ("", *kinds):
+        template = _("The instrument's temperature sensor is of a kind that the procedure does not cover.")
+        yield case.finding("temperature_sensor_kind", clauses.scope, template)
     if preparation.identification_clause and not (instrument.maker and instrument.model and instrument.serial):
         yield case.finding(
             "identification",

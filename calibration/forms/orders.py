@@ -24,6 +24,10 @@ FOR_THE_CERTIFICATE = ["interval_months", "interval_agreement", "remarks"]
 class CustomerChoiceForm(ActionForm):
     customer = forms.ModelChoiceField(Customer.objects.all(), label=_("Customer"))
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.choose_if_only("customer", Customer.objects.all())
+
 
 class OrderForm(RecordForm):
     class Meta:

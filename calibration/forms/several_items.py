@@ -28,6 +28,7 @@ SHARED = ["quantities", "condition", "batteries", "vents", "configuration", "int
 class SeveralItemsForm(StyledModelForm):
     """Its instance is the pattern of each job, and that of `new_ones` the pattern of each instrument not on record."""
 
+    template_name = "calibration/several_items.html"
     serials = forms.CharField(
         label=_("Serial numbers"),
         widget=forms.Textarea,

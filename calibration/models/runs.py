@@ -175,7 +175,7 @@ class Run(SearchableRecord):
     def sensors_for(self, quantity: Quantity) -> dict[str, tuple[Quantity, Standard | None]]:
         """What reads each of the reference's channels, and in which quantity. None where the run lacks it."""
         if self.generator:
-            return dict(self.generator.sensors)
+            return dict(self.generator.sensors_on(self.started_on))
 
         def standard(measured: Quantity, position: int) -> tuple[Quantity, Standard | None]:
             return measured, next(iter(self.standards_for(measured)[position:]), None)

@@ -107,6 +107,7 @@ def add_jobs(request: Request, pk: int) -> HttpResponse:
     others = Job.objects.filter(order__customer=owner.customer_id, instrument__in=owner.receivable_instruments)
     like = others.filter(order=number_in(request, "like")).select_related("instrument").order_by("pk")
     serials = "\n".join(dict.fromkeys(job.instrument.identification for job in like))
+    earlier = None if serials else Order.objects.filter(pk__in=others.values("order")).exclude(pk=pk).first()
     form = SeveralItemsForm(*posted(request), order=owner, initial={"serials": serials})
     return form_page(
         request,
@@ -115,9 +116,9 @@ def add_jobs(request: Request, pk: int) -> HttpResponse:
         title=_("Add several items"),
         back=owner.get_absolute_url(),
         done=_("Saved."),
-        template="calibration/several_items.html",
         parent=owner,
-        earlier=None if serials else Order.objects.filter(pk__in=others.values("order")).exclude(pk=pk).first(),
+        aside=earlier
+        and Link(_("The same instruments as in %(earlier)s") % {"earlier": earlier}, f"?like={earlier.pk}"),
     )
 
 

@@ -108,6 +108,12 @@ def test_a_departure_in_the_records(lab, procedure, record, values, code, clause
     assert record_findings(job) == {(code, f"{procedure.upper()} {clause}")}
 
 
+def test_in_drd_008_does_not_cover_a_thermocouple(lab):
+    job = lab.receive(lab.add_instrument(temperature_sensor="thermocouple"), quantities=["temperature"])
+    two_standard_run(lab, job, procedure="in-drd-008")
+    assert ("temperature_sensor_kind", "IN-DRD-008 2") in record_findings(job)
+
+
 def test_an_instrument_received_that_day_has_not_been_conditioned(lab):
     job = measured(lab, procedure="in-drd-008", started_on=days_ago(10))
     assert record_findings(job) == {("conditioning", "IN-DRD-008 3.6 step 02")}
