@@ -46,7 +46,9 @@ def take(user: User, records: Sequence[Record], table: Table, outcome: Outcome) 
     for record in records:
         with outcome.of_row(record.row, table):
             given = texts(record, "name", "tax_number", "country")
-            given["address"] = ", ".join(filter(None, texts(record, "address", "district", "city", "region").values()))
+            given["address"] = ", ".join(
+                filter(None, map(record.values.get, ("address", "district", "city", "region")))
+            )
             if given["country"] and plain(given["country"]) not in country_codes:
                 raise Refusal(_("“%(name)s” is not the name or the code of a country.") % {"name": given["country"]})
             given["country"] = country_codes.get(plain(given["country"]), "")

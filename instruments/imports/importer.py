@@ -1,6 +1,5 @@
 """One kind of list, and the reading of its cells."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,12 +8,8 @@ from django.utils.translation import get_language
 
 from instruments.imports.outcome import Outcome
 from lab.models import User
-from lab.models.base import folded
 from lab.permissions import Can
 from lab.tabular import Field, Record, Table
-
-# What people write in a cell to say that it is empty.
-_NOTHING = re.compile(r"[-–—.?*]+|[sn]/[nadm]|n\.[ad]\.?|none|no (indica|tiene|aplica)|sin (serie|numero|marca|modelo)")
 
 
 @dataclass(frozen=True)
@@ -41,4 +36,5 @@ def in_users_language(fields: Sequence[Field]) -> list[Field]:
 
 
 def texts(record: Record, *keys: str) -> dict[str, str]:
-    return {key: "" if _NOTHING.fullmatch(folded(record.values[key])) else record.values[key] for key in keys}
+    """Each on one line, as a form would take it."""
+    return {key: " ".join(record.values[key].split()) for key in keys}

@@ -20,6 +20,11 @@ from lab.tabular.stamps import Stamps, spelled_out
 from metrology.wording import Sentence, gettext_noop
 
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/[AD]|NV|[¡¿]?[A-ZÚ/0]{3,8}[!?])")
+# What people write in a cell to say that it is empty.
+_NOTHING = re.compile(
+    r"[-–—.?*]+|[sn]/[nadm]|n\.[ad]\.?|none|no (?:indica|tiene|aplica)|sin (?:serie|n[uú]mero|marca|modelo)",
+    re.IGNORECASE,
+)
 
 
 class Kind(StrEnum):
@@ -233,7 +238,12 @@ class _Reading:
 
     def _cells(self, kind: Kind) -> dict[_Place, str]:
         columns = [column for column, one in self.columns.items() if one.kind == kind]
-        return {(number, n): cell for number, row in self.rows.items() for n in columns if (cell := cell_at(row, n))}
+        return {
+            (number, n): cell
+            for number, row in self.rows.items()
+            for n in columns
+            if (cell := cell_at(row, n)) and (self.columns[n].required or not _NOTHING.fullmatch(cell))
+        }
 
     def _texts(self) -> dict[_Place, _Found]:
         found: dict[_Place, _Found] = {}

@@ -189,6 +189,7 @@ def figures_of(instrument):
     ("headings", "cells"),
     [
         ("Alcance|Resolución", "-20 °C a 60 °C / 10 a 95 %HR|0,1 ºC / 1 % H.R."),
+        ("Alcance|Resolución|Tolerancia T", "-20 a 60 °C / 10 a 95 %|0,1 °C / 1 %|N/A"),
         ("Range|Resolution", "T: -20...60 °C, RH: 10-95 %|1 %rh and 0.1°C"),
         ("Rango (°C)|Rango (%HR)|Resolución (°C)|Resolución (%HR)", "-20 a 60|10 a 95|0,1|1"),
         ("Temp. mín|Temp. máx|Rango de humedad|Resolución T|Resolución (%)", "-20|60|10 ~ 95|0,1|1"),
