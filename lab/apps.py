@@ -1,3 +1,5 @@
+import gc
+
 from django.apps import AppConfig
 from django.contrib.auth.signals import user_logged_in
 from django.db.models.signals import post_migrate, pre_migrate
@@ -10,6 +12,8 @@ class LabConfig(AppConfig):
         from lab import checks, guards  # noqa: F401  (importing the checks registers them)
         from lab.security.sessions import note_sign_in
 
+        # At Python's 700, a tenth of the time went on looking for garbage among objects that were still in use.
+        gc.set_threshold(20_000)
         user_logged_in.connect(note_sign_in)
         pre_migrate.connect(guards.lift, sender=self)
         post_migrate.connect(guards.lay, sender=self)

@@ -19,9 +19,13 @@ for (const select of document.querySelectorAll("select[data-guess-zone]")) {
 
 document.querySelector("form [aria-invalid=true]:is(input, select, textarea)")?.focus();
 
-document.addEventListener("focusin", ({ target }) => {
-  if (target.matches("[data-select-all]")) target.select();
-});
+for (const button of document.querySelectorAll("[data-copy]")) {
+  button.addEventListener("click", () => {
+    document.getElementById(button.dataset.copy).select();
+    // navigator.clipboard does not exist on a laboratory's plain-HTTP network.
+    if (document.execCommand("copy")) button.textContent = button.dataset.copied;
+  });
+}
 
 // A choice fills in other fields, and a later choice takes that back. What the user typed stays.
 const typedIn = new WeakSet();

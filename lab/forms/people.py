@@ -93,7 +93,15 @@ class EnableSecondFactorForm(OwnPasswordForm, CodeForm):
 
 
 class PersonForm(RecordForm):
-    roles = forms.MultipleChoiceField(label=_("Roles"), choices=Role.choices, widget=forms.CheckboxSelectMultiple)
+    roles = forms.MultipleChoiceField(
+        label=_("Roles"),
+        choices=Role.choices,
+        widget=forms.CheckboxSelectMultiple,
+        help_text=_(
+            "A technician calibrates, and a signatory approves. The quality manager authorizes both and watches the "
+            "standards. An administrator keeps people and settings."
+        ),
+    )
 
     class Meta:
         model = User

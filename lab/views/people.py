@@ -1,3 +1,5 @@
+from urllib.parse import urlsplit
+
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -52,8 +54,11 @@ def password_link(request: Request, pk: int) -> HttpResponse:
 
 def link_page(request: Request, account: User, *, back: str) -> HttpResponse:
     link = absolute(request, make_password_link(request.user, account))
-    return render(
-        request,
-        "lab/password_link.html",
-        {"account": account, "link": link, "is_mailed": account.email and mail.can_send_links(), "back": back},
-    )
+    context = {
+        "account": account,
+        "link": link,
+        "is_mailed": account.email and mail.can_send_links(),
+        "is_local": urlsplit(link).hostname in ("localhost", "127.0.0.1", "::1"),
+        "back": back,
+    }
+    return render(request, "lab/password_link.html", context)
