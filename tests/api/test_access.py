@@ -1,15 +1,18 @@
 """Every route of the API, for every role. A new route or method fails here until it is listed."""
 
 import re
+from unittest.mock import Mock
 
 from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, reverse
 
+from calibration.actions.jobs import compute_job
 from certificates.actions.amend import start_amendment
+from lab.errors import Refusal
 from lab.models import Event
 from tests.support.api import Api, schema
-from tests.support.laboratory import change
+from tests.support.laboratory import change, do_waiting_work
 from tests.support.pdfs import needs_pdf
 
 pytestmark = needs_pdf
@@ -148,3 +151,20 @@ def test_a_list_takes_a_few_queries_however_long_it_is(lab, records, api):
     assert counts == {name: queries(f"{url}?page_size=1") for name, url in lists.items()}
     # The laboratory, the token and the page, and then one for each kind of part.
     assert {name: count for name, count in counts.items() if count > 4} == {"run-list": 7}
+
+
+def test_failed_work_is_done_after_a_retry(lab, api, monkeypatch):
+    job = lab.measured()
+    for name, start, fails in (
+        ("calculations", lambda: compute_job(lab.technician, job), "metrology.evaluation._calibrate"),
+        ("certificates", lab.approved, "lab.pdf.render._style"),
+    ):
+        address = f"{name}/{start().pk}/"
+        with monkeypatch.context() as broken:
+            broken.setattr(fails, Mock(side_effect=Refusal("It broke.")))
+            do_waiting_work()
+        assert api.get(address)["error"] == "It broke."
+        assert api.post(f"{address}retry/")["progress"] == "waiting"
+        do_waiting_work()
+        assert api.get(address)["progress"] == "done"
+        assert "has not failed" in api.error(409, "post", f"{address}retry/")["detail"]

@@ -123,7 +123,7 @@ ROUTES = {
     "validation-pdf": (STAFF, "validation"),
     "queue": (STAFF,),
     "queue-retry": (STAFF, "work", "calculation"),
-    "study-level-remove": (EQUIPMENT, "level"),
+    **dict.fromkeys(["study-level-remove", "study-level-trim"], (EQUIPMENT, "level")),
 }
 MARKUP = "<x-mark>"
 
