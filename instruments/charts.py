@@ -43,10 +43,8 @@ def history_chart(channel: StandardChannel, day: date) -> bytes:
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()
         for age, table in enumerate(reversed(tables)):
-            x, y = zip(
-                *sorted((float(row["reference"]), float(row["correction"])) for row in table.rows),
-                strict=True,
-            )
+            # In the certificate's order, so that a rising and a falling series draw their loop.
+            x, y = ([float(row[key]) for row in table.rows] for key in ("reference", "correction"))
             color = charts.ACCENT if age == 0 else charts.MUTED
             label = table.certificate.measured_on.isoformat()
             axes.plot(

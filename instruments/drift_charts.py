@@ -55,7 +55,7 @@ def trend_chart(channel: StandardChannel, levels: Sequence[Level]) -> bytes:
                 axes.axhline(sign * float(level.limit or 0), color=charts.INK, linestyle="--", linewidth=0.9)
             axes.set_title(f"{level.level} {channel.unit}".replace("-", "−"), fontsize=10, loc="left")
             axes.xaxis.set(
-                major_locator=dates.YearLocator(1 + (last - first) // 5), major_formatter=dates.DateFormatter("%Y")
+                major_locator=dates.YearLocator(1 + (last - first) // 4), major_formatter=dates.DateFormatter("%Y")
             )
             axes.tick_params(labelbottom=True, labelsize=9)
         span: Any = (date(first, 1, 1), date(last, 1, 1))
@@ -64,7 +64,7 @@ def trend_chart(channel: StandardChannel, levels: Sequence[Level]) -> bytes:
             unused.set_visible(False)
         figure.supylabel(f"{_('Correction')} ({channel.unit})", fontsize=10)
 
-    return charts.svg(draw, width=min(4.2 * across, 9.9) + 0.4, height=2.3 * down + 0.2)
+    return charts.svg(draw, width=min(4.2 * across, 8.4) + 0.4, height=2.1 * down + 0.2)
 
 
 def control_chart(channel: StandardChannel) -> bytes:

@@ -36,6 +36,10 @@ class Computed:
         return self.result and self.result[self.level.study.quantity]
 
     @property
+    def point(self) -> dict[str, str]:
+        return StudyReview.point_of(self.figures)
+
+    @property
     def notes(self) -> list[Sentence]:
         return [Sentence(**note) for note in self.level.notes]
 

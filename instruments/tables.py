@@ -16,7 +16,7 @@ class InstrumentTable(tables.Table):
 
 
 class EquipmentTable(tables.Table):
-    code = tables.Column(linkify=True)
+    code = tables.Column(linkify=True, attrs={"td": {"class": "nowrap"}})
     description = tables.Column()
     make = tables.Column(_("Maker and model"), order_by=("maker", "model"))
     serial = tables.Column()

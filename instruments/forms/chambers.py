@@ -63,6 +63,8 @@ class CharacterizationForm(DocumentForm):
                 self.fields[name].required = True
             else:
                 del self.fields[name]
+        if hasattr(self.instance, "study"):  # approved, so it can only be marked as entered in error
+            self.fields = {name: self.fields[name] for name in ("is_void", "reason", "seen")}
 
     def commit(self, user: User) -> Characterization:
         return equipment.save_characterization(user, self.instance, self.reason)

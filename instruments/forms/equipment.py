@@ -36,3 +36,5 @@ class StatusForm(ReasonForm):
         super().__init__(*args, **kwargs)
         offered = list(Status) if user.can(Can.MANAGE_QUALITY) else [Status.SUSPENDED]
         self.fields["status"].choices = [(one.value, one.label) for one in offered if one != subject.status]  # type: ignore[attr-defined]
+        if offered == [Status.SUSPENDED]:
+            self.fields["status"].widget, self.initial["status"] = forms.HiddenInput(), Status.SUSPENDED.value

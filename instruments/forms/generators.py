@@ -14,7 +14,7 @@ from instruments.forms.equipment import IDENTITY
 from instruments.models import Generator, SensorReplacement, Standard
 from lab.forms.base import ReasonForm, RecordForm, Section
 from lab.models import User
-from lab.numbers import NumberFormField, not_negative
+from lab.numbers import NumberFormField, marked, not_negative
 from lab.wording import unit_of
 from metrology.budget import Distribution
 from metrology.procedures.two_pressure import STATED_COMPONENTS
@@ -98,11 +98,14 @@ class GeneratorForm(PlainGeneratorForm):
                 capfirst(gettext(component if name.quantity else OWNERS[name])) or "", largest
             )
             known = stated.get((name, component), {})
-            self.initial[field] = [known.get("standard_uncertainty"), known.get("distribution", shape.value)]
+            self.initial[field] = [
+                marked(known.get("standard_uncertainty", "")),
+                known.get("distribution", shape.value),
+            ]
         note = _("Each sensor is kept under Standards. Its calibration, resolution and drift come from there.")
         self.sections = [
-            Section("", IDENTITY),
-            Section(_("Sensors"), [*SENSORS, "ice_below_zero"], note),
+            Section("", [*IDENTITY, "ice_below_zero"]),
+            Section(_("Sensors"), SENSORS, note),
             *(
                 Section(
                     gettext("%(input)s: standard uncertainties (%(unit)s)")

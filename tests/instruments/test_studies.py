@@ -155,3 +155,16 @@ def test_a_ramp_is_a_finding_until_it_is_trimmed(lab, as_, study_of):
     as_(lab.technician).post(reverse("study-level-trim", args=[study.levels_measured.get().pk]), {"first_minute": 2})
     [level] = review(study).levels
     assert (codes(study), level.figures["level"], level.worksheet["seconds"][-1]) == ([], 20, 29 * 60)
+
+
+@needs_pdf
+def test_its_report_and_its_characterization_agree_and_can_only_be_voided(lab, as_, study_of):
+    study = study_of("temperature", ["Top (°C),Ref (°C)", *["20.12341,20.0"] * 30])
+    made, client = approve_study(lab.manager, study, review(study).state), as_(lab.manager)
+    assert made.points[0]["uniformity"] == "0.124"
+    assert "0.124" in text_of(made.document.read())
+    url = reverse("characterization-edit", args=[made.pk])
+    assert "points" not in client.get(url).context["form"].fields
+    assert client.post(url, {"is_void": "on", "reason": "Wrong chamber"}).status_code == 302
+    made.refresh_from_db()
+    assert (made.is_void, made.points[0]["uniformity"]) == (True, "0.124")

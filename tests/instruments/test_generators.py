@@ -1,0 +1,66 @@
+import pytest
+from django.core.exceptions import ValidationError
+from django.urls import reverse
+
+from calibration.inputs import Inputs
+from instruments.actions.equipment import replace_sensor, save_generator, set_status
+from instruments.models import Generator, SensorReplacement, Status
+from lab.errors import Refusal
+from tests.support.benches import generator_run
+from tests.support.forms import fields_of
+from tests.support.laboratory import days_ago
+
+
+@pytest.fixture
+def job(lab):
+    """Its run began five days ago."""
+    generator_run(lab, job := lab.receive(), [50])
+    return job
+
+
+def replace(lab, sensor, age, place="chamber_temperature"):
+    replacement = SensorReplacement(
+        generator=Generator.objects.get(), place=place, fitted=sensor, fitted_on=days_ago(age)
+    )
+    return replace_sensor(lab.technician, replacement, "It broke")
+
+
+def thermometer_of(job):
+    return Inputs(job).benches[0].sensors["chamber_temperature"].standard
+
+
+def test_a_job_keeps_the_sensors_of_its_day(lab, job):
+    former = thermometer_of(job)
+    assert replace(lab, lab.standard, 4).chamber_temperature == lab.standard
+    assert thermometer_of(job) == former
+    replace(lab, lab.standard, 5)  # the date was a day too late
+    assert thermometer_of(job) == lab.standard
+    assert replace(lab, former, 9).chamber_temperature == thermometer_of(job) == former
+
+
+def test_no_sensor_is_in_two_places_on_any_day(lab, job):
+    former = thermometer_of(job)
+    replace(lab, lab.standard, 4)
+    for sensor, age in ((lab.standard, 9), (former, 5)):
+        with pytest.raises(ValidationError, match="a sensor of their own"):
+            replace(lab, sensor, age, "saturator_temperature")
+    with pytest.raises(ValidationError, match="does not measure"):
+        replace(lab, former, 1, "chamber_pressure")
+    assert replace(lab, former, 4, "saturator_temperature").saturator_temperature == former
+
+
+def test_once_used_its_sensors_cannot_be_edited(lab, job, as_):
+    generator, client = Generator.objects.get(), as_(lab.manager)
+    url, components = reverse("generator-edit", args=[generator.pk]), generator.components
+    fields = fields_of(client.get(url))
+    assert "chamber_temperature" not in fields
+    assert client.post(url, {**fields, "maker": "Maker", "reason": "It was missing"}).status_code == 302
+    assert Generator.objects.get().components == components
+    generator.chamber_temperature = lab.standard
+    with pytest.raises(Refusal, match="Record the replacement"):
+        save_generator(lab.manager, generator, "New sensor")
+
+
+def test_a_suspended_sensor_shows_on_its_generator(lab, job):
+    set_status(lab.technician, thermometer_of(job), Status.SUSPENDED, "Dropped")
+    assert "GEN-4 suspended" in str(Generator.objects.get().standing)
