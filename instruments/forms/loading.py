@@ -70,10 +70,12 @@ class LoadCertificateForm(FileReadingForm):
         if content.startswith(b"%PDF"):
             loaded.facts["document"] = StoredFile.keep(content, self.cleaned_data["file"].name, "application/pdf").pk
         if self.standard.serial.casefold() not in {serial.casefold() for serial in dcc.serials}:
+            make = f"{dcc.maker} {dcc.model}".strip()
+            theirs = (", ".join(dcc.serials) or "—") + (f" ({make})" if make else "")
             loaded.notes.insert(
                 0,
                 gettext("Mind that the file is for serial number %(theirs)s, and this standard's is %(ours)s.")
-                % {"theirs": ", ".join(dcc.serials) or "—", "ours": self.standard.serial or "—"},
+                % {"theirs": theirs, "ours": self.standard.serial or "—"},
             )
         return loaded
 

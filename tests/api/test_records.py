@@ -195,7 +195,7 @@ def test_paging_repeats_and_skips_nothing_while_records_are_added(lab, api):
         page = api.get(url)
         seen += [one["id"] for one in page["results"]]
         url = page["next"] and page["next"].removeprefix("http://testserver")
-        lab.add_customer("Late")
+        lab.add_customer(f"Late {len(seen)}")
     assert seen == expected
 
 
