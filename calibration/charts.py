@@ -15,7 +15,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # The left and right edges of the plots of the logs, as fractions of the picture's width.
-LOG_PLOT = (0.055, 0.985)
+LOG_PLOT = (0.07, 0.985)
+_MOST_TICKS = 8
 
 
 def corrections_chart(result: Result) -> bytes:
@@ -37,6 +38,8 @@ def corrections_chart(result: Result) -> bytes:
             axes.plot(*again, "D", color=charts.WARM, markerfacecolor="none", label=_("Repeat"))
         axes.set(xlabel=f"{_('Set point')} ({unit})", ylabel=f"{_('Correction')} ({unit})")
         axes.margins(x=0.08)
+        if len(x) <= _MOST_TICKS:
+            axes.set_xticks(x)
         figure.legend(loc="outside upper right", ncols=3)
 
     return charts.svg(draw, width=5.4, height=3.0)
@@ -92,4 +95,4 @@ def logs_chart(analysis: Mapping[str, Any], zone: ZoneInfo) -> bytes:
             )
             axes.tick_params(labelbottom=quantity is CALIBRATED[-1])
 
-    return charts.svg(draw, width=11, height=4.6)
+    return charts.svg(draw, width=9, height=4)

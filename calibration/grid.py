@@ -155,6 +155,10 @@ class Grid:
             *shared(Channel.STANDARD_1_AGAIN, Channel.AIR_TEMPERATURE),
         ]
 
+    def precedes_an_adjustment(self, point: Point) -> bool:
+        """Then its instruments are no longer as they were when it was read."""
+        return not point.after_adjustment and any(job.adjustment and not job.is_closed for job in self.jobs_at(point))
+
     def series(self, column: Column, rows: Iterable[int]) -> list[Decimal]:
         """Leaves out the rows that are empty."""
         return [value for row in rows if (value := self.value(column.cell(row))) is not None]

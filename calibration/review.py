@@ -17,6 +17,9 @@ from lab.wording import say_finding
 from metrology.findings import Finding
 from metrology.wording import Sentence
 
+# The blockers of any run that is still being measured.
+STILL_TO_BE_READ = ("missing_readings", "missing_ambient")
+
 
 @dataclass(frozen=True)
 class Reasoned:
@@ -96,7 +99,7 @@ class Review:
         if self.inputs is None:
             return None
         if self.blockers:
-            lacks_readings = all(finding.code == "missing_readings" for finding in self.blockers)
+            lacks_readings = all(finding.code in STILL_TO_BE_READ for finding in self.blockers)
             return Standing(_("Needs readings")) if lacks_readings else Standing(_("Blocked"), "bad")
         if calculation is None:
             return Standing(_("Ready to compute"), "busy")

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import median
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
 from calibration.grid import Grid
 from calibration.models import Job, JobState, Result
-from calibration.review import Reasoned, Review
+from calibration.review import STILL_TO_BE_READ, Reasoned, Review
 from lab.models.work import Work
 from metrology.conformity import Outcome
 from metrology.findings import Finding
@@ -18,10 +18,24 @@ from metrology.findings import Finding
 FEWEST_TO_COMPARE = 4
 
 
+class Place(NamedTuple):
+    """Where the jobs' corrections can be compared."""
+
+    after_adjustment: bool
+    quantity: str
+    nominal: float
+
+
+def _points_of(result: Result) -> list[tuple[Place, dict[str, Any]]]:
+    stage = (result.after_adjustment, result.data["quantity"])
+    return [(Place(*stage, point["nominal"]), point) for point in result.data["points"]]
+
+
 @dataclass
 class Row:
     review: Review
-    results: list[Result]
+    # As printed, at each of the run's places; None at one that it left out. Empty with no fresh result.
+    corrections: list[dict[str, str] | None]
     # Why it deserves a look before the others.
     remarks: list[str]
     # Those that are not the whole run's.
@@ -43,6 +57,22 @@ class RunReview:
             else []
             for review in self.reviews
         }
+
+    @cached_property
+    def _corrections(self) -> dict[Place, list[float]]:
+        corrections: dict[Place, list[float]] = {}
+        for result in (result for results in self._results.values() for result in results):
+            for place, point in _points_of(result):
+                corrections.setdefault(place, []).append(point["correction"])
+        return corrections
+
+    @cached_property
+    def places(self) -> list[Place]:
+        return sorted(self._corrections)
+
+    @property
+    def needs_readings(self) -> bool:
+        return any(finding.code == "missing_readings" for review in self.reviews for finding in review.blockers)
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -67,7 +97,7 @@ class RunReview:
     def shared_blockers(self) -> list[Finding]:
         """What holds up every open job, other than readings still to be taken."""
         blockers = [review.blockers for review in self.reviews if not review.job.is_closed]
-        first = [finding for its in blockers[:1] for finding in its if finding.code != "missing_readings"]
+        first = [finding for its in blockers[:1] for finding in its if finding.code not in STILL_TO_BE_READ]
         return [finding for finding in first if all(finding in its for its in blockers)]
 
     @property
@@ -97,14 +127,18 @@ class RunReview:
 
     def _row(self, review: Review) -> Row:
         blockers = [finding for finding in review.blockers if finding not in self.shared_blockers]
-        return Row(review, self._results[review.job], self._remarks(review), blockers)
+        reported = {
+            place: point["reported"] for result in self._results[review.job] for place, point in _points_of(result)
+        }
+        corrections = [reported.get(place) for place in self.places] if reported else []
+        return Row(review, corrections, self._remarks(review), blockers)
 
     def _remarks(self, review: Review) -> list[str]:
         results = self._results[review.job]
         if not results:
             return []
         remarks = []
-        if any(self._stands_apart(result, point) for result in results for point in result.data["points"]):
+        if any(self._stands_apart(place, point) for result in results for place, point in _points_of(result)):
             remarks.append(_("Unlike the others"))
         if any(
             result.data["conformity"] and result.data["conformity"]["outcome"] != Outcome.PASS for result in results
@@ -115,15 +149,9 @@ class RunReview:
             remarks.append(_("Findings of its own"))
         return remarks
 
-    def _stands_apart(self, result: Result, point: dict[str, Any]) -> bool:
+    def _stands_apart(self, place: Place, point: dict[str, Any]) -> bool:
         """Further from the run's median correction than both its U and three robust standard deviations."""
-        peers = [
-            its["correction"]
-            for results in self._results.values()
-            for other in results
-            for its in other.data["points"]
-            if (other.name, its["nominal"]) == (result.name, point["nominal"])
-        ]
+        peers = self._corrections[place]
         if len(peers) < FEWEST_TO_COMPARE:
             return False
         middle = median(peers)

@@ -33,9 +33,18 @@ class Cell {
     return ![this.saved, this.savedAsTyped].includes(this.input.value.trim());
   }
 
+  // From the set point, or from its column's median where nothing is expected, as of a generator's pressures.
   get isFar() {
+    if (this.saved === "") return false;
     const { expected, reach } = this.input.dataset;
-    return this.saved !== "" && expected !== "" && Math.abs(numberOf(this.saved) - expected) > Number(reach);
+    return Math.abs(numberOf(this.saved) - (expected === "" ? this.columnMedian : expected)) > Number(reach);
+  }
+
+  get columnMedian() {
+    const place = this.input.closest("td").cellIndex;
+    const column = [...this.input.closest("tbody").rows].map((row) => cellOf(row.cells[place].firstElementChild).saved);
+    const values = column.filter(Boolean).map(numberOf).sort((one, other) => one - other);
+    return values[values.length >> 1];
   }
 
   // The acceptance criteria under its table are the server's to work out.
@@ -94,7 +103,8 @@ function problemItem(cell) {
   const item = document.createElement("li");
   item.id = `problem-${cell.key}`;
   item.className = cell.problem ? "" : "far";
-  item.append(`${cell.input.getAttribute("aria-label")}: ${cell.problem?.message ?? words.far} `);
+  const warning = cell.input.dataset.expected === "" ? words.unlike : words.far;
+  item.append(`${cell.input.getAttribute("aria-label")}: ${cell.problem?.message ?? warning} `);
   if (cell.problem?.verdict === "conflict") {
     for (const choice of ["keepTheirs", "useMine"]) {
       const button = Object.assign(document.createElement("button"), { textContent: words[choice] });
@@ -287,6 +297,7 @@ root.addEventListener("sheet-pasted", ({ detail }) => {
   const pasted = detail.map(cellOf);
   pasted.forEach((cell) => (cell.problem = null));
   finish(pasted);
+  show();
 });
 
 root.addEventListener("keydown", ({ key, target }) => {

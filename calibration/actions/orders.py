@@ -55,9 +55,9 @@ def leave_points_out(user: User, job: Job, points: Collection[Point]) -> Job:
     job = lock_open_job(job)
     if any(point.run_id != job.run_id for point in points):
         raise ValidationError(_("A point belongs to another run."))
-    before = [str(point) for point in job.points_left_out.all()]
+    before = list(job.points_left_out.all())
     job.points_left_out.set(points)
-    if before != (after := [str(point) for point in job.points_left_out.all()]):
+    if before != (after := list(job.points_left_out.all())):
         name = gettext_noop("points left out")
         actor.record(gettext_noop("Points chosen"), job, before={name: before}, after={name: after})
     return job
@@ -71,6 +71,17 @@ def cancel_job(user: User, job: Job, reason: str) -> Job:
         raise Refusal(_("This job has a certificate. Abandon the amendment, or withdraw the certificate."))
     job.state, job.comment = JobState.CANCELLED, stated(reason)
     return change_job(actor, job, gettext_noop("Cancelled"), job.comment)
+
+
+@transaction.atomic
+def restore_job(user: User, job: Job, reason: str) -> Job:
+    """Undoes a cancellation. The job is back in its run, with its readings."""
+    actor = Actor.permitted(user, Can.KEEP_CUSTOMERS)
+    job = locked(job)
+    if job.state != JobState.CANCELLED:
+        raise Refusal(_("This job is not cancelled."))
+    job.state, job.comment, job.submitted_by = JobState.MEASURING if job.run_id else JobState.RECEIVED, "", None
+    return save_record(actor, job, stated(reason), action=gettext_noop("Cancellation undone"))
 
 
 def change_job(actor: Actor, job: Job, action: str, reason: str = "") -> Job:

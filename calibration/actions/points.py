@@ -45,8 +45,7 @@ def measure_anew(user: User, point: Point, reason: str) -> Point:
     actor = Actor.permitted(user, Can.CALIBRATE)
     point = _open_point(point)
     require_performer(user, point.run)
-    jobs = [job for job in Grid(point.run).jobs_at(point) if not job.is_closed]
-    if not point.after_adjustment and any(job.adjustment for job in jobs):
+    if Grid(point.run).precedes_an_adjustment(point):
         raise Refusal(_("An instrument has been adjusted since this point, so it cannot be measured again as it was."))
     place = {
         name: getattr(point, name) for name in ("run", "quantity", "position", "nominal", "repeat", "after_adjustment")

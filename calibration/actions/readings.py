@@ -9,6 +9,7 @@ from enum import StrEnum
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils import timezone
+from django.utils.functional import lazy
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
@@ -94,7 +95,9 @@ class _Recorder:
             return Outcome(
                 entry.cell,
                 Verdict.INVALID,
-                _("The job is closed, so this reading can no longer change."),
+                _("The job is closed, so this reading can no longer change.")
+                if column.job
+                else _("A certificate rests on this reading. To change it, amend the run's certificates."),
                 reading,
             )
         if reading is None:
@@ -149,7 +152,7 @@ class _Recorder:
     def _note(
         self, action: str, reason: str, column: Column, cell: Cell, old: Decimal | None, new: Decimal | None
     ) -> None:
-        self.events.setdefault((action, reason), {})[column.describe(cell.row)] = (_text(old), _text(new))
+        self.events.setdefault((action, reason), {})[lazy(column.describe, str)(cell.row)] = (_text(old), _text(new))
 
 
 def _value(typed: str, column: Column) -> Decimal | None:

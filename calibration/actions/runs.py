@@ -12,6 +12,7 @@ from calibration.actions.orders import change_job
 from calibration.actions.points import set_points
 from calibration.authorization import require_performer
 from calibration.models import Job, JobState, Reading, Run, RunStandard
+from calibration.models.runs import AMBIENT_EXTREMES
 from instruments.models import Standard, Status
 from lab.actions.records import explain_change, locked, save_record, stated
 from lab.audit import Actor, snapshot
@@ -24,7 +25,7 @@ from metrology.rounding import text
 
 MOST_POINTS = 40
 # What may still change once a job is approved, since the others' measurements can go on.
-EXTENSIBLE = ("finished_on", *(f"ambient_{quantity}_{end}" for quantity in CALIBRATED for end in ("low", "high")))
+EXTENSIBLE = ("finished_on", *AMBIENT_EXTREMES)
 CERTIFIED = gettext_lazy("A certificate rests on this run, so only its last day and its ambient conditions can change.")
 
 
@@ -33,6 +34,13 @@ class Plan:
     standards: Mapping[Quantity, Sequence[Standard]]
     # In the order of measurement. A value that comes again is a repeat.
     points: Mapping[Quantity, Sequence[Decimal]]
+
+    @classmethod
+    def of(cls, run: Run) -> "Plan":
+        return cls(
+            {quantity: run.standards_for(quantity) for quantity in CALIBRATED},
+            {quantity: [point.nominal for point in run.points_for(quantity)] for quantity in CALIBRATED},
+        )
 
 
 @transaction.atomic

@@ -68,7 +68,8 @@ def _of_room(case: Case) -> Iterator[Finding]:
     for quantity in CALIBRATED:
         span, word = run.ambient(quantity), WORDS[quantity]
         if span is None:
-            yield case.missing(_("The run lacks the lowest and highest ambient %(quantity)s."), quantity=word)
+            template = _("The run lacks the lowest and highest ambient %(quantity)s.")
+            yield case.blocker("missing_ambient", RECORDS, template, quantity=word)
             continue
         limits = asked.ambient[quantity] if asked.ambient else case.laboratory.room_limits(quantity)
         values = {"quantity": word, "unit": quantity.unit, "from": span.low, "to": span.high}

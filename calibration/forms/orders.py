@@ -65,6 +65,8 @@ class JobForm(RecordForm):
         self.offer("instrument", free | job.order.customer.instruments.filter(pk=job.instrument_id))
         if not self.is_new:
             return
+        if not free.exists():
+            self.fields["instrument"].help_text = _("Each that this customer has on record is in the laboratory.")
         if has_added_one and (newest := free.order_by("-pk").first()):
             self.initial["instrument"] = newest.pk
         by_instrument = {pk: _as_typed(values) for pk, values in presets(free).items()}

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.actions.runs import Plan, save_run, standard_field
 from calibration.models import Job, JobState, Run
-from calibration.models.runs import REPEAT_TERMS
+from calibration.models.runs import AMBIENT_EXTREMES, REPEAT_TERMS
 from calibration.returning import last_points
 from instruments.models import Chamber, Generator, Standard, Status
 from lab.audit import digest, snapshot
@@ -22,13 +22,7 @@ SET_POINT = Column("nominal", _("Set point"))
 EQUIPMENT = ["generator", "chamber", "load", "air_temperature", "started_on", "finished_on", "place"]
 PREPARATION = ["settling_minutes", "conditioning_hours", "drying_hours", "drying_humidity", "chamber_inspected"]
 CALCULATION = ["repeat_term", "correlation", "round_means", "uncorrected"]
-AMBIENT = [
-    "ambient_monitor",
-    "ambient_temperature_low",
-    "ambient_temperature_high",
-    "ambient_humidity_low",
-    "ambient_humidity_high",
-]
+AMBIENT = ["ambient_monitor", *AMBIENT_EXTREMES]
 # A laboratory seldom changes these from one run to the next.
 CARRIED_OVER = ("chamber", "generator", "ambient_monitor", "air_temperature", "routine", "rows", *CALCULATION)
 
@@ -73,7 +67,9 @@ class RunForm(RecordForm):
         ),
         Section(_("Preparation"), PREPARATION),
         Section(_("Calculation"), CALCULATION),
-        Section(_("Ambient conditions"), AMBIENT, _("The extremes can be filled in when the run ends.")),
+        Section(
+            _("Ambient conditions"), AMBIENT, _("Leave the extremes empty until the run ends: Compute asks for them.")
+        ),
     ]
 
     class Meta:
@@ -177,3 +173,19 @@ class RunForm(RecordForm):
             },
         )
         return save_run(user, self.instance, plan, cleaned["jobs"], self.reason)
+
+
+class AmbientForm(RecordForm):
+    """Fills in the extremes that the run lacks. Overwriting one is for `RunForm`, which asks why."""
+
+    class Meta:
+        model = Run
+        fields = AMBIENT_EXTREMES
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in AMBIENT_EXTREMES:
+            self.fields[name].required, self.fields[name].disabled = True, self.initial[name] is not None
+
+    def commit(self, user: User) -> Run:
+        return save_run(user, self.instance, Plan.of(self.instance))

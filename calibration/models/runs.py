@@ -17,9 +17,10 @@ from lab.numbers import NumberField, marked, not_negative, positive
 from lab.standing import Standing
 from metrology.procedure import Procedure, Routine
 from metrology.procedures import PROCEDURES
-from metrology.quantities import Interval, Quantity
+from metrology.quantities import CALIBRATED, Interval, Quantity
 
 MOST_ROWS = 60
+AMBIENT_EXTREMES = [f"ambient_{one}_{end}" for one in reversed(CALIBRATED) for end in ("low", "high")]
 ROUTINES = [
     (Routine.SEQUENTIAL.value, _("Sequential: standard 1, instruments, standard 2, instruments, standard 1")),
     (Routine.SIMULTANEOUS.value, _("Simultaneous")),
@@ -35,10 +36,10 @@ def procedure_choices() -> list[tuple[str, str]]:
 
 
 class RunQuerySet(RecordQuerySet["Run"]):
-    def in_progress(self) -> "RunQuerySet":
-        """Those that are being measured, or are planned and wait for their jobs."""
+    def joinable(self) -> "RunQuerySet":
+        """The latest few that are being measured, or are planned and wait for their jobs."""
         is_planned = models.Q(jobs=None, started_on__gte=Laboratory.get().today())
-        return self.filter(models.Q(jobs__state=JobState.MEASURING) | is_planned).distinct()
+        return self.filter(models.Q(jobs__state=JobState.MEASURING) | is_planned).distinct()[:3]
 
 
 class Run(SearchableRecord):
@@ -160,6 +161,10 @@ class Run(SearchableRecord):
     def ambient(self, quantity: Quantity) -> Interval | None:
         low, high = (getattr(self, f"ambient_{quantity}_{end}") for end in ("low", "high"))
         return None if low is None or high is None else Interval(low, high)
+
+    @property
+    def lacks_ambient(self) -> bool:
+        return any(self.ambient(quantity) is None for quantity in CALIBRATED)
 
     def standards_for(self, quantity: str) -> list[Standard]:
         return [used.standard for used in self.standards.all() if used.quantity == quantity]

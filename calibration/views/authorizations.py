@@ -29,7 +29,7 @@ def edit(request: Request, pk: int) -> HttpResponse:
         request,
         form,
         lambda: authorize(request.user, person, form.grants, form.cleaned_data["reason"]),
-        title=str(person),
+        title=_("Authorize %(name)s") % {"name": person},
         back=reverse("authorizations"),
         done=_("Saved."),
         intro=_("Leave a date empty for no authorization."),

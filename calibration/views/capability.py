@@ -7,9 +7,8 @@ from django.utils.translation import gettext as _
 from calibration.actions.capability import remove_capability
 from calibration.forms.capability import CapabilityForm
 from calibration.models import AddedTerm, ScopeRange
-from lab.forms.base import ReasonForm
 from lab.permissions import Can
-from lab.views.base import Request, allowed, find, form_page, posted, record_page
+from lab.views.base import Request, allowed, find, reason_page, record_page
 
 
 @allowed(Can.SEE_RECORDS)
@@ -28,17 +27,11 @@ def added_terms(request: Request) -> HttpResponse:
 def edit(request: Request, form: type[CapabilityForm], pk: int | None = None) -> HttpResponse:
     model = form._meta.model
     title = _("Range of the scope") if model is ScopeRange else _("Term of the laboratory's own")
-    return record_page(request, form, find(request, model, pk) if pk else model(), title=title)
+    intro = _("Figures are in the quantity's unit: °C or percent relative humidity.")
+    return record_page(request, form, find(request, model, pk) if pk else model(), title=title, intro=intro)
 
 
 @allowed(Can.MANAGE_QUALITY)
 def remove(request: Request, form: type[CapabilityForm], pk: int) -> HttpResponse:
-    record, why = find(request, form._meta.model, pk), ReasonForm(*posted(request))
-    return form_page(
-        request,
-        why,
-        lambda: remove_capability(request.user, record, why.cleaned_data["reason"]),
-        title=_("Remove %(name)s") % {"name": record},
-        back=record.get_absolute_url(),
-        submit=_("Remove"),
-    )
+    record = find(request, form._meta.model, pk)
+    return reason_page(request, record, remove_capability, _("Remove"), _("Results that it changes become stale."))

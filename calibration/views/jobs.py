@@ -7,7 +7,7 @@ from django.views.decorators.http import require_POST
 
 from calibration import charts
 from calibration.actions.jobs import compute_job, give_reasons, return_job, submit_job
-from calibration.actions.orders import cancel_job, leave_points_out
+from calibration.actions.orders import cancel_job, leave_points_out, restore_job
 from calibration.actions.runs import take_out_of_run
 from calibration.actions.simulations import request_simulation
 from calibration.forms.jobs import AdjustmentForm, JobPointsForm
@@ -35,8 +35,6 @@ from lab.views.base import (
     record_page,
     spreadsheet,
 )
-
-OPEN_RUNS_OFFERED = 3
 
 
 @allowed(Can.SEE_RECORDS)
@@ -77,7 +75,7 @@ def job(request: Request, pk: int) -> HttpResponse:
         "results": [laid_out(result) for result in calculation.results.all()] if calculation else [],
         "form": form,
         "may_give_reasons": record.is_with_technician and request.user.can(Can.CALIBRATE),
-        "open_runs": [] if record.run or record.is_closed else Run.objects.in_progress()[:OPEN_RUNS_OFFERED],
+        "open_runs": [] if record.run or record.is_closed else Run.objects.joinable(),
     }
     if record.state == JobState.SUBMITTED and request.user.can(Can.APPROVE):
         context["approval_obstacle"] = review.approval_obstacle(request.user)
@@ -128,6 +126,7 @@ def choose_points(request: Request, pk: int) -> HttpResponse:
         form,
         lambda: leave_points_out(request.user, job, form.left_out),
         title=_("Choose points"),
+        intro=_("Untick those outside its range, or that it did not complete. The other jobs keep them."),
         back=job.get_absolute_url(),
         parent=job,
     )
@@ -154,6 +153,12 @@ def adjust(request: Request, pk: int) -> HttpResponse:
 def cancel(request: Request, pk: int) -> HttpResponse:
     intro = _("It ends with no certificate. Its readings stay on record.")
     return reason_page(request, find(request, Job, pk), cancel_job, _("Cancel job"), intro)
+
+
+@allowed(Can.KEEP_CUSTOMERS)
+def restore(request: Request, pk: int) -> HttpResponse:
+    intro = _("The job goes on where it was, with its readings.")
+    return reason_page(request, find(request, Job, pk), restore_job, _("Undo the cancellation"), intro)
 
 
 @allowed(Can.SEE_RECORDS)

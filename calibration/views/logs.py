@@ -15,7 +15,7 @@ from calibration.inputs import load_grid
 from calibration.logs.analysis import basis_of, worded
 from calibration.logs.files import answers_for
 from calibration.models import LogAnalysis, Run, RunLog
-from calibration.views.runs import compute_all
+from calibration.views.runs import computed
 from lab.charts import chart_response
 from lab.errors import Refusal
 from lab.forms.reading import keep_table
@@ -32,11 +32,15 @@ def logs(request: Request, pk: int) -> HttpResponse:
     if analysis and analysis.is_done:
         files = [{**worded(file), "offset_minutes": file["offset_seconds"] / 60} for file in analysis.data["files"]]
         files.sort(key=lambda file: (not file["problem"], not file["offset_seconds"], file["is_clock_checked"]))
-        context |= {"files": files, "is_stale": analysis.basis != basis_of(grid)}
+        context |= {
+            "files": files,
+            "unsettled": sum(bool(file["problem"]) for file in files),
+            "is_stale": analysis.basis != basis_of(grid),
+        }
         if analysis.data["windows"]:
             form = WindowsForm(*posted(request), analysis=analysis, grid=grid)
             if attempt(form, lambda: _confirm(request, analysis, form)):
-                return compute_all(request, run)
+                return redirect(computed(request.user, run))
             context |= {"form": form, "plot": charts.LOG_PLOT}
     return render(request, "calibration/logs.html", context)
 
@@ -100,6 +104,7 @@ def edit(request: Request, pk: int) -> HttpResponse:
         title=str(log),
         back=log.get_absolute_url(),
         parent=log.run,
+        intro=_("Say whose readings each column holds."),
     )
 
 

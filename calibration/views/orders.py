@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from calibration.forms.orders import CustomerChoiceForm, JobForm, OrderForm
 from calibration.forms.several_items import SeveralItemsForm
-from calibration.models import Job, JobState, Order
+from calibration.models import Job, JobState, Order, Run
 from calibration.tables import OrderTable
 from lab.models import Customer
 from lab.permissions import Can
@@ -35,6 +35,7 @@ def order(request: Request, pk: int) -> HttpResponse:
         "record": record,
         "jobs": jobs,
         "waiting": any(job.state == JobState.RECEIVED for job in jobs),
+        "open_runs": Run.objects.joinable(),
         "add_url": reverse("job-add", args=[pk]) if has_choice else _through_a_new_instrument(record),
     }
     return render(request, "calibration/order.html", context)
@@ -59,6 +60,8 @@ def start_order(request: Request) -> HttpResponse:
 def add_order(request: Request, pk: int) -> HttpResponse:
     customer = find(request, Customer, pk)
     record = Order(customer=customer, received_on=request.laboratory.today())
+    if last := customer.orders.first():
+        record.contact, record.decision_rule = last.contact, last.decision_rule
     return record_page(
         request,
         OrderForm,

@@ -128,6 +128,8 @@ def _sheet(grid: Grid, point: Point) -> dict[str, Any]:
     return {
         "point": point,
         "columns": columns,
+        "can_be_measured_anew": not any(one.is_locked for one in columns[:1])
+        and not grid.precedes_an_adjustment(point),
         "rows": [(row, [_cell(grid, column, row) for column in columns]) for row in grid.rows],
         "acceptance": _acceptance(grid, point),
     }

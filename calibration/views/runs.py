@@ -1,5 +1,6 @@
 from functools import partial
 
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -9,12 +10,13 @@ from django.views.decorators.http import require_POST
 from calibration.actions.jobs import compute_run, give_reasons, submit_job
 from calibration.actions.runs import empty_run
 from calibration.forms.review import RunReasonsForm
-from calibration.forms.runs import RunForm
+from calibration.forms.runs import AmbientForm, RunForm
 from calibration.inputs import load_grid
 from calibration.models import Job, JobState, Run
 from calibration.returning import last_procedure
 from calibration.run_review import RunReview
 from calibration.tables import RunTable
+from lab.models import User
 from lab.permissions import Can, require
 from lab.views.base import (
     Link,
@@ -68,7 +70,8 @@ def run(request: Request, pk: int) -> HttpResponse:
         "form": form,
         "plan": plan,
         "is_open": grid.is_open,
-        "may_approve": bool(in_review),
+        "may_approve": any(not row.approval_obstacle for row in in_review),
+        "approval_obstacles": dict.fromkeys(row.approval_obstacle for row in in_review if row.approval_obstacle),
         "progress": review.progress,
     }
     return render(request, "calibration/run.html", context)
@@ -80,6 +83,7 @@ def add_run(request: Request) -> HttpResponse:
     jobs = _proposed_jobs(order)
     usual = last_procedure(jobs) or Run.objects.values_list("procedure", flat=True).first()
     procedure = PROCEDURES.get(request.GET.get("procedure") or usual or "") or next(iter(PROCEDURES.values()))
+    is_awaited = Job.objects.filter(state=JobState.RECEIVED).exists()
     record = Run.by(procedure)
     record.started_on, record.settling_minutes = request.laboratory.today(), procedure.preparation.settling_minutes
     return record_page(
@@ -89,10 +93,14 @@ def add_run(request: Request) -> HttpResponse:
         title=_("Set up run"),
         back=reverse("runs"),
         tabs=[
-            Link(one.full_name, f"?procedure={key}&order={order or ''}", one is procedure)
+            Link(
+                one.full_name if one.standards else f"{one.full_name} ({_('generator')})",
+                f"?procedure={key}&order={order or ''}",
+                one is procedure,
+            )
             for key, one in PROCEDURES.items()
         ],
-        intro=f"{_(procedure.principle)}.",
+        intro=f"{_(procedure.principle)}. {'' if is_awaited else _('No job is waiting for a run.')}",
         # Named in the address, so that it is still the one saved if a colleague sets up another run meanwhile.
         post_to=f"?procedure={procedure.key}",
     )
@@ -109,7 +117,7 @@ def _proposed_jobs(order_id: int | None) -> list[Job]:
 @allowed(Can.CALIBRATE)
 def edit_run(request: Request, pk: int) -> HttpResponse:
     record = find(request, Run, pk)
-    joining = list(Job.objects.filter(pk=number_in(request, "job") or 0))
+    joining = list(Job.objects.filter(Q(pk=number_in(request, "job")) | Q(order=number_in(request, "order"))))
     return record_page(request, partial(RunForm, jobs=joining), record, title=_("Edit run"), parent=record)
 
 
@@ -122,9 +130,28 @@ def empty(request: Request, pk: int) -> HttpResponse:
 @allowed(Can.CALIBRATE)
 @require_POST
 def compute(request: Request, pk: int) -> HttpResponse:
-    return compute_all(request, find(request, Run, pk))
+    return redirect(computed(request.user, find(request, Run, pk)))
 
 
-def compute_all(request: Request, record: Run) -> HttpResponse:
-    jobs = compute_run(request.user, record)
-    return redirect(jobs[0] if len(jobs) == 1 else record)
+@allowed(Can.CALIBRATE)
+def ambient(request: Request, pk: int) -> HttpResponse:
+    record = find(request, Run, pk)
+    return record_page(
+        request,
+        AmbientForm,
+        record,
+        title=_("Ambient conditions"),
+        parent=record,
+        intro=_("The extremes that %(monitor)s showed in the room during the run.")
+        % {"monitor": record.ambient_monitor.code},
+        submit=_("Save and compute"),
+        then=lambda saved: computed(request.user, saved),
+    )
+
+
+def computed(user: User, record: Run) -> str:
+    """Computes the run's jobs, and gives the address to go on to."""
+    if record.lacks_ambient:
+        return reverse("run-ambient", args=[record.pk])
+    jobs = compute_run(user, record)
+    return (jobs[0] if len(jobs) == 1 else record).get_absolute_url()

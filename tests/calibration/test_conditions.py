@@ -42,7 +42,7 @@ BLOCKS = [
     ("certificate", {"measured_on": 4}, "standard_uncalibrated", "ISO/IEC 17025 6.4.6"),
     ("characterization", {"measured_on": 4}, "missing_data", "ISO/IEC 17025 7.5.1"),
     ("characterization", {"load_limit": Decimal(20)}, "missing_data", "ISO/IEC 17025 7.5.1"),
-    ("run", {"ambient_humidity_low": None}, "missing_data", "ISO/IEC 17025 7.5.1"),
+    ("run", {"ambient_humidity_low": None}, "missing_ambient", "ISO/IEC 17025 7.5.1"),
     ("run", {"finished_on": -1}, "future_date", "ISO/IEC 17025 7.5.1"),
     ("run", {"started_on": 11}, "before_receipt", "ISO/IEC 17025 7.5.1"),
     ("job", {"quantities": ["humidity", "temperature"]}, "missing_data", "ISO/IEC 17025 7.5.1"),

@@ -327,6 +327,8 @@ def test_a_whole_run_is_submitted_and_approved_with_its_outlier_first(lab, as_):
     rows = RunReview(load_grid(desk.run.pk)).rows
     assert [(row.job, row.remarks) for row in rows[:2]] == [(desk.jobs[5], []), (desk.jobs[2], ["Unlike the others"])]
 
+    assert [[one["correction"] for one in row.corrections] for row in rows[:2]] == [[], ["-4.00", "-4.00"]]
+
     def states():
         return list(desk.run.jobs.order_by("pk").values_list("state", flat=True))
 

@@ -4,11 +4,12 @@ import pytest
 from django.core.exceptions import ValidationError
 from django.urls import reverse
 
-from calibration.actions.orders import cancel_job
+from calibration.actions.orders import cancel_job, restore_job
 from calibration.actions.runs import save_run, take_out_of_run
 from calibration.models import Job, Reading, Run
 from lab.errors import Refusal
 from tests.support.forms import fields_of
+from tests.support.laboratory import change
 
 
 def first_readings(run):
@@ -104,8 +105,29 @@ def test_a_runs_jobs_leave_together_and_are_offered_the_runs_in_progress(lab, as
 
 
 def test_what_holds_up_every_job_is_said_once(lab, as_):
-    run = lab.measured(lab.receive(), lab.receive(), ambient_humidity_low=None, ambient_humidity_high=None).run
-    assert as_(lab.technician).get(run.get_absolute_url()).text.count("lacks the lowest and highest") == 1
+    run = lab.measured(lab.receive(), lab.receive()).run
+    change(lab.chamber, status="suspended")
+    assert as_(lab.technician).get(run.get_absolute_url()).text.count("CAM-01 is suspended") == 1
+
+
+def test_compute_asks_for_the_ambient_conditions_that_are_lacking(lab, as_):
+    job, client = lab.measured(ambient_humidity_low=None, ambient_humidity_high=None), as_(lab.technician)
+    url = client.post(reverse("run-compute", args=[job.run_id])).url
+    assert "below the lowest" in client.post(url, {"ambient_humidity_low": "60", "ambient_humidity_high": "50"}).text
+    assert client.post(url, {"ambient_humidity_low": "50", "ambient_humidity_high": "60"}).url == job.get_absolute_url()
+    assert job.calculation.inputs["particulars"]["run"]["ambient"] == [
+        {"quantity": "temperature", "low": "21.5", "high": "23.5"},
+        {"quantity": "humidity", "low": "50", "high": "60"},
+    ]
+
+
+def test_a_job_cancelled_by_mistake_goes_on_with_its_readings(lab):
+    job = cancel_job(lab.technician, lab.measured(), "It died")
+    again = lab.receive(job.instrument)
+    with pytest.raises(ValidationError, match="already in the laboratory"):
+        restore_job(lab.technician, job, "It was its neighbour")
+    cancel_job(lab.technician, again, "Not needed")
+    assert lab.submitted(restore_job(lab.technician, job, "It was its neighbour")).state == "submitted"
 
 
 def test_an_instrument_that_died_is_left_out_of_the_points_that_it_never_reached(lab, as_):

@@ -105,7 +105,7 @@ def test_in_drd_008(staff):
 
 def test_the_two_pressure_generator(staff):
     technician = staff("technician")
-    set_up(technician, "CENAMEP", {"Resolution": "0.01"}, {}, [30, 30])
+    set_up(technician, "CENAMEP (generator)", {"Resolution": "0.01"}, {}, [30, 30])
     for sheet in range(2):  # CENAMEP's table 2, less the corrections of the demo's sensors
         technician.paste(technician.cell(sheet, 0, 0), [["338013", "100892", "19.995", "20.030", "30.15"]] * 10)
     technician.is_saved().click("Compute").sees("Saturator pressure", "to the CMC")
