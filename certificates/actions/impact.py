@@ -130,17 +130,17 @@ def follow_issue(certificate: Certificate) -> None:
 
 @transaction.atomic
 def decide(user: User, impact: Impact, decision: str, note: str) -> Impact:
-    """The note is what the customer reads, for any decision but the first."""
+    """The note is what the customer reads, in a notice, an amendment or a withdrawal."""
     actor, impact = Actor.permitted(user, Can.MANAGE_QUALITY), locked(impact)
     if impact.decision:
         raise Refusal(_("This has already been decided."))
     impact.decision, impact.note, impact.decided_by = Impact.Decision(decision).value, stated(note), user
     impact.decided_on = Laboratory.get().today()
     certificate = impact.certificate.job.certificates.all()[0]  # it may have been amended since
-    if decision == Impact.Decision.NOTIFY and not notices.tell_in_own_words(certificate, impact.key, impact.note):
-        raise Refusal(
-            _("No e-mail can go to this customer. Tell them another way, and record that with “No action is needed”.")
-        )
+    if decision == Impact.Decision.NOTIFY:
+        if not notices.can_tell(certificate):
+            raise Refusal(_("No e-mail can go to this customer. Tell them another way, and record that instead."))
+        notices.tell_in_own_words(certificate, impact.key, impact.note)
     if decision == Impact.Decision.WITHDRAW:
         withdraw_certificate(user, certificate, impact.note)
     if decision == Impact.Decision.AMEND:

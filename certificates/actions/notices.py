@@ -6,7 +6,7 @@ from typing import Any
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -14,7 +14,7 @@ from calibration.models import Job, JobState
 from certificates.content import in_its_language
 from certificates.models import Certificate, Withdrawal
 from lab import mail
-from lab.models import Laboratory, Message
+from lab.models import Contact, Laboratory, Message
 
 REMINDER_DAYS = 30
 Words = Callable[[dict[str, Any]], tuple[str, str]]
@@ -43,8 +43,12 @@ def tell_of_withdrawal(withdrawal: Withdrawal) -> None:
     _tell(withdrawal.certificate, f"withdrawn:{withdrawal.certificate_id}", words)
 
 
-def tell_in_own_words(certificate: Certificate, occasion: str, words: str) -> int:
-    return _tell(certificate, occasion, lambda facts: (_("A notice about certificate %(number)s") % facts, words))
+def can_tell(certificate: Certificate) -> bool:
+    return mail.can_send() and _contacts(certificate).exists()
+
+
+def tell_in_own_words(certificate: Certificate, occasion: str, words: str) -> None:
+    _tell(certificate, occasion, lambda facts: (_("A notice about certificate %(number)s") % facts, words))
 
 
 def remind_of_due_dates() -> None:
@@ -73,15 +77,18 @@ def remind_of_due_dates() -> None:
             _tell(Certificate.objects.get(pk=pk), occasion, words)
 
 
-def _tell(certificate: Certificate, occasion: str, words: Words) -> int:
-    """Returns the number of addresses that it goes to."""
+def _contacts(certificate: Certificate) -> QuerySet[Contact]:
+    return Contact.objects.filter(customer=certificate.customer_id, receives_mail=True).exclude(email="")
+
+
+def _tell(certificate: Certificate, occasion: str, words: Words) -> None:
     item = certificate.content["item"]
     named = " ".join(
         filter(None, (item["description"], item["maker"], item["model"], item["serial"] or item["laboratory_number"]))
     )
     with in_its_language(certificate.content):
         subject, body = words({"number": certificate.number, "item": named, "due": certificate.due_on})
-    contacts = certificate.customer.contacts.filter(receives_mail=True).exclude(email="").select_related("account")
+    contacts = _contacts(certificate).select_related("account")
     addresses = {contact.email.lower() for contact in contacts}
     with_access = {one.email.lower() for one in contacts if one.account and one.account.is_active}
     for address in sorted(addresses):
@@ -92,4 +99,3 @@ def _tell(certificate: Certificate, occasion: str, words: Words) -> int:
             else reverse("verification", args=[certificate.verification_code])
         )
         mail.post(address, occasion, subject, f"{body}\n\n{settings.PUBLIC_URL}{path}" if settings.PUBLIC_URL else body)
-    return len(addresses) if mail.can_send() else 0

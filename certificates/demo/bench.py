@@ -132,24 +132,23 @@ class Bench:
         """The instruments read low by about `slope` of the humidity."""
         grid = Grid(run)
         entries = [
-            Entry(
-                str(column.cell(row)),
-                self._reading(column, slope * (1 + grid.jobs.index(column.job) / 2) if column.job else 0),
-            )
+            Entry(str(column.cell(row)), typed)
             for point in grid.points[points]
             for column in grid.columns(point)
-            for row in grid.rows
+            for row, typed in zip(grid.rows, self._readings(grid, column, slope), strict=True)
         ]
         enter_readings(self.technician, run, entries)
 
-    def _reading(self, column: Column, slope: float) -> str:
+    def _readings(self, grid: Grid, column: Column, slope: float) -> list[str]:
         level = float(column.point.nominal) if column.quantity == column.point.quantity else AIR
-        if column.standard is None:
-            loss = slope if column.quantity is HUMIDITY else slope / 4
-            return f"{level * (1 - loss) + 0.2 + 0.15 * column.point.repeat + self.random.gauss(0, 0.04):.1f}"
-        table = column.standard.table_on(column.quantity, column.point.run.started_on)
+        if column.job:
+            loss = slope * (1 + grid.jobs.index(column.job) / 2) / (1 if column.quantity is HUMIDITY else 4)
+            shown = level * (1 - loss) + 0.2 + 0.15 * column.point.repeat
+            return [f"{shown + self.random.gauss(0, 0.04):.1f}" for _row in grid.rows]
+        table = column.standard and column.standard.table_on(column.quantity, grid.run.started_on)
         assert table
-        return f"{level - table.curve().at(level) + self.random.uniform(-0.004, 0.004):.2f}"
+        shown = level - table.curve().at(level)
+        return [f"{shown + self.random.uniform(-0.004, 0.004):.2f}" for _row in grid.rows]
 
     def compute(self, job: Job) -> None:
         calculation = jobs.compute_job(self.technician, job)

@@ -93,6 +93,7 @@ class Impact(Record):
     class Decision(models.TextChoices):
         NONE = "none", _("No action is needed")
         NOTIFY = "notify", _("Send the customer a notice")
+        TOLD = "told", _("The customer has been told another way")
         AMEND = "amend", _("Amend the certificate")
         WITHDRAW = "withdraw", _("Withdraw the certificate")
 

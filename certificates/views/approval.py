@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from calibration.models import Calculation, Job, Run
+from certificates.actions import notices
 from certificates.actions.amend import abandon_amendment, start_amendment, withdraw_certificate
 from certificates.actions.issue import approve_job, draft_pdf
 from certificates.forms import AmendForm
@@ -90,8 +91,16 @@ def amend(request: Request, pk: int) -> HttpResponse:
 
 @allowed(Can.AMEND)
 def withdraw(request: Request, pk: int) -> HttpResponse:
-    intro = _("This cannot be undone. The customer is told, with this reason, and the file stays on record.")
-    return reason_page(request, find(request, Certificate, pk), withdraw_certificate, _("Withdraw"), intro)
+    certificate = find(request, Certificate, pk)
+    intro = (
+        _("This cannot be undone. The customer is told, with this reason, and the file stays on record.")
+        if notices.can_tell(certificate)
+        else _(
+            "This cannot be undone, and the file stays on record. The portal shows this reason, but no e-mail can go "
+            "to this customer: tell them yourself."
+        )
+    )
+    return reason_page(request, certificate, withdraw_certificate, _("Withdraw"), intro)
 
 
 @allowed(Can.AMEND)

@@ -56,7 +56,7 @@ def instruments(request: Request) -> HttpResponse:
     )
     latest = {certificate.job.instrument_id: certificate for certificate in in_force.order_by("job_id")}
     context = {"title": _("Your instruments"), "page": page, "instruments": [(one, latest.get(one.pk)) for one in page]}
-    return render(request, "certificates/portal/instruments.html", context)
+    return render(request, "certificates/portal/instruments.html", {**context, "today": request.laboratory.today()})
 
 
 def _history(request: Request, pk: int) -> tuple[Instrument, list[Certificate]]:

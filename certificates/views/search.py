@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from calibration.models import Job, Order, Run
 from certificates.models import Certificate
-from instruments.models import Chamber, Generator, Instrument, Standard
+from instruments.models import Chamber, Generator, Instrument, Standard, StandardCertificate
 from lab.models import Customer
 from lab.models.base import Record, RecordQuerySet
 from lab.permissions import Can
@@ -27,6 +27,7 @@ def search(request: Request) -> HttpResponse:
         (_("Jobs"), "jobs", Job.objects.for_lists()),
         (_("Runs"), "runs", Run.objects.all()),
         (_("Standards"), "standards", Standard.objects.all()),
+        (_("Standards' certificates"), "", StandardCertificate.objects.select_related("standard")),
         (_("Chambers"), "chambers", Chamber.objects.all()),
         (_("Generators"), "generators", Generator.objects.all()),
     ]
@@ -34,7 +35,11 @@ def search(request: Request) -> HttpResponse:
     groups: list[dict[str, Any]] = []
     for title, route, records in kinds if query else ():
         if found := list(records.visible_to(request.user).matching(query)[: SHOWN + 1]):
-            more = len(found) > SHOWN and reverse(route if is_staff or route == "certificates" else f"portal-{route}")
+            more = (
+                len(found) > SHOWN
+                and route
+                and reverse(route if is_staff or route == "certificates" else f"portal-{route}")
+            )
             groups.append(
                 {"title": title, "records": [(one, _address(one, is_staff)) for one in found[:SHOWN]], "more": more}
             )
