@@ -50,13 +50,13 @@ def steps() -> list[Step]:
         Step(
             _("Enter the laboratory's name, address and time zone"),
             laboratory.is_set_up,
-            reverse("laboratory-edit"),
+            _and_back("laboratory-edit"),
             Can.ADMINISTER,
         ),
         Step(
             _("Set the certificate series"),
             Series.get().first_year is not None,
-            reverse("series"),
+            _and_back("series"),
             Can.ADMINISTER,
         ),
         Step(
@@ -100,6 +100,10 @@ def steps() -> list[Step]:
             Can.APPROVE,
         ),
     ]
+
+
+def _and_back(route: str) -> str:
+    return f"{reverse(route)}?next={reverse('home')}"
 
 
 def _standard_step(title: str, use: str) -> Step:

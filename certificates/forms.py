@@ -28,7 +28,7 @@ class KeyForm(ActionForm):
         label=_("PKCS#12 file (.p12 or .pfx)"), widget=forms.FileInput(attrs={"accept": ".p12,.pfx"})
     )
     password = forms.CharField(
-        label=_("Its password"),
+        label=_("The file's password"),
         required=False,
         strip=False,
         widget=forms.PasswordInput(attrs={"autocomplete": "off"}),

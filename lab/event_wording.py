@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from datetime import UTC, datetime
+from decimal import Decimal
 from typing import Any
 
 from django.db.models import Field, Model
@@ -19,12 +20,13 @@ _RECORD_NUMBER = re.compile(r" \[[0-9]+\]\Z")
 # The JSON fields that hold codes, and those that hold POSIX seconds.
 _LABELS: dict[str, Mapping[Any, Any]] = {"roles": dict(Role.choices), "quantities": QUANTITY_NAMES}
 _MOMENTS = ("window", "moments")
+_SAID_BY_ITS_NAME = {"calibration.deviation": {"code"}}
 
 
 def changes_of(model: type[Model], before: Mapping[str, Any], after: Mapping[str, Any]) -> list[tuple[str, Any, Any]]:
     """Each label with its value before and after: the model's fields in their order, then any other names."""
     fields = {field.name: field for field in model._meta.concrete_fields}
-    named = {*before, *after}
+    named = {*before, *after} - _SAID_BY_ITS_NAME.get(model._meta.label_lower, set())
     changes = []
     for name in [*(name for name in fields if name in named), *sorted(named - set(fields), key=_in_natural_order)]:
         field, stored = fields.get(name), (before.get(name), after.get(name))
@@ -57,6 +59,8 @@ def _said(field: "Field[Any, Any] | None", value: Any) -> Any:
         return [str(_LABELS[field.name].get(code, code)) for code in value]
     if field.name in _MOMENTS:
         return [f"{timezone.localtime(datetime.fromtimestamp(one, UTC)):%Y-%m-%d %H:%M:%S}" for one in value]
+    if field.name == "shifts":
+        return [{"level": marked(level), "shift": marked(Decimal(shift).normalize())} for level, shift in value]
     if field.name == "sentence":
         return say(Sentence(**value))
     return _with_marks(value) if isinstance(value, list) else value

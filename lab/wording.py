@@ -55,6 +55,7 @@ _UNLABELLED = (
     gettext_noop("level"),
     gettext_noop("reference"),
     gettext_noop("report"),
+    gettext_noop("shift"),
     gettext_noop("uncertainty"),
     gettext_noop("standard uncertainty"),
 )

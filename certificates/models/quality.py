@@ -1,5 +1,6 @@
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from django.db import models
@@ -61,7 +62,9 @@ class Assessment(Work, Measured):
         ordering = ["-pk"]
 
     def __str__(self) -> str:
-        return say(Sentence(**self.sentence))
+        said = say(Sentence(**self.sentence))
+        # One corrected certificate raises an assessment in each of its quantities.
+        return said if self.until else f"{said} ({self.get_quantity_display()})"
 
     @property
     def changes(self) -> list[tuple[Decimal, Decimal]]:
@@ -149,16 +152,17 @@ class Impact(Record):
         return not self.ways or any(one["way"] in (Way.DIRECT, Way.AIR) for one in self.ways)
 
     def lesser(self) -> list["Impact"]:
-        """The other undecided ones whose shift is no larger, and of which there is nothing else to say."""
+        """The other undecided ones that cannot flip, and are no worse in shift, U or findings."""
         others = self.assessment.impacts.filter(decision="", could_flip=False, ratio__lte=self.ratio)
-        widening = self._widening()
+        codes = {finding["code"] for finding in self.findings}
         return [
             one
             for one in others.exclude(pk=self.pk).select_related("certificate").defer("certificate__content")
-            if one.is_recomputed and not one.findings and one._widening() <= widening
+            if one.is_recomputed and one.widening <= self.widening and all(new["code"] in codes for new in one.findings)
         ]
 
-    def _widening(self) -> float:
+    @cached_property
+    def widening(self) -> float:
         """The largest factor by which a printed U grows."""
         pairs = (
             [float(row[side]["expanded_uncertainty"]) for side in ("old", "new")] for row in self.rows if row["new"]

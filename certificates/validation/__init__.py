@@ -53,7 +53,9 @@ def request_validation(user: User) -> Validation:
 
 def validate(validation_id: int, tell: Callable[[Findings], None] = lambda findings: None) -> None:
     def make(validation: Validation) -> tuple[bool, bytes]:
-        findings, laboratory = check(lambda: work.still_working(validation)), Laboratory.get()
+        laboratory = Laboratory.get()
+        with decimal_mark(laboratory.decimal_mark):
+            findings = check(lambda: work.still_working(validation))
         tell(findings)
         context = {
             "findings": findings,

@@ -37,19 +37,19 @@ EXAMPLES = {
         (STANDARD, "points.0.standard_uncertainty", "1.08"),
         (EXPANDED, "points.0.expanded_uncertainty", "2.2"),
     ),
-    ("dkd-r-5-7-temperature", "DKD-R 5-7 note, temperature"): (
+    ("dkd-r-5-7-temperature", _("DKD-R 5-7 note, temperature")): (
         (STABILITY, "temperature.stability", "0.0124"),
         (OF_STABILITY, "temperature.u_stability", "0.00716"),
         (UNIFORMITY, "temperature.uniformity", "0.227"),
         (OF_UNIFORMITY, "temperature.u_uniformity", "0.131"),
     ),
-    ("dkd-r-5-7-humidity", "DKD-R 5-7 note, humidity"): (
+    ("dkd-r-5-7-humidity", _("DKD-R 5-7 note, humidity")): (
         (STABILITY, "humidity.stability", "0.23"),
         (OF_STABILITY, "humidity.u_stability", "0.131"),
         (UNIFORMITY, "humidity.uniformity", "0.687", "0.04"),
         (OF_UNIFORMITY, "humidity.u_uniformity", "0.396", "0.024"),
     ),
-    ("hysteresis", "DKD-R 5-7 note, hysteresis"): (
+    ("hysteresis", _("DKD-R 5-7 note, hysteresis")): (
         (_("Standard uncertainty of the hysteresis"), "points.0.budget.-1.standard_uncertainty", "0.0577"),
     ),
     ("two-pressure-table-2", "CENAMEP, table 2"): (
@@ -86,7 +86,7 @@ def published_figures() -> list[Figure]:
 
 
 def _of_moist_air() -> list[Figure]:
-    pressure, paper, note = humidity.WATER.vapour_pressure, "CENAMEP, table 2", "DKD-R 5-7 note, 23.098 °C"
+    pressure, paper, note = humidity.WATER.vapour_pressure, "CENAMEP, table 2", _("DKD-R 5-7 note, 23.098 °C")
 
     def factor(celsius: float, pascals: float) -> float:
         return humidity.WATER.saturation(celsius, pascals) / pressure(celsius)

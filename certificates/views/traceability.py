@@ -8,7 +8,7 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from calibration.models import Calculation, Job, Reliance
+from calibration.models import Calculation, Job, ReadingChange, Reliance
 from calibration.traceability import flattened
 from certificates.actions.in_house import adopt_certificate
 from certificates.models import Assessment, Certificate
@@ -29,7 +29,19 @@ RELIED_ON: dict[str, type[Record]] = {
 def chain(request: Request, pk: int) -> HttpResponse:
     certificate = find(request, Certificate, pk, "calculation__requested_by", "approved_by", "job")
     nodes = certificate.calculation.chain
-    context = {"title": _("Traceability"), "parent": certificate, "nodes": nodes, "rows": list(flattened(nodes))}
+    job = certificate.job
+    changes = ReadingChange.objects.filter(
+        Q(reading__job=job) | Q(reading__job=None),
+        reading__point__run=job.run_id,
+        reading__point__quantity__in=job.quantities,
+    ).select_related("reading__point", "reading__job__instrument", "old_entered_by", "changed_by")
+    context = {
+        "title": _("Traceability"),
+        "parent": certificate,
+        "nodes": nodes,
+        "rows": list(flattened(nodes)),
+        "changes": changes,
+    }
     return render(request, "certificates/chain.html", context)
 
 

@@ -109,6 +109,7 @@ def test_the_dossier_holds_what_an_assessor_needs_to_recompute(lab, as_):
     job = lab.measured()
     lab.retype(job, "instrument", "40.2", reason="Misread the display")
     certificate = lab.issued(job)
+    assert "Misread the display" in as_(lab.signatory).get(reverse("certificate-chain", args=[certificate.pk])).text
     response = as_(lab.signatory).get(reverse("certificate-dossier", args=[certificate.pk]))
     archive = ZipFile(io.BytesIO(response.getvalue()))
 
