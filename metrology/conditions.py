@@ -9,7 +9,7 @@ from typing import Any
 from metrology.findings import Finding
 from metrology.procedure import Elsewhere, Procedure
 from metrology.quantities import Interval, Quantity
-from metrology.rounding import exact, to_places, to_significant
+from metrology.rounding import exact, places_of, to_places, to_significant
 from metrology.visits import Repeat, Visit
 from metrology.wording import Sentence
 from metrology.wording import gettext_noop as _
@@ -138,6 +138,10 @@ class Conditions:
             )
             row, value = max(enumerate(series, 1), key=lambda entry: abs(entry[1] - middle))
             if abs(value - middle) > limit:
+                if quantity is Quantity.PRESSURE:  # corrected, and so with more digits than any gauge shows
+                    value, middle = to_places(value, 0), to_places(middle, 0)
+                elif places_of(value) > 4:
+                    value, middle = to_places(value, 3), to_places(middle, 3)
                 values = {"row": row, "sensor": self.sensor_name(channel), "value": value, "median": middle}
                 yield self.finding(
                     "stray_reading", self.clauses.steady_state, STRAY, visit, unit=quantity.unit, **values

@@ -5,6 +5,9 @@ import { makeSheet } from "./sheet.js";
 document.querySelectorAll("table[data-sheet]").forEach(makeSheet);
 keepDrafts();
 
+// Going back to a form that showed errors then opens it anew, and does not ask to send it again.
+if (document.querySelector("form[data-not-saved]")) history.replaceState(null, "", location.href);
+
 for (const button of document.querySelectorAll("[data-go-back]")) {
   button.hidden = history.length < 2;
   button.addEventListener("click", () => history.back());

@@ -85,7 +85,7 @@ def remove_record(actor: Actor, record: Record, reason: str = "") -> None:
 def locked(record: R) -> R:
     """The record as it is stored now. Other writers wait until this transaction ends."""
     ChainHead.take_turn()
-    return type(record)._base_manager.get(pk=record.pk)
+    return record.__class__._base_manager.get(pk=record.pk)  # `type` would not see through a request's lazy user
 
 
 def stated(reason: str) -> str:

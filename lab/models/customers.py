@@ -27,6 +27,7 @@ class Customer(SearchableRecord):
     class Meta:
         verbose_name = _("customer")
         ordering = ["search_text", "pk"]
+        indexes = [models.Index(fields=["search_text"], name="customers_in_order")]  # lists sorted by customer
 
     def __str__(self) -> str:
         return self.name

@@ -105,3 +105,10 @@ def test_a_customer_is_not_added_twice_but_may_have_two_sites(lab, as_):
     )
     assert client.post(url, {"name": "Almacén Perú", "address": "3 Other Street"}).status_code == 302
     assert Customer.objects.count() == 2
+
+
+def test_the_language_switch_is_kept_in_the_account_or_else_in_the_browser(lab, as_):
+    url, visitor = f"{reverse('language')}?next=/customers/", Client()
+    assert "Añadir cliente" in as_(lab.technician).post(url, {"language": "es"}, follow=True).text
+    assert User.objects.get(pk=lab.technician.pk).language == "es"
+    assert "Iniciar sesión" in visitor.post(url, {"language": "es"}, follow=True).text

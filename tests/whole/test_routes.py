@@ -65,9 +65,9 @@ ROUTES = {
     **dict.fromkeys(["order-edit", "job-add", "jobs-add"], (DESK, "order")),
     "run-add": ({T},),
     **dict.fromkeys(["run", "readings", "reading-cells", "reading-changes"], (STAFF, "run")),
-    **dict.fromkeys(["run-edit", "run-compute", "run-empty"], ({T}, "run")),
+    **dict.fromkeys(["run-edit", "run-compute", "run-empty", "run-ambient"], ({T}, "run")),
     **dict.fromkeys(["job", "job-draft"], (STAFF, "job")),
-    **dict.fromkeys(["job-edit", "job-cancel"], (DESK, "job")),
+    **dict.fromkeys(["job-edit", "job-cancel", "job-restore"], (DESK, "job")),
     **dict.fromkeys(["job-points", "job-take-out", "job-compute"], ({T}, "job")),
     **dict.fromkeys(["job-return", "job-approve"], ({S}, "job")),
     "calculation-retry": (STAFF, "calculation"),
@@ -86,7 +86,9 @@ ROUTES = {
     **dict.fromkeys(["certificates-zip", "certificates-results", "portal-orders", "portal-instruments"], (EVERYONE,)),
     "portal-instrument": (EVERYONE, "certified_instrument"),
     "portal-chart": (EVERYONE, "certified_instrument", "quantity"),
-    **dict.fromkeys(["mail", "trail", "quality", "assessments", "validations", "authorizations"], (STAFF,)),
+    **dict.fromkeys(
+        ["mail", "trail", "quality", "assessments", "validations", "authorizations", "authorized-on"], (STAFF,)
+    ),
     "mail-retry": (STAFF, "message"),
     **dict.fromkeys(["import", "import-template"], (DESK, "list")),
     **dict.fromkeys(["standard-certificate-load", "check-add", "standard-maintenance"], (EQUIPMENT, "standard")),
