@@ -6,7 +6,7 @@ import pytest
 
 from tests.support import hardy
 from tests.support.product import CASES
-from tests.support.worksheets import case, result_of, terms_of
+from tests.support.worksheets import case, edited, result_of, terms_of
 
 NAMES = sorted(path.name.removesuffix(".expected.json") for path in CASES.glob("*.expected.json"))
 CHAMBERS = [name for name in NAMES if name.startswith("dkd")]
@@ -53,3 +53,13 @@ def test_a_chamber_agrees_with_the_independent_calculation(name):
     result = result_of(case(name))
     for quantity, wanted in case(f"{name}.expected").items():
         assert {key: result[quantity][key] for key in wanted} == pytest.approx(wanted, abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("channel", "corrected", "shown"),
+    [("saturator_pressure", 534108.89183, "534109 Pa"), ("chamber_temperature", 28.1234567, "28.123 °C")],
+)
+def test_a_generators_stray_reading_is_named_without_the_digits_of_its_correction(channel, corrected, shown):
+    result = result_of(edited(case("two-pressure-full-run"), f"points.0.readings.{channel}.2", corrected))
+    [stray] = [one["message"] for one in result["findings"] if one["code"] == "stray_reading"]
+    assert f", {shown}, is far" in stray
