@@ -7,6 +7,7 @@ from instruments.dcc.columns import Uncertainty
 from instruments.dcc.series import Point, Series
 from instruments.dcc.stages import Stage
 from lab.forms.sheets import MOST_ROWS
+from lab.numbers import marked
 from metrology.budget import COVERAGE_FACTOR
 from metrology.quantities import CALIBRATED, Quantity
 from metrology.rounding import text, to_significant
@@ -27,7 +28,7 @@ def tables_of(found: Sequence[Series], notes: list[Sentence]) -> tuple[Tables, D
         template = gettext_noop(
             "The DCC uses several coverage factors (%(factors)s). Each U was converted to k = %(k)s."
         )
-        notes.append(Sentence.of(template, factors="; ".join(map(text, sorted(factors))), k=k))
+        notes.append(Sentence.of(template, factors="; ".join(map(marked, sorted(factors))), k=k))
     return {measures: _rows(measures, *points, k, notes) for measures, points in stages.items()}, k
 
 
@@ -120,7 +121,7 @@ def _within_range(measures: Quantity, points: Sequence[Point], notes: list[Sente
     if points and not kept:
         template = gettext_noop("The DCC has no point from %(low)s %(unit)s to %(high)s %(unit)s.")
         raise MetrologyError(template, **named)
-    if beyond := [text(one.reference) for one in points if one not in kept]:
+    if beyond := [marked(one.reference) for one in points if one not in kept]:
         template = gettext_noop(
             "A standard's table holds %(low)s %(unit)s to %(high)s %(unit)s. These points were left out: %(points)s."
         )

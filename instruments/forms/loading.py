@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from instruments.dcc import read_dcc
+from instruments.dcc import LARGEST_PDF, read_dcc
 from instruments.imports.importer import in_users_language
 from instruments.imports.points import QUANTITY, UNIT, point_of, quantity_of, stated_k
 from instruments.imports.units import quantity_in, refuse_foreign_units, stated_units
@@ -62,13 +62,15 @@ class LoadCertificateForm(FileReadingForm):
         try:
             dcc = read_dcc(content)
         except MetrologyError as error:
-            raise ValidationError({"file": say(error.sentence)}) from error
+            if not (attached := self._as_attachment(content)):
+                raise ValidationError({"file": say(error.sentence)}) from error
+            advice = gettext("The PDF is kept below: type or paste its figures.")
+            return Loaded(facts=attached, notes=[f"{say(error.sentence)} {advice}"])
         facts = {"issuer": dcc.issuer, "number": dcc.number, "measured_on": dcc.measured_on, "k": dcc.k}
         loaded = Loaded(
             {str(quantity): rows for quantity, rows in dcc.tables.items()}, facts, [say(note) for note in dcc.notes]
         )
-        if content.startswith(b"%PDF"):
-            loaded.facts["document"] = StoredFile.keep(content, self.cleaned_data["file"].name, "application/pdf").pk
+        loaded.facts |= self._as_attachment(content)
         if self.standard.serial.casefold() not in {serial.casefold() for serial in dcc.serials}:
             make = f"{dcc.maker} {dcc.model}".strip()
             theirs = (", ".join(dcc.serials) or "—") + (f" ({make})" if make else "")
@@ -78,6 +80,11 @@ class LoadCertificateForm(FileReadingForm):
                 % {"theirs": theirs, "ours": self.standard.serial or "—"},
             )
         return loaded
+
+    def _as_attachment(self, content: bytes) -> dict[str, Any]:
+        if not content.startswith(b"%PDF") or len(content) > LARGEST_PDF:
+            return {}
+        return {"document": StoredFile.keep(content, self.cleaned_data["file"].name, "application/pdf").pk}
 
     def _from_spreadsheet(self) -> Loaded:
         fields = in_users_language([*CERTIFICATE_FIELDS, QUANTITY, UNIT])

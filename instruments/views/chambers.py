@@ -65,4 +65,12 @@ def add_characterization(request: Request, pk: int, quantity: str) -> HttpRespon
 @allowed(Can.KEEP_EQUIPMENT)
 def edit_characterization(request: Request, pk: int) -> HttpResponse:
     record = find(request, Characterization, pk)
-    return record_page(request, CharacterizationForm, record, title=_("Edit characterization"), parent=record.chamber)
+    frozen = _("This comes from an approved study, so it can only be marked as entered in error.")
+    return record_page(
+        request,
+        CharacterizationForm,
+        record,
+        title=_("Edit characterization"),
+        parent=record.chamber,
+        intro=hasattr(record, "study") and frozen,
+    )

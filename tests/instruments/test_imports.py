@@ -14,6 +14,7 @@ from instruments.models import Instrument, StandardCertificate
 from lab.models import Customer
 from lab.tabular import read_table
 from lab.tabular.export import to_xlsx
+from tests.support.dcc import pdf_with
 from tests.support.forms import fields_of
 from tests.support.logs import upload
 from tests.support.xls import xls
@@ -146,6 +147,13 @@ def test_a_certificates_table_is_loaded_checked_and_saved(lab, client, lines, en
     assert [(row["indication"], row["correction"], row["uncertainty"]) for row in rows] == [
         tuple(map(Decimal, line.split())) for line in ("20.10 -0.10 0.60", "50.00 0.25 0.70")
     ]
+
+
+def test_an_ordinary_pdf_opens_the_form_with_it_attached(lab, client):
+    url = reverse("standard-certificate-load", args=[lab.standard.pk])
+    shown = client.post(url, {"file": upload("scan.pdf", pdf_with({}))})
+    assert "no Digital Calibration Certificate attached. The PDF is kept below" in shown.text
+    assert fields_of(shown)["document-kept"]
 
 
 def test_a_tables_headings_give_its_k_and_its_quantity(lab, client):

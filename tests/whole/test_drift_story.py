@@ -21,13 +21,13 @@ def test_from_the_standards_new_certificate_to_the_customers_amended_one(demo, b
     manager.click("See the certificates affected")
     flipped = manager.page.locator("section", has_text="A statement flips")
     expect(flipped.get_by_role("row", name="85 %rh")).to_contain_text("Pass → Fail")
-    figures = flipped.get_by_role("row", name="85 %rh").get_by_role("cell").nth(4).inner_text()
+    figures = flipped.get_by_role("row", name="85 %rh").get_by_role("cell").nth(3).inner_text()
     number = flipped.get_by_role("link").first.inner_text()
     assert manager.accessibility_faults() == []
 
     flipped.get_by_role("link", name="Decide").click()
-    manager.fill({"Amend the certificate": True, "Why": "Our hygrometer had drifted"}, "Save")
-    job = flipped.get_by_role("link").last.get_attribute("href")
+    manager.fill({"Amend the certificate": True, "Why": "Our hygrometer had drifted"}, "Decide")
+    job = manager.sees("The decision is recorded.").page.url
     technician.open(job).click("Compute again", "Submit for review").sees("Submitted for review.")
     signatory.open(job).click("Approve and issue").sees("Download PDF")
 
