@@ -49,6 +49,8 @@ def take(user: User, records: Sequence[Record], table: Table, outcome: Outcome) 
                     message = _("The dates or k differ from those in row %(row)s, of the same certificate.")
                     raise Refusal(message % {"row": first.row})
                 quantity = quantity_of(record, table)
+                if standards[code].channel(quantity) is None:
+                    raise Refusal(_("This standard does not measure that quantity. Add it to its record first."))
                 points.setdefault(quantity, []).extend(certificate_rows(quantity, [point_of(record)]))
         if len(outcome.errors) == faults:
             with outcome.of_row(first.row, table):

@@ -240,6 +240,11 @@ def test_a_history_with_merged_cells_and_an_adjustment(client):
     assert [row["as_found"] for row in later.tables.get(quantity="humidity").points] == ["0.3", "0.4"]
 
 
+def test_a_certificate_in_a_quantity_that_the_standard_lacks_is_refused(lab, client):
+    lab.standard.channels.filter(quantity="temperature").delete()
+    assert "does not measure that quantity" in preview(client, "certificates", certificates()).text
+
+
 def test_a_missing_column_is_named_in_the_users_language(client):
     client.defaults["HTTP_ACCEPT_LANGUAGE"] = "es"
     assert "«Dirección»" in preview(client, "customers", ["Cliente,RUC", "Acme,1"]).text

@@ -9,6 +9,15 @@ from tests.support.pdfs import needs_pdf, text_of
 pytestmark = [pytest.mark.processes, needs_pdf]
 
 
+def pastes_by_headings(person):
+    first = person.cell(0, 0, 0)
+    person.paste(first, [("Indicación", "Error", "U"), ("50,1", "0,7", "0,6")])
+    assert "Nothing was pasted" in first.evaluate("cell => cell.validationMessage")
+    person.paste(first, [("Indicación", "Corrección", "HRCV", "U (k = 2)"), ("50,1", "0,7", "50,8", "0,6")])
+    for column, value in enumerate(("50,1", "50,8", "0,7", "0,6")):
+        expect(person.cell(0, 0, column)).to_have_value(value)
+
+
 def test_from_the_standards_new_certificate_to_the_customers_amended_one(demo, browser):
     demo.serve("--demo")
     manager, technician, signatory, customer = (
@@ -17,6 +26,7 @@ def test_from_the_standards_new_certificate_to_the_customers_amended_one(demo, b
     )
     manager.sees("of PAT-06 shows a drift of 1.25 %rh, where 0.21 %rh was assumed", "1 statement flips")
     manager.open("/standards/").page.get_by_role("link", name="PAT-06").click()
+    pastes_by_headings(technician.open(manager.page.url).click("Add certificate"))
     manager.page.get_by_role("link", name="DEMO-").first.click()
     manager.click("See the certificates affected")
     flipped = manager.page.locator("section", has_text="A statement flips")
