@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # The left and right edges of the plots of the logs, as fractions of the picture's width.
-LOG_PLOT = (0.07, 0.985)
+LOG_PLOT = (0.08, 0.985)
 _MOST_TICKS = 8
 
 

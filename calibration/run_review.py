@@ -127,6 +127,7 @@ class RunReview:
 
     def _row(self, review: Review) -> Row:
         blockers = [finding for finding in review.blockers if finding not in self.shared_blockers]
+        blockers.sort(key=lambda finding: finding.code == "missing_ambient")  # Compute asks for those, at the end
         reported = {
             place: point["reported"] for result in self._results[review.job] for place, point in _points_of(result)
         }

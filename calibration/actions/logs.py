@@ -120,10 +120,11 @@ def confirm_windows(user: User, analysis: LogAnalysis, windows: Mapping[int, Spa
 
 def _record_clock(actor: Actor, file: File) -> None:
     record = file.record
-    is_moved = bool(file.offset_seconds) and record.offset_seconds is None
+    is_moved = file.offset_seconds != (record.offset_seconds or 0)
     is_unchecked = not file.is_clock_checked and not file.problem
     if is_moved or is_unchecked != record.is_clock_unchecked:
-        record.offset_seconds = file.offset_seconds if is_moved else record.offset_seconds
+        if is_moved:
+            record.offset_seconds, record.is_offset_estimated = file.offset_seconds, True
         record.is_clock_unchecked = is_unchecked
         save_record(actor, record, action=gettext_noop("Clock offset confirmed") if is_moved else "")
 

@@ -5,7 +5,7 @@ from datetime import datetime
 
 from calibration.conditions.case import RECORDS, Case, placed
 from calibration.grid import Column
-from calibration.logs.sources import log_basis
+from calibration.logs.sources import changed_files, files_of
 from calibration.models import Point
 from metrology.findings import Finding
 from metrology.wording import gettext_noop as _
@@ -45,20 +45,17 @@ def _of_settling(case: Case, point: Point) -> Iterator[Finding]:
 
 
 def _of_files(case: Case, column: Column) -> Iterator[Finding]:
-    readings = (case.grid.readings.get(column.cell(row)) for row in case.grid.rows)
-    for log, basis in dict.fromkeys((one.log, one.log_basis) for one in readings if one):
-        if log is None:
-            continue
-        # What another job's certificate rests on cannot be entered again.
-        if not column.is_locked and (log.is_removed or basis not in ("", log_basis(log, column))):
-            template = _(
-                "The readings of %(code)s came from %(file)s. Since then it was removed, or its owner, clock or "
-                "columns changed. Confirm the windows again."
-            )
-            yield case.blocker("file_changed", RECORDS, template, code=column.name, file=log)
-        elif log.is_clock_unchecked and log.offset_seconds is None and column.job:
-            template = _("The instrument's clock could not be checked against the standard's.")
-            yield case.finding("clock_unchecked", case.clauses.readings, template)
-        elif log.is_clock_unchecked and log.offset_seconds is None:
-            template = _("The clock of %(code)s could not be checked against the first standard's.")
-            yield case.finding("clock_unchecked", case.clauses.readings, template, code=column.name)
+    for log in changed_files(case.grid, column):
+        template = _(
+            "The readings of %(code)s came from %(file)s. Since then it was removed, or its owner, clock or "
+            "columns changed. Confirm the windows again."
+        )
+        yield case.blocker("file_changed", RECORDS, template, code=column.name, file=log)
+    if not any(log.is_clock_unchecked and not log.is_clock_set_by_hand for log in files_of(case.grid, column)):
+        return
+    if column.job:  # unnamed, so that one reason serves a whole run
+        template = _("The instrument's clock could not be checked against the standard's.")
+        yield case.finding("clock_unchecked", case.clauses.readings, template)
+    else:
+        template = _("The clock of %(code)s could not be checked against the first standard's.")
+        yield case.finding("clock_unchecked", case.clauses.readings, template, code=column.name)

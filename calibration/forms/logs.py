@@ -34,7 +34,7 @@ class WindowsForm(ActionForm):
 
     def __init__(self, *args: Any, analysis: LogAnalysis, grid: Grid, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.origin, end = analysis.data["span"]
+        self.origin = analysis.data["span"][0]
         points = {point.pk: point for point in grid.points}
         self.rows = [
             {**one, "point": points[one["point"]]} for one in analysis.data["windows"] if one["point"] in points
@@ -42,7 +42,7 @@ class WindowsForm(ActionForm):
         for row in self.rows:
             point = row["point"]
             # One that was confirmed on a log since replaced gives way to the new proposal.
-            row["is_confirmed"] = bool(point.window) and self.origin <= point.window[0] < end
+            row["is_confirmed"] = bool(point.window) and point.window != row.get("outdated")
             window = row["shown"] = point.window if row["is_confirmed"] else row["window"]
             for name, label, seconds, check in (
                 ("start", gettext("Start"), window and window[0] - self.origin, not_negative),
@@ -100,7 +100,7 @@ class LogForm(ActionForm):
                 label=label, choices=choices, required=False, initial=channel["owner"]
             )
         self.order_fields([name for name in self.fields if name.startswith("owner")])
-        if log.offset_seconds is not None:
+        if log.offset_seconds is not None and log.is_clock_set_by_hand:
             self.initial["offset_minutes"] = to_places(Decimal(log.offset_seconds) / 60, 2).normalize()
 
     def filled(self) -> RunLog:
@@ -109,6 +109,7 @@ class LogForm(ActionForm):
             str(one["position"]): self.cleaned_data[f"owner-{one['position']}"] for one in self.channels
         } or None
         self.log.offset_seconds = None if minutes is None else round(minutes * 60)
+        self.log.is_offset_estimated = False
         return self.log
 
 

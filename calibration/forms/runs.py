@@ -19,8 +19,10 @@ from metrology.quantities import CALIBRATED, Quantity
 from metrology.rounding import text
 
 SET_POINT = Column("nominal", _("Set point"))
-EQUIPMENT = ["generator", "chamber", "load", "air_temperature", "started_on", "finished_on", "place"]
-PREPARATION = ["settling_minutes", "conditioning_hours", "drying_hours", "drying_humidity", "chamber_inspected"]
+EQUIPMENT = ["generator", "chamber", "load", "air_temperature"]
+DATES = ["started_on", "finished_on", "place"]
+READINGS = ["rows", "routine", "settling_minutes"]
+PREPARATION = ["conditioning_hours", "drying_hours", "drying_humidity", "chamber_inspected"]
 CALCULATION = ["repeat_term", "correlation", "round_means", "uncorrected"]
 AMBIENT = ["ambient_monitor", *AMBIENT_EXTREMES]
 # A laboratory seldom changes these from one run to the next.
@@ -59,12 +61,14 @@ class RunForm(RecordForm):
     asks_reason = True
     sections = [
         Section(_("Jobs"), ["jobs"]),
-        Section(_("Equipment and dates"), [*(standard_field(*place) for place in STANDARDS), *EQUIPMENT]),
+        Section(_("Equipment"), [*(standard_field(*place) for place in STANDARDS), *EQUIPMENT]),
+        Section(_("Dates and place"), DATES),
         Section(
             _("Points"),
-            ["humidity_points", "temperature_points", "rows", "routine"],
+            ["humidity_points", "temperature_points"],
             _("In the order of measurement. A set point that comes again is a repeat."),
         ),
+        Section(_("Readings"), READINGS),
         Section(_("Preparation"), PREPARATION),
         Section(_("Calculation"), CALCULATION),
         Section(
@@ -74,7 +78,7 @@ class RunForm(RecordForm):
 
     class Meta:
         model = Run
-        fields = [*EQUIPMENT, "rows", "routine", *PREPARATION, *CALCULATION, *AMBIENT]
+        fields = [*EQUIPMENT, *DATES, *READINGS, *PREPARATION, *CALCULATION, *AMBIENT]
 
     def __init__(self, *args: Any, jobs: Sequence[Job] = (), **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

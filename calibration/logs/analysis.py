@@ -9,6 +9,7 @@ from calibration.grid import Grid
 from calibration.logs.files import File
 from calibration.logs.joining import Trace
 from calibration.logs.owners import key_of, owners_of
+from calibration.logs.sources import changed_files
 from calibration.logs.traces import Leading, RunTraces
 from calibration.models import Point, RunLog
 from lab.audit import digest, snapshot
@@ -69,7 +70,7 @@ def analyse(grid: Grid) -> Data:
         "span": [min(trace.times[0] for trace in leading), max(trace.times[-1] for trace in leading)]
         if leading
         else None,
-        "windows": [_window_data(point, proposal) for point, proposal in _proposals(grid, traces)],
+        "windows": [_window_data(grid, traces, point, proposal) for point, proposal in _proposals(grid, traces)],
         "traces": [
             *(
                 _trace_data(one, one.owner.startswith("standard"))
@@ -131,8 +132,16 @@ def _proposals(grid: Grid, traces: RunTraces) -> list[tuple[Point, Proposal]]:
     return sorted(found, key=lambda pair: grid.points.index(pair[0]))
 
 
-def _window_data(point: Point, proposal: Proposal) -> Data:
+def _is_outdated(grid: Grid, leading: Leading, point: Point) -> bool:
+    """Whether the reference's log was replaced, or its clock set, so that the confirmed window misses the point."""
+    shown = leading.values[np.isin(leading.times, point.moments)]
+    is_off = np.any(np.abs(shown - float(point.nominal)) > float(point.measures.scale.near_set_point))
+    return len(shown) < len(point.moments) or bool(is_off and changed_files(grid, grid.columns(point)[0]))
+
+
+def _window_data(grid: Grid, traces: RunTraces, point: Point, proposal: Proposal) -> Data:
     return {
+        "outdated": point.window if _is_outdated(grid, traces.leading[point.measures], point) else None,
         "point": point.pk,
         "outcome": proposal.outcome.value,
         "plateau": proposal.plateau and list(map(float, proposal.plateau)),
@@ -151,7 +160,7 @@ def _file_data(file: File, names: dict[str, str]) -> Data:
         and {"key": question.key, "choices": [(choice.value, asdict(choice.sentence)) for choice in question.choices]},
         "offset_seconds": file.offset_seconds,
         "is_clock_checked": file.is_clock_checked,
-        "is_clock_set": file.record.offset_seconds is not None,
+        "is_clock_set": file.record.is_clock_set_by_hand,
         "leads": file.leads,
         "owners": sorted({names[part.owner] for part in file.parts if part.owner}),
         "channels": [
@@ -161,6 +170,7 @@ def _file_data(file: File, names: dict[str, str]) -> Data:
                 "quantity": part.quantity.value,
                 "count": len(part.channel),
                 "owner": part.owner,
+                "owner_name": names.get(part.owner, ""),
             }
             for part in file.parts
         ],

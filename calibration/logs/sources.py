@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from calibration.grid import Column
+from calibration.grid import Column, Grid
 from calibration.logs.owners import owner_of
 from calibration.models import Reading, RunLog
 from lab.audit import digest
@@ -28,3 +28,19 @@ def log_basis(log: RunLog, column: Column) -> str:
     owner = owner_of(column.owner)
     matched_by = owner.marks if log.owners is None else log.owners
     return digest([owner.key, matched_by, log.answers, log.offset_seconds or 0])[:16]
+
+
+def files_of(grid: Grid, column: Column) -> dict[RunLog, set[str]]:
+    """Those that the column's readings came from, each with the bases on which it was read."""
+    files: dict[RunLog, set[str]] = {}
+    for row in grid.rows:
+        if (reading := grid.readings.get(column.cell(row))) and reading.log:
+            files.setdefault(reading.log, set()).add(reading.log_basis)
+    return files
+
+
+def changed_files(grid: Grid, column: Column) -> list[RunLog]:
+    """None for a column that a certificate rests on, since it cannot be entered again."""
+    files = {} if column.is_locked else files_of(grid, column)
+    # Readings from before bases were kept have none.
+    return [log for log, bases in files.items() if log.is_removed or bases - {"", log_basis(log, column)}]

@@ -133,7 +133,7 @@ class RunTraces:
             elif leading := self.leading.get(key[1]):
                 estimates |= _estimates(leading, parts)
         for file in self.files:
-            if file.leads or file.record.offset_seconds is not None:
+            if file.leads or file.record.is_clock_set_by_hand:
                 file.is_clock_checked = True
             else:
                 _set_clock(file, [estimate for part in file.parts if (estimate := estimates.get(part))])
@@ -147,7 +147,7 @@ def _estimates(leading: Leading, parts: Sequence[Part]) -> dict[Part, ClockOffse
         values, order = np.concatenate([piece.values for piece in pieces]), np.argsort(times, kind="stable")
         return estimate_offset(leading.times, leading.values, times[order], values[order], leading.quantity)
 
-    alone = {part: estimate(part) for part in parts if part.file.record.offset_seconds is None}
+    alone = {part: estimate(part) for part in parts if not part.file.record.is_clock_set_by_hand}
     if len(parts) == 1 or not alone:
         return alone
     stated = [part.file.offset_seconds for part in parts if part not in alone]
@@ -168,5 +168,8 @@ def _set_clock(file: File, estimates: Sequence[ClockOffset]) -> None:
         file.problem = Sentence.of(
             _("Its two quantities give different clock offsets. Set its clock, or a standard's, by hand.")
         )
-    else:
-        file.offset_seconds, file.is_clock_checked = round(best.seconds), True
+        return
+    file.is_clock_checked = True
+    # A confirmed offset stands against a slightly different estimate, so that its readings do too.
+    if not file.offset_seconds or abs(best.seconds - file.offset_seconds) > _ACROSS_FILES:
+        file.offset_seconds = round(best.seconds)

@@ -19,6 +19,8 @@ class RunLog(Record):
     owners = models.JSONField(_("whose channels they are"), null=True, blank=True)
     # Null until it is set by hand, or the proposed one is confirmed.
     offset_seconds = models.IntegerField(_("seconds added to its clock"), null=True, blank=True)
+    # Such an offset is worked out again at each analysis, since the standard's log or its clock may have changed.
+    is_offset_estimated = models.BooleanField(_("the offset was worked out"), default=False)
     # As the last confirmation of the windows found it.
     is_clock_unchecked = models.BooleanField(_("its clock could not be checked"), default=False)
     is_removed = models.BooleanField(_("removed"), default=False)
@@ -37,6 +39,10 @@ class RunLog(Record):
     @property
     def shown_on(self) -> Run:
         return self.run
+
+    @property
+    def is_clock_set_by_hand(self) -> bool:
+        return self.offset_seconds is not None and not self.is_offset_estimated
 
 
 class SavedLayout(Record):

@@ -141,6 +141,18 @@ def test_a_clock_that_is_off_is_proposed_and_recorded(desk):
     assert (desk.corrections(0), desk.corrections(1)) == ([-1, -1], [-2, -2])
 
 
+def test_an_offset_that_was_worked_out_follows_the_standards_clock(desk):
+    """It was the standard that was an hour ahead. Left at +60, the instrument would be read on the wrong plateau."""
+    desk.drop({"PAT-A.csv": log(ahead=60), "SN-001.csv": log(1)})
+    desk.confirm()
+    assert desk.record("SN-001.csv").offset_seconds == 3600
+    owner = f"standard:{desk.run.standards_for('humidity')[0].pk}"
+    desk.post("log-edit", desk.record("PAT-A.csv"), {"owner-0": owner, "owner-1": owner, "offset_minutes": "-60"})
+    assert desk.is_held_up(0)
+    desk.confirm("The standard was ahead")
+    assert (desk.record("SN-001.csv").offset_seconds, desk.corrections()) == (0, [-1, -1])
+
+
 def test_standards_whose_clocks_disagree_are_noticed(lab, as_):
     """The hygrometer's file and the thermometer's are an hour apart, so no one offset suits the instrument."""
     job, standards = lab.receive(quantities=["humidity", "temperature"]), [lab.standard]
