@@ -7,7 +7,7 @@ from metrology.comparison.visits import ComparisonVisit
 from metrology.conditions import EXTRAPOLATED, Conditions, outside
 from metrology.findings import Finding
 from metrology.procedure import Routine
-from metrology.rounding import apart, exact, to_places
+from metrology.rounding import apart, exact, places_of, to_places
 from metrology.visits import Repeat, Visit
 from metrology.wording import Sentence
 from metrology.wording import gettext_noop as _
@@ -120,7 +120,9 @@ class ComparisonConditions(Conditions):
             ),
         ):
             if limit is not None and value > limit:
-                yield finding(code, template, {"value": value, "limit": limit})
+                # Corrections that allow for a drift have more decimals than any certificate.
+                shown = apart(value, limit)[0] if places_of(value) > 3 else value
+                yield finding(code, template, {"value": shown, "limit": limit})
 
     def _on_curve(
         self, code: str, visit: Visit, channel: str, sensor: CalibratedSensor, mean: Decimal

@@ -148,3 +148,9 @@ def test_the_largest_of_several_repeats_holds():
         {"nominal": 60, "repeat": True, "readings": {**sheet["points"][1]["readings"], "instrument": [60.4] * 10}}
     )
     assert terms_of(result_of(sheet)["points"][0])["instrument.reproducibility"] == pytest.approx(0.6 / math.sqrt(3))
+
+
+@pytest.mark.parametrize(("correction", "shown"), [(2.996556, "2.997"), (2.500012, "2.50001"), (2.6, "2.6")])
+def test_a_standards_error_is_shown_to_three_decimals_unless_that_would_hide_its_excess(correction, shown):
+    result = result_of(edited(case(), "standards.0.certificate.points.0.correction", correction))
+    assert [one["values"]["value"] for one in result["findings"] if one["code"] == "standard_error"] == [shown]
