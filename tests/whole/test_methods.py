@@ -22,10 +22,15 @@ def day(days):
 
 
 @pytest.fixture(scope="module")
-def served(tmp_path_factory, demo_home):
+def served(tmp_path_factory, built_demo, request):
     """One server for all, since no test here touches another's records."""
+    home, dump = built_demo
     with Product(tmp_path_factory.mktemp("methods")) as product:
-        shutil.copytree(demo_home, product.home)
+        shutil.copytree(home, product.home)
+        if request.config.option.postgresql:
+            server = request.getfixturevalue("postgres")
+            url = product.environment["DATABASE_URL"] = server.new_database()
+            server.client("psql", "--set", "ON_ERROR_STOP=1", "--file", dump, url)
         product.serve()
         yield product
 
