@@ -1,5 +1,7 @@
 """An issued certificate never changes. It is replaced by an amendment, or withdrawn (ISO/IEC 17025 7.8.8)."""
 
+from typing import Any
+
 from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -7,8 +9,8 @@ from django.utils.translation import gettext_noop
 from calibration.actions.orders import change_job
 from calibration.models import Job, JobState
 from certificates.actions import in_house, notices
-from certificates.models import Certificate, Withdrawal
-from lab.actions.records import locked, stated
+from certificates.models import Certificate, Impact, Withdrawal
+from lab.actions.records import locked, remove_record, save_record, stated
 from lab.audit import Actor
 from lab.errors import Refusal
 from lab.models import Laboratory, User
@@ -34,8 +36,25 @@ def abandon_amendment(user: User, job: Job, reason: str) -> Job:
     if not job.amendment_reason:
         raise Refusal(_("No amendment of this job is under way."))
     job.state, job.amendment_reason, job.comment = JobState.APPROVED, "", ""
-    job.submitted_by = job.submitted_by or job.certificates.all()[0].calculation.requested_by
-    return change_job(actor, job, gettext_noop("Amendment abandoned"), stated(reason))
+    certificate, reason = job.certificates.all()[0], stated(reason)
+    job.submitted_by = job.submitted_by or certificate.calculation.requested_by
+    _reopen_decisions(actor, certificate, reason)
+    return change_job(actor, job, gettext_noop("Amendment abandoned"), reason)
+
+
+def _reopen_decisions(actor: Actor, certificate: Certificate, reason: str) -> None:
+    """An impact that the amendment was to settle awaits a decision again, and its shift leaves the job."""
+    for impact in certificate.impacts.filter(decision=Impact.Decision.AMEND):
+        impact.decision, impact.note, impact.decided_by, impact.decided_on = "", "", None, None
+        save_record(actor, impact, reason, action=gettext_noop("Decision reopened"))
+
+    def subject(sentence: dict[str, Any]) -> tuple[str, str]:
+        return sentence["values"]["code"], sentence["values"]["unit"]
+
+    printed = set(map(subject, certificate.content["revisions"]))
+    for revision in certificate.job.revisions.all():
+        if subject(revision.sentence) not in printed:
+            remove_record(actor, revision, reason)
 
 
 @transaction.atomic

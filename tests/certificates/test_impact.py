@@ -7,6 +7,7 @@ import pytest
 from django.urls import reverse
 
 from calibration.models import Job
+from certificates.actions.amend import abandon_amendment
 from certificates.actions.impact import decide
 from certificates.dcc import dcc_xml
 from certificates.models import Assessment, Certificate
@@ -88,6 +89,14 @@ def test_a_drift_is_spread_over_the_period_and_flips_a_statement(lab, as_, stand
     assert (point["correction"], point["expanded_uncertainty"]) == pytest.approx((1.9, expanded(0.9, reference=60.9)))
     approve(lab, Job.objects.get(pk=late.job_id))
     assert len(impacts()) == 2
+
+
+def test_an_abandoned_amendment_leaves_the_impact_to_be_decided(lab, standard):
+    job = approved_with(lab, standard).job
+    lab.add_certificate(standard, "NEW", 0, humidity=flat("1.2"))
+    decide(lab.manager, impacts()[0], "amend", "Drift")
+    abandon_amendment(lab.signatory, job, "The customer has scrapped it")
+    assert (impacts()[0].decision, job.revisions.count()) == ("", 0)
 
 
 def test_the_shift_follows_the_level_and_ignores_an_adjustment(lab, standard):

@@ -60,15 +60,17 @@ def test_from_an_invitation_to_an_amended_certificate_and_its_verification(demo,
         follow(customer, "DEMO-0815")
         expect(customer.page.locator("img.chart")).not_to_have_js_property("naturalWidth", 0)
         assert fits(customer).accessibility_faults() == []
+        customer.click(customer.page.locator("main .rows a").first.inner_text()).sees("Pass")
+        assert customer.page.locator(".scroll").evaluate("table => table.scrollWidth <= table.clientWidth")
         follow(customer.click("Instruments"), "DEMO-ANNEX-X")
         old_pdf, old = customer.download("Download PDF"), customer.page.locator("main .rows a").first.inner_text()
         old_page = fits(customer.click(old).sees("41.15")).page.url
 
         choose(signatory.open(old_page), "Amend").fill({"Reason": "The maker was misread"}, "Amend")
         job_page = signatory.sees(f"Amending {old}").page.url
-        follow(technician.open(job_page), "DEMO-ANNEX-X").click("Edit").fill({"Maker": "A & <B>"}, "Save")
-        technician.open(job_page).click("Compute again", "Submit for review").sees("In review")
-        signatory.open(job_page).click("Approve and issue").sees("Valid", "and is now “A & <B>”")
+        technician.open(job_page).click("Edit instrument").fill({"Maker": "A & <B>"}, "Save")
+        technician.click("Compute again", "Submit for review").sees("In review")
+        signatory.open(job_page).sees("and is now “A & <B>”").click("Approve and issue").sees("Valid")
 
         customer.open(link_in(mail_to(inbox, address))).sees(f"Replaces {old}", "The maker was misread")
         new_pdf = fits(customer).download("Download PDF")
