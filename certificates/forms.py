@@ -82,7 +82,7 @@ class AmendForm(ReasonForm):
 class DecisionForm(ActionForm):
     decision = forms.ChoiceField(label=_("Decision"), choices=Impact.Decision.choices, widget=forms.RadioSelect)
     note = forms.CharField(
-        label=_("Why"),
+        label=_("Reason"),
         max_length=LONGEST_REASON,
         widget=forms.Textarea,
         help_text=_("In a notice, an amendment or a withdrawal, the customer reads this."),
@@ -92,8 +92,8 @@ class DecisionForm(ActionForm):
         super().__init__(*args, **kwargs)
         if lesser:
             label = ngettext(
-                "No action is needed either for the %(count)s other certificate that is affected no more than this",
-                "No action is needed either for the %(count)s other certificates that are affected no more than this",
+                "Decide the same for the %(count)s other certificate that is affected no more than this",
+                "Decide the same for the %(count)s other certificates that are affected no more than this",
                 lesser,
             )
             self.fields["also_lesser"] = forms.BooleanField(
@@ -105,8 +105,8 @@ class DecisionForm(ActionForm):
             )
 
     def clean(self) -> None:
-        if self.cleaned_data.get("also_lesser") and self.cleaned_data.get("decision") != Impact.Decision.NONE:
-            self.add_error("also_lesser", _("This goes only with “No action is needed”."))
+        if self.cleaned_data.get("also_lesser") and self.cleaned_data.get("decision") == Impact.Decision.WITHDRAW:
+            self.add_error("also_lesser", _("Certificates are withdrawn one at a time."))
 
 
 class DayForm(ActionForm):

@@ -21,7 +21,7 @@ from instruments.models import CertificateTable, Characterization, StandardCerti
 from instruments.models.tables import figures
 from instruments.studies import StudyReview
 from instruments.worksheets import Data, StandardInUse, as_json
-from lab.models.base import Record, by_key
+from lab.models.base import by_key
 from metrology import loading
 from metrology.evaluation import evaluate
 from metrology.quantities import CALIBRATED, Quantity
@@ -36,7 +36,7 @@ class Change:
     """To one part of a worksheet: a channel's standard, or the chamber's figures."""
 
     way: Way
-    through: Record
+    through: StandardCertificate | Characterization
     part: str
     courses: Sequence[Any]
 

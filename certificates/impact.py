@@ -3,26 +3,27 @@
 from collections.abc import Iterator, Sequence
 
 from calibration.models import Channel, Result
-from certificates.hindsight import Hindsight
+from certificates.hindsight import Change, Hindsight
 from certificates.models import Certificate, Impact
 from certificates.models.quality import Way
+from instruments.models import Characterization
 from instruments.worksheets import Data
-from lab.models.base import Record
+from metrology.rounding import text
 
 
 def impact_on(hindsight: Hindsight, certificate: Certificate) -> Impact | None:
     """None where nothing that it prints is affected."""
-    ways: dict[tuple[Way, Record], None] = {}
+    ways: list[Data] = []
     rows: list[Data] = []
     findings: list[Data] = []
     for result in certificate.calculation.results.all():
         if changes := hindsight.changes_to(certificate, result):
-            ways |= dict.fromkeys((change.way, change.through) for change in changes)
+            ways += map(_way, changes)
             courses = hindsight.recomputed(result, changes)
             rows += _rows(result, courses, only_air=all(one.part == Channel.AIR_TEMPERATURE for one in changes))
             findings += _new_findings(result, courses[0]) if courses else []
     if hindsight.affects_room(certificate):
-        ways[Way.ROOM, hindsight.assessment.relied_on] = None
+        ways.append(_way(Change(Way.ROOM, hindsight.assessment.relied_on, "", ())))
     if not ways:
         return None
     known = [row for row in rows if row["new"]]
@@ -30,9 +31,7 @@ def impact_on(hindsight: Hindsight, certificate: Certificate) -> Impact | None:
     return Impact(
         assessment=hindsight.assessment,
         certificate=certificate,
-        ways=[
-            {"way": way.value, "key": one.key, "name": _name(one), "url": one.get_absolute_url()} for way, one in ways
-        ],
+        ways=[way for position, way in enumerate(ways) if way not in ways[:position]],
         rows=rows,
         findings=findings,
         ratio=max((abs(row["shift"]) / float(row["old"]["expanded_uncertainty"]) for row in known), default=0),
@@ -41,9 +40,13 @@ def impact_on(hindsight: Hindsight, certificate: Certificate) -> Impact | None:
     )
 
 
-def _name(document: Record) -> str:
-    equipment = getattr(document, "standard", None) or document.chamber  # type: ignore[attr-defined]
-    return f"{equipment.code} · {document.number}"  # type: ignore[attr-defined]
+def _way(change: Change) -> Data:
+    document = change.through
+    equipment = document.chamber if isinstance(document, Characterization) else document.standard
+    way: Data = {"way": change.way.value, "key": document.key, "name": f"{equipment.code} · {document.number}"}
+    if change.way == Way.CHARACTERIZATION and change.courses:  # for whoever enters the one that replaces it
+        way["points"] = [{name: text(figure) for name, figure in row.items()} for row in change.courses[0]]
+    return {**way, "url": document.get_absolute_url()}
 
 
 def _rows(result: Result, courses: Sequence[Data], *, only_air: bool) -> Iterator[Data]:

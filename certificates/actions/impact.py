@@ -157,8 +157,7 @@ def amendment_obstacle(impact: Impact) -> str:
     if impact.assessment.is_outdated:
         return _("The figures behind this assessment have changed since, so no amendment can rest on it.")
     between = [one for one in impact.ways if one["way"] in (Way.WORKING_STANDARD, Way.CHARACTERIZATION)]
-    unmended = [one["name"] for one in between if not by_key(one["key"]).is_void]  # type: ignore[attr-defined]
-    if unmended and not impact.took_its_corrections:
+    if unmended := [one["name"] for one in between if not by_key(one["key"]).is_void]:  # type: ignore[attr-defined]
         message = _("It rests on %(name)s, which still has the old figures. Amend or replace that first.")
         return message % {"name": ", ".join(unmended)}
     return ""

@@ -1,6 +1,7 @@
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from itertools import islice
 from typing import Any
 
 from django.db import models
@@ -20,6 +21,9 @@ from lab.models.work import Work
 from lab.wording import say
 from metrology.findings import Finding
 from metrology.wording import Sentence
+
+# Other writers wait meanwhile.
+MOST_DECIDED_AT_ONCE = 200
 
 
 class Way(models.TextChoices):
@@ -155,11 +159,12 @@ class Impact(Record):
         """The other undecided ones that cannot flip, and are no worse in shift, U or findings."""
         others = self.assessment.impacts.filter(decision="", could_flip=False, ratio__lte=self.ratio)
         codes = {finding["code"] for finding in self.findings}
-        return [
+        found = (
             one
             for one in others.exclude(pk=self.pk).select_related("certificate").defer("certificate__content")
             if one.is_recomputed and one.widening <= self.widening and all(new["code"] in codes for new in one.findings)
-        ]
+        )
+        return list(islice(found, MOST_DECIDED_AT_ONCE))
 
     @cached_property
     def widening(self) -> float:

@@ -74,15 +74,16 @@ def decide(request: Request, pk: int) -> HttpResponse:
         for one in (impact, *(lesser if asked.get("also_lesser") else ())):
             actions.decide(request.user, one, asked["decision"], asked["note"])
 
+    def reopens_one_job() -> bool:
+        return form.cleaned_data["decision"] == Impact.Decision.AMEND and not form.cleaned_data.get("also_lesser")
+
     return form_page(
         request,
         form,
         save,
         title=_("Decide on %(number)s") % {"number": impact},
         back=impact.get_absolute_url(),
-        then=lambda saved: (
-            impact.certificate.job if form.cleaned_data["decision"] == Impact.Decision.AMEND else impact
-        ).get_absolute_url(),
+        then=lambda saved: (impact.certificate.job if reopens_one_job() else impact).get_absolute_url(),
         done=_("The decision is recorded."),
         submit=_("Decide"),
         parent=impact.assessment,

@@ -255,6 +255,7 @@ def test_a_studys_sensor_widens_the_uncertainty_through_the_uniformity(lab, as_,
     assert float(row["old"]["expanded_uncertainty"]) == with_top_at(22.6)
     assert float(row["new"]["expanded_uncertainty"]) == with_top_at(22.6 + 0.8 * 0.5)
     assert (row["shift"], row["old"]["outcome"], row["new"]["outcome"]) == (0, "pass", "fail")
+    assert "uniformity ±1.5" in shown(as_(lab.manager).get(impact.get_absolute_url()))
     with pytest.raises(Refusal, match="still has the old figures"):
         decide(lab.manager, impact, "amend", "Drift")
 
@@ -267,14 +268,14 @@ def test_a_monitors_work_is_listed_as_not_recomputed(lab, as_, standard):
     assert impact.rows == [] and "cannot be recomputed" in page and "21.5 °C to 23.5 °C" in page
 
 
-def test_no_action_can_cover_the_certificates_that_are_less_affected(lab, as_, standard):
+def test_a_decision_can_cover_the_certificates_that_are_less_affected(lab, as_, standard):
     for age, tolerance in ((30, "9"), (45, "9"), (48, "9"), (50, "2.5")):
         approved_with(lab, standard, age, tolerance=tolerance)
     lab.add_certificate(standard, "NEW", 0, humidity=flat("1.2"))
     _flips, _largest, chosen, _least = impacts()
     client, url = as_(lab.manager), reverse("impact-decide", args=[chosen.pk])
     answer = {"note": "Well within the tolerance", "also_lesser": "on"}
-    assert "This goes only with" in client.post(url, {**answer, "decision": "withdraw"}).text
+    assert "one at a time" in client.post(url, {**answer, "decision": "withdraw"}).text
     client.post(url, {**answer, "decision": "none"})
     assert [one.decision for one in impacts()] == ["", "", "none", "none"]
 
