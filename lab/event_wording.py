@@ -13,6 +13,7 @@ from django.utils.translation import gettext
 from lab.numbers import NumberField, marked
 from lab.permissions import Role
 from lab.wording import QUANTITY_NAMES, say
+from metrology.terms import OWNERS
 from metrology.wording import Sentence
 
 _FIGURE = re.compile(r"-?[0-9]+\.[0-9]+")
@@ -20,13 +21,14 @@ _RECORD_NUMBER = re.compile(r" \[[0-9]+\]\Z")
 # The JSON fields that hold codes, and those that hold POSIX seconds.
 _LABELS: dict[str, Mapping[Any, Any]] = {"roles": dict(Role.choices), "quantities": QUANTITY_NAMES}
 _MOMENTS = ("window", "moments")
-_SAID_BY_ITS_NAME = {"calibration.deviation": {"code"}}
+# Codes that only repeat what the event's name, or the record that lists it, says in words.
+_UNSHOWN = {"calibration.deviation": {"code"}, "instruments.maintenance": {"equipment"}}
 
 
 def changes_of(model: type[Model], before: Mapping[str, Any], after: Mapping[str, Any]) -> list[tuple[str, Any, Any]]:
     """Each label with its value before and after: the model's fields in their order, then any other names."""
     fields = {field.name: field for field in model._meta.concrete_fields}
-    named = {*before, *after} - _SAID_BY_ITS_NAME.get(model._meta.label_lower, set())
+    named = {*before, *after} - _UNSHOWN.get(model._meta.label_lower, set())
     changes = []
     for name in [*(name for name in fields if name in named), *sorted(named - set(fields), key=_in_natural_order)]:
         field, stored = fields.get(name), (before.get(name), after.get(name))
@@ -61,6 +63,15 @@ def _said(field: "Field[Any, Any] | None", value: Any) -> Any:
         return [f"{timezone.localtime(datetime.fromtimestamp(one, UTC)):%Y-%m-%d %H:%M:%S}" for one in value]
     if field.name == "shifts":
         return [{"level": marked(level), "shift": marked(Decimal(shift).normalize())} for level, shift in value]
+    if field.name == "components":
+        value = [
+            {
+                **one,
+                "input": gettext(OWNERS.get(one["input"], one["input"])),
+                "distribution": gettext(one["distribution"]),
+            }
+            for one in value
+        ]
     if field.name == "sentence":
         return say(Sentence(**value))
     return _with_marks(value) if isinstance(value, list) else value

@@ -49,7 +49,6 @@ _UNLABELLED = (
     gettext_noop("as found"),
     gettext_noop("correction"),
     gettext_noop("correction applied"),
-    gettext_noop("equipment"),
     gettext_noop("indication"),
     gettext_noop("input"),
     gettext_noop("level"),

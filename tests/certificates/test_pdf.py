@@ -10,6 +10,7 @@ from dateutil.relativedelta import relativedelta
 from django.urls import reverse
 from pyhanko.pdf_utils.reader import PdfFileReader
 
+from certificates.pdf.render import certificate_html
 from lab.models import Laboratory
 from lab.pdf.render import pdf_of
 from metrology import loading
@@ -18,6 +19,7 @@ from tests.support.certificates import attachments_of, reopened
 from tests.support.dcc import adjusted_job, said, validate
 from tests.support.laboratory import change, days_ago, do_waiting_work
 from tests.support.pdfs import needs_pdf, pages_of, poppler, text_of
+from tests.support.quality import approved_with, steady_standard
 
 pytestmark = needs_pdf
 
@@ -195,3 +197,8 @@ def test_a_document_cannot_reach_a_server():
             with pytest.raises(FatalURLFetchingError):
                 pdf_of(html)
         assert select.select([server], [], [], 0)[0] == []
+
+
+def test_no_line_can_break_within_a_decision_rules_formula(lab):
+    content = approved_with(lab, steady_standard(lab)[0]).content
+    assert '<span class="formula">|C| + U</span>' in certificate_html({**content, "language": "es"})
