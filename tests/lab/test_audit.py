@@ -153,6 +153,7 @@ def test_the_trail_is_filtered_and_exported(lab, as_):
         assert "=1+1 &lt;b&gt;leaks" in client.get(page).text
 
 
+@translation.override("en")  # a request leaves its language active
 def test_an_event_reads_in_the_readers_language_whoever_wrote_it(lab, as_, audit):
     job = lab.measured()
     with translation.override("es"):
