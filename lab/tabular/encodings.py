@@ -3,9 +3,11 @@
 import codecs
 import re
 from collections.abc import Callable
+from itertools import islice
 
 import charset_normalizer
 
+from lab.tabular import limits
 from lab.tabular.answers import CODE_PAGES
 from lab.tabular.refusals import Choice, Question, excerpt, refusal
 from metrology.wording import Sentence, gettext_noop
@@ -20,11 +22,14 @@ _MARKS = (
 _PICTURE = re.compile(rb"\xff\xd8\xff|\x89PNG|GIF8[79]a|II\*\0|MM\0\*|RIFF....WEBP|....ftyp(?:hei|avi|mif)", re.DOTALL)
 _MARKUP = re.compile(r"\s*(?:<(?:\?xml|!doctype|html|table)|\{\\rtf|\[?\s*\{\s*\")", re.IGNORECASE)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
-_WESTERN_PAGES = ("cp1252", "cp850", "mac_roman")
+_WINDOWS = "cp1252"
+_WESTERN_PAGES = (_WINDOWS, "cp850", "mac_roman")
 _WESTERN_SIGNS = frozenset("°ºª±µ²³áéíóúñüçãõâêôàèäößÁÉÍÓÚÑÜÇÃÕÄÖ")
 _SAMPLE = 2**16
-_BEYOND_ASCII = re.compile(r"[^\x00-\x7f]")
+_ASCII = bytes(range(128))
 _ALSO_WESTERN = frozenset("\xa0«»¿¡´·–—‘’“”…€£©®™ÀÂÊÔÜÈëîïûùìòåøÅØ")
+# A run of signs, or what is “°F” on a Mac and a semicolon in Big5, straight after a word.
+_MAYBE_EASTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|[A-Za-z]\xa1[CFK]")
 # Chinese in GBK often passes for the UTF-8 of other alphabets, but hardly ever for that of these.
 _USUAL_IN_UTF8 = re.compile(r"[\xa0-\xff\u2010-\u2122\u4e00-\u9fff]")
 # What "surrogateescape" makes of the bytes that are not UTF-8.
@@ -71,9 +76,9 @@ def _damaged_utf8(content: bytes) -> str | None:
 
 
 def likely_code_page(content: bytes) -> str:
-    """Enough for a log, where a wrong guess garbles only a heading."""
+    """A guess, for what is only shown or where every possible page reads alike."""
     # A detector has too little to go on in a page of figures with one “ñ”, so the users' own languages come first.
-    signs = content.translate(None, bytes(range(128)))[:_SAMPLE]
+    signs = content.translate(None, _ASCII)[:_SAMPLE]
     known = {page: sum(sign in _WESTERN_SIGNS for sign in signs.decode(page, "replace")) for page in _WESTERN_PAGES}
     # Where the pages tie, the one that spells “°C” wins.
     page = max(
@@ -82,31 +87,64 @@ def likely_code_page(content: bytes) -> str:
     if known[page] >= 0.6 * len(signs):
         return page
     if len(signs) < 20:
-        return _WESTERN_PAGES[0]
+        return _WINDOWS
     guess = charset_normalizer.from_bytes(content[:_SAMPLE]).best()
-    return guess.encoding if guess else _WESTERN_PAGES[0]
+    return guess.encoding if guess else _WINDOWS
+
+
+def possible_code_pages(content: bytes) -> list[str]:
+    """The likeliest first. There is one alone only where the text is plainly in a Western language."""
+    likely, signs = likely_code_page(content), bytes(set(content.translate(None, _ASCII)))
+    plain = [page for page in _WESTERN_PAGES if set(signs.decode(page, "replace")) <= _WESTERN_SIGNS | _ALSO_WESTERN]
+    if likely in plain and not _MAYBE_EASTERN.search(content, 0, _SAMPLE):
+        # Windows is by far the commonest, and its dashes and apostrophes are the letters ñ, ó and í on a Mac.
+        return [likely, _WINDOWS] if likely != _WINDOWS and _WINDOWS in plain else [likely]
+    return list(dict.fromkeys([likely, *(page for page in CODE_PAGES if _fits(content, page))]))
 
 
 def certain_code_page(content: bytes, answer: str | None) -> str:
-    """For a list, whose names end on certificates. Asks unless the text is plainly in a Western language."""
-    if answer:
-        return answer
-    likely = likely_code_page(content)
-    if likely in _WESTERN_PAGES:
-        signs = set(_BEYOND_ASCII.findall(content.decode(likely, "replace")))
-        if signs <= _WESTERN_SIGNS | _ALSO_WESTERN and not re.search(rb"[\x80-\x9f\xa1-\xff]{4}", content):
-            return likely
-    lines = [line for line in content.splitlines() if not line.isascii()][:200]
-    line = max(lines, key=lambda line: len(set(line) - set(range(128))))
-    readings: dict[str, str] = {}
-    for page in CODE_PAGES:
-        try:
-            content.decode(page)
-        except UnicodeDecodeError:
-            continue
-        cells = re.split(r"[;,|\t]", line.decode(page))
-        readings.setdefault(excerpt(" ".join(cell for cell in cells if not cell.isascii())), page)
-    shown = gettext_noop("As %(name)s: “%(text)s”")
-    choices = [Choice(page, Sentence.of(shown, text=text, name=CODE_PAGES[page])) for text, page in readings.items()]
+    """For a list, whose names end on certificates."""
+    pages = [answer] if answer else possible_code_pages(content)
+    if len(pages) > 1:
+        raise _question(content, pages)
+    return pages[0]
+
+
+def harmless_code_page(content: bytes, answer: str | None, meaning: Callable[[bytes], object]) -> str:
+    """For a log. Asks only where the page would change the `meaning` of the file's telling lines, as UTF-8."""
+    pages = [answer] if answer else possible_code_pages(content)
+    if len(pages) > 1:
+        lines = content.splitlines(keepends=True)
+        further = {
+            line.translate(None, b"0123456789"): line for line in lines[limits.HEAD_ROWS :] if not line.isascii()
+        }
+        telling = b"".join([*lines[: limits.HEAD_ROWS], *further.values()])
+        meanings = (meaning(telling.decode(page, "replace").encode()) for page in pages)
+        first = next(meanings)
+        if len(further) > limits.HEAD_ROWS or any(other != first for other in meanings):
+            raise _question(content, pages)
+    return pages[0]
+
+
+def _fits(content: bytes, page: str) -> bool:
+    try:
+        # Not final, since a log may be cut off within a character.
+        codecs.getincrementaldecoder(page)().decode(content)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _question(content: bytes, pages: list[str]) -> Question:
+    lines = islice((line for line in content.splitlines() if not line.isascii()), 200)
+    richest_first = b"\t".join(sorted(lines, key=lambda line: -len(set(line.translate(None, _ASCII)))))
+    readings: dict[int, str] = {}
+    for page in (page for page in CODE_PAGES if page in pages):
+        readings.setdefault(hash(content.decode(page, "replace")), page)
+    shown, choices = gettext_noop("As %(name)s: “%(text)s”"), []
+    for page in readings.values():
+        cells = dict.fromkeys(re.split(r"[;,|\t]", richest_first.decode(page, "replace")))
+        text = excerpt(" ".join(cell for cell in cells if not cell.isascii()))
+        choices.append(Choice(page, Sentence.of(shown, text=text, name=CODE_PAGES[page])))
     asked = gettext_noop("The file does not say how its letters are encoded. Which of these reads right?")
-    raise Question(Sentence.of(asked), "code_page", choices)
+    return Question(Sentence.of(asked), "code_page", choices)

@@ -1,6 +1,8 @@
 """Reads a logger's export."""
 
+import re
 from datetime import timedelta
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +12,8 @@ from lab.tabular.answers import NO_ANSWERS, UNITS_OF, Answers
 from lab.tabular.body import read_body
 from lab.tabular.channels import Channel, Log
 from lab.tabular.chronology import Chronology, arrange, skipped
-from lab.tabular.refusals import excerpt, refusal
+from lab.tabular.encodings import harmless_code_page
+from lab.tabular.refusals import Question, Unreadable, excerpt, refusal
 from lab.tabular.series import find_series
 from lab.tabular.sheets import Sheet, choose_sheet, open_sheets
 from lab.tabular.structure import Structure, check_columns, find_structure, mapped_structure
@@ -21,7 +24,9 @@ _NO_READINGS = gettext_noop("No readings were found: the file has no rows of num
 
 def read_log(content: bytes, answers: Answers = NO_ANSWERS) -> Log:
     """Raises Question where the file can be read in several ways, and Unreadable where in none."""
-    sheets = open_sheets(content)
+    sheets = open_sheets(
+        content, partial(harmless_code_page, answer=answers.code_page, meaning=partial(_meaning, answers))
+    )
     sheet = choose_sheet(sheets, answers.sheet, merit_as_log)
     limits.check_size(sheet.height, max(map(len, sheet.head)))
     structure = mapped_structure(sheet.head, answers.mapping) if answers.mapping else find_structure(sheet.head)
@@ -60,6 +65,34 @@ def read_log(content: bytes, answers: Answers = NO_ANSWERS) -> Log:
     offset = None if chronology.offsets is None else timedelta(seconds=chronology.offsets[0])
     text = "\n".join(" ".join(filter(None, row)) for row in above if any(row))
     return Log(channels, serials, offset, tuple(notes), text)
+
+
+def _meaning(answers: Answers, content: bytes) -> object:
+    """All that decides a reading, its unit and whose it is. A word with digits in it may be a serial number."""
+    try:
+        log = read_log(content, answers)
+    except Question as question:
+        return question.key
+    except Unreadable:
+        return None
+    channels = [
+        (
+            one.column,
+            one.quantity,
+            one.written_unit,
+            one.serial,
+            one.values.tolist(),
+            one.times is None or one.times.tolist(),
+        )
+        for one in log.channels
+    ]
+    words = " ".join([log.heading_text, *(one.name for one in log.channels)])
+    return (
+        channels,
+        log.serials,
+        log.utc_offset,
+        [word for word in re.findall(r"\w+", words) if re.search(r"\d{3}", word)],
+    )
 
 
 def merit_as_log(sheet: Sheet) -> int:

@@ -11,7 +11,9 @@ _SERIAL_LABEL = re.compile(
     r"serien-?(?:nummer|nr)|s/n|n/s|sn|registration number|(?:logger|device|recorder) id)(?![a-z])[ .:=#°]*",
     re.IGNORECASE,
 )
-_SERIAL = re.compile(r"(?=[\w/-]*\d)[a-z0-9][\w/-]{2,39}", re.IGNORECASE | re.ASCII)
+# With accented letters and the dash, or what comes before one could be taken for another instrument's number.
+_IN_SERIAL = r"[\w/–À-ÖØ-öø-ÿ-]"
+_SERIAL = re.compile(rf"(?={_IN_SERIAL}*\d)[a-z0-9]{_IN_SERIAL}{{2,39}}", re.IGNORECASE | re.ASCII)
 _OFFSET = re.compile(r"(?<![a-z])(?:UTC|GMT) ?([+−-]) ?([0-9]{1,2})(?::?([0-9]{2}))?(?![0-9.,])", re.IGNORECASE)
 _UNIT_STATEMENT = re.compile(r"temp|unit|unidad|einheit|scale|escala", re.IGNORECASE)
 

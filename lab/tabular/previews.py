@@ -45,6 +45,8 @@ def preview(content: bytes, answers: Answers = NO_ANSWERS) -> Preview:
         # The key is needed to look the answers up, so it cannot depend on them.
         usual = _sheet(sheets, None)
         sheet = _sheet(sheets, answers.sheet) if answers.sheet else usual
+        if (page := answers.code_page) and not sheet.name:
+            [sheet] = open_sheets(content, lambda _content: page)
         structure = find_structure(sheet.head)
         layout = _layout(usual)
     except Unreadable:

@@ -9,7 +9,7 @@ from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from lab.management.files import read_file
 from lab.tabular import LARGEST_FILE, Answers, Channel, Log, Question, Unreadable, read_log, units
-from lab.tabular.answers import DATE_ORDERS
+from lab.tabular.answers import CODE_PAGES, DATE_ORDERS
 
 _MARKS = {"point": ".", "comma": ","}
 _UNITS = {
@@ -37,6 +37,7 @@ class Command(BaseCommand):
         parser.add_argument("--json", action="store_true", help="print every reading as JSON")
         parser.add_argument("--date-order", choices=DATE_ORDERS, help="the order of day, month and year")
         parser.add_argument("--decimal-mark", choices=list(_MARKS), help="the mark in a figure such as 1.013")
+        parser.add_argument("--code-page", choices=list(CODE_PAGES), help="of a file that is not Unicode")
         parser.add_argument("--sheet", help="the name of a workbook's sheet")
         parser.add_argument(
             "--unit",
@@ -49,7 +50,13 @@ class Command(BaseCommand):
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
         given = options["unit"] or []
         by_column = {column: unit for column, unit in given if column is not None}
-        answers = Answers(options["date_order"], _MARKS.get(options["decimal_mark"]), options["sheet"], by_column)
+        answers = Answers(
+            options["date_order"],
+            _MARKS.get(options["decimal_mark"]),
+            options["sheet"],
+            by_column,
+            code_page=options["code_page"],
+        )
         try:
             log = _read(read_file(file, LARGEST_FILE), answers, [unit for column, unit in given if column is None])
         except Question as question:

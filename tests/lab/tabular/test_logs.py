@@ -365,3 +365,35 @@ def test_columns_of_one_name_are_told_apart_by_their_group():
 def test_a_reading_never_gets_another_columns_name_or_time(text, message):
     with pytest.raises(Unreadable, match=message):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "page", "wanted"),
+    [
+        ("Temp (C)", "–0.2", "cp1252", ("temperature", "°C", -0.2)),  # its dash is the ñ of a Mac
+        ("Temp；1 (℃)", "20.1", "cp950", ("temperature", "°C", 20.1)),
+        ("Temp (℉)", "68", "gb18030", ("temperature", "°F", 20.0)),
+        ("Punto de rocío (C)", "9.5", "mac_roman", ("dew_point", "°C", 9.5)),
+    ],
+)
+@pytest.mark.parametrize("rows_before", [1, 700])
+def test_a_code_page_that_would_change_a_reading_is_asked(heading, cell, page, wanted, rows_before):
+    content = "\n".join([f"N,{heading}", *(f"{n},1.5" for n in range(rows_before)), f"{rows_before},{cell}"]).encode(
+        page
+    )
+    with pytest.raises(Question) as caught:
+        read_log(content)
+    assert caught.value.key == "code_page" and page in [choice.value for choice in caught.value.choices]
+    [channel] = read_log(content, answers := Answers(code_page=page)).channels
+    assert (channel.quantity, channel.written_unit, channel.values[-1]) == wanted
+    assert preview(content, answers).rows[0].cells[1] == heading
+
+
+@pytest.mark.parametrize(("title", "page"), [("温度记录仪", "gb18030"), ("Регистратор", "cp1251")])
+def test_a_code_page_that_changes_nothing_is_not_asked(title, page):
+    assert readings(read_log(f"{title}\n{CLEAN.replace('°', '')}".encode(page))) == readings(read(CLEAN))
+
+
+@pytest.mark.parametrize("serial", ["AB12Ñ3", "2041–5"])
+def test_a_serial_number_is_not_cut_short_to_another(serial):
+    assert read_log(f"S/N: {serial}\n{CLEAN}".encode("cp1252")).serials == (serial,)
