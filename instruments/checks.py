@@ -36,7 +36,7 @@ def judge_check(check: IntermediateCheck) -> CertificateTable:
         to_places(value - reference, 4).normalize(),
         to_significant(math.hypot(*uncertainties), 3),
     )
-    # A check stands for good, so a slip of the decimal mark must not get in.
+    # A slip of the decimal mark must not suspend the standard.
     with as_validation_error():
         check.measures.check_difference(check.difference)
     check.en = to_places(normalized_error(value - reference, *uncertainties), 2)

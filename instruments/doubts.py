@@ -6,12 +6,13 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from instruments.drift import Step, drift_on, steps
-from instruments.models import CertificateTable, IntermediateCheck, Standard, StandardCertificate
+from instruments.models import CertificateTable, IntermediateCheck, SensorReplacement, Standard, StandardCertificate
 from instruments.signals import standard_in_doubt
 from lab.models.base import Record
 from metrology.rounding import to_places
 from metrology.wording import Sentence
 from metrology.wording import gettext_noop as _
+from metrology.worksheet.generator import Input
 
 Shifts = Sequence[tuple[Decimal, Decimal]]
 
@@ -58,7 +59,7 @@ def after_saving(certificate: StandardCertificate, stored: Sequence[CertificateT
 
 def after_failed_check(check: IntermediateCheck, table: CertificateTable) -> None:
     """One level was checked, so its difference is taken to hold at all of them."""
-    earlier = check.standard.checks.filter(quantity=check.quantity, checked_on__lt=check.checked_on)
+    earlier = check.standard.checks_of(check.quantity).filter(checked_on__lt=check.checked_on)
     since = max([table.certificate.measured_on, *(one.checked_on for one in earlier if not one.has_failed)])
     template = _("The check of %(code)s on %(day)s failed, with a difference of %(found)s %(unit)s.")
     sentence = Sentence.of(
@@ -66,6 +67,32 @@ def after_failed_check(check: IntermediateCheck, table: CertificateTable) -> Non
     )
     shifts = [(check.indication, -check.difference)]
     Doubt(table.certificate, check.quantity, check, sentence, since, check.checked_on, shifts).announce()
+
+
+def after_voiding(check: IntermediateCheck) -> None:
+    """A pass vouched for the work before it, so the failures that followed it now reach further back."""
+    checks = list(check.standard.checks_of(check.quantity).filter(checked_on__gte=check.checked_on))
+    next_pass = min((one.checked_on for one in checks if not one.has_failed), default=date.max)
+    for later in () if check.has_failed else checks:
+        if later.has_failed and check.checked_on < later.checked_on <= next_pass:
+            table = check.standard.table_on(check.quantity, later.checked_on)
+            if table and table.certificate.measured_on < check.checked_on:
+                after_failed_check(later, table)
+
+
+def after_replacement(replacement: SensorReplacement) -> None:
+    """One that is recorded late leaves certificates that took the corrections of a sensor that had gone."""
+    quantity = str(Input(replacement.place).quantity)
+    template = _("%(fitted)s had replaced %(removed)s in %(code)s since %(day)s.")
+    sentence = Sentence.of(
+        template,
+        fitted=replacement.fitted.code,
+        removed=replacement.removed.code,
+        code=replacement.generator.code,
+        day=replacement.fitted_on,
+    )
+    for certificate in replacement.removed.certificates.filter(tables__quantity=quantity):
+        Doubt(certificate, quantity, replacement, sentence, replacement.fitted_on).announce()
 
 
 def shifts_of(step: Step) -> Shifts:

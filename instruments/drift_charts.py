@@ -68,7 +68,7 @@ def trend_chart(channel: StandardChannel, levels: Sequence[Level]) -> bytes:
 
 
 def control_chart(channel: StandardChannel) -> bytes:
-    checks = list(channel.standard.checks.filter(quantity=channel.quantity)[:100])
+    checks = list(channel.standard.checks_of(channel.quantity)[:100])
 
     def draw(figure: "Figure") -> None:
         from matplotlib import dates

@@ -13,6 +13,7 @@ from instruments.models import Status, Study, StudyLevel, StudySensor
 from instruments.worksheets import Data, StandardInUse, as_json
 from lab.audit import digest, history, snapshot
 from lab.models import Laboratory, User
+from lab.permissions import Can
 from metrology import characterization, loading
 from metrology.evaluation import evaluate
 from metrology.findings import Finding
@@ -22,6 +23,11 @@ from metrology.wording import Sentence, gettext_noop
 from metrology.worksheet import FORMAT
 
 Role = StudySensor.Role
+
+
+def approving_as(user: User) -> Can:
+    """A signatory may approve a study too, since a laboratory's only quality manager often prepares it."""
+    return Can.APPROVE if user.can(Can.APPROVE) and not user.can(Can.MANAGE_QUALITY) else Can.MANAGE_QUALITY
 
 
 @dataclass(frozen=True)
@@ -95,8 +101,13 @@ class StudyReview:
 
     def bar_to(self, approver: User) -> str:
         if history(self.study).filter(actor=approver).exists() and not Laboratory.get().one_person:
-            return _("You took part in this study, so another quality manager must approve it.")
+            return _("You took part in this study, so another person must approve it.")
         return ""
+
+    @cached_property
+    def approvers(self) -> list[User]:
+        staff = User.objects.filter(customer=None)
+        return [one for one in staff if one.can(approving_as(one)) and not self.bar_to(one)]
 
     @property
     def air_temperature(self) -> Decimal:

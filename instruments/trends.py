@@ -82,7 +82,7 @@ def suggested_months(standard: Standard, day: date) -> int | None:
             continue
         if channel.permitted_error is None or any(level.trend is None for level in levels):
             return None
-        checks = standard.checks.filter(quantity=channel.quantity, checked_on__gte=levels[0].days[-1])
+        checks = standard.checks_of(channel.quantity).filter(checked_on__gte=levels[0].days[-1])
         if any(check.has_failed for check in checks):  # its certificates no longer tell the whole story
             months.append(standard.interval_months)
         # The tenth of a month keeps a year of 365 days from counting as less than twelve.

@@ -1,6 +1,7 @@
 """Keeping standards, chambers and generators. Changing a figure that results rest on needs a reason."""
 
 from collections.abc import Sequence
+from datetime import date
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -26,7 +27,7 @@ from lab.audit import Actor, snapshot
 from lab.errors import Refusal
 from lab.models import User
 from lab.permissions import Can
-from metrology.worksheet.generator import CHANNELS
+from metrology.worksheet.generator import CHANNELS, Input
 
 
 def save_standard(user: User, standard: Standard, channels: Sequence[StandardChannel], reason: str = "") -> Standard:
@@ -69,7 +70,7 @@ def move_certificate(
         raise ValidationError({"standard": _("Choose another standard that measures all that it covers.")})
     facts = ("issuer", "number", "measured_on", "valid_until", "document", "traceability", "k")
     copy = StandardCertificate(standard=standard, **{name: getattr(certificate, name) for name in facts})
-    figures = ("quantity", "points", "degree", "interpolation_error")
+    figures = ("quantity", "stated_unit", "points", "degree", "interpolation_error")
     copies = [CertificateTable(**{name: getattr(table, name) for name in figures}) for table in tables]
     certificate.is_void = True
     keep_certificate(actor, certificate, tables, reason)
@@ -94,29 +95,42 @@ def save_chamber(user: User, chamber: Chamber) -> Chamber:
 @transaction.atomic
 def save_generator(user: User, generator: Generator, reason: str = "") -> Generator:
     actor = Actor.permitted(user, Can.KEEP_EQUIPMENT)
-    if generator.has_history and snapshot(generator, *CHANNELS) != snapshot(locked(generator), *CHANNELS):
+    stored = generator if generator._state.adding else locked(generator)
+    if stored.has_history and snapshot(generator, *CHANNELS) != snapshot(stored, *CHANNELS):
         raise Refusal(_("This generator has been used. Record the replacement of its sensor, with the date."))
     return save_record(actor, generator, reason, needs_reason=True)
 
 
 @transaction.atomic
-def replace_sensor(user: User, replacement: SensorReplacement, reason: str) -> Generator:
-    """Runs that began before its day keep the former sensor."""
+def replace_sensor(user: User, replacement: SensorReplacement, reason: str, *, swap: bool = False) -> Generator:
+    """Runs that began before its day keep the former sensor. With `swap`, that one takes the new one's place."""
     actor, generator = Actor.permitted(user, Can.KEEP_EQUIPMENT), locked(replacement.generator)
-    place, since = replacement.place, replacement.fitted_on
-    days = {since, *(one.fitted_on for one in generator.replacements.all() if one.fitted_on > since)}
-    states = [{name: sensor for name, (_quantity, sensor) in generator.sensors_on(day).items()} for day in days]
-    if all(sensors[place] == replacement.fitted for sensors in states):
+    since, before = replacement.fitted_on, _fitted(generator, replacement.fitted_on)
+    replacement.generator, replacement.removed = generator, before[replacement.place]
+    if replacement.fitted == replacement.removed:
         raise ValidationError({"fitted": _("This sensor was already in that place on that day.")})
+    replacements = [replacement]
+    if swap:
+        alike = [place.value for place in CHANNELS if place.quantity == Input(replacement.place).quantity]
+        if (other := next((place for place in alike if before[place] == replacement.fitted), None)) is None:
+            raise ValidationError({"swap": _("The new sensor was not in the generator's other place on that day.")})
+        moved = {"removed": replacement.fitted, "fitted": replacement.removed}
+        replacements.append(SensorReplacement(generator=generator, place=other, fitted_on=since, **moved))
+    for one in replacements:
+        save_record(actor, one, stated(reason), action=gettext_noop("Sensor replaced"))
     try:
-        for sensors in states:
-            check_sensors({**sensors, place: replacement.fitted})
+        for day in {one.fitted_on for one in generator.replacements.filter(fitted_on__gte=since)}:
+            check_sensors(_fitted(generator, day))
     except ValidationError as error:
         raise ValidationError({"fitted": error.messages}) from error
-    replacement.removed = getattr(generator, place)
-    save_record(actor, replacement, stated(reason), action=gettext_noop("Sensor replaced"))
-    setattr(generator, place, replacement.fitted)
-    return save_record(actor, generator, reason)
+    for place, sensor in _fitted(generator, date.max).items():
+        setattr(generator, place, sensor)
+    save_record(actor, generator, reason)
+    return generator
+
+
+def _fitted(generator: Generator, day: date) -> dict[str, Standard]:
+    return {place: sensor for place, (_quantity, sensor) in generator.sensors_on(day).items()}
 
 
 def save_characterization(user: User, characterization: Characterization, reason: str = "") -> Characterization:

@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from decimal import Decimal
 
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -12,11 +13,29 @@ from lab.permissions import Can
 
 
 @transaction.atomic
-def save_instrument(user: User, instrument: Instrument, channels: Sequence[InstrumentChannel]) -> Instrument:
+def save_instrument(
+    user: User, instrument: Instrument, channels: Sequence[InstrumentChannel], *, is_imported: bool = False
+) -> Instrument:
+    """An imported one may lack its resolutions until it is received."""
     actor = Actor.permitted(user, Can.KEEP_CUSTOMERS)
+    if not is_imported and any(channel.resolution is None for channel in channels):
+        raise Refusal(_("Give the resolution of each quantity that it measures."))
     if not instrument.serial and not instrument.laboratory_number:
         instrument.laboratory_number = Counter.take("ID")
+    if is_imported and not channels:
+        return save_record(actor, instrument)
     return save_with_parts(actor, instrument, "channels", channels)
+
+
+@transaction.atomic
+def give_resolution(user: User, instrument: Instrument, quantity: str, resolution: Decimal) -> None:
+    """One that is on record stays."""
+    actor, instrument = Actor.permitted(user, Can.KEEP_CUSTOMERS), locked(instrument)
+    channel = instrument.channels.filter(quantity=quantity).first()
+    channel = channel or InstrumentChannel(instrument=instrument, quantity=quantity)
+    if channel.resolution is None:
+        channel.resolution = resolution
+        save_record(actor, channel)
 
 
 @transaction.atomic

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_noop
 
 from instruments import charts
 from instruments.models import Characterization, Study, StudyLevel, StudySensor
-from instruments.studies import StudyReview
+from instruments.studies import StudyReview, approving_as
 from lab.actions.records import locked, remove_record, save_record, stated
 from lab.audit import Actor
 from lab.errors import Refusal
@@ -111,13 +111,18 @@ def _moments(channel: Channel) -> np.ndarray:
 def trim_level(user: User, level: StudyLevel, minutes: Minutes) -> None:
     actor = Actor.permitted(user, Can.KEEP_EQUIPMENT)
     _draft(level.study)
-    seconds = (level := locked(level)).seconds
+    if not (seconds := (level := locked(level)).seconds):
+        raise Refusal(_("This level has no times. Remove it, and add it again with the minutes to use."))
     kept = _within(seconds, minutes)
     rows = slice(seconds.index(kept[0]), seconds.index(kept[-1]) + 1)
     level.series = {name: readings[rows] for name, readings in level.series.items()}
     level.seconds = [round(moment - kept[0], 3) for moment in kept]
     level.save()
-    actor.record(gettext_noop("Level trimmed"), level, before={"rows": len(seconds)}, after={"rows": len(kept)})
+    # The file is kept, so with these the readings that count can be found in it.
+    before, after = (
+        {"rows": len(times), gettext_noop("seconds"): f"{times[0]:.0f} – {times[-1]:.0f}"} for times in (seconds, kept)
+    )
+    actor.record(gettext_noop("Level trimmed"), level, before=before, after=after)
 
 
 @transaction.atomic
@@ -146,8 +151,8 @@ def save_sensors(user: User, study: Study, sensors: Sequence[StudySensor]) -> No
 
 @transaction.atomic
 def approve_study(user: User, study: Study, seen: str, note: str = "") -> Characterization:
-    """`seen` is the state of the review that the manager looked at. From here on, budgets use its figures."""
-    actor, laboratory = Actor.permitted(user, Can.MANAGE_QUALITY), Laboratory.get()
+    """`seen` is the state of the review that the approver looked at. From here on, budgets use its figures."""
+    actor, laboratory = Actor.permitted(user, approving_as(user)), Laboratory.get()
     review = StudyReview(study := _draft(study))
     if review.obstacle:
         raise Refusal(review.obstacle)

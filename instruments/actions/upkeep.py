@@ -1,17 +1,20 @@
+from datetime import date
+
 from dateutil.relativedelta import relativedelta
 from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from instruments import doubts
+from instruments.actions.equipment import set_status
 from instruments.checks import judge_check
-from instruments.models import IntermediateCheck, Maintenance, Standard, Status
+from instruments.models import IntermediateCheck, Maintenance, Standard, Status, Voiding
 from instruments.trends import suggested_months
-from lab.actions.records import locked, save_record
-from lab.audit import Actor
+from lab.actions.records import locked, save_record, stated
+from lab.audit import Actor, snapshot
 from lab.errors import Refusal
 from lab.models import Laboratory, User
-from lab.models.base import Record
+from lab.models.events import ChainHead
 from lab.permissions import Can
 
 
@@ -31,9 +34,10 @@ def record_check(user: User, check: IntermediateCheck) -> IntermediateCheck:
     return check
 
 
-def _refuse_repeat(entry: Record, *names: str) -> None:
-    """The back button invites a second Save, and such an entry can never be removed."""
-    if type(entry)._base_manager.filter(**{name: getattr(entry, name) for name in names}).exists():
+def _refuse_repeat(entry: IntermediateCheck | Maintenance, *names: str) -> None:
+    """The back button and a double click each invite a second Save."""
+    ChainHead.take_turn()
+    if type(entry).objects.filter(voiding=None, **{name: getattr(entry, name) for name in names}).exists():
         raise Refusal(_("This is already on record."))
 
 
@@ -42,6 +46,45 @@ def record_maintenance(user: User, entry: Maintenance) -> Maintenance:
     actor = Actor.permitted(user, Can.KEEP_EQUIPMENT)
     _refuse_repeat(entry, "equipment", "done_on", "work")
     return save_record(actor, entry, action=gettext_noop("Maintenance recorded"))
+
+
+@transaction.atomic
+def void_check(user: User, check: IntermediateCheck, reason: str, ends_suspension: bool = False) -> None:
+    """Only the quality manager sets a failure aside. Its assessment stays, and no amendment can then rest on it."""
+    actor = Actor.permitted(user, Can.MANAGE_QUALITY if check.has_failed else Can.KEEP_EQUIPMENT)
+    check = locked(check)
+    _void(actor, check, Voiding(intermediate_check=check, voided_by=user), reason)
+    doubts.after_voiding(check)
+    if ends_suspension:
+        if not alone_suspends(check):
+            raise Refusal(_("The standard is no longer suspended, or another check of it has failed."))
+        set_status(user, check.standard, Status.IN_SERVICE, reason)
+
+
+def alone_suspends(check: IntermediateCheck) -> bool:
+    """Whether its standard is suspended, with no other failure since the certificates in force."""
+    standard = check.standard
+    others = standard.checks.filter(voiding=None).exclude(pk=check.pk)
+    in_force = {one.quantity: standard.table_on(one.quantity, date.max) for one in standard.channels.all()}
+    has_other_failure = any(
+        one.has_failed and (table := in_force.get(one.quantity)) and table.certificate.measured_on <= one.checked_on
+        for one in others
+    )
+    return check.has_failed and standard.status == Status.SUSPENDED and not has_other_failure
+
+
+@transaction.atomic
+def void_maintenance(user: User, entry: Maintenance, reason: str) -> None:
+    actor, entry = Actor.permitted(user, Can.KEEP_EQUIPMENT), locked(entry)
+    _void(actor, entry, Voiding(maintenance=entry, voided_by=user), reason)
+
+
+def _void(actor: Actor, entry: IntermediateCheck | Maintenance, voiding: Voiding, reason: str) -> None:
+    if type(entry).objects.filter(pk=entry.pk).exclude(voiding=None).exists():
+        raise Refusal(_("This is already marked as entered in error."))
+    voiding.reason, voiding.voided_on = stated(reason), Laboratory.get().today()
+    voiding.save()
+    actor.record(gettext_noop("Entered in error"), entry, before=snapshot(entry), reason=voiding.reason)
 
 
 @transaction.atomic

@@ -27,11 +27,14 @@ class StatedComponentSerializer(Strict):
 
 
 class SensorReplacementSerializer(RecordSerializer):
+    swap = serializers.BooleanField(
+        write_only=True, required=False, help_text="The former sensor took the place that the new one left."
+    )
     reason = reason_field(write_only=True)
 
     class Meta:
         model = SensorReplacement
-        fields = ["place", "removed", "fitted", "fitted_on", "reason"]
+        fields = ["place", "removed", "fitted", "fitted_on", "swap", "reason"]
 
 
 class GeneratorSerializer(RecordSerializer):

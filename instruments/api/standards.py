@@ -81,7 +81,8 @@ class CertifiedTableSerializer(RecordSerializer):
 
     class Meta:
         model = CertificateTable
-        fields = ["quantity", "points", "degree", "interpolation_error"]
+        fields = ["quantity", "stated_unit", "points", "degree", "interpolation_error"]
+        extra_kwargs = {"stated_unit": {"help_text": "Of a pressure's `points`. Empty for Pa."}}
 
 
 class StandardCertificateSerializer(DocumentSerializer):

@@ -138,6 +138,12 @@ class GeneratorForm(PlainGeneratorForm):
 
 
 class ReplacementForm(RecordForm):
+    swap = forms.BooleanField(
+        label=_("The two sensors changed places"),
+        required=False,
+        help_text=_("The new one came from the generator's other place, and the former one went there."),
+    )
+
     class Meta:
         model = SensorReplacement
         fields = ["place", "fitted", "fitted_on"]
@@ -148,4 +154,4 @@ class ReplacementForm(RecordForm):
         self.offer("fitted", _possible_sensors(*(place.quantity for place in CHANNELS)))
 
     def commit(self, user: User) -> Generator:
-        return replace_sensor(user, self.instance, self.reason)
+        return replace_sensor(user, self.instance, self.reason, swap=self.cleaned_data["swap"])

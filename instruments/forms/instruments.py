@@ -16,6 +16,10 @@ class InstrumentChannelForm(PartForm):
         model = InstrumentChannel
         fields = ["low", "high", "resolution", "tolerance", "required_accuracy", "influence"]
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["resolution"].required = True
+
 
 class InstrumentForm(RecordWithPartsForm):
     part_form = InstrumentChannelForm

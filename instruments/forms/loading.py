@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from instruments.dcc import LARGEST_PDF, read_dcc
 from instruments.imports.importer import in_users_language
-from instruments.imports.points import QUANTITY, UNIT, point_of, quantity_of, stated_k
+from instruments.imports.points import QUANTITY, UNIT, point_of, quantity_of, stated_k, stated_unit_of
 from instruments.imports.units import quantity_in, refuse_foreign_units, stated_units
 from instruments.models import Standard
 from lab.forms.reading import FileReadingForm
@@ -27,6 +27,7 @@ class Loaded:
     tables: dict[str, list[Row]] = field(default_factory=dict)
     facts: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    stated_units: dict[str, str] = field(default_factory=dict)
 
 
 class LoadCertificateForm(FileReadingForm):
@@ -101,7 +102,9 @@ class LoadCertificateForm(FileReadingForm):
         if k := stated_k(table):
             loaded.facts["k"] = k
         for record in table.records:
-            loaded.tables.setdefault(quantity_of(record, table, chosen).value, []).append(point_of(record))
+            quantity = quantity_of(record, table, chosen).value
+            loaded.stated_units[quantity] = stated_unit_of(record, table, loaded.stated_units.get(quantity))
+            loaded.tables.setdefault(quantity, []).append(point_of(record))
         if table.unrecognized:
             loaded.notes.append(f"{gettext('These columns are not imported:')} {', '.join(table.unrecognized)}.")
         if "error" in table.headings:

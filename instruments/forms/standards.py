@@ -59,13 +59,23 @@ class CertificateTableForm(PartForm):
     )
     in_unit = ("points", "interpolation_error")
     sections = [
-        Section("", ["points"]),
+        Section("", ["stated_unit", "points"]),
         Section(_("How its curve is fitted"), ["degree", "interpolation_error"], is_folded=True),
     ]
 
     class Meta:
         model = CertificateTable
-        fields = ["points", "degree", "interpolation_error"]
+        fields = ["stated_unit", "points", "degree", "interpolation_error"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        unit: Any = self.fields["stated_unit"]
+        if self.instance.quantity == Quantity.PRESSURE:
+            unit.choices = [("", Quantity.PRESSURE.unit), *unit.choices[1:]]
+            unit.help_text = _("Of every column. Pressures must be absolute.")
+            self.fields["points"].label = _("Points")
+        else:
+            unit.widget, self.sections = forms.HiddenInput(), [Section("", ["points"]), *self.sections[1:]]
 
 
 class StandardCertificateForm(DocumentForm, RecordWithPartsForm):

@@ -3,11 +3,11 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from instruments.actions.upkeep import record_check, record_maintenance
+from instruments.actions.upkeep import alone_suspends, record_check, record_maintenance
 from instruments.checks import judge_check
 from instruments.models import IntermediateCheck, Maintenance, Standard
 from lab.errors import Refusal
-from lab.forms.base import RecordForm, Section
+from lab.forms.base import ReasonForm, RecordForm, Section
 from lab.models import User
 from lab.numbers import marked
 from metrology.rounding import to_significant
@@ -53,6 +53,19 @@ class CheckForm(RecordForm):
             found, limit = marked(to_significant(check.difference, 3).normalize()), marked(check.expanded_uncertainty)
             raise Refusal(message % {"found": found, "limit": limit, "unit": check.unit})
         return record_check(user, self.instance)
+
+
+class VoidCheckForm(ReasonForm):
+    ends_suspension = forms.BooleanField(
+        label=_("Put the standard back in service"),
+        required=False,
+        help_text=_("Only if this check is the one reason for its suspension."),
+    )
+
+    def __init__(self, *args: Any, check: IntermediateCheck, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not alone_suspends(check):
+            del self.fields["ends_suspension"]
 
 
 class MaintenanceForm(RecordForm):

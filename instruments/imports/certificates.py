@@ -1,6 +1,6 @@
 """Standards' certificates: a whole history in one list."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,13 +9,12 @@ from django.utils.translation import gettext_lazy as _
 from instruments.actions.equipment import save_standard_certificate
 from instruments.imports.importer import Importer
 from instruments.imports.outcome import Outcome
-from instruments.imports.points import QUANTITY, UNIT, point_of, quantity_of, stated_k
+from instruments.imports.points import QUANTITY, UNIT, point_of, quantity_of, stated_k, stated_unit_of
 from instruments.imports.units import refuse_foreign_units, stated_units
 from instruments.models import CertificateTable, Standard, StandardCertificate
-from instruments.models.tables import certificate_rows, figures
+from instruments.models.tables import certificate_rows
 from instruments.slips import likely_slips
 from lab.errors import Refusal
-from lab.forms.sheets import Row
 from lab.models import Laboratory, User
 from lab.models.base import folded
 from lab.permissions import Can
@@ -24,7 +23,6 @@ from lab.wording import say
 from metrology.quantities import Quantity
 
 _CERTIFICATE = ("standard", "number")
-Points = dict[Quantity, list[Row]]
 
 
 def take(user: User, records: Sequence[Record], table: Table, outcome: Outcome) -> None:
@@ -42,7 +40,7 @@ def take(user: User, records: Sequence[Record], table: Table, outcome: Outcome) 
             message = _("There is no standard with the code “%(code)s”. Add it first.")
             outcome.errors.append((first.row, message % {"code": first.values["standard"]}))
             continue
-        points: Points = {}
+        tables: dict[Quantity, CertificateTable] = {}
         for record in rows:
             with outcome.of_row(record.row, table):
                 if _facts(record, table) != _facts(first, table):
@@ -51,17 +49,18 @@ def take(user: User, records: Sequence[Record], table: Table, outcome: Outcome) 
                 quantity = quantity_of(record, table)
                 if standards[code].channel(quantity) is None:
                     raise Refusal(_("This standard does not measure that quantity. Add it to its record first."))
-                points.setdefault(quantity, []).extend(certificate_rows(quantity, [point_of(record)]))
+                unit = stated_unit_of(record, table, tables[quantity].stated_unit if quantity in tables else None)
+                own = tables.setdefault(quantity, CertificateTable(quantity=quantity.value, stated_unit=unit))
+                own.points += certificate_rows(quantity, [point_of(record)], unit)
         if len(outcome.errors) == faults:
             with outcome.of_row(first.row, table):
                 named = {key: first.values[key] for key in ("issuer", "number", "traceability")}
                 certificate = StandardCertificate(standard=standards[code], **named, **_facts(first, table))
                 entry = (first.row, f"{certificate.standard.code} · {certificate.number} · {certificate.measured_on}")
-                if _is_known(certificate, points):
+                if _is_known(certificate, tables.values()):
                     outcome.known.append(entry)
                     continue
-                tables = [CertificateTable(quantity=quantity.value, points=own) for quantity, own in points.items()]
-                added.append(save_standard_certificate(user, certificate, tables))
+                added.append(save_standard_certificate(user, certificate, list(tables.values())))
                 outcome.added.append(entry)
     today = Laboratory.get().today()
     # Two certificates both report the step between them.
@@ -78,12 +77,12 @@ def _facts(record: Record, table: Table) -> dict[str, Any]:
     return {"k": factors.pop(), **{key: record.values[key] for key in ("measured_on", "valid_until")}}
 
 
-def _is_known(certificate: StandardCertificate, points: Points) -> bool:
+def _is_known(certificate: StandardCertificate, given: Iterable[CertificateTable]) -> bool:
     if (stored := certificate.twins.first()) is None:
         return False
     tables = {table.measures: table.rows for table in stored.tables.all()}
     same_facts = (stored.k, stored.measured_on) == (certificate.k, certificate.measured_on)
-    if not same_facts or tables != {quantity: figures(rows) for quantity, rows in points.items()}:
+    if not same_facts or tables != {table.measures: table.rows for table in given}:
         raise Refusal(
             _("This certificate is already on record with other figures. Edit it there, or take it out of the file.")
         )

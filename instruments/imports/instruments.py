@@ -44,6 +44,7 @@ def take(user: User, records: Sequence[Record], table: Table, outcome: Outcome) 
         refuse_units(stated_units(table, quantity), quantity)
     customers, stored = Customers(), Counter(map(_identity, Instrument.objects.all()))
     seen: Counter[tuple[object, ...]] = Counter()
+    lacking = 0
     for record in records:
         with outcome.of_row(record.row, table):
             customer = _owner(record, customers)
@@ -55,9 +56,15 @@ def take(user: User, records: Sequence[Record], table: Table, outcome: Outcome) 
             if seen[identity] <= stored[identity]:
                 outcome.known.append((record.row, f"{instrument} · {customer}"))
             else:
-                save_instrument(user, instrument, channels := _channels(record, table))
-                resolutions = "; ".join(f"{marked(one.resolution)} {one.unit}" for one in channels)
-                outcome.added.append((record.row, f"{instrument} · {customer} · {resolutions}"))
+                save_instrument(user, instrument, channels := _channels(record, table), is_imported=True)
+                given = [f"{marked(one.resolution)} {one.unit}" for one in channels if one.resolution]
+                if not channels or len(given) < len(channels):
+                    given.append(str(_("a resolution is missing")))
+                    lacking += 1
+                outcome.added.append((record.row, f"{instrument} · {customer} · {'; '.join(given)}"))
+    if lacking:
+        note = _("Instruments that lack a resolution: %(count)s. It is asked for when they are received.")
+        outcome.notes.append(note % {"count": lacking})
 
 
 def _identity(instrument: Instrument) -> tuple[object, ...]:
@@ -66,8 +73,16 @@ def _identity(instrument: Instrument) -> tuple[object, ...]:
 
 
 def _owner(record: Record, customers: Customers) -> Customer:
-    name = record.values["customer"]
-    if customer := customers.find(record.values["tax_number"]) or customers.find(name):
+    name, tax_number = record.values["customer"], record.values["tax_number"]
+    if customer := customers.find(tax_number):
+        if (namesakes := customers.known.get(plain(name))) and customer not in namesakes:
+            message = _("The tax number is that of %(owner)s, not of “%(name)s”.")
+            raise Refusal(message % {"owner": customer, "name": name})
+        return customer
+    if customer := customers.find(name):
+        if tax_number and customer.tax_number:
+            message = _("“%(name)s” is on record with another tax number, %(number)s.")
+            raise Refusal(message % {"name": name, "number": customer.tax_number})
         return customer
     if likely := customers.likely_meant(name):
         raise Refusal(_("There is no customer “%(name)s”. Is it “%(likely)s”?") % {"name": name, "likely": likely})
@@ -84,10 +99,7 @@ def _channels(record: Record, table: Table) -> list[InstrumentChannel]:
         usual = next((one for one in CALIBRATED if key.startswith(one)), quantity_in(stated))
         for quantity, values in specified(cell, len(_WORDED[key]), usual):
             figures[quantity] = dict(zip(_WORDED[key], values, strict=True)) | figures[quantity]
-    channels = [InstrumentChannel(quantity=quantity.value, **given) for quantity, given in figures.items() if given]
-    if not channels or any(channel.resolution is None for channel in channels):
-        raise Refusal(_("Give the resolution of each quantity that it measures."))
-    return channels
+    return [InstrumentChannel(quantity=quantity.value, **given) for quantity, given in figures.items() if given]
 
 
 def _of_quantity(quantity: Quantity, name: str, words: Sequence[str], kind: Kind) -> Field:
@@ -100,8 +112,8 @@ def _of_quantity(quantity: Quantity, name: str, words: Sequence[str], kind: Kind
 IMPORTER = Importer(
     title=_("Import instruments"),
     advice=_(
-        "One row for each instrument, with its customer's name or tax number and the resolution of each quantity "
-        "that it measures."
+        "One row for each instrument, with its customer's name or tax number. Give the resolution of each quantity "
+        "where it is known."
     ),
     permission=Can.KEEP_CUSTOMERS,
     route="instruments",

@@ -6,6 +6,7 @@ from decimal import Decimal
 from django.utils.translation import gettext as _
 
 from instruments.imports.units import quantity_in, refuse_units, stated_units, units_in
+from instruments.models.tables import PRESSURE_UNITS
 from lab.errors import Refusal
 from lab.forms.sheets import Row
 from lab.models.base import folded
@@ -18,19 +19,34 @@ UNIT = Field.of("unit", "Unit, Unidad, Units, Unidades", repeats_unless=("standa
 _BEGINNINGS = {
     Quantity.HUMIDITY: ("hum", "rel", "hr", "rh", "%"),
     Quantity.TEMPERATURE: ("temp", "°c", "oc"),
-    Quantity.PRESSURE: ("pres", "pa"),
+    Quantity.PRESSURE: ("pres", "pa", "hpa", "kpa", "mbar", "bar"),
 }
 
 
 def quantity_of(record: Record, table: Table, chosen: Quantity | None = None) -> Quantity:
     """By the row, else as the user chose, else by the headings' unit. Every unit stated must be its own."""
-    words = f"{record.values['quantity']} {record.values['unit']}".strip()
+    words = _words(record)
     stated = units_in(words) | stated_units(table)
     named = next((one for one, beginnings in _BEGINNINGS.items() if folded(words).startswith(beginnings)), None)
     if (quantity := named if words else chosen or quantity_in(stated)) is None:
         raise Refusal(_("Row %(row)s: the quantity must be humidity, temperature or pressure.") % {"row": record.row})
     refuse_units(stated, quantity)
     return quantity
+
+
+def stated_unit_of(record: Record, table: Table, earlier: str | None) -> str:
+    """Empty for the quantity's own. `earlier` is that of the rows above it in the same table."""
+    pascal = Quantity.PRESSURE.unit
+    stated = (units_in(_words(record)) | stated_units(table)) & {pascal, *PRESSURE_UNITS}
+    stated = stated or {pascal}
+    if len(every := stated | ({earlier or pascal} if earlier is not None else set())) > 1:
+        message = _("One table has pressures in %(units)s. Give all its columns and rows in one unit.")
+        raise Refusal(message % {"units": ", ".join(sorted(every))})
+    return "" if pascal in stated else stated.pop()
+
+
+def _words(record: Record) -> str:
+    return f"{record.values['quantity']} {record.values['unit']}".strip()
 
 
 def stated_k(table: Table) -> Decimal | None:

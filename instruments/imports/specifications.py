@@ -10,6 +10,7 @@ from instruments.imports.units import quantity_in, refuse_foreign_units, units_i
 from lab.errors import Refusal
 from lab.numbers import parse_number
 from lab.tabular import units
+from lab.tabular.numbers import is_doubtful
 from metrology.quantities import CALIBRATED, Quantity
 
 _NUMBER = r"[-+−]?\d+(?:[.,]\d+)?"
@@ -34,6 +35,9 @@ def specified(cell: str, count: int, usual: Quantity | None) -> Iterator[tuple[Q
         quantity, figures = quantity_in(stated) if stated else usual, [*filter(None, (first, second))]
         if quantity is None or quantity not in CALIBRATED or quantity in seen or len(figures) != count:
             raise unclear
+        if doubtful := next(filter(is_doubtful, (one.replace("−", "-") for one in figures)), None):
+            message = _("“%(figure)s” may hold decimals or thousands. Write it with no thousands mark.")
+            raise Refusal(message % {"figure": doubtful})
         seen.add(quantity)
         yield quantity, list(map(parse_number, figures))
 

@@ -1,10 +1,11 @@
-"""Figures in a list are not converted, so one in any other unit is refused."""
+"""The units in which a list may give its figures."""
 
 import re
 from collections.abc import Iterable
 
 from django.utils.translation import gettext as _
 
+from instruments.models.tables import PRESSURE_UNITS
 from lab.errors import Refusal
 from lab.tabular import Table, units
 from metrology.quantities import Quantity
@@ -12,7 +13,7 @@ from metrology.quantities import Quantity
 _UNITS = {
     Quantity.HUMIDITY: {units.PERCENT_RH, units.PERCENT},
     Quantity.TEMPERATURE: {units.CELSIUS},
-    Quantity.PRESSURE: {"Pa"},
+    Quantity.PRESSURE: {"Pa", *PRESSURE_UNITS},
 }
 # A difference is the same in kelvin as in degrees Celsius.
 _DIFFERENCES = ("correction", "error", "uncertainty", "resolution", "tolerance", "as_found")
@@ -51,5 +52,6 @@ def quantity_in(stated: set[str]) -> Quantity | None:
 def refuse_foreign_units(stated: set[str]) -> None:
     if other := sorted(stated.difference(*_UNITS.values())):
         raise Refusal(
-            _("The figures must be in °C, %%rh or Pa, and a heading says %(units)s.") % {"units": ", ".join(other)}
+            _("The figures must be in °C, %%rh, Pa, hPa, mbar, kPa or bar, and a heading says %(units)s.")
+            % {"units": ", ".join(other)}
         )

@@ -4,7 +4,7 @@ from instruments.models.equipment import Status
 from instruments.models.generators import Generator, SensorReplacement
 from instruments.models.standards import CertificateTable, Standard, StandardCertificate, StandardChannel
 from instruments.models.studies import Study, StudyLevel, StudySensor
-from instruments.models.upkeep import IntermediateCheck, Maintenance
+from instruments.models.upkeep import IntermediateCheck, Maintenance, Voiding
 
 __all__ = [
     "CertificateTable",
@@ -23,4 +23,5 @@ __all__ = [
     "Study",
     "StudyLevel",
     "StudySensor",
+    "Voiding",
 ]

@@ -20,6 +20,10 @@ class InstrumentQuerySet(RecordQuerySet["Instrument"]):
     def shown_to_customer(self, customer_id: int) -> "InstrumentQuerySet":
         return self.filter(customer=customer_id)
 
+    def lacking_resolution(self) -> "InstrumentQuerySet":
+        """The outer join also finds those with no quantity at all."""
+        return self.filter(channels__resolution__isnull=True).distinct()
+
 
 class Instrument(SearchableRecord):
     class HumiditySensor(models.TextChoices):
@@ -101,7 +105,15 @@ class Instrument(SearchableRecord):
     def identification(self) -> str:
         return self.serial or self.laboratory_number
 
+    @property
+    def lacks_resolution(self) -> bool:
+        channels = self.channels.all()
+        return not channels or any(channel.resolution is None for channel in channels)
+
     def channel(self, quantity: str) -> "InstrumentChannel | None":
+        """None while any resolution is missing, so that no job can begin: a certificate prints them all."""
+        if self.lacks_resolution:
+            return None
         return next((channel for channel in self.channels.all() if channel.quantity == quantity), None)
 
 
@@ -109,7 +121,8 @@ class InstrumentChannel(Measured):
     instrument = models.ForeignKey(Instrument, models.PROTECT, verbose_name=_("instrument"), related_name="channels")
     low = NumberField(_("range from"), null=True, blank=True)
     high = NumberField(_("range to"), null=True, blank=True)
-    resolution = NumberField(_("resolution"), validators=[MinValueValidator(FINEST_RESOLUTION)])
+    # Empty only where an imported list did not give it.
+    resolution = NumberField(_("resolution"), null=True, blank=True, validators=[MinValueValidator(FINEST_RESOLUTION)])
     tolerance = NumberField(_("tolerance, ±"), null=True, blank=True, validators=[positive])
     required_accuracy = NumberField(
         _("required accuracy"),

@@ -11,7 +11,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from lab.models import Laboratory
-from lab.models.base import SearchableRecord
+from lab.models.base import Record, SearchableRecord
 from lab.standing import Standing
 
 DUE_SOON_DAYS = 60
@@ -51,7 +51,7 @@ class Equipment(SearchableRecord):
 
     @property
     def maintenance(self) -> Any:
-        return apps.get_model("instruments.Maintenance").objects.filter(equipment=self.key)
+        return apps.get_model("instruments.Maintenance").objects.filter(equipment=self.key).select_related("voiding")
 
     def valid_until(self, day: date) -> date | None:
         """The last day on which all the documents in force on `day` are valid."""
@@ -88,6 +88,10 @@ class DatedDocument(models.Model):
 
     def counts_on(self, day: date) -> bool:
         return not self.is_void and self.measured_on <= day
+
+
+def assessments_raised_by(cause: Record) -> Any:
+    return apps.get_model("certificates.Assessment").objects.filter(cause=cause.key)
 
 
 def check_not_in_future(day: date | None, field: str) -> None:

@@ -8,7 +8,7 @@ from django.db import models
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from instruments.models.equipment import Equipment, Status, check_not_in_future
+from instruments.models.equipment import Equipment, Status, assessments_raised_by, check_not_in_future
 from instruments.models.standards import Standard
 from lab.models.base import AppendOnlyRecord, RecordQuerySet
 from lab.standing import Standing
@@ -69,11 +69,12 @@ class Generator(Equipment):
         return self.sensors_on(date.max)
 
     def sensors_on(self, day: date) -> Sensors:
-        """A replacement holds from its day on, whatever was recorded before it, so a wrong one can be put right."""
+        """A replacement holds until the next one. Of two on one day the later recorded holds, to mend a slip."""
         fitted = {place.value: getattr(self, place) for place in CHANNELS}
         replacements = list(self.replacements.all())
         fitted |= {one.place: one.removed for one in reversed(replacements)}
-        fitted |= {one.place: one.fitted for one in replacements if one.fitted_on <= day}
+        in_time = sorted(replacements, key=lambda one: one.fitted_on)
+        fitted |= {one.place: one.fitted for one in in_time if one.fitted_on <= day}
         return {place.value: (place.quantity, fitted[place]) for place in CHANNELS if place.quantity}
 
     def valid_until(self, day: date) -> date | None:
@@ -105,6 +106,10 @@ class SensorReplacement(AppendOnlyRecord):
 
     def clean(self) -> None:
         check_not_in_future(self.fitted_on, "fitted_on")
+
+    @property
+    def assessments_raised(self) -> Any:
+        return assessments_raised_by(self)
 
     @property
     def shown_on(self) -> Generator:

@@ -3,19 +3,19 @@ from decimal import Decimal
 from typing import Any
 
 from dateutil.relativedelta import relativedelta
-from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from instruments.models.equipment import DatedDocument, Equipment, check_dates
-from instruments.models.tables import Figures, certificate_rows, figures
+from instruments.models.equipment import DatedDocument, Equipment, assessments_raised_by, check_dates
+from instruments.models.tables import PRESSURE_UNITS, Figures, certificate_rows, figures
 from lab.models.base import RecordQuerySet, SearchableRecord
 from lab.models.measured import Measured
 from lab.numbers import NumberField, not_negative, positive
 from lab.wording import as_validation_error
 from metrology import curves
+from metrology.quantities import Quantity
 from metrology.worksheet import FINEST_RESOLUTION
 
 
@@ -54,6 +54,10 @@ class Standard(Equipment):
 
     def channel(self, quantity: str) -> "StandardChannel | None":
         return next((channel for channel in self.channels.all() if channel.quantity == quantity), None)
+
+    def checks_of(self, quantity: str) -> Any:
+        """Those that count, newest first."""
+        return self.checks.filter(quantity=quantity, voiding=None)
 
     def history(self, quantity: str, day: date) -> list["CertificateTable"]:
         """Its certificates for one quantity as they stood on a day, oldest first."""
@@ -166,7 +170,7 @@ class StandardCertificate(DatedDocument, SearchableRecord):
 
     @property
     def assessments_raised(self) -> Any:
-        return apps.get_model("certificates.Assessment").objects.filter(cause=self.key)
+        return assessments_raised_by(self)
 
     @property
     def interval_months(self) -> int:
@@ -180,6 +184,10 @@ class CertificateTable(Measured):
 
     certificate = models.ForeignKey(
         StandardCertificate, models.PROTECT, verbose_name=_("certificate"), related_name="tables"
+    )
+    # `points` are as the certificate prints them, in this unit. `rows` are in the quantity's own.
+    stated_unit = models.CharField(
+        _("unit of the table"), max_length=8, blank=True, choices=[(unit, unit) for unit in PRESSURE_UNITS]
     )
     points = models.JSONField(_("points"), default=list)
     degree = models.PositiveSmallIntegerField(
@@ -209,8 +217,10 @@ class CertificateTable(Measured):
 
     def clean(self) -> None:
         super().clean()
+        if self.stated_unit and not (self.measures is Quantity.PRESSURE and self.stated_unit in PRESSURE_UNITS):
+            raise ValidationError({"stated_unit": _("This quantity cannot be stated in this unit.")})
         try:
-            self.points = certificate_rows(self.measures, self.points)
+            self.points = certificate_rows(self.measures, self.points, self.stated_unit)
             with as_validation_error():
                 self.curve()
         except ValidationError as error:
@@ -222,7 +232,7 @@ class CertificateTable(Measured):
 
     @property
     def rows(self) -> list[Figures]:
-        return figures(self.points)
+        return figures(self.points, self.stated_unit)
 
     def curve(self) -> curves.Curve:
         rows = self.rows

@@ -31,11 +31,20 @@ UNIFORMITY = Column("uniformity", _("Uniformity"), "uniform|homogen")
 CHAMBER_COLUMNS = (LEVEL, STABILITY, UNIFORMITY)
 
 
-def figures(rows: Sequence[Row]) -> list[Figures]:
-    return [{key: Decimal(value) for key, value in row.items()} for row in rows]
+# The power of ten that gives pascals.
+PRESSURE_UNITS = {"hPa": 2, "mbar": 2, "kPa": 3, "bar": 5}
 
 
-def certificate_rows(quantity: Quantity, rows: Sequence[Row]) -> list[Row]:
+def from_unit(value: Decimal, stated_unit: str) -> Decimal:
+    """In the quantity's own unit, for which `stated_unit` is empty. Only the decimal mark moves."""
+    return Decimal(text(value.scaleb(PRESSURE_UNITS[stated_unit]))) if stated_unit else value
+
+
+def figures(rows: Sequence[Row], stated_unit: str = "") -> list[Figures]:
+    return [{key: from_unit(Decimal(value), stated_unit) for key, value in row.items()} for row in rows]
+
+
+def certificate_rows(quantity: Quantity, rows: Sequence[Row], stated_unit: str = "") -> list[Row]:
     """Any two of indication, reference and correction give the third. All three must agree."""
     level, difference = quantity.check_value, quantity.check_difference
     checks = {
@@ -45,8 +54,8 @@ def certificate_rows(quantity: Quantity, rows: Sequence[Row]) -> list[Row]:
         UNCERTAINTY: [positive, difference],
         AS_FOUND: [difference],
     }
-    whole = [_completed(number, row) for number, row in enumerate(_checked(rows, checks, [UNCERTAINTY]))]
-    return _as_text(_checked(_as_text(whole), checks, []))
+    whole = [_completed(number, row) for number, row in enumerate(_checked(rows, checks, [UNCERTAINTY], stated_unit))]
+    return _as_text(_checked(_as_text(whole), checks, [], stated_unit))
 
 
 def chamber_rows(quantity: Quantity, rows: Sequence[Row]) -> list[Row]:
@@ -88,7 +97,7 @@ def _completed(number: int, row: Figures) -> Figures:
 
 
 def _checked(
-    rows: Sequence[Row], checks: Mapping[Column, Sequence[Check]], required: Sequence[Column]
+    rows: Sequence[Row], checks: Mapping[Column, Sequence[Check]], required: Sequence[Column], stated_unit: str = ""
 ) -> list[Figures]:
     if not 0 < len(rows) <= MOST_ROWS:
         raise ValidationError(gettext("The table needs from 1 to %(count)s rows.") % {"count": MOST_ROWS})
@@ -101,7 +110,7 @@ def _checked(
                     value = checked[number][column.key] = parse_number(row[column.key])
                     with as_validation_error():
                         for test in tests:
-                            test(value)
+                            test(from_unit(value, stated_unit))
                 elif column in required:
                     raise ValidationError(gettext("This is missing."))
             except ValidationError as error:

@@ -1,20 +1,33 @@
 """What happens to equipment between calibrations: intermediate checks (ISO/IEC 17025 6.4.10) and maintenance."""
 
+from typing import Any
+
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext
 
-from instruments.models.equipment import check_not_in_future
+from instruments.models.equipment import assessments_raised_by, check_not_in_future
 from instruments.models.standards import Standard
 from lab.models import User
-from lab.models.base import AppendOnlyRecord, Record, by_key
+from lab.models.base import AppendOnlyQuerySet, AppendOnlyRecord, Record, by_key
 from lab.models.measured import Measured
 from lab.numbers import NumberField, not_negative
 from lab.standing import Standing
 
 
-class IntermediateCheck(Measured, AppendOnlyRecord):
+class Entry(AppendOnlyRecord):
+    """It never changes. One made in error is voided, and stays on record."""
+
+    class Meta:
+        abstract = True
+
+    @property
+    def is_void(self) -> bool:
+        return hasattr(self, "voiding")
+
+
+class IntermediateCheck(Measured, Entry):
     standard = models.ForeignKey(Standard, models.PROTECT, related_name="checks")
     checked_on = models.DateField(_("date"))
     indication = NumberField(_("what the standard showed"))
@@ -41,6 +54,7 @@ class IntermediateCheck(Measured, AppendOnlyRecord):
     expanded_uncertainty = NumberField("U", editable=False, default=0)
     en = NumberField("En", editable=False, default=0)
 
+    objects = AppendOnlyQuerySet["IntermediateCheck"].as_manager()
     levels = ("indication", "reference_value")
     differences = ("reference_uncertainty",)
 
@@ -67,16 +81,24 @@ class IntermediateCheck(Measured, AppendOnlyRecord):
         return bool(abs(self.en) > 1)
 
     @property
+    def assessments_raised(self) -> Any:
+        return assessments_raised_by(self)
+
+    @property
     def standing(self) -> Standing:
+        if self.is_void:
+            return Standing(_("Entered in error"))
         return Standing(pgettext("check", "Failed"), "bad") if self.has_failed else Standing(_("Passed"), "good")
 
 
-class Maintenance(AppendOnlyRecord):
+class Maintenance(Entry):
     # The key of a standard, a chamber or a generator.
     equipment = models.CharField(max_length=80, db_index=True, editable=False)
     done_on = models.DateField(_("date"))
     work = models.TextField(_("what was done"), max_length=2000)
     done_by = models.CharField(_("by whom"), max_length=150)
+
+    objects = AppendOnlyQuerySet["Maintenance"].as_manager()
 
     class Meta:
         ordering = ["-done_on", "-pk"]
@@ -90,3 +112,14 @@ class Maintenance(AppendOnlyRecord):
     @property
     def shown_on(self) -> Record:
         return by_key(self.equipment)
+
+
+class Voiding(AppendOnlyRecord):
+    intermediate_check = models.OneToOneField(IntermediateCheck, models.PROTECT, null=True, blank=True)
+    maintenance = models.OneToOneField(Maintenance, models.PROTECT, null=True, blank=True)
+    reason = models.TextField(_("reason"))
+    voided_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    voided_on = models.DateField(_("date"))
+
+    def __str__(self) -> str:
+        return str(self.intermediate_check or self.maintenance)

@@ -21,8 +21,9 @@ def drift_page(request: Request, pk: int) -> HttpResponse:
             "levels": levels,
             "drift": drift.drift_on(channel, today),
             "checks": list(
-                record.checks.filter(quantity=channel.quantity).select_related("against", "checked_by")[:50]
+                record.checks.filter(quantity=channel.quantity).select_related("against", "checked_by", "voiding")[:50]
             ),
+            "has_chart": record.checks_of(channel.quantity).exists(),
         }
         for channel in record.channels.all()
         if (levels := trends.levels_of(channel, today))

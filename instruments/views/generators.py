@@ -77,7 +77,8 @@ def replace(request: Request, pk: int) -> HttpResponse:
     record = SensorReplacement(generator=owner, fitted_on=request.laboratory.today())
 
     def warn_of_runs(saved: Generator) -> str:
-        if runs := saved.runs.filter(started_on__gte=record.fitted_on):
+        later = saved.runs.filter(started_on__gte=record.fitted_on)
+        if runs := [run for run in later if saved.sensors_on(run.started_on)[record.place][1] == record.fitted]:
             warning = _("These runs now use the new sensor: %(runs)s. Compute their jobs again, or amend them.")
             messages.warning(request, warning % {"runs": ", ".join(map(str, runs))})
         return saved.get_absolute_url()

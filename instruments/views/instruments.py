@@ -5,11 +5,12 @@ from django.utils.translation import gettext as _
 
 from instruments.actions.instruments import move_instrument, remove_instrument
 from instruments.forms.instruments import InstrumentForm, MoveInstrumentForm
+from instruments.forms.resolutions import ResolutionsForm
 from instruments.models import Instrument
 from instruments.tables import InstrumentTable
 from lab.models import Customer
 from lab.permissions import Can
-from lab.views.base import Request, allowed, find, form_page, list_page, posted, reason_page, record_page
+from lab.views.base import Request, allowed, find, form_page, list_page, next_page, posted, reason_page, record_page
 
 
 @allowed(Can.SEE_RECORDS)
@@ -46,6 +47,28 @@ def add_instrument(request: Request, pk: int) -> HttpResponse:
 def edit_instrument(request: Request, pk: int) -> HttpResponse:
     record = find(request, Instrument, pk)
     return record_page(request, InstrumentForm, record, title=_("Edit instrument"), parent=record)
+
+
+@allowed(Can.KEEP_CUSTOMERS)
+def resolutions(request: Request, pk: int) -> HttpResponse:
+    customer = find(request, Customer, pk)
+    form = ResolutionsForm(*posted(request), customer=customer)
+    intro = _(
+        "An instrument is received once its resolution is known: the smallest step that it shows. Each figure goes to "
+        "all the instruments named above it. Leave empty what is not measured, or not at hand."
+    )
+    if form.has_more:
+        intro += " " + _("Other models follow once these are done. Any instrument can also be edited on its own page.")
+    return form_page(
+        request,
+        form,
+        lambda: form.commit(request.user),
+        title=_("Missing resolutions"),
+        back=next_page(request) or customer.get_absolute_url(),
+        done=_("Saved."),
+        parent=customer,
+        intro=intro if form.fields else _("No instrument of this customer lacks a resolution."),
+    )
 
 
 @allowed(Can.KEEP_CUSTOMERS)

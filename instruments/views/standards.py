@@ -138,6 +138,7 @@ def load_certificate(request: Request, pk: int) -> HttpResponse:
     form = StandardCertificateForm(instance=StandardCertificate(standard=owner), initial=loaded.facts)
     for part in form.parts:
         part.initial["points"] = loaded.tables.get(part.instance.quantity)
+        part.initial["stated_unit"] = loaded.stated_units.get(part.instance.quantity)
     context = {
         **page,
         "form": form,

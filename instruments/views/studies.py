@@ -22,7 +22,7 @@ def study(request: Request, pk: int) -> HttpResponse:
         return redirect(review.study)
     if not review.findings:
         del form.fields["note"]
-    context = {"record": review.study, "review": review, "form": form, "bar": review.bar_to(request.user)}
+    context = {"record": review.study, "review": review, "form": form, "may_approve": request.user in review.approvers}
     return render(request, "instruments/study.html", context)
 
 
@@ -38,7 +38,9 @@ def add_study(request: Request, pk: int) -> HttpResponse:
         record,
         title=_("Characterize from raw series"),
         back=chamber.get_absolute_url(),
-        intro=_("Next you add each level's file of readings. A quality manager who took no part approves the study."),
+        intro=_(
+            "Next you add each level's file of readings. A quality manager or a signatory who took no part approves it."
+        ),
         parent=chamber,
     )
 

@@ -18,11 +18,11 @@ def job(lab):
     return job
 
 
-def replace(lab, sensor, age, place="chamber_temperature"):
+def replace(lab, sensor, age, place="chamber_temperature", **options):
     replacement = SensorReplacement(
         generator=Generator.objects.get(), place=place, fitted=sensor, fitted_on=days_ago(age)
     )
-    return replace_sensor(lab.technician, replacement, "It broke")
+    return replace_sensor(lab.technician, replacement, "It broke", **options)
 
 
 def thermometer_of(job):
@@ -35,7 +35,25 @@ def test_a_job_keeps_the_sensors_of_its_day(lab, job):
     assert thermometer_of(job) == former
     replace(lab, lab.standard, 5)  # the date was a day too late
     assert thermometer_of(job) == lab.standard
-    assert replace(lab, former, 9).chamber_temperature == thermometer_of(job) == former
+    assert str(SensorReplacement.objects.last()) == "GEN-4 → PAT-01"
+    replace(lab, former, 5)  # no, it was right
+    assert thermometer_of(job) == former
+
+
+def test_a_forgotten_replacement_does_not_undo_a_later_one(lab, job):
+    replace(lab, lab.standard, 6)
+    generator = replace(lab, stand_in := lab.add_standard("PAT-S"), 9)
+    assert generator.chamber_temperature == thermometer_of(job) == lab.standard
+    assert generator.sensors_on(days_ago(7))["chamber_temperature"][1] == stand_in
+
+
+def test_two_sensors_change_places(lab, job):
+    former, other = thermometer_of(job), Generator.objects.get().saturator_temperature
+    with pytest.raises(ValidationError, match="not in the generator's other place"):
+        replace(lab, lab.standard, 5, swap=True)
+    generator = replace(lab, other, 5, swap=True)
+    assert (thermometer_of(job), generator.saturator_temperature) == (other, former)
+    assert generator.sensors_on(days_ago(6))["saturator_temperature"][1] == other
 
 
 def test_no_sensor_is_in_two_places_on_any_day(lab, job):

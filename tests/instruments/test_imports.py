@@ -5,18 +5,23 @@ from decimal import Decimal
 from io import BytesIO
 
 import pytest
+from django.core.exceptions import ValidationError
 from django.urls import reverse
 from django.utils import translation
 from openpyxl import load_workbook
 
+from instruments.actions.equipment import save_standard
 from instruments.imports import IMPORTERS
-from instruments.models import Instrument, StandardCertificate
+from instruments.models import CertificateTable, Instrument, Standard, StandardCertificate, StandardChannel
+from instruments.worksheets import StandardInUse
 from lab.models import Customer
 from lab.tabular import read_table
 from lab.tabular.export import to_xlsx
+from metrology.quantities import Quantity
 from tests.support.dcc import pdf_with
 from tests.support.forms import fields_of
 from tests.support.logs import upload
+from tests.support.quality import fresh
 from tests.support.xls import xls
 
 MODELS = {"customers": Customer, "instruments": Instrument, "certificates": StandardCertificate}
@@ -87,7 +92,7 @@ def test_one_byte_from_windows_does_not_garble_a_list_in_utf_8(client):
 
 def test_every_error_is_listed_by_row_and_nothing_is_imported(client):
     rows = ["Almacén Perú,Logger,1,0.1", "Nobody,Logger,2,0.1", "Almacén Perú,,3,0.1", "Almacén Perú,Logger,4,fine"]
-    lines = ["Customer,Instrument,Serial,Humidity resolution", *rows, rows[0], "Almacén Perú,Logger,5,"]
+    lines = ["Customer,Instrument,Serial,Humidity resolution", *rows, rows[0], "Almacén Perú,Logger,5,0"]
     errors = imported(client, "instruments", lines).context["outcome"].errors
     assert [row for row, _message in errors] == [3, 4, 5, 6, 7]
     for (_row, message), words in zip(errors, ("no customer", "is empty", "not a number", "already has"), strict=False):
@@ -216,7 +221,6 @@ def test_ranges_and_resolutions_as_an_inventory_words_them(client, headings, cel
         ("Almacén Perú|Logger|0,1 °C / 0,01 °C", "is not clear"),
         ("Almacén Perú|Logger|0,1 / 1 %HR", "is not clear"),
         ("Almacén Perú|Logger|0,1 °F", "°F"),
-        ("Almacén Perú|Logger|", "Give the resolution"),
         ("Almacenes Peru SAC|Logger|1 %", "Is it “Almacén Perú”?"),
     ],
 )
@@ -255,3 +259,91 @@ def test_a_list_exports_with_users_text_as_text(lab, client):
     assert "\n'=SUM(1+1)," in client.get(reverse("customers"), {"export": "csv"}).text
     book = load_workbook(BytesIO(client.get(reverse("customers"), {"export": "xlsx"}).content))
     assert [cell.data_type for cell in book.active["A"] if cell.value == "=SUM(1+1)"] == ["s"]
+
+
+@pytest.mark.parametrize("name", ["O’Neil Foods", "Acme – Lima"])
+def test_windows_punctuation_is_not_taken_for_a_macs_letters(client, name):
+    page = preview(client, "customers", ["Customer,Address", f"{name},1 Street"], "cp1252")
+    assert f"As Windows-1252: “{name}”" in page.text and not page.context["outcome"]
+
+
+@pytest.mark.parametrize(
+    ("row", "said"),
+    [
+        ("Acme;1;-50 to 1,300 °C", "may hold decimals or thousands"),
+        ("Acme;2;", "is that of Bolt"),
+        ("Acme;3;", "with another tax number, 1"),
+    ],
+)
+def test_a_row_that_could_be_taken_two_ways_is_refused(client, row, said):
+    imported(client, "customers", ["Customer;RUC;Address", "Acme;1;Here", "Bolt;2;There"])
+    lines = ["Customer;RUC;Range;Instrument;Resolution", f"{row};Thermometer;0.1 °C"]
+    [(_row, error)] = preview(client, "instruments", lines).context["outcome"].errors
+    assert said in error
+
+
+def test_a_resolution_that_the_list_lacks_is_asked_before_any_job(lab, client):
+    rows = ["A;L-1;;", "B;l 1;;", "C;L-2;-20 a 60 °C;1 %HR", "D;;;", "E;;;"]
+    lines = ["Cliente;Equipo;Serie;Modelo;Alcance;Resolución", *(f"Almacén Perú;Registrador;{row}" for row in rows)]
+    assert "lack a resolution: 5." in preview(client, "instruments", lines).text
+    imported(client, "instruments", lines)
+    a, b, c, d, e = (Instrument.objects.get(serial=serial) for serial in "ABCDE")
+    for instrument in (a, c):
+        with pytest.raises(ValidationError):
+            lab.receive(instrument, quantities=["humidity"])
+    url = reverse("instrument-resolutions", args=[a.customer_id])
+    assert url in client.get(a.get_absolute_url()).text
+    typed = {f"{a.pk}-humidity": "0,5", f"{c.pk}-temperature": "0.10", f"{d.pk}-temperature": "0"}
+    assert list(client.post(url, typed).context["form"].errors) == [f"{d.pk}-temperature"]
+    client.post(url, {**typed, f"{d.pk}-temperature": "1"})
+    found = [{one.quantity: str(one.resolution) for one in each.channels.all()} for each in (a, b, c, d, e)]
+    assert found == [*[{"humidity": "0.5"}] * 2, {"humidity": "1", "temperature": "0.10"}, {"temperature": "1"}, {}]
+    assert list(Instrument.objects.lacking_resolution()) == [e]
+    assert lab.receive(c).instrument.channel("temperature").high == 60
+
+
+def barometer(lab):
+    channel = StandardChannel(quantity="pressure", resolution=Decimal(1), maker_accuracy=Decimal(30))
+    return save_standard(lab.manager, Standard(code="PAT-P", description="Barometer"), [channel])
+
+
+@pytest.mark.parametrize(("unit", "places"), [("Pa", 0), ("hPa", 2), ("mbar", 2), ("kPa", 3), ("bar", 5)])
+def test_pressures_are_converted_exactly_however_they_come(lab, client, unit, places):
+    standard, pascals = barometer(lab), [(90007, -21, 14), (101325, 3, 14), (110029, 57, 15)]
+    rows = [";".join(f"{Decimal(one).scaleb(-places):f}".replace(".", ",") for one in row) for row in pascals]
+    heading = f"Indicación ({unit});Corrección ({unit});U (k = 2)"
+    listed = [f"PAT-P;Instituto;P-1;2020-03-25;{row}" for row in rows]
+    for _twice in range(2):
+        page = imported(client, "certificates", [f"Patrón;Emitido por;Certificado;Fecha;{heading}", *listed])
+    assert "Already on record: 1." in page.text
+    load = {"file": upload("table", [heading, *rows]), "quantity": "pressure"}
+    fields = fields_of(client.post(reverse("standard-certificate-load", args=[standard.pk]), load))
+    fields |= {"issuer": "Instituto", "number": "P-2", "measured_on": "2021-03-25"}
+    client.post(reverse("standard-certificate-add", args=[standard.pk]), fields)
+    found = [StandardInUse.on(date(year, 6, 1), fresh(standard), Quantity.PRESSURE) for year in (2020, 2021)]
+    assert [used.table.certificate.number for used in found] == ["P-1", "P-2"]
+    for used in found:
+        assert [tuple(point.values()) for point in used.as_sensor()["certificate"]["points"]] == pascals
+
+
+def test_a_pressures_digits_are_judged_in_its_own_unit(lab):
+    def table(unit, quantity="pressure", reference="1000.2"):
+        point = {"indication": "1000.0", "reference": reference, "correction": "0.24", "uncertainty": "0.15"}
+        points = [{"indication": level, "correction": "0.2", "uncertainty": "0.15"} for level in ("900", "1100")]
+        return CertificateTable(quantity=quantity, stated_unit=unit, points=[point, *points])
+
+    table("hPa").clean()
+    for wrong in (table(""), table("bar"), table("hPa", "temperature"), table("hPa", reference="1000.4")):
+        with pytest.raises(ValidationError):
+            wrong.clean()
+
+
+@pytest.mark.parametrize(
+    ("heading", "units"), [("U (Pa)", ("kPa", "kPa")), ("U", ("kPa", "hPa")), ("U", ("Pa", "hPa"))]
+)
+def test_a_table_in_two_units_is_refused(lab, client, heading, units):
+    barometer(lab)
+    levels = {"Pa": 100000, "hPa": 1000, "kPa": 100}
+    rows = [f"PAT-P;Instituto;P-1;2020-03-25;2;{unit};{levels[unit]};0,1;0,2" for unit in units]
+    lines = [f"Patrón;Emitido por;Certificado;Fecha;k;Unidad;Indicación;Corrección;{heading}", *rows]
+    assert "all its columns and rows in one unit" in preview(client, "certificates", lines).text

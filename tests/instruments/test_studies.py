@@ -6,11 +6,13 @@ from math import sqrt
 import pytest
 from django.urls import reverse
 
-from instruments.actions.studies import approve_study, remove_level, save_sensors, save_study
+from instruments.actions.studies import approve_study, remove_level, save_sensors, save_study, trim_level
 from instruments.models import Study
 from instruments.studies import StudyReview
+from lab.audit import history
 from lab.errors import NotPermitted, Refusal
 from tests.support.benches import result_of_job
+from tests.support.forms import fields_of
 from tests.support.laboratory import change, days_ago
 from tests.support.logs import upload
 from tests.support.pdfs import needs_pdf, text_of
@@ -92,6 +94,28 @@ def test_who_may_approve_and_when(lab, study_of):
     own = study_of("temperature", steady(), lab.manager)
     with pytest.raises(Refusal, match="You took part"):
         approve_study(lab.manager, own, review(own).state)
+
+
+@needs_pdf
+def test_a_signatory_approves_what_the_only_quality_manager_prepared(lab, as_, study_of):
+    study = study_of("temperature", steady(), lab.manager)
+    url = study.get_absolute_url()
+    assert f"Who can: {lab.signatory.name}." in as_(lab.manager).get(url).text
+    change(lab.signatory, is_active=False)
+    assert "There is no such person yet" in as_(lab.manager).get(url).text
+    change(lab.signatory, is_active=True)
+    client = as_(lab.signatory)
+    client.post(url, {**fields_of(client.get(url)), "note": "Short, but steady"})
+    assert review(study).study.approved_by == lab.signatory
+
+
+def test_the_trail_tells_which_readings_a_trim_kept(lab, study_of):
+    level = study_of("temperature", steady(40)).levels_measured.get()
+    trim_level(lab.technician, level, (5, 35))
+    assert history(level.study).get(action="Level trimmed").after == {"rows": 31, "seconds": "300 – 2100"}
+    change(level, seconds=None)
+    with pytest.raises(Refusal, match="has no times"):
+        trim_level(lab.technician, level, (5, 35))
 
 
 def test_a_sensor_is_corrected_by_its_certificate(lab, study_of):

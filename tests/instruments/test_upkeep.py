@@ -6,13 +6,16 @@ from django.core.exceptions import ValidationError
 from django.urls import reverse
 
 from calibration.actions.jobs import compute_job
+from certificates.models import Assessment
 from instruments.actions.equipment import set_status
-from instruments.actions.upkeep import record_check
-from instruments.models import IntermediateCheck, Status
+from instruments.actions.upkeep import record_check, record_maintenance, void_check
+from instruments.models import IntermediateCheck, Maintenance, Status
+from lab.audit import history
 from lab.errors import NotPermitted, Refusal
 from tests.support.benches import generator_run
 from tests.support.laboratory import days_ago
-from tests.support.quality import check_against_salt, flat, fresh, measured_with, steady_standard
+from tests.support.pdfs import needs_pdf
+from tests.support.quality import approved_with, check_against_salt, flat, fresh, measured_with, steady_standard
 
 # Of a steady standard: calibration, drift and resolution.
 VARIANCE = 0.3**2 + 0.3**2 / 3 + 0.01**2 / 12
@@ -87,3 +90,43 @@ def test_each_kind_of_equipment_has_a_maintenance_log(lab, as_):
         shown = client.post(url, {**entry, "done_on": days_ago(2)}, follow=True).text
         assert f"<span>&lt;b&gt;{one.code}&lt;/b&gt; cleaned</span>" in shown
         assert reverse("reliance", args=[one.route, one.pk]) in shown
+
+
+def test_a_voided_failure_stays_visible_and_counts_no_more(lab, as_):
+    standard, _ = steady_standard(lab)
+    first, second = (check_against_salt(lab, standard, age, "77.3") for age in (3, 2))
+    with pytest.raises(NotPermitted):
+        void_check(lab.technician, first, "It was 75.3")
+    with pytest.raises(Refusal, match="another check of it has failed"):
+        void_check(lab.manager, first, "It was 75.3", ends_suspension=True)
+    void_check(lab.manager, first, "It was 75.3")
+    assert fresh(standard).status == Status.SUSPENDED
+    client, url = as_(lab.manager), reverse("check-void", args=[second.pk])
+    page = client.post(url, {"reason": "<b>Misread</b>", "ends_suspension": "on"}, follow=True).text
+    assert "&lt;b&gt;Misread" in page and page.count("77.3") == 2 and "checks/humidity.svg" not in page
+    assert (fresh(standard).status, standard.checks_of("humidity").count()) == (Status.IN_SERVICE, 0)
+    assert history(standard).filter(action="Entered in error").count() == 2
+    assert "already marked" in client.post(url, {"reason": "Again"}).text
+    assert check_against_salt(lab, standard, 2, "77.3", uncertainty="4").en < 1
+
+
+@needs_pdf
+def test_voiding_a_pass_widens_the_next_failures_assessment(lab):
+    standard, _ = steady_standard(lab)
+    approved_with(lab, standard, 50)
+    passed = check_against_salt(lab, standard, 20, "75.3")
+    check_against_salt(lab, standard, 2, "77.3")
+    assert not Assessment.objects.exists()
+    void_check(lab.technician, passed, "It was of another standard")
+    assert (assessment := Assessment.objects.get()).since == days_ago(100) and not assessment.is_outdated
+
+
+def test_voided_maintenance_stays_visible_and_can_be_entered_anew(lab, as_):
+    def record(by):
+        entry = Maintenance(equipment=lab.chamber.key, done_on=days_ago(1), work="Cleaned", done_by=by)
+        return record_maintenance(lab.technician, entry)
+
+    url = reverse("maintenance-void", args=[record("Nobody").pk])
+    page = as_(lab.technician).post(url, {"reason": "Wrong name"}, follow=True).text
+    assert "<s>Cleaned</s>" in page and "Wrong name" in page and url not in page
+    assert record("The maker").pk
