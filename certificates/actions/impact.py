@@ -1,3 +1,4 @@
+import gc
 from dataclasses import asdict
 from datetime import date
 from decimal import Decimal
@@ -107,6 +108,9 @@ def _list_impacts(assessment: Assessment) -> int:
         Impact.objects.bulk_create(filter(None, (impact_on(hindsight, one) for one in batch)), ignore_conflicts=True)
         work.still_working(assessment)
         last = batch[-1].pk
+        # Prefetched records refer to each other, and would pile up until Python's next full collection.
+        del batch
+        gc.collect(1)
     return assessment.impacts.count()
 
 
