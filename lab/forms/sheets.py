@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from lab.numbers import marked, parse_number
+from lab.tabular.numbers import unadorned
 from metrology.rounding import text
 
 MOST_ROWS = 100
@@ -84,7 +85,7 @@ class SheetField(forms.Field):
             for column in self.widget.columns:
                 try:
                     if typed.get(column.key):
-                        row[column.key] = text(parse_number(typed[column.key].removeprefix("±")))
+                        row[column.key] = text(parse_number(unadorned(typed[column.key])))
                 except ValidationError as error:
                     errors.append(CellError(number, column, error.messages[0]))
             rows.append(row)

@@ -30,6 +30,7 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*)?"),
     ",": re.compile(r"[+-]?[1-9][0-9]{0,2}(?:\.[0-9]{3})+(?:,[0-9]*)?"),
 }
+_SPACED = re.compile(r"[+−-]?[1-9][0-9]{0,2}(?:\s[0-9]{3})+(?:[.,][0-9]+)?(?![0-9.,])")
 _OTHER = {".": ",", ",": "."}
 
 
@@ -49,6 +50,14 @@ def figure_of(cell: str) -> Figure | None:
     ):
         return None
     return Figure(StoredNumber(digits) if isinstance(cell, StoredNumber) else digits, unit)
+
+
+def unadorned(cell: str) -> str:
+    """Without what a certificate adds to a figure: its ±, and the spaces of 101 325."""
+    if cell.startswith("±"):
+        cell = cell[1:].lstrip()
+    spaced = _SPACED.match(cell)
+    return "".join(spaced[0].split()) + cell[spaced.end() :] if spaced else cell
 
 
 def is_number(cell: str) -> bool:

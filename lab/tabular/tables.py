@@ -261,7 +261,7 @@ class _Reading:
 
     def _numbers(self) -> dict[_Place, _Found]:
         cells = self._cells(Kind.NUMBER)
-        figures = {place: numbers.figure_of(cell[1:] if cell[0] == "±" else cell) for place, cell in cells.items()}
+        figures = {place: numbers.figure_of(numbers.unadorned(cell)) for place, cell in cells.items()}
         shown = numbers.marks_shown(figure.digits for figure in figures.values() if figure)
         found: dict[_Place, _Found] = {}
         for (row, column), figure in figures.items():

@@ -347,3 +347,15 @@ def test_a_table_in_two_units_is_refused(lab, client, heading, units):
     rows = [f"PAT-P;Instituto;P-1;2020-03-25;2;{unit};{levels[unit]};0,1;0,2" for unit in units]
     lines = [f"Patrón;Emitido por;Certificado;Fecha;k;Unidad;Indicación;Corrección;{heading}", *rows]
     assert "all its columns and rows in one unit" in preview(client, "certificates", lines).text
+
+
+def test_pressures_may_group_their_digits_with_spaces(lab, client):
+    standard, lines = barometer(lab), ["Indicación (hPa);Corrección;U", "1 013,25;0,1;±0,2", "1\u202f100;0,1;0,2"]
+    url, load = reverse("standard-certificate-load", args=[standard.pk]), {"quantity": "pressure"}
+    fields = fields_of(client.post(url, {"file": upload("table", lines), **load}))
+    fields |= {f"pressure-points-2-{key}": cell for key, cell in (("correction", "0,1"), ("uncertainty", "0,2"))}
+    fields |= {"issuer": "Instituto", "number": "P-2", "measured_on": "2021-03-25"}
+    url = reverse("standard-certificate-add", args=[standard.pk])
+    assert "is not a number" in client.post(url, {**fields, "pressure-points-2-indication": "1 2000"}).text
+    client.post(url, {**fields, "pressure-points-2-indication": "1 200,5"})
+    assert [row["indication"] for row in standard.certificates.get().tables.get().rows] == [101325, 110000, 120050]
