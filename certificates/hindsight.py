@@ -17,7 +17,7 @@ from calibration.traceability import CHAMBER, MONITOR, Node, flattened
 from calibration.worksheets import corrected
 from certificates.models import Assessment, Certificate
 from certificates.models.quality import Way
-from instruments.models import CertificateTable, Characterization, StandardCertificate
+from instruments.models import CertificateTable, Characterization, SensorReplacement, StandardCertificate
 from instruments.models.tables import figures
 from instruments.studies import StudyReview
 from instruments.worksheets import Data, StandardInUse, as_json
@@ -73,6 +73,8 @@ class Hindsight:
 
     def __init__(self, assessment: Assessment) -> None:
         self.assessment = assessment
+        cause = by_key(assessment.cause)
+        self._generator = cause.generator if isinstance(cause, SensorReplacement) else None
         in_house = StandardCertificate.objects.exclude(issued_here=None)
         self._in_house = {
             one.pk: one
@@ -83,7 +85,9 @@ class Hindsight:
         self._chambers: dict[str, tuple[Characterization, list[list[Data]] | None]] = {}
 
     def changes_to(self, certificate: Certificate, result: Result) -> list[Change]:
-        return [*self._of_sensors(certificate, result), *self._of_chamber(certificate, result)]
+        replaced = {change.part: change for change in self._of_replaced_sensors(certificate, result)}
+        others = [change for change in self._of_sensors(certificate, result) if change.part not in replaced]
+        return [*replaced.values(), *others, *self._of_chamber(certificate, result)]
 
     def recomputed(self, result: Result, changes: Sequence[Change]) -> list[Data]:
         if not all(change.courses for change in changes):
@@ -105,6 +109,18 @@ class Hindsight:
     def _rests_on_it(self, chain: Sequence[Node]) -> bool:
         key = self.assessment.relied_on.key
         return any(node["key"] == key for node in flattened(chain))
+
+    def _of_replaced_sensors(self, certificate: Certificate, result: Result) -> Iterator[Change]:
+        """Each place of the generator in which, as is now known, another sensor was on that day."""
+        generator, day = self._generator, certificate.measured_on
+        if generator is None or all(node["key"] != generator.key for node in certificate.calculation.chain):
+            return
+        took = certificate.calculation.sensors[result.data["quantity"]]
+        for place, (quantity, sensor) in generator.sensors_on(day).items():
+            if place in took and not sensor.certificates.filter(pk=took[place]["certificate"]).exists():
+                used = _as_amended(StandardInUse.on(day, sensor, quantity), certificate.job_id)
+                courses = [used] * 2 if _is_covered(used, day) and used.drift else []
+                yield Change(Way.DIRECT, self.assessment.relied_on, place, courses)
 
     def _of_sensors(self, certificate: Certificate, result: Result) -> Iterator[Change]:
         for channel, took in certificate.calculation.sensors[result.data["quantity"]].items():
@@ -138,6 +154,8 @@ class Hindsight:
         if document in self._in_house:
             used = _as_amended(StandardInUse.on(day, self._in_house[document].standard, quantity), job)
             courses = self._working_standard(used)
+        elif self._generator:
+            return None  # the sensor itself is not in doubt
         elif (document, quantity) != (assessment.relied_on_id, assessment.measures) or day < (assessment.since or day):
             return None
         else:

@@ -9,11 +9,12 @@ from django.utils.translation import gettext_noop
 from calibration.actions.orders import change_job
 from calibration.models import Job, JobState
 from certificates.actions import in_house, notices
-from certificates.models import Certificate, Impact, Withdrawal
+from certificates.models import Assessment, Certificate, Impact, Withdrawal
 from lab.actions.records import locked, remove_record, save_record, stated
 from lab.audit import Actor
 from lab.errors import Refusal
 from lab.models import Laboratory, User
+from lab.models.base import by_key
 from lab.permissions import Can
 
 
@@ -27,7 +28,19 @@ def start_amendment(user: User, certificate: Certificate, reason: str) -> Job:
         raise Refusal(_("An amendment of this certificate is already under way."))
     job.state, job.amendment_reason = JobState.MEASURING, stated(reason)
     actor.record(gettext_noop("Amendment started"), certificate, reason=job.amendment_reason)
+    _drop_false_shifts(actor, job)
     return change_job(actor, job, gettext_noop("Amendment started"), job.amendment_reason)
+
+
+def _drop_false_shifts(actor: Actor, job: Job) -> None:
+    """An earlier amendment may have allowed for a check or a certificate that has been voided since."""
+    acted_on = Assessment.objects.filter(
+        impacts__certificate__job=job, impacts__decision=Impact.Decision.AMEND, until__isnull=False
+    )
+    for revision in job.revisions.all():
+        behind = acted_on.filter(relied_on__standard=revision.standard_id, quantity=revision.quantity).first()
+        if behind and by_key(behind.cause).is_void:  # type: ignore[attr-defined]
+            remove_record(actor, revision, job.amendment_reason)
 
 
 @transaction.atomic

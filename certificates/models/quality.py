@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from certificates.models.certificates import Certificate
 from instruments.doubts import shifts_of
 from instruments.drift import steps
-from instruments.models import StandardCertificate
+from instruments.models import IntermediateCheck, StandardCertificate
 from lab.models import StoredFile, User
 from lab.models.base import Record, RecordQuerySet, by_key
 from lab.models.measured import Measured
@@ -76,10 +76,13 @@ class Assessment(Work, Measured):
 
     @property
     def is_outdated(self) -> bool:
-        """Whether a certificate that its shifts came from has been corrected or voided since."""
+        """Whether a certificate or a check that its shifts came from has been corrected or voided since."""
         if self.until is None:
             return False
         cause, channel = by_key(self.cause), self.relied_on.standard.channel(self.quantity)
+        # A failure is assessed anew when the pass before it is voided.
+        if isinstance(cause, IntermediateCheck) and (cause.is_void or cause.assessments_raised.first() != self):
+            return True
         if not isinstance(cause, StandardCertificate):
             corrections = Assessment.objects.filter(cause=self.relied_on.key, quantity=self.quantity, since=None)
             return corrections.filter(pk__gt=self.pk).exists()

@@ -7,10 +7,11 @@ import pytest
 from django.urls import reverse
 
 from calibration.models import Job
-from certificates.actions.amend import abandon_amendment
+from certificates.actions.amend import abandon_amendment, start_amendment
 from certificates.actions.impact import decide
 from certificates.dcc import dcc_xml
 from certificates.models import Assessment, Certificate
+from instruments.actions.upkeep import void_check
 from lab.actions.customers import save_contact
 from lab.errors import NotPermitted, Refusal
 from lab.models import Contact
@@ -120,10 +121,16 @@ def test_a_failed_check_counts_from_the_last_that_passed(lab, standard):
     approved_with(lab, standard, 70)
     after = approved_with(lab, standard, 40)
     check_against_salt(lab, standard, 60, "75.3")
-    check_against_salt(lab, standard, 20, "76.5")
+    failed = check_against_salt(lab, standard, 20, "76.5")
     [impact] = impacts()
     assert (impact.certificate, impact.rows[0]["shift"]) == (after, pytest.approx(-1.2 / 2))
     assert amended_point(lab, impact)["correction"] == pytest.approx(0.4)  # though the standard is suspended
+
+    amendment = approve(lab, Job.objects.get(pk=after.job_id))
+    do_waiting_work()
+    void_check(lab.manager, failed, "Mistyped", ends_suspension=True)
+    job = lab.computed(start_amendment(lab.manager, amendment, "The check was mistyped"))
+    assert job.calculation.results.get().data["points"][0]["correction"] == pytest.approx(1)
 
 
 def test_work_done_before_a_certificate_was_entered_takes_it_once(lab, standard):
