@@ -13,8 +13,8 @@ from calibration.actions.simulations import request_simulation
 from calibration.models import AddedTerm, LogAnalysis, Result, RunLog, ScopeRange
 from certificates.models import Impact, Validation
 from instruments.actions.studies import save_study
-from instruments.actions.upkeep import record_check
-from instruments.models import IntermediateCheck, Status, Study, StudyLevel
+from instruments.actions.upkeep import record_check, record_maintenance
+from instruments.models import IntermediateCheck, Maintenance, Status, Study, StudyLevel
 from lab.actions.customers import save_contact
 from lab.models import ApiToken, Contact, Laboratory, Message, StoredFile
 from tests.support.benches import generator_run
@@ -45,7 +45,9 @@ ROUTES = {
     "tokens": (EVERYONE,),
     "token-revoke": (EVERYONE, "token"),
     "customer": (STAFF, "customer"),
-    **dict.fromkeys(["customer-edit", "contact-add", "instrument-add", "order-add"], (DESK, "customer")),
+    **dict.fromkeys(
+        ["customer-edit", "contact-add", "instrument-add", "instrument-resolutions", "order-add"], (DESK, "customer")
+    ),
     **dict.fromkeys(["contact-edit", "contact-give-access", "contact-end-access"], (DESK, "contact")),
     "instrument": (STAFF, "instrument"),
     **dict.fromkeys(["instrument-edit", "instrument-move", "instrument-remove"], (DESK, "instrument")),
@@ -94,6 +96,8 @@ ROUTES = {
     **dict.fromkeys(["standard-certificate-load", "check-add", "standard-maintenance"], (EQUIPMENT, "standard")),
     "standard-drift": (STAFF, "standard"),
     **dict.fromkeys(["trend-chart", "control-chart"], (STAFF, "standard", "quantity")),
+    "check-void": ({Q}, "failed_check"),
+    "maintenance-void": (EQUIPMENT, "maintenance"),
     "interval-accept": ({Q}, "standard"),
     **dict.fromkeys(["generators", "calculator", "scope", "added-terms"], (STAFF,)),
     "generator-add": (EQUIPMENT,),
@@ -163,9 +167,11 @@ def other_records(lab, client, certificate):
         "message": Message.objects.create(to="a@customer.example", subject=MARKUP, body=MARKUP, progress="failed"),
     }
     failing = {"indication": 40, "reference_name": MARKUP, "reference_value": 60, "reference_uncertainty": 1}
-    record_check(
+    records["failed_check"] = record_check(
         lab.technician, IntermediateCheck(standard=lab.standard, quantity="humidity", checked_on=days_ago(1), **failing)
     )
+    upkeep = Maintenance(equipment=lab.chamber.key, done_on=days_ago(1), work=MARKUP, done_by=MARKUP)
+    records["maintenance"] = record_maintenance(lab.technician, upkeep)
     do_waiting_work()
     change(lab.standard, status=Status.IN_SERVICE)
     impact = Impact.objects.get()
