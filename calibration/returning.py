@@ -23,7 +23,7 @@ def presets(instruments: QuerySet[Instrument]) -> dict[int, dict[str, Any]]:
     last_jobs = {job.instrument_id: job for job in _last_jobs(instruments)}
     measured: dict[int, list[str]] = {}
     for pk, quantity in instruments.order_by("channels__quantity").values_list("pk", "channels__quantity"):
-        measured.setdefault(pk, []).append(quantity)
+        measured.setdefault(pk, []).extend([quantity] if quantity else [])
     blank, found = Job(), {}
     for pk, quantities in measured.items():
         last = last_jobs.get(pk, blank)

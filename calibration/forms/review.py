@@ -43,6 +43,11 @@ class RunReasonsForm(ActionForm):
                 self.fields[key] = _reason_field(one, one.deviation.reason if one.deviation else "")
                 self.rows.append((lacking, one, self[key]))
 
+    @property
+    def unanswered(self) -> set[Job]:
+        """The jobs that still have a finding with no reason."""
+        return {job for jobs, one, _field in self.rows if not self.cleaned_data[one.key] for job in jobs}
+
     def reasons_for(self, job: Job) -> dict[str, str]:
         return {
             one.key: self.cleaned_data[one.key]

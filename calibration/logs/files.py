@@ -11,6 +11,7 @@ import numpy as np
 from calibration.logs.generator import input_named_by, is_a_generators
 from calibration.logs.owners import Owner, candidates, foreign_serials
 from calibration.models import RunLog, SavedLayout
+from instruments.models.tables import PRESSURE_UNITS
 from lab.errors import Refusal
 from lab.tabular import Answers, Channel, Log, Question, Unreadable, preview, read_log, timeline
 from metrology.quantities import CALIBRATED, Quantity
@@ -22,9 +23,7 @@ from metrology.wording import gettext_noop as _
 # In one of each unit. Plain psi is left out, since it is as often above the atmosphere's as absolute.
 _PASCALS = {
     "Pa": Decimal(1),
-    **dict.fromkeys(("hPa", "mbar", "mb"), Decimal(100)),
-    "kPa": Decimal(1000),
-    "bar": Decimal(100_000),
+    **{unit: Decimal(10) ** power for unit, power in PRESSURE_UNITS.items()},
     "psia": Decimal("6894.757293"),
 }
 

@@ -232,6 +232,8 @@ class Job(SearchableRecord):
             raise ValidationError(
                 {"instrument": gettext("It is already in the laboratory, as job %(job)s.") % {"job": other}}
             )
+        if self.instrument.lacks_resolution:
+            raise ValidationError({"instrument": _("Its resolution is missing. Give the missing resolutions first.")})
         if not all(self.instrument.channel(quantity) for quantity in self.quantities):
             raise ValidationError({"quantities": _("The instrument's record does not have this quantity.")})
 

@@ -1,5 +1,6 @@
 from functools import partial
 
+from django.contrib import messages
 from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import redirect, render
@@ -53,13 +54,7 @@ def run(request: Request, pk: int) -> HttpResponse:
     review = RunReview(grid := load_grid(record.pk))
     form = RunReasonsForm(*posted(request), review=review)
     if form.is_valid():
-        require(request.user, Can.CALIBRATE)
-
-        def submit(job: Job) -> None:
-            give_reasons(request.user, job, form.reasons_for(job))
-            submit_job(request.user, job)
-
-        for_each(request, [one.job for one in review.ready], submit, _("Submitted for review: %(count)s."))
+        _submit_ready(request, review, form)
         return redirect(record)
     in_review = [row for row in review.rows if row.job.state == JobState.SUBMITTED and request.user.can(Can.APPROVE)]
     for row in in_review:
@@ -75,6 +70,25 @@ def run(request: Request, pk: int) -> HttpResponse:
         "progress": review.progress,
     }
     return render(request, "calibration/run.html", context)
+
+
+def _submit_ready(request: Request, review: RunReview, form: RunReasonsForm) -> None:
+    """A job that still lacks a reason keeps those that were given."""
+    require(request.user, Can.CALIBRATE)
+    ready, unanswered = [one.job for one in review.ready], form.unanswered
+
+    def give(job: Job) -> None:
+        give_reasons(request.user, job, form.reasons_for(job))
+
+    def submit(job: Job) -> None:
+        give(job)
+        submit_job(request.user, job)
+
+    for_each(request, [job for job in ready if job not in unanswered], submit, _("Submitted for review: %(count)s."))
+    for job in unanswered:
+        give(job)
+    if unanswered:
+        messages.error(request, _("Not submitted, for want of a reason below: %(count)s.") % {"count": len(unanswered)})
 
 
 @allowed(Can.CALIBRATE)

@@ -71,6 +71,7 @@ def test_a_key_is_forgotten_after_thirty_days(api):
         KeptAnswer.objects.update(kept_at=timezone.now() - timedelta(days=age))
         api.post("customers/", {"name": "Once", "address": "Here"}, key="a")
         assert Customer.objects.count() == customers
+        Customer.objects.filter(name="Once").update(name="Earlier")  # or a twin would be refused
 
 
 def test_a_reading_is_not_kept_without_its_key(bench, api):
@@ -141,4 +142,4 @@ def test_each_further_reading_takes_one_query(bench, api):
         return len(made)
 
     api.get("me/")
-    assert (queries(1), queries(9)) == (46, 54)
+    assert (queries(1), queries(9)) == (47, 55)
