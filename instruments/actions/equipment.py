@@ -126,6 +126,7 @@ def replace_sensor(user: User, replacement: SensorReplacement, reason: str, *, s
     for place, sensor in _fitted(generator, date.max).items():
         setattr(generator, place, sensor)
     save_record(actor, generator, reason)
+    doubts.after_replacement(replacement)  # its assessment takes in both halves of a swap
     return generator
 
 

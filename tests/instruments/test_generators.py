@@ -1,14 +1,19 @@
+from math import exp
+
 import pytest
 from django.core.exceptions import ValidationError
 from django.urls import reverse
 
 from calibration.inputs import Inputs
+from certificates.actions.impact import decide
+from certificates.models import Assessment
 from instruments.actions.equipment import replace_sensor, save_generator, set_status
 from instruments.models import Generator, SensorReplacement, Status
 from lab.errors import Refusal
-from tests.support.benches import generator_run
+from tests.support.benches import generator_run, true_standard
 from tests.support.forms import fields_of
-from tests.support.laboratory import days_ago
+from tests.support.laboratory import days_ago, do_waiting_work
+from tests.support.pdfs import needs_pdf
 
 
 @pytest.fixture
@@ -54,6 +59,28 @@ def test_two_sensors_change_places(lab, job):
     generator = replace(lab, other, 5, swap=True)
     assert (thermometer_of(job), generator.saturator_temperature) == (other, former)
     assert generator.sensors_on(days_ago(6))["saturator_temperature"][1] == other
+
+
+@needs_pdf
+@pytest.mark.parametrize(("is_swap", "moved"), [(False, 0.2), (True, 0.5)])
+def test_a_replacement_recorded_late_is_assessed(lab, is_swap, moved):
+    """The chamber is then `moved` K warmer against the saturator. At 20 °C that is 6.2 % less humidity a kelvin."""
+    run = generator_run(lab, job := lab.receive(), [50, 50], rows=2)
+    shown = {"saturator_pressure": 200000, "chamber_pressure": 100020, "instrument": 50}
+    shown |= {"saturator_temperature": 20, "chamber_temperature": 20}
+    lab.type_in(run, [{name: f"{value} {value}" for name, value in shown.items()}] * 2)
+    before = lab.approved(job).calculation.results.get().data["points"][0]
+    replace(lab, run.generator.chamber_pressure, 2, "saturator_pressure", swap=True)
+    assert not Assessment.objects.exists()
+    replace(lab, run.generator.saturator_temperature if is_swap else true_standard(lab, "PAT-N"), 6, swap=is_swap)
+    do_waiting_work()
+    [impact] = Assessment.objects.get().impacts.all()
+    assert impact.rows[0]["shift"] == pytest.approx(before["reference"] * (exp(-0.062 * moved) - 1), rel=0.01)
+    decide(lab.manager, impact, "amend", "Another sensor was in use")
+    job.refresh_from_db()
+    after = lab.computed(job).calculation.results.get().data["points"][0]
+    assert after["correction"] - before["correction"] == pytest.approx(impact.rows[0]["shift"], abs=1e-6)
+    assert after["reported"]["expanded_uncertainty"] == impact.rows[0]["new"]["expanded_uncertainty"]
 
 
 def test_no_sensor_is_in_two_places_on_any_day(lab, job):

@@ -289,7 +289,7 @@ def test_a_resolution_that_the_list_lacks_is_asked_before_any_job(lab, client):
     imported(client, "instruments", lines)
     a, b, c, d, e = (Instrument.objects.get(serial=serial) for serial in "ABCDE")
     for instrument in (a, c):
-        with pytest.raises(ValidationError):
+        with pytest.raises(ValidationError, match="resolution is missing"):
             lab.receive(instrument, quantities=["humidity"])
     url = reverse("instrument-resolutions", args=[a.customer_id])
     assert url in client.get(a.get_absolute_url()).text
@@ -299,7 +299,9 @@ def test_a_resolution_that_the_list_lacks_is_asked_before_any_job(lab, client):
     found = [{one.quantity: str(one.resolution) for one in each.channels.all()} for each in (a, b, c, d, e)]
     assert found == [*[{"humidity": "0.5"}] * 2, {"humidity": "1", "temperature": "0.10"}, {"temperature": "1"}, {}]
     assert list(Instrument.objects.lacking_resolution()) == [e]
-    assert lab.receive(c).instrument.channel("temperature").high == 60
+    job = lab.receive(c)
+    assert job.instrument.channel("temperature").high == 60
+    assert all(url in client.get(reverse(route, args=[job.order_id])).text for route in ("job-add", "jobs-add"))
 
 
 def barometer(lab):

@@ -114,11 +114,12 @@ def test_a_voided_failure_stays_visible_and_counts_no_more(lab, as_):
 def test_voiding_a_pass_widens_the_next_failures_assessment(lab):
     standard, _ = steady_standard(lab)
     approved_with(lab, standard, 50)
-    passed = check_against_salt(lab, standard, 20, "75.3")
-    check_against_salt(lab, standard, 2, "77.3")
+    passed, failed = check_against_salt(lab, standard, 20, "75.3"), check_against_salt(lab, standard, 2, "77.3")
     assert not Assessment.objects.exists()
     void_check(lab.technician, passed, "It was of another standard")
     assert (assessment := Assessment.objects.get()).since == days_ago(100) and not assessment.is_outdated
+    void_check(lab.manager, failed, "Misread")
+    assert assessment.is_outdated
 
 
 def test_voided_maintenance_stays_visible_and_can_be_entered_anew(lab, as_):
