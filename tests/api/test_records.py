@@ -146,6 +146,18 @@ def test_a_generator_and_the_replacement_of_a_sensor(lab, api):
     assert (replaced["chamber_pressure"], replaced["replacements"]) == (spare, [{**replacement, "removed": second}])
     assert api.faults("post", f"{url}replace-sensor/", replacement | why) == {"fitted"}
     assert api.faults("patch", url, {"chamber_pressure": second, **why}) == {"chamber_pressure"}
+    swapped = api.post(f"{url}replace-sensor/", {**replacement, "fitted": first, "swap": True, **why})
+    assert (swapped["chamber_pressure"], swapped["saturator_pressure"]) == (first, spare)
+
+
+def test_a_table_of_pressures_keeps_its_unit(lab, api):
+    points = [{"indication": level, "correction": "0.05", "uncertainty": "0.4"} for level in ("900", "1000", "1100")]
+    table, url = {"quantity": "pressure", "stated_unit": "hPa", "points": points}, "standard-certificates/"
+    body = {"standard": lab.standard.pk, "issuer": "Institute", "number": "P-1", "measured_on": str(days_ago(2))}
+    assert api.faults("post", url, {**body, "tables": [{**table, "quantity": "humidity"}]}) == {"tables[0].stated_unit"}
+    added = api.post(url, {**body, "tables": [table]})
+    assert api.patch(f"{url}{added['id']}/", {"number": "P-2", "reason": "Mistyped"})["tables"] == added["tables"]
+    assert lab.standard.certificates.get(number="P-2").tables.get().rows[0]["reference"] == 90005
 
 
 def test_a_run_is_held_to_its_procedure(lab, api):
