@@ -6,9 +6,8 @@ const PREFIX = "form-draft:";
 const SENT = "form-sent";
 
 const { person } = document.body.dataset;
-const offer = document.getElementById("draft");
-const form = offer?.closest("form");
 const key = `${PREFIX}${person}:${location.pathname}`;
+let offer, form;
 
 const isChoice = (field) => ["checkbox", "radio"].includes(field.type);
 const nameOf = (field) => (isChoice(field) ? `${field.name}=${field.value}` : field.name);
@@ -55,10 +54,15 @@ function forgetWhatIsDone() {
 }
 
 function watch() {
+  if (document.getElementById("draft") === offer) return;
+  offer = document.getElementById("draft");
+  form = offer?.closest("form");
+  if (!person || !form || form.querySelector("[type=password]")) return;
   const { values } = JSON.parse(localStorage.getItem(key)) ?? {};
   const now = typed();
-  const differs = ([name, value]) => name !== "seen" && value !== (now[name] ?? "") && (value || name in now);
-  offer.hidden = "notSaved" in form.dataset || !Object.entries(values ?? {}).some(differs);
+  const isOfAnAddedRow = (name) => /-\d+-/.test(name);
+  const differs = ([name, value]) => name !== "seen" && (name in now ? value !== now[name] : value && isOfAnAddedRow(name));
+  offer.hidden = "notSaved" in offer.dataset || !Object.entries(values ?? {}).some(differs);
   offer.addEventListener("click", ({ target }) => {
     if (!target.matches("button")) return;
     if (target.value === "restore") restore(values);
@@ -80,7 +84,8 @@ function watch() {
 export function keepDrafts() {
   try {
     forgetWhatIsDone();
-    if (person && form && !form.querySelector("[type=password]")) watch();
+    watch();
+    document.addEventListener("htmx:afterSettle", watch); // findings come with the refresh that brings a result
   } catch {
     // The browser's storage is switched off.
   }

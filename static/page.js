@@ -6,7 +6,7 @@ document.querySelectorAll("table[data-sheet]").forEach(makeSheet);
 keepDrafts();
 
 // Going back to a form that showed errors then opens it anew, and does not ask to send it again.
-if (document.querySelector("form[data-not-saved]")) history.replaceState(null, "", location.href);
+if (document.querySelector("form [data-not-saved]")) history.replaceState(null, "", location.href);
 
 for (const button of document.querySelectorAll("[data-go-back]")) {
   button.hidden = history.length < 2;

@@ -7,7 +7,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from calibration.actions import jobs as actions
-from calibration.actions.orders import cancel_job, leave_points_out
+from calibration.actions.orders import cancel_job, leave_points_out, restore_job
 from calibration.actions.runs import take_out_of_run
 from calibration.api.results import CalculationSerializer
 from calibration.api.review import DeviationsSerializer, ReviewSerializer
@@ -96,6 +96,11 @@ class Jobs(Kept):
     def cancel(self, request: Request, pk: str) -> Response:
         """End it with no certificate."""
         return self.answer_with(cancel_job(self.user, self.get_object(), **self.given(ReasonSerializer)))
+
+    @step(Can.KEEP_CUSTOMERS, ReasonSerializer, JobSerializer)
+    def restore(self, request: Request, pk: str) -> Response:
+        """Undo its cancellation."""
+        return self.answer_with(restore_job(self.user, self.get_object(), **self.given(ReasonSerializer)))
 
     @step(Can.CALIBRATE, ReasonSerializer, JobSerializer)
     def take_out(self, request: Request, pk: str) -> Response:

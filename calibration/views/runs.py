@@ -156,7 +156,9 @@ def ambient(request: Request, pk: int) -> HttpResponse:
         record,
         title=_("Ambient conditions"),
         parent=record,
-        intro=_("The extremes that %(monitor)s showed in the room during the run.")
+        intro=_(
+            "The room's extremes during the run, from %(monitor)s. Apply its corrections: they are printed as typed."
+        )
         % {"monitor": record.ambient_monitor.code},
         submit=_("Save and compute"),
         then=lambda saved: computed(request.user, saved),

@@ -1,6 +1,6 @@
 from urllib.parse import urlsplit
 
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseRedirect
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -37,7 +37,11 @@ def person(request: Request, pk: int) -> HttpResponse:
 
 @allowed(Can.ADMINISTER)
 def add_person(request: Request) -> HttpResponse:
-    return record_page(request, PersonForm, User(), title=_("Add person"), back=reverse("people"))
+    account = User()
+    response = record_page(request, PersonForm, account, title=_("Add person"), back=reverse("people"))
+    if isinstance(response, HttpResponseRedirect) and account.is_active:
+        return link_page(request, account, back=response.url)
+    return response
 
 
 @allowed(Can.ADMINISTER)

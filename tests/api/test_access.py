@@ -48,7 +48,7 @@ ROLES = {
     **each("get", "job-review job-draft result-worksheet", STAFF),
     **each("put", "standard-certificate-document characterization-document", EQUIPMENT),
     **each("post", "standard-status chamber-status generator-status generator-replace-sensor", EQUIPMENT),
-    **each("post", "job-cancel", DESK),
+    **each("post", "job-cancel job-restore", DESK),
     **each("post", "job-take-out job-choose-points job-adjustment job-compute job-deviations job-submit", {T}),
     **each("post", "reading-list point-measure-anew point-widen logger-analysis-list logger-analysis-confirm", {T}),
     **each("post", "logger-file-list logger-file-answer logger-file-assign logger-file-map-columns", {T}),

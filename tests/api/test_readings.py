@@ -143,3 +143,10 @@ def test_each_further_reading_takes_one_query(bench, api):
 
     api.get("me/")
     assert (queries(1), queries(9)) == (47, 55)
+
+
+def test_a_cancelled_job_is_restored_to_its_run(lab, api):
+    job = lab.measured()
+    assert api.post(f"jobs/{job.pk}/cancel/", {"reason": "Dead"})["state"] == "cancelled"
+    restored = api.post(f"jobs/{job.pk}/restore/", {"reason": "The wrong job"})
+    assert (restored["state"], restored["run"]) == ("measuring", job.run_id)

@@ -18,7 +18,7 @@ from tests.support.pdfs import needs_pdf, poppler, text_of
 from tests.support.services import Postgres, Redis
 from tests.support.staff import ROOM
 
-pytestmark = [pytest.mark.processes, needs_pdf]
+pytestmark = [pytest.mark.processes, pytest.mark.own_databases, needs_pdf]
 
 PASSWORDS = {"New password": PASSWORD, "New password again": PASSWORD}
 
@@ -50,7 +50,7 @@ def set_up_laboratory(head):
     head.click("Work", "Set the certificate series").fill({"First number": 41}, "Save")
     head.click("Work").page.get_by_role("link", name="Add a second person").click()
     head.fill({"Full name": "The signatory", "User name": "signatory", "Signatory": True}, "Save")
-    link = head.click("Make a password link").page.get_by_label("Link").input_value()
+    link = head.page.get_by_label("Link").input_value()
     head.click("Work", "Authorize who performs and who signs each procedure")
     for person in ("The head", "The signatory"):  # the first field is to perform, for one who may
         head.page.locator("section", has_text=person).get_by_role("link", name="Authorize").click()
@@ -113,6 +113,8 @@ def calibrate(head):
     head.click("Submit for review").sees("3 findings have no reason.")
     for reason in head.page.locator("#reasons textarea").all():
         head.reach(reason).type("As in the annex")
+    head.page.reload()
+    head.click("Put it back")
     head.click("Submit for review").sees("You took part in this calibration")
     expect(head.page.get_by_role("button", name="Approve and issue")).to_have_count(0)
 
