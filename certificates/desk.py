@@ -1,7 +1,6 @@
 """What the quality manager should look at."""
 
 from datetime import timedelta
-from importlib.metadata import version
 from statistics import median
 from typing import Any
 
@@ -10,13 +9,13 @@ from django.utils.translation import gettext as _
 
 from calibration.models import Authorization, Deviation, Job, JobState
 from certificates.models import Assessment, Certificate, Validation
+from certificates.models.quality import VERSION
 from instruments.models import Chamber, Generator, Standard, Status, Study
 from instruments.models.equipment import DUE_SOON_DAYS
 from lab.models import Laboratory
 from lab.models.work import Progress
 from lab.standing import Standing
 
-VERSION = version("rocio")
 RECENT_DAYS = 90
 _MOST_COUNTED = 500
 
@@ -34,7 +33,7 @@ def equipment_to_watch() -> list[Any]:
 
 def validation_standing() -> Standing | None:
     """None where the installed version's latest validation agrees (ISO/IEC 17025 7.11.2)."""
-    latest = Validation.objects.filter(progress=Progress.DONE, software_version=VERSION).first()
+    latest = Validation.current()
     if latest is None:
         return Standing(_("Not validated"), "warn")
     return None if latest.agrees else Standing(_("Some figures differ"), "bad")

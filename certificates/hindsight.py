@@ -6,17 +6,17 @@ No courses at all means that the records support no figure any longer, and None 
 
 from collections.abc import Iterator, Sequence
 from copy import deepcopy
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from calibration.equipment import Bench
-from calibration.models import Channel, Result, Revision
+from calibration.models import Channel, Result
 from calibration.traceability import CHAMBER, MONITOR, Node, flattened
 from calibration.worksheets import corrected
 from certificates.models import Assessment, Certificate
 from certificates.models.quality import Way
+from certificates.revisions import revision_on, revisions_due
 from instruments.models import CertificateTable, Characterization, SensorReplacement, StandardCertificate
 from instruments.models.tables import figures
 from instruments.studies import StudyReview
@@ -25,8 +25,7 @@ from lab.models.base import by_key
 from metrology import loading
 from metrology.evaluation import evaluate
 from metrology.quantities import CALIBRATED, Quantity
-from metrology.rounding import exact, text, to_places
-from metrology.wording import Sentence, gettext_noop
+from metrology.rounding import exact
 
 _CHAMBER = "chamber"
 
@@ -39,25 +38,6 @@ class Change:
     through: StandardCertificate | Characterization
     part: str
     courses: Sequence[Any]
-
-
-def revision_on(assessment: Assessment, day: date, *, at_once: bool = False) -> Revision:
-    """The shift on that day, had it grown evenly, or had it all come `at_once` before. Not saved, and of no job."""
-    standard = assessment.relied_on.standard
-    fraction = Decimal(1) if at_once else assessment.fraction_on(day)
-    # When in the period the shift came is not known. This share of it covers any steady course that it took.
-    unknown = max(fraction, 1 - fraction) if fraction < 1 else 0
-    template = gettext_noop(
-        "The corrections of %(code)s in %(unit)s allow for the change found in it on %(day)s, interpolated to the "
-        "date of this calibration."
-    )
-    return Revision(
-        standard=standard,
-        quantity=assessment.quantity,
-        shifts=[[text(level), text(to_places(shift * fraction, 6))] for level, shift in assessment.changes],
-        least_drift=text(to_places(max(abs(shift) for _level, shift in assessment.changes) * unknown, 6)),
-        sentence=asdict(Sentence.of(template, code=standard.code, unit=assessment.measures.unit, day=assessment.until)),
-    )
 
 
 def standard_points(printed: Sequence[Data]) -> list[Data]:
@@ -225,7 +205,7 @@ def _is_covered(used: StandardInUse, day: date) -> bool:
 
 
 def _as_amended(used: StandardInUse, job: int | None) -> StandardInUse:
-    earlier = Revision.objects.filter(job=job, standard=used.standard, quantity=used.quantity).first()
+    earlier = revisions_due(job).get((used.standard.pk, used.quantity.value)) if job else None
     return earlier.applied_to(used) if earlier else used
 
 

@@ -1,5 +1,4 @@
-from certificates import validation
-from certificates.actions import impact
+from certificates.actions import impact, validation
 from certificates.actions.issue import issue_certificate
 from lab.celery import app
 

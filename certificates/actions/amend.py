@@ -1,5 +1,6 @@
 """An issued certificate never changes. It is replaced by an amendment, or withdrawn (ISO/IEC 17025 7.8.8)."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.db import transaction
@@ -7,14 +8,14 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from calibration.actions.orders import change_job
-from calibration.models import Job, JobState
+from calibration.models import Job, JobState, Revision
 from certificates.actions import in_house, notices
-from certificates.models import Assessment, Certificate, Impact, Withdrawal
+from certificates.models import Certificate, Impact, Withdrawal
+from certificates.revisions import revisions_due
 from lab.actions.records import locked, remove_record, save_record, stated
 from lab.audit import Actor
 from lab.errors import Refusal
 from lab.models import Laboratory, User
-from lab.models.base import by_key
 from lab.permissions import Can
 
 
@@ -28,19 +29,36 @@ def start_amendment(user: User, certificate: Certificate, reason: str) -> Job:
         raise Refusal(_("An amendment of this certificate is already under way."))
     job.state, job.amendment_reason = JobState.MEASURING, stated(reason)
     actor.record(gettext_noop("Amendment started"), certificate, reason=job.amendment_reason)
-    _drop_false_shifts(actor, job)
+    revise(actor, job, job.amendment_reason)
     return change_job(actor, job, gettext_noop("Amendment started"), job.amendment_reason)
 
 
-def _drop_false_shifts(actor: Actor, job: Job) -> None:
-    """An earlier amendment may have allowed for a check or a certificate that has been voided since."""
-    acted_on = Assessment.objects.filter(
-        impacts__certificate__job=job, impacts__decision=Impact.Decision.AMEND, until__isnull=False
-    )
-    for revision in job.revisions.all():
-        behind = acted_on.filter(relied_on__standard=revision.standard_id, quantity=revision.quantity).first()
-        if behind and by_key(behind.cause).is_void:  # type: ignore[attr-defined]
-            remove_record(actor, revision, job.amendment_reason)
+def revise(actor: Actor, job: Job, reason: str) -> None:
+    """Gives the job the shifts that are due, and takes out any whose figures have been corrected or voided."""
+    due, stored = revisions_due(job.pk), list(job.revisions.all())
+    kept = {key for key, terms in _terms(stored).items() if terms == _terms(due.values()).get(key)}
+    for revision in stored:
+        if (revision.standard_id, revision.quantity) not in kept:
+            remove_record(actor, revision, reason)
+    for key, revision in due.items():
+        if key not in kept:
+            revision.job = job
+            save_record(actor, revision, reason, action=gettext_noop("Standard's corrections revised"))
+
+
+def require_sound_revisions(job: Job) -> None:
+    """A check may be voided, or a certificate corrected, while the amendment is in review."""
+    if _terms(job.revisions.all()) != _terms(revisions_due(job.pk).values()):
+        raise Refusal(
+            _(
+                "The figures behind this amendment have changed since it was decided. Abandon the amendment, and "
+                "decide on the impact again."
+            )
+        )
+
+
+def _terms(revisions: Iterable[Revision]) -> dict[tuple[int, str], Any]:
+    return {(one.standard_id, one.quantity): (one.shifts, one.sentence) for one in revisions}
 
 
 @transaction.atomic
@@ -57,17 +75,10 @@ def abandon_amendment(user: User, job: Job, reason: str) -> Job:
 
 def _reopen_decisions(actor: Actor, certificate: Certificate, reason: str) -> None:
     """An impact that the amendment was to settle awaits a decision again, and its shift leaves the job."""
-    for impact in certificate.impacts.filter(decision=Impact.Decision.AMEND):
-        impact.decision, impact.note, impact.decided_by, impact.decided_on = "", "", None, None
+    for impact in Impact.objects.filter(amends=certificate):
+        impact.decision, impact.note, impact.decided_by, impact.decided_on, impact.amends = "", "", None, None, None
         save_record(actor, impact, reason, action=gettext_noop("Decision reopened"))
-
-    def subject(sentence: dict[str, Any]) -> tuple[str, str]:
-        return sentence["values"]["code"], sentence["values"]["unit"]
-
-    printed = set(map(subject, certificate.content["revisions"]))
-    for revision in certificate.job.revisions.all():
-        if subject(revision.sentence) not in printed:
-            remove_record(actor, revision, reason)
+    revise(actor, certificate.job, reason)
 
 
 @transaction.atomic

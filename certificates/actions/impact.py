@@ -1,26 +1,28 @@
 import gc
-from dataclasses import asdict
+from copy import copy
+from dataclasses import asdict, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
-from django.db.models import prefetch_related_objects
+from django.db.models import Q, prefetch_related_objects
 from django.dispatch import receiver
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from calibration.models import Channel, Job, JobState, Revision
+from calibration.models import Channel, Job, JobState
 from calibration.traceability import flattened
 from certificates.actions import notices
-from certificates.actions.amend import start_amendment, withdraw_certificate
-from certificates.hindsight import Hindsight, revision_on
+from certificates.actions.amend import revise, start_amendment, withdraw_certificate
+from certificates.hindsight import Hindsight
 from certificates.impact import impact_on
 from certificates.models import Assessment, Certificate, Impact
-from certificates.models.quality import Way
-from instruments.doubts import Doubt
-from instruments.models import StandardCertificate
+from certificates.models.quality import Way, difference_with
+from certificates.revisions import allowed_for, shift_holds
+from instruments.doubts import Doubt, after_failed_check
+from instruments.models import IntermediateCheck, StandardCertificate
 from instruments.signals import standard_in_doubt
 from lab import work
 from lab.actions.records import locked, save_record, stated
@@ -36,7 +38,39 @@ _BATCH = 100
 
 
 @receiver(standard_in_doubt)
-def raise_assessment(doubt: Doubt, **signal: Any) -> None:
+def follow_doubt(doubt: Doubt, **signal: Any) -> None:
+    _raise_assessment(doubt)
+    if doubt.until is None:
+        _follow_voiding(doubt)
+        _assess_checks_again(doubt)
+
+
+def _follow_voiding(doubt: Doubt) -> None:
+    """An amendment may have allowed for the drift that a void certificate seemed to show."""
+    if doubt.cause == doubt.relied_on and doubt.relied_on.is_void:
+        acted_on = _acted_on(doubt.quantity).filter(cause=doubt.cause.key)
+        for relied_on in dict.fromkeys(one.relied_on for one in acted_on):
+            _raise_assessment(replace(doubt, relied_on=relied_on, since=relied_on.measured_on))
+
+
+def _assess_checks_again(doubt: Doubt) -> None:
+    """A failed check's difference rests on the certificates of both standards, and moves with them."""
+    standard = doubt.relied_on.standard
+    checks = IntermediateCheck.objects.filter(Q(standard=standard) | Q(against=standard), quantity=doubt.quantity)
+    for check in checks.filter(Q(en__gt=1) | Q(en__lt=-1), voiding=None):
+        if (latest := check.assessments_raised.first()) and latest.is_outdated:
+            table = latest.table or check.standard.table_on(check.quantity, check.checked_on)
+            if table and (difference := difference_with(check, table)) is not None:
+                judged = copy(check)
+                judged.difference = difference
+                after_failed_check(judged, table)
+
+
+def _acted_on(quantity: str) -> Any:
+    return Assessment.objects.filter(quantity=quantity, until__isnull=False, impacts__decision=Impact.Decision.AMEND)
+
+
+def _raise_assessment(doubt: Doubt) -> None:
     facts: dict[str, Any] = {
         "relied_on": doubt.relied_on,
         "quantity": doubt.quantity,
@@ -51,13 +85,21 @@ def raise_assessment(doubt: Doubt, **signal: Any) -> None:
     if doubt.drifts:
         found, on_record = doubt.drifts
         assumed = min(_drifts_assumed(assessment), default=on_record)
-        if found <= assumed or Assessment.objects.filter(**facts).exists():
+        # However small, it tells whether the shift in an amendment was right.
+        is_amended = _acted_on(doubt.quantity).filter(relied_on=doubt.relied_on).exists()
+        if (found <= assumed and not is_amended) or _is_known(facts):
             return
         sentence = Sentence.of(sentence.template, **sentence.values, assumed=to_places(assumed, 4).normalize())
     assessment.sentence = asdict(sentence)
     assessment.save()
     SYSTEM.record(gettext_noop("Assessment raised"), assessment, after={"shifts": assessment.shifts})
     work.queue(assessment)
+
+
+def _is_known(facts: dict[str, Any]) -> bool:
+    """Figures that were changed and then changed back are assessed again."""
+    latest = Assessment.objects.filter(**{name: facts[name] for name in ("relied_on", "quantity", "cause")})
+    return latest.filter(pk__in=latest.exclude(until=None).values("pk")[:1], **facts).exists()
 
 
 def _drifts_assumed(assessment: Assessment) -> list[Decimal]:
@@ -152,25 +194,24 @@ def decide(user: User, impact: Impact, decision: str, note: str) -> Impact:
             raise Refusal(obstacle)
         if not certificate.job.amendment_reason:
             start_amendment(user, certificate, impact.note)
-        if impact.assessment.until and impact.took_its_corrections:  # other new figures are in the records by now
-            _revise(actor, impact)
-    return save_record(actor, impact, impact.note, action=gettext_noop("Decided"))
+        impact.amends = certificate
+    save_record(actor, impact, impact.note, action=gettext_noop("Decided"))
+    if impact.amends:
+        revise(actor, certificate.job, impact.note)
+    return impact
 
 
 def amendment_obstacle(impact: Impact) -> str:
-    if impact.assessment.is_outdated:
+    """Why an amendment would not print what the impact's page gives."""
+    assessment = impact.assessment
+    is_shifted = assessment.until and impact.took_its_corrections
+    if assessment.is_outdated or (is_shifted and not shift_holds(impact)):
         return _("The figures behind this assessment have changed since, so no amendment can rest on it.")
+    other = allowed_for(impact.certificate.job_id).get((assessment.relied_on.standard_id, assessment.quantity))
+    if is_shifted and other and (other.assessment.until, other.assessment_id) > (assessment.until, assessment.pk):
+        return _("An amendment already allows for a later finding on this standard, which includes this one.")
     between = [one for one in impact.ways if one["way"] in (Way.WORKING_STANDARD, Way.CHARACTERIZATION)]
     if unmended := [one["name"] for one in between if not by_key(one["key"]).is_void]:  # type: ignore[attr-defined]
         message = _("It rests on %(name)s, which still has the old figures. Amend or replace that first.")
         return message % {"name": ", ".join(unmended)}
     return ""
-
-
-def _revise(actor: Actor, impact: Impact) -> None:
-    revision = revision_on(impact.assessment, impact.certificate.measured_on)
-    revision.job_id = impact.certificate.job_id
-    names = {name: getattr(revision, name) for name in ("job", "standard", "quantity")}
-    if earlier := Revision.objects.filter(**names).first():
-        earlier.shifts, earlier.least_drift, earlier.sentence = revision.shifts, revision.least_drift, revision.sentence
-    save_record(actor, earlier or revision, impact.note, action=gettext_noop("Standard's corrections revised"))

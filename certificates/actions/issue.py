@@ -12,10 +12,11 @@ from calibration.models import Job
 from calibration.review import Review
 from calibration.traceability import rely_on
 from certificates.actions import impact, in_house, notices
+from certificates.actions.amend import require_sound_revisions
 from certificates.actions.keys import current_key
 from certificates.content import content_of, in_its_language
 from certificates.dcc import dcc_xml
-from certificates.models import Certificate, Series, SigningKey
+from certificates.models import Certificate, Series, SigningKey, Validation
 from certificates.pdf.render import certificate_html
 from lab import work
 from lab.actions.records import locked
@@ -33,7 +34,10 @@ _CODE_LETTERS = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
 def approve_job(user: User, job: Job, calculation_id: int) -> Certificate:
     """Approves the calculation that the signatory saw. The number is taken in the same transaction."""
     actor = Actor.permitted(user, Can.APPROVE)
+    require_sound_version()
     review = accept_job(user, job, calculation_id)
+    if review.job.amendment_reason:
+        require_sound_revisions(review.job)
     series, laboratory = locked(Series.get()), Laboratory.get()
     if not laboratory.is_set_up or series.first_year is None:
         raise Refusal(_("An administrator must first enter the laboratory's details and its certificate series."))
@@ -62,6 +66,11 @@ def approve_job(user: User, job: Job, calculation_id: int) -> Certificate:
     rely_on(certificate.calculation, [user.key])
     work.queue(certificate)
     return certificate
+
+
+def require_sound_version() -> None:
+    if (validation := Validation.current()) and validation.approval_obstacle:
+        raise Refusal(validation.approval_obstacle)
 
 
 def draft_pdf(user: User, job: Job) -> bytes:

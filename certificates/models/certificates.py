@@ -113,7 +113,7 @@ class Certificate(Work, SearchableRecord):
     task = "certificates.tasks.issue"
     most_tries = 10**6
     filled_by_worker = ("file", "dcc", "signing_key")
-    found_by = ("number", "verification_code")
+    found_by = ("number", "verification_code", "printed_serial")
     also_found_by = ("job__instrument", "job__order", "customer")
 
     class Meta:
@@ -140,6 +140,11 @@ class Certificate(Work, SearchableRecord):
         """A file that is no longer valid says so in its name, since its bytes cannot."""
         name = self.file_name(ending)
         return name if self.is_in_force else f"{str(self.standing.label).upper()} {name}"
+
+    @property
+    def printed_serial(self) -> str:
+        """The customer's paper keeps it, though the instrument's record be corrected."""
+        return str(self.content["item"]["serial"])
 
     @property
     def measured_on(self) -> date:

@@ -1,6 +1,8 @@
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
+from importlib.metadata import version
 from itertools import islice
 from typing import Any
 
@@ -13,15 +15,18 @@ from django.utils.translation import gettext_lazy as _
 from certificates.models.certificates import Certificate
 from instruments.doubts import shifts_of
 from instruments.drift import steps
-from instruments.models import IntermediateCheck, StandardCertificate
+from instruments.models import CertificateTable, IntermediateCheck, StandardCertificate
+from instruments.worksheets import StandardInUse
 from lab.models import StoredFile, User
 from lab.models.base import Record, RecordQuerySet, by_key
 from lab.models.measured import Measured
-from lab.models.work import Work
+from lab.models.work import Progress, Work
 from lab.wording import say
 from metrology.findings import Finding
+from metrology.rounding import to_places
 from metrology.wording import Sentence
 
+VERSION = version("rocio")
 # Other writers wait meanwhile.
 MOST_DECIDED_AT_ONCE = 200
 
@@ -34,6 +39,16 @@ class Way(models.TextChoices):
     WORKING_STANDARD = "working_standard"
     CHARACTERIZATION = "characterization"
     ROOM = "room"
+
+
+def difference_with(check: IntermediateCheck, table: CertificateTable) -> Decimal | None:
+    """The check's difference with that table's corrections. None where the records no longer support one."""
+    own = replace(StandardInUse.on(check.checked_on, check.standard, check.measures), table=table)
+    other = check.against and StandardInUse.on(check.checked_on, check.against, check.measures)
+    if not all(one.channel and one.table for one in (own, other) if one):
+        return None
+    reference = other.sensor.corrected(check.reference_value) if other else float(check.reference_value)
+    return to_places(own.sensor.corrected(check.indication) - reference, 4).normalize()
 
 
 class AssessmentQuerySet(RecordQuerySet["Assessment"]):
@@ -75,17 +90,23 @@ class Assessment(Work, Measured):
         return [(Decimal(level), Decimal(shift)) for level, shift in self.shifts]
 
     @property
+    def table(self) -> CertificateTable | None:
+        """The figures relied on, as they are now. None where they no longer count."""
+        return self.relied_on.tables.filter(quantity=self.quantity, certificate__is_void=False).first()
+
+    @property
     def is_outdated(self) -> bool:
-        """Whether a certificate or a check that its shifts came from has been corrected or voided since."""
+        """Whether a certificate or a check that its figures came from has been corrected or voided since."""
         if self.until is None:
-            return False
+            same = {name: getattr(self, name) for name in ("relied_on_id", "quantity", "cause", "since", "until")}
+            return Assessment.objects.filter(pk__gt=self.pk, **same).exists()
         cause, channel = by_key(self.cause), self.relied_on.standard.channel(self.quantity)
-        # A failure is assessed anew when the pass before it is voided.
-        if isinstance(cause, IntermediateCheck) and (cause.is_void or cause.assessments_raised.first() != self):
-            return True
-        if not isinstance(cause, StandardCertificate):
-            corrections = Assessment.objects.filter(cause=self.relied_on.key, quantity=self.quantity, since=None)
-            return corrections.filter(pk__gt=self.pk).exists()
+        if isinstance(cause, IntermediateCheck):
+            # A failure is assessed anew when the pass before it is voided.
+            if cause.is_void or cause.assessments_raised.first() != self or (table := self.table) is None:
+                return True
+            return difference_with(cause, table) != -self.changes[0][1]
+        assert isinstance(cause, StandardCertificate)
         return not any(
             (step.earlier.certificate, step.later.certificate, shifts_of(step)) == (self.relied_on, cause, self.changes)
             and (step.earlier.certificate.measured_on, cause.measured_on) == (self.since, self.until)
@@ -127,6 +148,10 @@ class Impact(Record):
         User, models.PROTECT, verbose_name=_("decided by"), null=True, blank=True, related_name="+"
     )
     decided_on = models.DateField(_("decided on"), null=True, blank=True)
+    # Where the decision is to amend: the job's latest certificate at that time, which may be later than its own.
+    amends = models.ForeignKey(
+        Certificate, models.PROTECT, verbose_name=_("certificate"), null=True, blank=True, related_name="+"
+    )
 
     objects = RecordQuerySet["Impact"].as_manager()
 
@@ -188,6 +213,8 @@ class Validation(Work):
     requested_at = models.DateTimeField(default=timezone.now)
     software_version = models.CharField(max_length=40, blank=True)
     agrees = models.BooleanField(null=True)
+    # A stored result may differ because this version mends a fault. A published example cannot.
+    examples_agree = models.BooleanField(null=True)
     report = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
 
     objects = RecordQuerySet["Validation"].as_manager()
@@ -201,3 +228,18 @@ class Validation(Work):
 
     def get_absolute_url(self) -> str:
         return reverse("validations")
+
+    @classmethod
+    def current(cls) -> "Validation | None":
+        """The latest of the installed version."""
+        return cls.objects.filter(progress=Progress.DONE, software_version=VERSION).first()
+
+    @property
+    def approval_obstacle(self) -> str:
+        if self.examples_agree is not False:
+            return ""
+        message = _(
+            "Rocío %(version)s does not reproduce a published example, so no job can be approved. Have the "
+            "installation repaired or another version installed, and then validate again."
+        )
+        return message % {"version": self.software_version}

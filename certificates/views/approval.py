@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 from calibration.models import Calculation, Job, Run
 from certificates.actions import notices
 from certificates.actions.amend import abandon_amendment, start_amendment, withdraw_certificate
-from certificates.actions.issue import approve_job, draft_pdf
+from certificates.actions.issue import approve_job, draft_pdf, require_sound_version
 from certificates.forms import AmendForm
 from certificates.models import Certificate
 from lab.errors import Refusal
@@ -46,8 +46,12 @@ def approve(request: Request, pk: int) -> HttpResponse:
 def approve_run(request: Request, pk: int) -> HttpResponse:
     run = find(request, Run, pk)
     ticked = list(filter(is_whole_number, request.POST.getlist("calculation")))
-    if not ticked:
-        messages.error(request, _("Tick the jobs to approve."))
+    try:
+        require_sound_version()  # said once, and not for each job
+        if not ticked:
+            raise Refusal(_("Tick the jobs to approve."))
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
         return redirect(run)
     seen = Calculation.objects.filter(job__run=run, pk__in=ticked, certificate=None).order_by("job_id")
     try:

@@ -7,10 +7,11 @@ from django.views.decorators.http import require_POST
 
 from certificates import desk as quality_desk
 from certificates.actions import impact as actions
+from certificates.actions.validation import request_validation
 from certificates.authorized import grants_on
 from certificates.forms import DayForm, DecisionForm
 from certificates.models import Assessment, Impact, Validation
-from certificates.validation import request_validation
+from certificates.models.quality import VERSION
 from lab import work
 from lab.models.base import by_key
 from lab.permissions import Can
@@ -112,6 +113,6 @@ def validations(request: Request) -> HttpResponse:
             "title": _("Validation"),
             "records": list(Validation.objects.all()[:50]),
             "standing": quality_desk.validation_standing(),
-            "version": quality_desk.VERSION,
+            "version": VERSION,
         },
     )

@@ -146,7 +146,10 @@ def test_corrected_figures_count_in_full_each_time(lab, as_):
     standard, certificate = steady_standard(lab)
     approved_with(lab, standard)
     correct(lab, certificate, flat("0.1"))
+    [overtaken] = impacts()
     correct(lab, certificate, flat("0.3", "1.4"))
+    with pytest.raises(Refusal, match="have changed since"):
+        decide(lab.manager, overtaken, "amend", "It would print 1.3, where its page gave 1.1")
     [impact] = impacts()
     assert figures(impact.rows[0]["new"]) == printed(1.3, expanded(calibration=1.4, reference=60.3))
     assert impact.flips
@@ -166,6 +169,78 @@ def test_no_amendment_rests_on_a_mistyped_certificate(lab, standard):
     assert impacts()[0].rows[0]["shift"] == pytest.approx(0.4)
     with pytest.raises(Refusal, match="have changed since"):
         decide(lab.manager, mistaken, "amend", "Drift")
+
+
+def amended(lab, impact):
+    """The signed amendment, which must print what the impact's page gave."""
+    amended_point(lab, impact)
+    amendment = approve(lab, Job.objects.get(pk=impact.certificate.job_id))
+    do_waiting_work()
+    assert figures(amendment.content["results"][0]["rows"][0]) == figures(impact.rows[0]["new"])
+    return amendment
+
+
+def test_a_drift_that_was_a_copying_error_is_not_counted_twice(lab):
+    standard, first = steady_standard(lab)
+    approved_with(lab, standard)
+    lab.add_certificate(standard, "NEW", 0, humidity=flat("1.2"))
+    amended(lab, impacts()[0])
+    correct(lab, first, flat("1.2"))
+    [impact] = impacts()
+    assert figures(impact.rows[0]["new"]) == printed(2.2, expanded(reference=61.2))
+    assert amended(lab, impact).content["revisions"] == []
+
+
+@pytest.mark.parametrize(("mend", "correction"), [({"humidity": flat("0.2")}, 1.1), ({"is_void": True}, 1)])
+def test_an_amendment_for_a_drift_that_proves_false_is_assessed_again(lab, standard, mend, correction):
+    approved_with(lab, standard)
+    new = lab.add_certificate(standard, "NEW", 0, humidity=flat("2"))
+    amendment = amended(lab, impacts()[0])
+    correct(lab, new, **mend)
+    [impact] = impacts()
+    assert impact.certificate == amendment
+    assert figures(impact.rows[0]["new"]) == printed(correction, expanded(reference=59 + correction))
+    amended(lab, impact)
+
+
+def test_a_failed_check_is_counted_from_its_certificates_corrected_figures(lab):
+    standard, certificate = steady_standard(lab)
+    approved_with(lab, standard)
+    check_against_salt(lab, standard, 0, "76.5")
+    amended(lab, impacts()[0])
+    correct(lab, certificate, flat("0", "0.7"))
+    assert impacts()[0].rows[0]["shift"] == pytest.approx(0)  # the check's −0.6 stays in
+    correct(lab, certificate, flat("-0.4", "0.7"))
+    [impact] = impacts()
+    assert figures(impact.rows[0]["new"]) == printed(1 - 0.4 - 0.8 / 2, expanded(0.4, 0.7, reference=59.2))
+    amended(lab, impact)
+
+
+def test_an_amendment_under_way_is_not_approved_once_its_check_is_void(lab, standard):
+    job = approved_with(lab, standard).job
+    failed = check_against_salt(lab, standard, 20, "76.5")
+    amended_point(lab, impacts()[0])
+    void_check(lab.manager, failed, "Mistyped", ends_suspension=True)
+    with pytest.raises(Refusal, match="Abandon the amendment"):
+        approve(lab, Job.objects.get(pk=job.pk))
+
+
+def test_abandoning_a_second_amendment_brings_back_the_first_ones_shift(lab, standard):
+    job = approved_with(lab, standard).job
+    check_against_salt(lab, standard, 40, "76.5")
+    [first] = impacts()
+    check_against_salt(lab, standard, 30, "77.3")
+    [second] = impacts()
+    check_against_salt(lab, standard, 20, "78.5")
+    [third] = impacts()
+    amendment = amended(lab, second)
+    with pytest.raises(Refusal, match="a later finding"):
+        decide(lab.manager, first, "amend", "Drift")
+    decide(lab.manager, third, "amend", "Drift")
+    abandon_amendment(lab.manager, job, "Not yet")
+    assert [one.decision for one in job.certificates.last().impacts.order_by("pk")] == ["", "amend", ""]
+    job = lab.computed(start_amendment(lab.manager, amendment, "The address"))
+    assert job.calculation.results.get().data["points"][0]["correction"] == pytest.approx(1 - round(2 * 50 / 70, 6))
 
 
 def test_a_job_still_in_review_is_assessed_when_it_is_issued(lab, standard):

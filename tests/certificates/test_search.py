@@ -39,3 +39,12 @@ def test_a_customer_finds_only_their_own_instruments_and_issued_certificates(lab
     instruments = {reverse("portal-instrument", args=[one.job.instrument_id]) for one in (own, unsigned)}
     assert found(client, "SN-") == {own.get_absolute_url(), *instruments}
     assert found(client, "Other") == set()
+
+
+def test_a_serial_that_was_printed_wrongly_still_finds_its_certificate(lab, as_):
+    certificate = lab.issued(lab.measured(lab.receive(lab.add_instrument(serial="WRONG-17"))))
+    certificate.job.instrument.serial = "RIGHT-71"
+    certificate.job.instrument.save()
+    for client in (as_(lab.manager), as_(lab.person("customer", "customer", customer=lab.customer))):
+        assert found(client, "wrong-17") == {certificate.get_absolute_url()}
+        assert certificate.get_absolute_url() in found(client, "right-71")

@@ -15,6 +15,7 @@ from certificates import desk, validation
 from certificates.actions.amend import start_amendment, withdraw_certificate
 from certificates.actions.in_house import adopt_certificate
 from certificates.models import Assessment
+from instruments.actions.equipment import save_characterization
 from lab.errors import Refusal
 from lab.models import StoredFile
 from metrology import loading
@@ -157,3 +158,20 @@ def test_a_logged_run_in_a_studied_chamber_is_traced_to_its_sensors_and_files(la
     assert {name: kept[name].decode().split("\r\n") for name in files} == files
     findings = validation.check()
     assert (findings.stored, findings.agrees) == (2, True)
+
+
+def test_a_changed_characterization_names_the_certificates_that_have_its_old_figures(lab, as_):
+    certificate, client = lab.approved(), as_(lab.manager)
+    record = lab.chamber.characterization_on("humidity", certificate.measured_on)
+
+    def is_named(**fields):
+        for name, value in fields.items():
+            setattr(record, name, value)
+        save_characterization(lab.manager, record, "Copied wrongly")
+        page = client.get(reverse("reliance", args=[record.route, record.pk])).text
+        return "1 certificate was computed with this characterization" in page
+
+    assert not is_named(issuer="Another name")
+    assert is_named(width="full")
+    assert not is_named(width="half")
+    assert is_named(is_void=True)

@@ -8,13 +8,16 @@ from django.urls import reverse
 
 from calibration.models import Result
 from certificates import validation
+from certificates.actions.validation import validate_now
 from certificates.models import Validation
 from certificates.validation.published import published_figures
 from lab import guards
+from lab.errors import Refusal
 from lab.management.base import LaboratoryCommand
 from metrology import humidity
 from tests.support.laboratory import do_waiting_work
 from tests.support.pdfs import needs_pdf, text_of
+from tests.support.quality import approve
 
 
 def alter(result, data):
@@ -66,6 +69,23 @@ def test_the_command_names_a_stored_result_that_differs(lab, as_, monkeypatch):
     )
     assert "Some figures differ" in text_of(Validation.objects.get().report.read())
     assert "Some figures differ" in as_(lab.manager).get("/").text
+    assert "does not reproduce every stored result" in as_(lab.signatory).get(reverse("validations")).text
+    assert lab.approved().number  # the new figure may be the right one, and amending needs an approval
+
+
+@needs_pdf
+def test_no_job_is_approved_until_the_published_examples_agree_again(lab, as_, monkeypatch):
+    job, client = lab.submitted(), as_(lab.signatory)
+    right = type(humidity.WATER).vapour_pressure
+    with monkeypatch.context() as broken:
+        broken.setattr(type(humidity.WATER), "vapour_pressure", lambda *arguments: right(*arguments) * 1.0001)
+        validate_now(lambda findings: None)
+    with pytest.raises(Refusal, match="does not reproduce a published example"):
+        approve(lab, job)
+    answer = client.post(reverse("run-approve", args=[job.run_id]), {"calculation": job.calculation.pk}, follow=True)
+    assert "so no job can be approved" in answer.text and not job.certificates.exists()
+    validate_now(lambda findings: None)
+    assert approve(lab, job).job == job
 
 
 def test_a_damaged_result_is_a_finding(lab):

@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management.base import CommandError
 
 from certificates import validation
-from certificates.models import Validation
+from certificates.actions.validation import validate_now
 from certificates.validation.published import Figure, published_figures
 from lab.management.base import LaboratoryCommand
 
@@ -20,9 +20,7 @@ class Command(LaboratoryCommand):
             agrees = findings.agrees
         else:
             self.need_laboratory()
-            record = Validation.objects.create()
-            validation.validate(record.pk, self._print)
-            record.refresh_from_db()
+            record = validate_now(self._print)
             if record.report is None:
                 raise CommandError(f"The report could not be written: {record.error}")
             self.stdout.write(
