@@ -13,6 +13,7 @@ from lab.pdf.render import logo_url, pdf_of, qr_url
 from metrology.findings import Finding
 from metrology.wording import Sentence
 
+A4_COLUMNS, A4_LABELS = 3, 24
 _FORMULA = re.compile(r"(\|C\|(?: \+ U)?|T [−+] U)")
 
 
@@ -32,15 +33,15 @@ def certificate_html(content: Mapping[str, Any], **marks: Any) -> str:
         return render_to_string("certificates/pdf/certificate.html", context)
 
 
-def labels_pdf(certificates: Sequence[Certificate], *, on_a4: bool, public_url: str) -> bytes:
-    labels = []
+def labels_pdf(certificates: Sequence[Certificate], *, on_a4: bool, public_url: str, first: int = 1) -> bytes:
+    """`first` is the first free place on a used A4 sheet, counted along its rows."""
+    labels = [""] * (first - 1)
     for certificate in certificates:
         with in_its_language(content := certificate.content):
             context = {**content, "record": certificate, **_verification(public_url, certificate.verification_code)}
             labels.append(render_to_string("certificates/pdf/label.html", context))
-    sheets = (
-        [labels[start : start + 24] for start in range(0, len(labels), 24)] if on_a4 else [[label] for label in labels]
-    )
+    each = A4_LABELS if on_a4 else 1
+    sheets = [labels[start : start + each] for start in range(0, len(labels), each)]
     return pdf_of(render_to_string("certificates/pdf/labels.html", {"sheets": sheets, "on_a4": on_a4}))
 
 

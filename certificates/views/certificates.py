@@ -10,7 +10,7 @@ from calibration.models import Job, JobState, Run
 from certificates import bundles
 from certificates.dossier import dossier_zip
 from certificates.models import Certificate
-from certificates.pdf.render import labels_pdf
+from certificates.pdf.render import A4_COLUMNS, A4_LABELS, labels_pdf
 from certificates.tables import CertificateTable, CustomerCertificateTable
 from instruments.models import Standard
 from lab import work
@@ -93,23 +93,30 @@ def dossier(request: Request, pk: int) -> HttpResponseBase:
 
 @allowed(Can.SEE_RECORDS)
 def label(request: Request, pk: int) -> HttpResponse:
-    return _labels(request, Certificate.objects.filter(pk=find(request, Certificate, pk).pk))
+    record = find(request, Certificate, pk)
+    return _labels(request, record, Certificate.objects.filter(pk=record.pk))
 
 
 @allowed(Can.SEE_RECORDS)
 def run_labels(request: Request, pk: int) -> HttpResponse:
-    return _labels(request, Certificate.objects.filter(job__run=find(request, Run, pk)).order_by("job_id"))
+    run = find(request, Run, pk)
+    return _labels(request, run, Certificate.objects.filter(job__run=run).order_by("job_id"))
 
 
-def _labels(request: Request, among: QuerySet[Certificate]) -> HttpResponse:
-    if not (earned := [one for one in among if one.earns_label]):
+def _labels(request: Request, parent: Certificate | Run, among: QuerySet[Certificate]) -> HttpResponse:
+    if not (earned := [one for one in among.select_related("withdrawal", "replaced_by") if one.earns_label]):
         raise Refusal(
             _(
                 "Only a valid certificate gets a label, and not if its instrument fails its tolerance or it is a "
                 "calibration report."
             )
         )
-    pdf = labels_pdf(earned, on_a4="a4" in request.GET, public_url=settings.PUBLIC_URL)
+    on_a4, first, places = "a4" in request.GET, number_in(request, "a4"), range(1, A4_LABELS + 1)
+    if on_a4 and first not in places:
+        rows = [places[start : start + A4_COLUMNS] for start in range(0, A4_LABELS, A4_COLUMNS)]
+        context = {"title": _("Labels"), "parent": parent, "rows": rows, "count": len(earned)}
+        return render(request, "certificates/label_sheet.html", context)
+    pdf = labels_pdf(earned, on_a4=on_a4, public_url=settings.PUBLIC_URL, first=first or 1)
     return file_response(pdf, f"{_('Labels')}.pdf", "application/pdf", inline=True)
 
 

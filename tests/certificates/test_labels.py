@@ -1,3 +1,4 @@
+import re
 from decimal import Decimal
 
 from django.urls import reverse
@@ -33,6 +34,11 @@ def test_a_run_has_labels_only_for_valid_certificates_that_do_not_fail(lab, as_,
     assert pages_of(pdf) == [f"Test Laboratory {passed} Serial SN-001 Calibrated {days_ago(5)}"]
     assert "175.748 x 82.2047 pts" in poppler("pdfinfo", pdf)  # 62 × 29 mm
     assert qr_codes_of(pdf) == [f"https://lab.example/v/{passed.verification_code}"]
+    sheet = reverse("run-labels", args=[passed.job.run_id])
+    assert all('href="?a4=24"' in client.get(sheet, {"a4": place}).text for place in ("", "0", "25", "x"))
+    words = poppler("pdftotext", client.get(sheet, {"a4": 11}).content, "-bbox", after=["-"])
+    left, top = (float(one) * 25.4 / 72 for one in re.search(r'xMin="(.+?)" yMin="(.+?)".*>Test<', words).groups())
+    assert (left // 70, top // 37) == (1, 3)
     for certificate in (failed, withdrawn, unsigned):
         url = reverse("certificate-label", args=[certificate.pk])
         assert client.get(url).status_code == 409
@@ -62,6 +68,8 @@ def test_a4_holds_twenty_four_and_long_names_push_nothing_off_a_label(lab):
     certificate = lab.approved(lab.measured(job))
     pdf = labels_pdf([certificate] * 25, on_a4=True, public_url="https://lab.example")
     assert [page.count(certificate.number) for page in pages_of(pdf)] == [24, 1]
+    used = labels_pdf([certificate] * 3, on_a4=True, public_url="", first=23)
+    assert [page.count(certificate.number) for page in pages_of(used)] == [2, 1]
     assert "(A4)" in poppler("pdfinfo", pdf)
     assert len(qr_codes_of(pdf)) == 24
 
