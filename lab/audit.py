@@ -6,17 +6,19 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from datetime import date
+from datetime import UTC, date, datetime, time
 from decimal import Decimal
 from typing import Any
 
 from django.conf import settings
 from django.db import connection, models, transaction
-from django.utils import translation
+from django.utils import timezone, translation
 
+from lab.event_wording import with_owners_named
 from lab.models import Event, User
 from lab.models.base import Record
 from lab.models.events import ChainHead
+from lab.models.laboratory import DEMO_DAY
 from lab.permissions import Can, require
 from metrology.rounding import text
 
@@ -72,6 +74,7 @@ class Actor:
         head = ChainHead.take_turn()
         event = Event(
             sequence=head.sequence + 1,
+            at=_now(),
             actor=self.user,
             role=str(self.role),
             via=_via.get(),
@@ -110,6 +113,12 @@ def digest(data: object) -> str:
     return hashlib.sha256(json.dumps(data, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
 
+def _now() -> datetime:
+    """While the demo builds its past years, the morning of that day in Lima."""
+    day = DEMO_DAY.get()
+    return datetime.combine(day, time(15), UTC) if day else timezone.now()
+
+
 def _worded(language: str, subject: Record, before: Values | None, after: Values | None) -> dict[str, Any]:
     with translation.override(language):
         return {"record_name": str(subject)[:300], "before": _as_stored(before), "after": _as_stored(after)}
@@ -121,7 +130,7 @@ def _as_stored(values: Values | None) -> Any:
     def number(written: str) -> float | int:
         return int(Decimal(written)) if "e+" in written else float(written) + 0.0
 
-    named = {str(name): value for name, value in (values or {}).items()}
+    named = {str(name): value for name, value in with_owners_named(values or {}).items()}
     return json.loads(json.dumps(named, default=str), parse_float=number)
 
 

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Any
 
+from django.apps import apps
 from django.db.models import Field, Model
 from django.utils import timezone
 from django.utils.translation import gettext
@@ -23,6 +24,22 @@ _LABELS: dict[str, Mapping[Any, Any]] = {"roles": dict(Role.choices), "quantitie
 _MOMENTS = ("window", "moments")
 # Codes that only repeat what the event's name, or the record that lists it, says in words.
 _UNSHOWN = {"calibration.deviation": {"code"}, "instruments.maintenance": {"equipment"}}
+_OWNER_MODELS = {"job": "calibration.job", "standard": "instruments.standard"}
+
+
+def with_owners_named(values: Mapping[Any, Any]) -> Mapping[Any, Any]:
+    """A log's channels in their order. They are named as the event is written, as related records are."""
+    if not (owners := values.get("owners")):
+        return values
+    return {**values, "owners": [_owner(owners[position]) for position in sorted(owners, key=int)]}
+
+
+def _owner(key: str) -> str:
+    kind, _colon, pk = key.partition(":")
+    record = apps.get_model(_OWNER_MODELS[kind])._base_manager.filter(pk=pk).first() if key else None
+    if record is None:
+        return key or "—"
+    return f"{record} · {record.instrument}" if kind == "job" else str(record)
 
 
 def changes_of(model: type[Model], before: Mapping[str, Any], after: Mapping[str, Any]) -> list[tuple[str, Any, Any]]:

@@ -6,7 +6,7 @@ from django.conf import settings
 from django.db import transaction
 
 from certificates.demo.jobs import add_jobs
-from certificates.demo.laboratory import ACCOUNTS, set_up
+from certificates.demo.laboratory import ACCOUNTS, OPENED, as_of, set_up
 from lab import home
 from lab.errors import Refusal
 from lab.models import Laboratory, User
@@ -29,4 +29,6 @@ def ensure() -> None:
             f"The laboratory in {settings.ROCIO_HOME} has real data, so the demo is not added to it. "
             "Set ROCIO_HOME to an empty folder, with DATABASE_URL unset."
         )
-    add_jobs(set_up(password()))
+    with as_of(OPENED):
+        demo = set_up(password())
+    add_jobs(demo)

@@ -1,18 +1,15 @@
 """Years of work with one standard, whose latest certificate reveals a drift that flips a statement of conformity."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any
 
 from certificates.actions.impact import assess
 from certificates.demo.bench import HUMIDITY, Bench, must_be_done
 from certificates.demo.equipment import HUMIDITIES, TEMPERATURES, table
-from certificates.demo.laboratory import days_ago
+from certificates.demo.laboratory import as_of, days_ago
 from certificates.models import Assessment
 from instruments.actions.upkeep import record_check, record_maintenance
 from instruments.models import IntermediateCheck, Maintenance, Standard
-from lab.models.laboratory import DEMO_DAY
 
 # Days ago, and the hygrometer's corrections.
 CERTIFICATES = (
@@ -21,15 +18,6 @@ CERTIFICATES = (
     (370, "0.25 0.38 0.51 0.57 0.55"),
 )
 LATEST = (4, "0.45 0.85 1.30 1.65 1.80")
-
-
-@contextmanager
-def as_of(age: int) -> Iterator[None]:
-    token = DEMO_DAY.set(days_ago(age))
-    try:
-        yield
-    finally:
-        DEMO_DAY.reset(token)
 
 
 def add_history(bench: Bench) -> Standard:

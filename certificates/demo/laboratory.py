@@ -1,6 +1,7 @@
 """The demo's people and customers."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, timedelta
 
@@ -11,6 +12,7 @@ from lab.actions.customers import give_access, save_contact, save_customer
 from lab.actions.laboratory import save_laboratory
 from lab.actions.people import create_first_account, save_person, set_password
 from lab.models import Contact, Customer, Laboratory, User
+from lab.models.laboratory import DEMO_DAY
 from lab.permissions import Role
 from metrology.procedures import PROCEDURES
 
@@ -22,6 +24,8 @@ ACCOUNTS = {
     "customer": Role.CUSTOMER,
 }
 MAKER = "Demo"
+# Days ago, which is before its oldest job.
+OPENED = 800
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,15 @@ class Demo:
 
 def days_ago(days: int) -> date:
     return Laboratory.get().today() - timedelta(days=days)
+
+
+@contextmanager
+def as_of(age: int) -> Iterator[None]:
+    token = DEMO_DAY.set(days_ago(age))
+    try:
+        yield
+    finally:
+        DEMO_DAY.reset(token)
 
 
 def set_up(password: str) -> Demo:

@@ -1,11 +1,7 @@
-from datetime import timedelta
-from unittest.mock import patch
-
 from django.urls import reverse
-from django.utils import timezone
 
 from calibration.actions.authorizations import authorize
-from lab.models import Event
+from certificates.demo.laboratory import as_of
 from tests.support.certificates import shown
 from tests.support.laboratory import days_ago
 
@@ -13,9 +9,9 @@ from tests.support.laboratory import days_ago
 def test_the_trail_shows_who_was_authorized_on_a_past_day(lab, as_):
     person = lab.person("newcomer", "quality_manager")
     for age, until, evidence in ((100, 80, "A course"), (60, -300, "A witnessed job"), (20, None, "Left the bench")):
-        then = timezone.now() - timedelta(days=age)
-        with patch.dict(Event._meta.get_field("at").__dict__, _get_default=lambda then=then: then):
-            authorize(lab.manager, person, {("pc-026", "perform"): until and days_ago(until)}, evidence)
+        granted = {("pc-026", "perform"): until and days_ago(until)}
+        with as_of(age):
+            authorize(lab.manager, person, granted, evidence)
     client = as_(lab.signatory)
 
     def evidence_on(age):

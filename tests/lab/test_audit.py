@@ -11,7 +11,9 @@ from django.urls import reverse
 from django.utils import translation
 from openpyxl import load_workbook
 
+from calibration.actions.logs import save_log
 from calibration.actions.orders import leave_points_out
+from calibration.models import RunLog
 from instruments.actions.equipment import set_status
 from instruments.models import Status
 from lab import guards
@@ -171,3 +173,11 @@ def test_an_event_reads_in_the_readers_language_whoever_wrote_it(lab, as_, audit
     past_the_guards("UPDATE lab_event SET translations = '{}'")
     with pytest.raises(CommandError, match="has been altered"):
         audit()
+
+
+def test_a_logs_channels_are_recorded_with_their_owners_names(lab, as_):
+    job = lab.measured()
+    log = RunLog.objects.create(run=job.run, file=StoredFile.keep(b"1,2", "log.csv", "text/csv"))
+    log.owners = {"10": f"job:{job.pk}", "2": f"standard:{lab.standard.pk}", "3": ""}
+    save_log(lab.technician, log)
+    assert f"{lab.standard}; —; {job} · {job.instrument}" in shown(as_(lab.manager).get(reverse("trail")))
