@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from calibration.models import Revision
-from certificates.models import Assessment, Impact
+from certificates.models import Assessment, Certificate, Impact
 from metrology.rounding import text, to_places
 from metrology.wording import Sentence, gettext_noop
 
@@ -51,3 +51,11 @@ def allowed_for(job_id: int) -> dict[tuple[int, str], Impact]:
 def revisions_due(job_id: int) -> dict[tuple[int, str], Revision]:
     """Not saved, and of no job."""
     return {key: revision_on(one.assessment, one.certificate.measured_on) for key, one in allowed_for(job_id).items()}
+
+
+def prints_false_shift(certificate: Certificate) -> bool:
+    """Whether a valid amendment allows for a change that the records no longer show."""
+    if not (certificate.content["revisions"] and certificate.is_in_force) or certificate.job.amendment_reason:
+        return False
+    due = [one.sentence for one in revisions_due(certificate.job_id).values()]
+    return not hasattr(certificate, "replaced_by") and any(one not in due for one in certificate.content["revisions"])

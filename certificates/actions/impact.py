@@ -60,7 +60,9 @@ def _assess_checks_again(doubt: Doubt) -> None:
     for check in checks.filter(Q(en__gt=1) | Q(en__lt=-1), voiding=None):
         if (latest := check.assessments_raised.first()) and latest.is_outdated:
             table = latest.table or check.standard.table_on(check.quantity, check.checked_on)
-            if table and (difference := difference_with(check, table)) is not None:
+            if table is None or table.certificate.measured_on < latest.relied_on.measured_on:
+                continue  # until the void certificate's replacement is entered
+            if (difference := difference_with(check, table)) is not None:
                 judged = copy(check)
                 judged.difference = difference
                 after_failed_check(judged, table)
@@ -80,7 +82,9 @@ def _raise_assessment(doubt: Doubt) -> None:
         "shifts": [[text(level), text(shift)] for level, shift in doubt.shifts],
     }
     assessment, sentence = Assessment(**facts), doubt.sentence
-    if not _relying(assessment).exists() and not (doubt.until and _may_be_issued(assessment)):
+    # A failure that is assessed again waits for the amendments that will take the new certificate.
+    is_again = isinstance(doubt.cause, IntermediateCheck) and doubt.cause.assessments_raised.exists()
+    if not (is_again or _relying(assessment).exists() or (doubt.until and _may_be_issued(assessment))):
         return
     if doubt.drifts:
         found, on_record = doubt.drifts

@@ -11,6 +11,7 @@ from certificates import bundles
 from certificates.dossier import dossier_zip
 from certificates.models import Certificate
 from certificates.pdf.render import A4_COLUMNS, A4_LABELS, labels_pdf
+from certificates.revisions import prints_false_shift
 from certificates.tables import CertificateTable, CustomerCertificateTable
 from instruments.models import Standard
 from lab import work
@@ -71,6 +72,7 @@ def certificate(request: Request, pk: int) -> HttpResponse:
             "next_job": record.approved_by_id == request.user.pk
             and Job.objects.filter(state=JobState.SUBMITTED).order_by("pk").first(),
             "impacts": record.impacts.select_related("assessment").defer("rows"),
+            "prints_false_shift": prints_false_shift(record),
             "is_of_a_standard": bool(serial)
             and Standard.objects.filter(serial__iexact=serial).exclude(certificates__issued_here=pk).exists(),
         }

@@ -11,7 +11,9 @@ from certificates.actions.amend import abandon_amendment, start_amendment
 from certificates.actions.impact import decide
 from certificates.dcc import dcc_xml
 from certificates.models import Assessment, Certificate
+from instruments.actions.equipment import set_status
 from instruments.actions.upkeep import void_check
+from instruments.models import Status
 from lab.actions.customers import save_contact
 from lab.errors import NotPermitted, Refusal
 from lab.models import Contact
@@ -117,7 +119,7 @@ def test_the_drift_found_is_held_against_what_the_budget_assumed(lab, standard):
     assert "drift of 0.4 %rh, where 0.3 %rh" in str(Assessment.objects.get())
 
 
-def test_a_failed_check_counts_from_the_last_that_passed(lab, standard):
+def test_a_failed_check_counts_from_the_last_that_passed(lab, as_, standard):
     approved_with(lab, standard, 70)
     after = approved_with(lab, standard, 40)
     check_against_salt(lab, standard, 60, "75.3")
@@ -128,7 +130,10 @@ def test_a_failed_check_counts_from_the_last_that_passed(lab, standard):
 
     amendment = approve(lab, Job.objects.get(pk=after.job_id))
     do_waiting_work()
+    client, warning = as_(lab.manager), "Amending it again takes that change out"
+    assert warning not in client.get(amendment.get_absolute_url()).text
     void_check(lab.manager, failed, "Mistyped", ends_suspension=True)
+    assert warning in client.get(amendment.get_absolute_url()).text
     job = lab.computed(start_amendment(lab.manager, amendment, "The check was mistyped"))
     assert job.calculation.results.get().data["points"][0]["correction"] == pytest.approx(1)
 
@@ -213,7 +218,14 @@ def test_a_failed_check_is_counted_from_its_certificates_corrected_figures(lab):
     correct(lab, certificate, flat("-0.4", "0.7"))
     [impact] = impacts()
     assert figures(impact.rows[0]["new"]) == printed(1 - 0.4 - 0.8 / 2, expanded(0.4, 0.7, reference=59.2))
-    amended(lab, impact)
+    amendment = amended(lab, impact)
+
+    correct(lab, certificate, is_void=True)
+    lab.add_certificate(standard, "REISSUED", 100, humidity=flat("-0.2"))
+    set_status(lab.manager, standard, Status.IN_SERVICE, "Adjusted")
+    do_waiting_work()
+    approve(lab, lab.submitted(start_amendment(lab.manager, amendment, "Its certificate was reissued")))
+    assert impacts()[0].rows[0]["shift"] == pytest.approx(-1.0 / 2)
 
 
 def test_an_amendment_under_way_is_not_approved_once_its_check_is_void(lab, standard):
