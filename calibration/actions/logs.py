@@ -80,13 +80,16 @@ def request_analysis(user: User, run: Run) -> LogAnalysis:
 
 def analyse_logs(analysis_id: int) -> None:
     def make(analysis: LogAnalysis) -> tuple[str, Data]:
+        if analysis.run.analyses.filter(pk__gt=analysis.pk).exists():  # as when several files are removed in a row
+            return "", {}
         grid = load_grid(analysis.run_id)
         return basis_of(grid), analyse(grid)
 
     def keep(analysis: LogAnalysis, made: tuple[str, Data]) -> None:
         analysis.basis, analysis.data = made
         # Only the newest is shown, and each holds a copy of every trace.
-        analysis.run.analyses.filter(pk__lt=analysis.pk).update(data={})
+        if analysis.data:
+            analysis.run.analyses.filter(pk__lt=analysis.pk).update(data={})
 
     work.perform(LogAnalysis, analysis_id, make, keep)
 

@@ -99,7 +99,7 @@ def worded(file: Data) -> Data:
 
 def channels_of(log: RunLog) -> list[Data]:
     """As the last analysis found them."""
-    analysis = log.run.analyses.filter(progress=Progress.DONE).order_by("-pk").first()
+    analysis = log.run.analyses.filter(progress=Progress.DONE).exclude(basis="").order_by("-pk").first()
     files = analysis.data["files"] if analysis else ()
     return next((file["channels"] for file in files if file["pk"] == log.pk), [])
 

@@ -27,7 +27,7 @@ class TokenAuthentication(BaseAuthentication):
         token = ApiToken.objects.select_related("user").filter(sha256=ApiToken.hash_of(secret.strip())).first()
         if token is None or token.revoked_at or token.has_expired or not token.user.is_active:
             raise AuthenticationFailed(_("This token is unknown, revoked or expired, or its owner may not sign in."))
-        if lacks_second_factor(token.user, request.laboratory):
+        if lacks_second_factor(token.user, request.laboratory):  # type: ignore[attr-defined]
             raise AuthenticationFailed(_("This token works once its owner has set up a second factor."))
         now = timezone.now()
         if token.used_at is None or now - token.used_at > _NOTED_EVERY:

@@ -7,6 +7,7 @@ import pytest
 from django.urls import reverse
 from lxml import html
 
+from calibration.actions.logs import analyse_logs, request_analysis
 from calibration.actions.runs import Plan
 from calibration.inputs import Inputs, load_grid
 from calibration.models import Job, Reading, RunLog
@@ -355,3 +356,16 @@ def test_a_whole_run_is_submitted_and_approved_with_its_outlier_first(lab, as_):
     desk.client.post(reverse("run-approve", args=[desk.run.pk]), {"calculation": ticked})
     assert states() == ["approved", "approved", "submitted", "approved", "approved", "measuring"]
     assert Certificate.objects.count() == 4
+
+
+def test_only_the_newest_of_several_waiting_analyses_reads_the_files(lab, as_):
+    run, client = lab.set_up(lab.receive(), plan=lab.plan([30, 60, 30])), as_(lab.technician)
+    client.post(reverse("log-add", args=[run.pk]), {"files": [upload("PAT-01.csv", log())]})
+    do_waiting_work()
+    _first, second, _third = [request_analysis(lab.technician, run) for _ in range(3)]
+    analyse_logs(second.pk)
+    second.refresh_from_db()
+    assert (second.is_done, second.data) == (True, {})
+    assert "Humidity (%RH)" in client.get(reverse("log-edit", args=[RunLog.objects.get().pk])).text
+    do_waiting_work()
+    assert [bool(one.data) for one in run.analyses.order_by("pk")] == [False, False, False, True]

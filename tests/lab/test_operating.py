@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 import requests
 from django.core import checks
+from django.core.management import call_command
 from django.core.files.storage import default_storage
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -17,7 +18,7 @@ from django.urls import reverse
 
 from calibration.actions import jobs
 from lab import checks as own_checks
-from lab import guards, logs, work
+from lab import guards, log_lines, work
 from lab.errors import Refusal
 from lab.models import StoredFile
 from lab.pdf import libraries
@@ -109,12 +110,12 @@ def test_a_log_line_is_json_with_no_password_link():
         path = reverse("set-password", args=[7, "abc-123"]) + " " + reverse("first-account", args=["abc123"])
         record = logging.LogRecord("django.request", logging.ERROR, "", 1, "Failed: %s", (path,), sys.exc_info())
     record.status_code, record.request = 500, "abc"
-    [line] = logs.Json().format(record).splitlines()
+    [line] = log_lines.Json().format(record).splitlines()
     found = json.loads(line)
     assert set(found) == {"time", "level", "logger", "process", "message", "status_code", "exception"}
     assert found["message"] == "Failed: /password/7/.../ /first-account/.../"
     assert found["exception"].endswith("ValueError: two\nlines")
-    assert found["message"] in logs.Plain().format(record)
+    assert found["message"] in log_lines.Plain().format(record)
 
 
 def hints(**options):
@@ -183,3 +184,8 @@ def test_the_stack_is_watched_and_has_no_root_user_or_secret():
         secrets = [value for name, value in service.get("environment", {}).items() if "PASSWORD" in name]
         assert all(value.startswith("${POSTGRES_PASSWORD:?") for value in secrets)
     assert re.findall(r"^USER (.*)", (ROOT / "Dockerfile").read_text(), re.MULTILINE) == ["rocio"]
+
+
+def test_no_migration_is_missing(db, capsys):
+    call_command("makemigrations", "--check", "--dry-run")
+    assert capsys.readouterr().out == "No changes detected\n"

@@ -1,4 +1,5 @@
 import json
+import shutil
 import socket
 import subprocess
 import sys
@@ -102,7 +103,7 @@ def test_invite_lets_a_locked_out_administrator_in(demo):
 
 
 @needs_pdf
-def test_a_wheel_works_with_no_checkout(tmp_path):
+def test_a_wheel_works_with_no_checkout(tmp_path, built_demo):
     def run(*command):
         subprocess.run(command, check=True, capture_output=True, cwd=tmp_path)
 
@@ -126,6 +127,7 @@ def test_a_wheel_works_with_no_checkout(tmp_path):
     source = subprocess.check_output([python, "-c", "import lab; print(lab.__file__)"], cwd=tmp_path, text=True)
     assert Path(source).is_relative_to(packages)
 
+    shutil.copytree(built_demo[0], tmp_path / "rocio-demo")
     with Product(
         tmp_path / "elsewhere", python.parent, XDG_DATA_HOME=str(tmp_path), HOME=str(tmp_path), ROCIO_HOME=""
     ) as product:
@@ -133,16 +135,14 @@ def test_a_wheel_works_with_no_checkout(tmp_path):
         assert "rocio-demo" in product.log
         for path in ("/healthz", "/sign-in/", "/static/rocio.css", "/static/fonts/Roboto-Regular.ttf"):
             assert urlopen(product.address + path).status == 200
+        # This needs the published examples, the fonts and the PDF's style sheet.
+        product.environment["ROCIO_HOME"] = str(tmp_path / "rocio-demo")
+        assert "Report" in product.rocio("validate").stdout
 
 
 def test_the_web_process_starts_without_the_heavy_libraries(product):
     script = "import sys, lab.wsgi, lab.urls; print({'weasyprint', 'GTC', 'matplotlib', 'pyhanko'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], env=product.environment, text=True) == "set()\n"
-
-
-def test_no_migration_is_missing(product):
-    assert product.rocio("prepare").returncode == 0
-    assert product.rocio("makemigrations", "--check", "--dry-run").stdout == "No changes detected\n"
 
 
 def test_the_compose_file_has_the_specifications_form():

@@ -36,7 +36,7 @@ def test_from_the_standards_new_certificate_to_the_customers_amended_one(demo, b
     assert manager.accessibility_faults() == []
 
     flipped.get_by_role("link", name="Decide").click()
-    manager.fill({"Amend the certificate": True, "Why": "Our hygrometer had drifted"}, "Decide")
+    manager.fill({"Amend the certificate": True, "Reason": "Our hygrometer had drifted"}, "Decide")
     job = manager.sees("The decision is recorded.").page.url
     technician.open(job).click("Compute again", "Submit for review").sees("Submitted for review.")
     signatory.open(job).click("Approve and issue").sees("Download PDF")

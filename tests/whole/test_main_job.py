@@ -114,7 +114,7 @@ def calibrate(head):
     for reason in head.page.locator("#reasons textarea").all():
         head.reach(reason).type("As in the annex")
     head.page.reload()
-    head.click("Put it back")
+    head.reach(head.page.get_by_role("button", name="Put it back")).press("Enter")
     head.click("Submit for review").sees("You took part in this calibration")
     expect(head.page.get_by_role("button", name="Approve and issue")).to_have_count(0)
 

@@ -18,7 +18,7 @@ from instruments.models import IntermediateCheck, Maintenance, Status, Study, St
 from lab.actions.customers import save_contact
 from lab.models import ApiToken, Contact, Laboratory, Message, StoredFile
 from tests.support.benches import generator_run
-from tests.support.forms import picture
+from tests.support.forms import fields_of, picture
 from tests.support.laboratory import change, days_ago, do_waiting_work
 from tests.support.logs import log, upload
 from tests.support.pdfs import needs_pdf
@@ -258,6 +258,23 @@ def test_each_role_reaches_its_routes_and_no_others(lab, urls, as_):
 def test_an_empty_form_is_never_a_server_error(lab, urls, as_):
     client = as_(lab.person("everything", "technician", "signatory", "quality_manager", "administrator"))
     assert {name for name, url in urls.items() if visit(client, url, "post").status_code >= 500} == set()
+
+
+def test_each_form_saves_what_it_shows(lab, urls, as_):
+    """With a reason, where it asks for one. Any other outcome is a message beside the form."""
+    client = as_(lab.person("everything", "technician", "signatory", "quality_manager", "administrator"))
+    refused = {}
+    for name, url in urls.items():
+        page = client.get(url) if not name.endswith(("-add", "-chart", "-pdf", "-draft")) else None
+        if page is None or page.status_code != 200 or b'id="draft"' not in b"".join(page):
+            continue
+        typed = fields_of(page)
+        with transaction.atomic():
+            response = client.post(url, {**typed, "reason": "Because"})
+            transaction.set_rollback(True)
+        if response.status_code != 302:
+            refused[name] = response.context["form"].errors
+    assert refused == {}
 
 
 def test_a_visitor_and_another_customer_learn_nothing(lab, urls, as_):
