@@ -3,7 +3,7 @@ from django.urls import path
 from calibration.forms.capability import AddedTermForm, ScopeRangeForm
 from calibration.models import RunLog
 from calibration.views import authorizations, capability, jobs, logs, orders, readings, runs
-from lab.views.laboratory import attachment
+from lab.views.downloads import attachment
 
 urlpatterns = [
     path("orders/", orders.orders, name="orders"),

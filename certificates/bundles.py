@@ -12,7 +12,7 @@ from certificates.models import Certificate
 from lab.models import Laboratory
 from lab.tabular import export
 from lab.templatetags.lab import quantity_name, unit
-from lab.views.base import cells_of
+from lab.views.downloads import cells_of
 
 _FIGURES = ("air_temperature", "indication", "reference", "correction", "expanded_uncertainty")
 

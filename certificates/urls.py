@@ -12,7 +12,7 @@ from certificates.views import (
     traceability,
     verification,
 )
-from lab.views.laboratory import attachment
+from lab.views.downloads import attachment
 
 urlpatterns = [
     path("", home.home, name="home"),

@@ -13,7 +13,7 @@ from instruments.views import (
     studies,
     upkeep,
 )
-from lab.views.laboratory import attachment
+from lab.views.downloads import attachment
 
 urlpatterns = [
     path("import/<slug:kind>/", imports.import_list, name="import"),

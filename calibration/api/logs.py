@@ -25,7 +25,7 @@ from lab.api.views import Listed, download, step
 from lab.forms.reading import keep_table
 from lab.permissions import Can
 from lab.tabular import preview
-from lab.views import base as pages
+from lab.views import downloads
 
 
 class LoggerFileSerializer(RecordSerializer):
@@ -106,7 +106,7 @@ class LoggerFiles(Listed):
     @download("application/octet-stream")
     def content(self, request: Request, pk: str) -> HttpResponse:
         """Download it as it was uploaded."""
-        return pages.download(self.get_object().file)
+        return downloads.download(self.get_object().file)
 
     @step(Can.CALIBRATE, AnswerSerializer, LoggerAnalysisSerializer, 202, path="answer")
     def answer_question(self, request: Request, pk: str) -> Response:

@@ -12,7 +12,7 @@ from lab.api.serializers import PersonSerializer, RecordSerializer, Related
 from lab.api.views import Listed, download, step
 from lab.models.work import Progress
 from lab.permissions import Can
-from lab.views.base import file_response
+from lab.views.downloads import file_response
 
 
 class CalculationSerializer(RecordSerializer):

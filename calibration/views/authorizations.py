@@ -7,7 +7,8 @@ from calibration.actions.authorizations import authorize
 from calibration.forms.authorizations import AuthorizationForm
 from lab.models import User
 from lab.permissions import Can
-from lab.views.base import Request, allowed, find, form_page, posted
+from lab.views.base import Request, allowed, find
+from lab.views.forms import form_page, posted
 
 
 @allowed(Can.SEE_RECORDS)

@@ -8,7 +8,8 @@ from calibration.actions.capability import remove_capability
 from calibration.forms.capability import CapabilityForm
 from calibration.models import AddedTerm, ScopeRange
 from lab.permissions import Can
-from lab.views.base import Request, allowed, find, reason_page, record_page
+from lab.views.base import Request, allowed, find
+from lab.views.forms import reason_page, record_page
 
 
 @allowed(Can.SEE_RECORDS)

@@ -20,21 +20,10 @@ from lab import work
 from lab.charts import chart_response
 from lab.forms.base import ReasonForm
 from lab.permissions import Can
-from lab.views.base import (
-    Link,
-    Request,
-    allowed,
-    attempt,
-    file_response,
-    find,
-    form_page,
-    list_page,
-    posted,
-    press,
-    reason_page,
-    record_page,
-    spreadsheet,
-)
+from lab.views.base import Link, Request, allowed, find
+from lab.views.downloads import file_response, spreadsheet
+from lab.views.forms import attempt, form_page, posted, press, reason_page, record_page
+from lab.views.lists import list_page
 
 
 @allowed(Can.SEE_RECORDS)

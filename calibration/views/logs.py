@@ -21,7 +21,8 @@ from lab.errors import Refusal
 from lab.forms.reading import keep_table
 from lab.permissions import Can
 from lab.tabular import preview
-from lab.views.base import Request, allowed, attempt, find, form_page, posted, press
+from lab.views.base import Request, allowed, find
+from lab.views.forms import attempt, form_page, posted, press
 
 
 @allowed(Can.SEE_RECORDS)

@@ -11,7 +11,9 @@ from calibration.models import Job, JobState, Order, Run
 from calibration.tables import OrderTable
 from lab.models import Customer
 from lab.permissions import Can
-from lab.views.base import Link, Request, allowed, find, form_page, list_page, number_in, posted, record_page
+from lab.views.base import Link, Request, allowed, find, number_in
+from lab.views.forms import form_page, posted, record_page
+from lab.views.lists import list_page
 
 
 @allowed(Can.SEE_RECORDS)

@@ -20,7 +20,8 @@ from lab.errors import NotPermitted, Refusal
 from lab.forms.base import ReasonForm
 from lab.numbers import marked
 from lab.permissions import Can
-from lab.views.base import Request, allowed, find, form_page, posted, press
+from lab.views.base import Request, allowed, find
+from lab.views.forms import form_page, posted, press
 from metrology.rounding import apart
 
 

@@ -19,18 +19,9 @@ from calibration.run_review import RunReview
 from calibration.tables import RunTable
 from lab.models import User
 from lab.permissions import Can, require
-from lab.views.base import (
-    Link,
-    Request,
-    allowed,
-    find,
-    for_each,
-    list_page,
-    number_in,
-    posted,
-    reason_page,
-    record_page,
-)
+from lab.views.base import Link, Request, allowed, find, number_in
+from lab.views.forms import for_each, posted, reason_page, record_page
+from lab.views.lists import list_page
 from metrology.procedures import PROCEDURES
 from metrology.quantities import CALIBRATED
 

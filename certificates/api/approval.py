@@ -18,7 +18,7 @@ from certificates.models import Certificate
 from lab.api.serializers import ReasonSerializer, Strict
 from lab.api.views import Routes, download, step
 from lab.permissions import Can
-from lab.views.base import file_response
+from lab.views.downloads import file_response
 
 
 class ApprovalSerializer(Strict):

@@ -18,7 +18,7 @@ from lab.api.views import Listed, download, step
 from lab.errors import Refusal
 from lab.models.work import Progress
 from lab.permissions import Can
-from lab.views.base import file_response
+from lab.views.downloads import file_response
 
 
 class CertificateFilters(Searched):

@@ -16,7 +16,9 @@ from lab.errors import Refusal
 from lab.numbers import is_whole_number
 from lab.permissions import Can
 from lab.security.sessions import require_fresh_password
-from lab.views.base import Request, allowed, file_response, find, for_each, form_page, number_in, posted, reason_page
+from lab.views.base import Request, allowed, find, number_in
+from lab.views.downloads import file_response
+from lab.views.forms import for_each, form_page, posted, reason_page
 
 
 @allowed(Can.SEE_RECORDS)

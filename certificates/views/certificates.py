@@ -18,7 +18,10 @@ from lab import work
 from lab.errors import Refusal
 from lab.models import Message
 from lab.permissions import Can
-from lab.views.base import Request, allowed, file_response, find, list_page, number_in, press, query_of, spreadsheet
+from lab.views.base import Request, allowed, find, number_in, query_of
+from lab.views.downloads import file_response, spreadsheet
+from lab.views.forms import press
+from lab.views.lists import list_page
 
 MOST_IN_A_ZIP = 2000
 

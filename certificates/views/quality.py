@@ -15,7 +15,8 @@ from certificates.models.quality import VERSION
 from lab import work
 from lab.models.base import by_key
 from lab.permissions import Can
-from lab.views.base import Request, allowed, find, form_page, posted, press
+from lab.views.base import Request, allowed, find
+from lab.views.forms import form_page, posted, press
 from metrology.conformity import OUTCOMES
 
 PAGE_SIZE = 25

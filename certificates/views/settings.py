@@ -6,7 +6,8 @@ from certificates.actions.keys import install_key
 from certificates.forms import KeyForm, SeriesForm
 from certificates.models import Series, SigningKey
 from lab.permissions import Can
-from lab.views.base import Request, allowed, form_page, posted, record_page
+from lab.views.base import Request, allowed
+from lab.views.forms import form_page, posted, record_page
 
 
 @allowed(Can.ADMINISTER)

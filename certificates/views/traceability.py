@@ -18,7 +18,9 @@ from lab.forms.base import PeriodForm
 from lab.models import User
 from lab.models.base import Record
 from lab.permissions import Can
-from lab.views.base import Request, allowed, find, list_page, press
+from lab.views.base import Request, allowed, find
+from lab.views.forms import press
+from lab.views.lists import list_page
 
 RELIED_ON: dict[str, type[Record]] = {
     model.route: model for model in (Standard, StandardCertificate, Chamber, Characterization, Generator, User)

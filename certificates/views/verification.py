@@ -11,7 +11,7 @@ from certificates.forms import VerifyForm
 from certificates.models import Certificate
 from certificates.verification import verify as verify_pdf
 from lab.security.limits import limit_rate
-from lab.views.base import posted
+from lab.views.forms import posted
 
 _MISREAD = str.maketrans("OIL", "011")
 

@@ -17,7 +17,7 @@ from lab.api.serializers import FileSerializer, ReasonSerializer, RecordSerializ
 from lab.api.views import Kept, Routes, download
 from lab.models.events import ChainHead
 from lab.permissions import Can
-from lab.views import base as pages
+from lab.views import downloads
 
 IDENTITY = ["id", "code", "description", "maker", "model", "serial", "status"]
 DOCUMENT = ["issuer", "number", "measured_on", "valid_until", "document", "is_void", "reason"]
@@ -68,7 +68,7 @@ class Documents(Kept):
         """Download its PDF."""
         if (stored := self.get_object().document) is None:
             raise Http404
-        return pages.download(stored)
+        return downloads.download(stored)
 
     @extend_schema(request=PdfSerializer)
     @document.mapping.put

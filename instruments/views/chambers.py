@@ -7,7 +7,9 @@ from instruments.forms.chambers import ChamberForm, CharacterizationForm
 from instruments.models import Chamber, Characterization
 from instruments.tables import EquipmentTable
 from lab.permissions import Can
-from lab.views.base import Link, Request, allowed, find, list_page, record_page, tabs_of
+from lab.views.base import Link, Request, allowed, find, tabs_of
+from lab.views.forms import record_page
+from lab.views.lists import list_page
 from metrology.quantities import CALIBRATED
 
 

@@ -9,7 +9,8 @@ from instruments.actions.upkeep import accept_interval
 from instruments.models import Standard
 from lab.charts import chart_response
 from lab.permissions import Can
-from lab.views.base import Request, allowed, find, number_in, press
+from lab.views.base import Request, allowed, find, number_in
+from lab.views.forms import press
 
 
 @allowed(Can.SEE_RECORDS)

@@ -8,7 +8,8 @@ from instruments.forms.equipment import StatusForm
 from instruments.models import Status
 from instruments.models.equipment import Equipment
 from lab.permissions import Can
-from lab.views.base import Request, allowed, find, form_page, posted
+from lab.views.base import Request, allowed, find
+from lab.views.forms import form_page, posted
 
 
 @allowed(Can.KEEP_EQUIPMENT)

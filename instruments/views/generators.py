@@ -10,7 +10,9 @@ from instruments.tables import EquipmentTable
 from instruments.views.chambers import chamber_tabs
 from instruments.worksheets import StandardInUse
 from lab.permissions import Can
-from lab.views.base import Link, Request, allowed, find, list_page, record_page
+from lab.views.base import Link, Request, allowed, find
+from lab.views.forms import record_page
+from lab.views.lists import list_page
 from metrology.terms import OWNERS
 from metrology.worksheet.generator import Input
 

@@ -9,7 +9,9 @@ from instruments.imports.outcome import Outcome
 from lab.forms.reading import FileReadingForm
 from lab.permissions import Can, require
 from lab.tabular import read_table
-from lab.views.base import Request, allowed, attempt, posted, spreadsheet
+from lab.views.base import Request, allowed
+from lab.views.downloads import spreadsheet
+from lab.views.forms import attempt, posted
 
 
 def _importer(request: Request, kind: str) -> Importer:

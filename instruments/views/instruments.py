@@ -10,7 +10,9 @@ from instruments.models import Instrument
 from instruments.tables import InstrumentTable
 from lab.models import Customer
 from lab.permissions import Can
-from lab.views.base import Request, allowed, find, form_page, list_page, next_page, posted, reason_page, record_page
+from lab.views.base import Request, allowed, find, next_page
+from lab.views.forms import form_page, posted, reason_page, record_page
+from lab.views.lists import list_page
 
 
 @allowed(Can.SEE_RECORDS)

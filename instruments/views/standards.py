@@ -12,7 +12,9 @@ from instruments.slips import likely_slips
 from instruments.tables import StandardTable
 from lab.charts import chart_response
 from lab.permissions import Can
-from lab.views.base import Link, Request, allowed, attempt, find, form_page, list_page, posted, record_page
+from lab.views.base import Link, Request, allowed, find
+from lab.views.forms import attempt, form_page, posted, record_page
+from lab.views.lists import list_page
 from lab.wording import say
 
 

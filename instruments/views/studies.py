@@ -11,7 +11,8 @@ from instruments.studies import StudyReview
 from lab.charts import chart_response
 from lab.permissions import Can
 from lab.tabular import read_log
-from lab.views.base import Request, allowed, attempt, find, form_page, posted, press, reason_page, record_page
+from lab.views.base import Request, allowed, find
+from lab.views.forms import attempt, form_page, posted, press, reason_page, record_page
 
 
 @allowed(Can.SEE_RECORDS)

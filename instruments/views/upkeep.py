@@ -9,7 +9,8 @@ from instruments.models import IntermediateCheck, Maintenance, Standard
 from instruments.models.equipment import Equipment
 from lab.numbers import marked
 from lab.permissions import Can, require
-from lab.views.base import Request, allowed, find, form_page, posted, reason_page, record_page
+from lab.views.base import Request, allowed, find
+from lab.views.forms import form_page, posted, reason_page, record_page
 
 
 @allowed(Can.KEEP_EQUIPMENT)

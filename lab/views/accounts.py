@@ -24,7 +24,8 @@ from lab.models import User
 from lab.permissions import STAFF, Can
 from lab.security.limits import limit_rate
 from lab.security.sessions import sign_in
-from lab.views.base import Request, allowed, form_page, next_page, posted
+from lab.views.base import Request, allowed, next_page
+from lab.views.forms import form_page, posted
 from lab.views.second_factor import admit
 
 DOOR = "layout/door.html"

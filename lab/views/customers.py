@@ -9,7 +9,9 @@ from lab.forms.customers import ContactForm, CustomerForm
 from lab.models import Contact, Customer
 from lab.permissions import Can
 from lab.tables import CustomerTable
-from lab.views.base import Link, Request, allowed, find, list_page, press, record_page
+from lab.views.base import Link, Request, allowed, find
+from lab.views.forms import press, record_page
+from lab.views.lists import list_page
 from lab.views.people import link_page
 
 

@@ -5,9 +5,10 @@ from django.utils.translation import gettext as _
 
 from lab.forms.laboratory import LaboratoryForm
 from lab.models import Laboratory
-from lab.models.base import Record
 from lab.permissions import Can
-from lab.views.base import Request, allowed, download, find, record_page
+from lab.views.base import Request, allowed
+from lab.views.downloads import download
+from lab.views.forms import record_page
 
 
 @allowed(Can.SEE_RECORDS)
@@ -31,12 +32,3 @@ def logo(request: Request) -> HttpResponse:
 def health(request: HttpRequest) -> HttpResponse:
     """Reaching this means that the middleware could read the migrated database."""
     return HttpResponse("ok", content_type="text/plain")
-
-
-@allowed(Can.SEE_RECORDS)
-def attachment(request: Request, pk: int, model: type[Record], field: str) -> HttpResponse:
-    """A file that a record holds. The route says which."""
-    stored = getattr(find(request, model, pk), field)
-    if stored is None:
-        raise Http404
-    return download(stored)

@@ -13,7 +13,9 @@ from lab.models import User
 from lab.permissions import Can
 from lab.security.second_factor import has_second_factor
 from lab.tables import PeopleTable
-from lab.views.base import Link, Request, absolute, allowed, find, list_page, record_page
+from lab.views.base import Link, Request, absolute, allowed, find
+from lab.views.forms import record_page
+from lab.views.lists import list_page
 
 
 @allowed(Can.ADMINISTER)

@@ -15,7 +15,8 @@ from django.views.decorators.http import require_POST
 from lab import work
 from lab.models.work import UNFINISHED, Progress, Work
 from lab.permissions import Can
-from lab.views.base import Request, allowed, find, press
+from lab.views.base import Request, allowed, find
+from lab.views.forms import press
 
 # Of each kind.
 SHOWN = 20

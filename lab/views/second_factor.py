@@ -17,7 +17,8 @@ from lab.models import User
 from lab.permissions import Can
 from lab.security import second_factor
 from lab.security.sessions import sign_in
-from lab.views.base import Request, allowed, attempt, find, form_page, posted, reason_page
+from lab.views.base import Request, allowed, find
+from lab.views.forms import attempt, form_page, posted, reason_page
 
 _WAITING, _WAIT_SECONDS = "awaits second factor", 5 * 60
 

@@ -10,7 +10,8 @@ from lab.actions.tokens import make_token, revoke_token
 from lab.forms.tokens import TokenForm
 from lab.models import ApiToken
 from lab.permissions import Can
-from lab.views.base import Request, allowed, attempt, find, posted, press
+from lab.views.base import Request, allowed, find
+from lab.views.forms import attempt, posted, press
 
 
 @allowed(Can.SIGN_IN)

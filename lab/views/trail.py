@@ -19,7 +19,10 @@ from lab.models import Event, Message, User
 from lab.models.events import ChainHead, event_rows
 from lab.permissions import Can
 from lab.tables import MessageTable
-from lab.views.base import MOST_EXPORTED, PAGE_SIZE, Request, allowed, find, list_page, press, spreadsheet
+from lab.views.base import Request, allowed, find
+from lab.views.downloads import spreadsheet
+from lab.views.forms import press
+from lab.views.lists import MOST_EXPORTED, PAGE_SIZE, list_page
 
 
 class TrailForm(PeriodForm):

@@ -248,3 +248,15 @@ def test_a_body_that_cannot_be_read_is_told_why(api):
 )
 def test_a_wrong_address_is_answered_in_json(api, method, path, status):
     assert api.error(status, method, path)["detail"]
+
+
+def test_contacts_statuses_and_a_reports_document(lab, api):
+    contact = api.post("contacts/", {"customer": lab.customer.pk, "name": "Quality desk"})
+    assert api.ids(f"contacts/?customer={lab.customer.pk}") == [contact["id"]]
+    generator = generator_run(lab, lab.receive(), [50]).generator
+    for path in (f"standards/{lab.standard.pk}/", f"generators/{generator.pk}/"):
+        api.post(f"{path}status/", {"status": "suspended", "reason": "Dropped"})
+        assert api.get(path)["status"] == "suspended"
+    document = f"characterizations/{lab.characterization.pk}/document/"
+    api.send("put", document, form={"reason": "It has arrived", "document": upload("report.pdf", b"%PDF-1.4 a")})
+    assert api.get(document) == b"%PDF-1.4 a"

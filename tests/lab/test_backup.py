@@ -14,7 +14,7 @@ from django.test.utils import isolate_apps
 
 from lab.audit import SYSTEM
 from lab.backup import archive, tables
-from lab.chain import chain_faults
+from lab.integrity import chain_faults
 from lab.models import Customer, Event, StoredFile
 from lab.models.events import ChainHead
 from lab.numbers import NumberField

@@ -12,7 +12,7 @@ from lab.models import base
 
 @pytest.fixture
 def short_pages(monkeypatch):
-    monkeypatch.setattr("lab.views.base.PAGE_SIZE", 2)
+    monkeypatch.setattr("lab.views.lists.PAGE_SIZE", 2)
     monkeypatch.setattr("lab.paging.PAGES_AHEAD", 1)
 
 

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 import requests
 from django.core import checks
-from django.core.management import call_command
 from django.core.files.storage import default_storage
+from django.core.management import call_command
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse

@@ -50,7 +50,8 @@ ROUTES = {
     ),
     **dict.fromkeys(["contact-edit", "contact-give-access", "contact-end-access"], (DESK, "contact")),
     "instrument": (STAFF, "instrument"),
-    **dict.fromkeys(["instrument-edit", "instrument-move", "instrument-remove"], (DESK, "instrument")),
+    "instrument-edit": (DESK, "instrument"),
+    **dict.fromkeys(["instrument-move", "instrument-remove"], (DESK, "spare_instrument")),
     **dict.fromkeys(["standard-add", "chamber-add"], (EQUIPMENT,)),
     "standard": (STAFF, "standard"),
     "standard-history-chart": (STAFF, "standard", "quantity"),
@@ -206,6 +207,7 @@ def urls(lab, as_):
             lab.technician, Contact(customer=lab.customer, name=MARKUP, email="a@customer.example")
         ),
         "instrument": job.instrument,
+        "spare_instrument": lab.add_instrument(serial=f"{MARKUP}3"),
         "standard": lab.standard,
         "standard_certificate": lab.certificate,
         "table": lab.certificate.tables.first(),
@@ -261,20 +263,31 @@ def test_an_empty_form_is_never_a_server_error(lab, urls, as_):
 
 
 def test_each_form_saves_what_it_shows(lab, urls, as_):
-    """With a reason, where it asks for one. Any other outcome is a message beside the form."""
+    """With a reason, where it asks for one. A form that starts empty gets what `typed` has for it."""
     client = as_(lab.person("everything", "technician", "signatory", "quality_manager", "administrator"))
-    refused = {}
+    typed = {
+        "scope-add": {"quantity": "humidity", "low": "10", "high": "95", "uncertainty": "0,8"},
+        "added-term-add": {"quantity": "humidity", "name": "Radiation", "size": "0,1"},
+        "instrument-move": {"customer": lab.add_customer("Other").pk},
+    }
+    saved, refused = set(), {}
     for name, url in urls.items():
-        page = client.get(url) if not name.endswith(("-add", "-chart", "-pdf", "-draft")) else None
-        if page is None or page.status_code != 200 or b'id="draft"' not in b"".join(page):
+        if name.endswith(("-chart", "-pdf", "-draft")) or b'id="draft"' not in b"".join(page := client.get(url)):
             continue
-        typed = fields_of(page)
         with transaction.atomic():
-            response = client.post(url, {**typed, "reason": "Because"})
+            response = client.post(url, {**fields_of(page), "reason": "Because", **typed.get(name, {})})
             transaction.set_rollback(True)
-        if response.status_code != 302:
-            refused[name] = response.context["form"].errors
-    assert refused == {}
+        if response.status_code == 302:
+            saved.add(name)
+        elif "This field is required" not in response.text:
+            refused[name] = " ".join(cause for causes in response.context["form"].errors.values() for cause in causes)
+    assert {name for name in urls if name.endswith(("-edit", "-status")) or name in typed} - saved == set()
+    assert refused == {
+        "amendment-abandon": "No amendment of this job is under way.",
+        "job-restore": "This job is not cancelled.",
+        "second-factor-remove": f"{MARKUP} has no second factor.",
+        **dict.fromkeys(["standard-certificate-load", "study-level-add"], "Choose a file."),
+    }
 
 
 def test_a_visitor_and_another_customer_learn_nothing(lab, urls, as_):

@@ -7,7 +7,7 @@ from django.core.management.base import CommandError, CommandParser
 from lab import home
 from lab.backup import archive
 from lab.backup.restoring import models_of, restore
-from lab.chain import chain_faults, file_faults
+from lab.integrity import chain_faults, file_faults
 from lab.management.base import LaboratoryCommand
 from lab.models.events import ChainHead
 
