@@ -1,14 +1,14 @@
 import django_tables2 as tables
 from django.utils.translation import gettext_lazy as _
 
-from lab.tables import CellColumn, DayColumn, StateColumn
+from lab.tables import CellColumn, CodeColumn, DayColumn, StateColumn
 
 
 class CertificateTable(tables.Table):
-    number = tables.Column(linkify=True, order_by="pk", attrs={"td": {"class": "nowrap"}})
+    number = CodeColumn(linkify=True, order_by="pk")
     instrument = tables.Column(_("Instrument"), "job__instrument", order_by="job__instrument__search_text")
     customer = tables.Column(order_by="customer__search_text")
-    order = tables.Column(_("Order"), "job__order", order_by="job__order_id", attrs={"td": {"class": "nowrap"}})
+    order = CodeColumn(_("Order"), "job__order", order_by="job__order_id")
     issued_on = DayColumn()
     standing = StateColumn()
     download = CellColumn(
@@ -25,7 +25,7 @@ class CustomerCertificateTable(CertificateTable):
 
 
 class RelianceTable(tables.Table):
-    number = tables.Column(linkify=True, order_by="pk", attrs={"td": {"class": "nowrap"}})
+    number = CodeColumn(linkify=True, order_by="pk")
     measured_on = DayColumn(_("Measured on"), "run__started_on")
     instrument = tables.Column(orderable=False)
     customer = tables.Column(_("Customer"), "order__customer", linkify=True, order_by="order__customer__search_text")

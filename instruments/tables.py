@@ -1,7 +1,7 @@
 import django_tables2 as tables
 from django.utils.translation import gettext_lazy as _
 
-from lab.tables import StateColumn
+from lab.tables import CodeColumn, StateColumn
 
 
 class InstrumentTable(tables.Table):
@@ -16,7 +16,7 @@ class InstrumentTable(tables.Table):
 
 
 class EquipmentTable(tables.Table):
-    code = tables.Column(linkify=True, attrs={"td": {"class": "nowrap"}})
+    code = CodeColumn(linkify=True)
     description = tables.Column()
     make = tables.Column(_("Maker and model"), order_by=("maker", "model"))
     serial = tables.Column()

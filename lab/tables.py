@@ -9,6 +9,13 @@ from django.utils.translation import gettext_lazy as _
 from lab.templatetags.lab import day
 
 
+class CodeColumn(tables.Column):
+    """A record's number or code, which must not break at its hyphens."""
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, attrs={"td": {"class": "nowrap"}}, **options)
+
+
 class DayColumn(tables.Column):
     def render(self, value: Any) -> str:
         return format_html('<span class="nowrap">{}</span>', day(value))

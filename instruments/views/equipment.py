@@ -16,11 +16,13 @@ from lab.views.forms import form_page, posted
 def change_status(request: Request, pk: int, model: type[Equipment]) -> HttpResponse:
     record = find(request, model, pk)
     form = StatusForm(*posted(request), user=request.user, subject=record)
+    title = _("Change status") if request.user.can(Can.MANAGE_QUALITY) else _("Suspend")
     return form_page(
         request,
         form,
         lambda: set_status(request.user, record, Status(form.cleaned_data["status"]), form.cleaned_data["reason"]),
-        title=_("Change status") if request.user.can(Can.MANAGE_QUALITY) else _("Suspend"),
+        title=title,
+        submit=title,
         done=_("Saved."),
         back=record.get_absolute_url(),
         parent=record,

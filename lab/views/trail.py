@@ -26,7 +26,7 @@ from lab.views.lists import MOST_EXPORTED, PAGE_SIZE, list_page
 
 
 class TrailForm(PeriodForm):
-    who = forms.ModelChoiceField(User.objects.all(), label=_("Who"), required=False, empty_label="—")
+    who = forms.ModelChoiceField(User.objects.all(), label=_("Who"), required=False)
     action = forms.ChoiceField(label=_("What"), required=False)
     words = forms.CharField(label=_("Record or reason"), required=False, max_length=100)
 

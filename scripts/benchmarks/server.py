@@ -27,6 +27,7 @@ def throwaway_server() -> Iterator[None]:
             DJANGO_SETTINGS_MODULE="lab.settings",
             DATABASE_URL=postgres.url(),
             REDIS_URL=redis.url,
+            ROCIO_LOG_FORMAT="plain",  # or a line for each task would bury the figures
             ROCIO_HOME=str(Path(folder, "home")),
         )
         Path(folder, "home").mkdir()

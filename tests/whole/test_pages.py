@@ -1,4 +1,4 @@
-"""Follows the links from each role's home page, on a tablet, and looks at one page of each kind."""
+"""Follows the links to each kind of page, on a tablet and in Spanish, whose words are the longer."""
 
 import re
 
@@ -17,12 +17,17 @@ def test_every_page_fits_a_tablet_and_has_no_serious_fault(demo, browser):
     seen, faults = set(), {}
     for username in ("technician", "administrator", "signatory", "quality-manager", "customer"):
         person, waiting = Person(browser, demo.address, width=768).sign_in(username, demo.demo_password), ["/"]
+        person.click("Español")
         while waiting:
             url = waiting.pop()
             assert person.page.goto(url).status == 200, url
             found = person.accessibility_faults()
             if person.page.evaluate("document.documentElement.scrollWidth > innerWidth"):
                 found.append("wider than the screen")
+            if person.page.eval_on_selector_all(
+                ".scroll", "all => all.some(one => one.scrollWidth > one.clientWidth + 1)"
+            ):
+                found.append("a clipped table")
             if found or person.errors:
                 faults[url] = [*found, *person.errors]
             for link in person.page.eval_on_selector_all(
