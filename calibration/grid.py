@@ -6,6 +6,8 @@ from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
+from django.db.models import Q
+
 from calibration.models import Channel, Job, JobState, Point, Reading, Run
 from instruments.models import Standard
 from lab.wording import unit_of
@@ -65,14 +67,28 @@ class Column:
         return unit_of(self.quantity)
 
 
+def _is_measured_at(job: Job, point: Point) -> bool:
+    """After an adjustment, a job has the same points as before it."""
+    return (
+        point.quantity in job.quantities
+        and point.after_adjustment in job.stages
+        and all(
+            (out.quantity, out.position) != (point.quantity, point.position) or out.is_removed
+            for out in job.points_left_out.all()
+        )
+    )
+
+
 class Grid:
-    def __init__(self, run: Run) -> None:
-        self.run = run
+    def __init__(self, run: Run, only: Job | None = None) -> None:
+        """With `only`, it holds no other job's readings."""
+        self.run, self._only = run, only
         self.rows = range(1, run.rows + 1)
         self.jobs = list(
             run.jobs.select_related("instrument", "order__customer").prefetch_related("points_left_out").order_by("pk")
         )
         self._sensors = {quantity: run.sensors_for(quantity) for quantity in CALIBRATED}
+        self._jobs_at: dict[int, list[Job]] = {}
         self._columns: dict[int, list[Column]] = {}
         self.points = [point for point in run.points.all() if not point.is_removed]
 
@@ -83,6 +99,8 @@ class Grid:
     @cached_property
     def readings(self) -> dict[Cell, Reading]:
         stored = Reading.objects.filter(point__run=self.run).select_related("entered_by", "log__file")
+        if self._only:
+            stored = stored.filter(Q(job=None) | Q(job=self._only))
         return {Cell.of(reading): reading for reading in stored}
 
     def value(self, cell: Cell) -> Decimal | None:
@@ -90,17 +108,9 @@ class Grid:
         return reading.value if reading else None
 
     def jobs_at(self, point: Point) -> list[Job]:
-        """After an adjustment, a job has the same points as before it."""
-        return [
-            job
-            for job in self.jobs
-            if point.quantity in job.quantities
-            and point.after_adjustment in job.stages
-            and all(
-                (out.quantity, out.position) != (point.quantity, point.position) or out.is_removed
-                for out in job.points_left_out.all()
-            )
-        ]
+        if point.pk not in self._jobs_at:
+            self._jobs_at[point.pk] = [job for job in self.jobs if _is_measured_at(job, point)]
+        return self._jobs_at[point.pk]
 
     def points_of(self, job: Job, quantity: Quantity, after_adjustment: bool = False) -> list[Point]:
         stage = [

@@ -28,21 +28,18 @@ _SECTIONS = {
 }
 
 
-def load_grid(run_id: int) -> Grid:
+def load_grid(run_id: int, only: Job | None = None) -> Grid:
     owners = ["standards__standard", "ambient_monitor", *(f"generator__{channel}" for channel in CHANNELS)]
     histories = [f"{owner}__{part}" for owner in owners for part in ("channels", "certificates__tables")]
     runs = Run.objects.select_related("chamber", "generator", "ambient_monitor")
-    return Grid(
-        runs.prefetch_related("points", "chamber__characterizations", "generator__replacements", *histories).get(
-            pk=run_id
-        )
-    )
+    runs = runs.prefetch_related("points", "chamber__characterizations", "generator__replacements", *histories)
+    return Grid(runs.get(pk=run_id), only)
 
 
 class Inputs:
     def __init__(self, job: Job, grid: Grid | None = None) -> None:
         assert job.run_id
-        self.grid = grid or load_grid(job.run_id)
+        self.grid = grid or load_grid(job.run_id, only=job)
         self.job = next(one for one in self.grid.jobs if one == job)
         prefetch_related_objects([self.job], "instrument__channels", "revisions")
         self.benches = [self._revised(Bench.of(self.grid.run, quantity)) for quantity in self.job.measures]

@@ -53,7 +53,7 @@ class Actor:
             ChainHead.take_turn()
         return cls(user, role)
 
-    @transaction.atomic
+    @transaction.atomic(savepoint=False)  # no change may be kept without its event
     def record(
         self,
         action: str,

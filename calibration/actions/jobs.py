@@ -22,7 +22,7 @@ from lab import work
 from lab.actions.records import locked, save_record, stated
 from lab.audit import SYSTEM, Actor
 from lab.errors import Refusal
-from lab.models import User
+from lab.models import Laboratory, User
 from lab.permissions import Can
 from metrology import loading
 from metrology.evaluation import evaluate
@@ -131,12 +131,13 @@ def return_job(user: User, job: Job, comment: str) -> Job:
 def accept_job(user: User, job: Job, calculation_id: int) -> Review:
     """The review's half of an approval. `certificates` calls it in the transaction that takes the number."""
     actor = Actor.permitted(user, Can.APPROVE)
-    review = Review(locked(job))
+    review = Review(locked(job, "order__customer", "instrument", "run", "submitted_by"))
     if obstacle := review.approval_obstacle(user):
         raise Refusal(obstacle)
     if review.calculation is None or review.calculation.pk != calculation_id:
         raise Refusal(_("The job was computed again after you opened it. Review the new result."))
-    note = gettext_noop("Own work, in a one-person laboratory") if review.is_own_work(user) else ""
+    is_own_work = Laboratory.get().one_person and review.is_own_work(user)
+    note = gettext_noop("Own work, in a one-person laboratory") if is_own_work else ""
     approved = copy(review.job)
     approved.state, approved.amendment_reason = JobState.APPROVED, ""
     change_job(actor, approved, gettext_noop("Approved"), note)

@@ -36,7 +36,8 @@ def save_record(
     if validate:
         record.full_clean()
     is_new = record._state.adding
-    stored: dict[str, Any] = {} if is_new else snapshot(locked(record))
+    named = [field.name for field in record._meta.concrete_fields if field.is_relation]
+    stored: dict[str, Any] = {} if is_new else snapshot(locked(record, *named))
     record.save()
     now = snapshot(record)
     changed = [name for name in now if now[name] not in (_EMPTY if is_new else (stored[name],))]
@@ -82,10 +83,11 @@ def remove_record(actor: Actor, record: Record, reason: str = "") -> None:
     record.delete()
 
 
-def locked(record: R) -> R:
+def locked(record: R, *related: str) -> R:
     """The record as it is stored now. Other writers wait until this transaction ends."""
     ChainHead.take_turn()
-    return record.__class__._base_manager.get(pk=record.pk)  # `type` would not see through a request's lazy user
+    stored = record.__class__._base_manager.all()  # `type` would not see through a request's lazy user
+    return (stored.select_related(*related) if related else stored).get(pk=record.pk)
 
 
 def stated(reason: str) -> str:

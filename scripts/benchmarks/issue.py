@@ -1,4 +1,4 @@
-"""Times approval to the stored, signed PDF against WeasyPrint alone on the same HTML."""
+"""Times approval to the stored, signed PDF against WeasyPrint alone on the same HTML, over a run of twenty."""
 
 from django.db import connections
 
@@ -12,7 +12,7 @@ from lab.pdf.render import pdf_of
 
 
 def run(small: bool) -> None:
-    turns, lab = 2 if small else 9, new_laboratory()
+    turns, lab = 2 if small else 19, new_laboratory()
     jobs = [lab.submitted(job) for job in measured_jobs(lab, turns + 1)]
     waiting = [(job, job.calculation.pk) for job in jobs]
 

@@ -88,7 +88,9 @@ def _insertion(model: type[Model], copies: int, strides: dict[type[Model], int])
             value += f" + copy * {strides[field.related_model]}"
         columns[field.column] = _DIFFERENCES.get(model, {}).get(field.name, value).format(id=own_id, age=age)
     if found_by := getattr(model, "found_by", ()):
-        columns["search_text"] = f"lower(concat_ws(' ', {', '.join(columns[name] for name in found_by)}))"
+        columns["search_text"] = (
+            f"lower(concat_ws(' ', {', '.join(columns[name] for name in found_by if name in columns)}))"
+        )
     table, names = model._meta.db_table, ", ".join(f'"{name}"' for name in columns)
     return (
         f"INSERT INTO {table} ({names}) SELECT {', '.join(columns.values())} "

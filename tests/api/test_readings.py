@@ -142,7 +142,7 @@ def test_each_further_reading_takes_one_query(bench, api):
         return len(made)
 
     api.get("me/")
-    assert (queries(1), queries(9)) == (46, 54)
+    assert (queries(1), queries(9)) == (44, 52)
 
 
 def test_a_cancelled_job_is_restored_to_its_run(lab, api):
