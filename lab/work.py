@@ -67,7 +67,9 @@ def perform(model: type[W], pk: int, make: Callable[[W], T], keep: Callable[[W, 
                 return
             work.progress, work.progress_at, work.error = Progress.DONE, timezone.now(), ""
             keep(work, made)
-            work.save()
+            # Saved whole, frozen work would be refused if an upgrade had changed how one of its fields is derived.
+            filled = work.filled_by_worker
+            work.save(update_fields=None if filled is None else ("progress", "progress_at", "error", *filled))
         seconds = round(time.monotonic() - started, 3)
         logger.info("%s %s is done", model.__name__, pk, extra={**facts, "attempt": work.attempts, "seconds": seconds})
     except (OperationalError, InterfaceError):

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Prefetch, Q
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
@@ -59,10 +59,11 @@ def reliance(request: Request, kind: str, pk: int) -> HttpResponse:
     relied = relied.filter(
         **{lookup: day for lookup, name in (("day__gte", "since"), ("day__lte", "until")) if (day := period.get(name))}
     )
+    standings = Certificate.objects.select_related("withdrawal", "replaced_by").defer("content", "replaced_by__content")
     jobs = (
         Job.objects.filter(pk__in=relied.values("calculation__job"))
         .for_lists()
-        .prefetch_related("certificates__withdrawal", "certificates__replaced_by")
+        .prefetch_related(Prefetch("certificates", standings))
     )
     return list_page(
         request,

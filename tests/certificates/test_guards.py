@@ -6,6 +6,7 @@ from calibration.models import Calculation, Result
 from certificates.actions.amend import withdraw_certificate
 from certificates.models import Certificate, SigningKey, Withdrawal
 from lab.models import Event, StoredFile
+from tests.support.laboratory import do_waiting_work
 from tests.support.pdfs import needs_pdf
 
 
@@ -55,3 +56,12 @@ def test_the_guards_outlast_a_migration(transactional_db, lab):
     lab.approved()
     call_command("migrate", verbosity=0)
     refused(Certificate.objects.update, number="X")
+
+
+@needs_pdf
+def test_a_certificate_approved_before_an_upgrade_is_signed_after_it(lab, monkeypatch):
+    certificate = lab.approved()
+    monkeypatch.setattr(Certificate, "found_by", ("number", "prefix"))
+    do_waiting_work()
+    certificate.refresh_from_db()
+    assert (certificate.error, certificate.is_done) == ("", True)
