@@ -1,6 +1,7 @@
 """Renders a template as PDF/A-3b."""
 
 import atexit
+import gc
 import threading
 from base64 import b64encode
 from collections.abc import Mapping
@@ -62,6 +63,9 @@ def _style() -> tuple[Any, Any, Any]:
     from weasyprint.text.fonts import FontConfiguration
     from weasyprint.urls import URLFetcher
 
+    # All that is loaded by now stays. Searching it for garbage would cost 0.2 s every few certificates.
+    gc.collect()
+    gc.freeze()
     fonts = FontConfiguration()
     atexit.register(_style.cache_clear)  # it removes its temporary folder only if freed before the interpreter ends
     # Only our own stylesheet may read a file, for its fonts. A document gets nothing but data: URLs.
