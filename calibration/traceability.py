@@ -54,6 +54,11 @@ def flattened(nodes: Sequence[Node], depth: int = 0) -> Iterator[Node]:
         yield from flattened(node["children"], depth + 1)
 
 
+def ids_in(chain: Sequence[Node], model: type[Record]) -> list[int]:
+    keys = (node["key"].partition(":") for node in flattened(chain))
+    return [int(pk) for label, _colon, pk in keys if label == model._meta.label_lower]
+
+
 def rely_on(calculation: Calculation, keys: Iterable[str]) -> None:
     day = calculation.inputs["particulars"]["run"]["started_on"]
     Reliance.objects.bulk_create(

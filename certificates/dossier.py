@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from calibration.models import Reading
 from calibration.presentation import budget_rows
-from calibration.traceability import flattened
+from calibration.traceability import flattened, ids_in
 from certificates.bundles import as_csv, zipped
 from certificates.models import Certificate
 from instruments.models import Characterization, Standard, StandardCertificate, StudyLevel
@@ -26,9 +26,6 @@ def dossier_zip(certificate: Certificate) -> IO[bytes]:
     calculation, job = certificate.calculation, certificate.job
     relied_on = [row["key"] for row in flattened(calculation.chain)]
 
-    def ids(model: Any) -> list[str]:
-        return [key.partition(":")[2] for key in relied_on if key.startswith(f"{model._meta.label_lower}:")]
-
     def stored(folder: str, files: Iterable[StoredFile | None]) -> Iterator[tuple[str, bytes]]:
         return ((f"{folder}/{file.sha256[:8]} {_safe(file.name)}", file.read()) for file in files if file)
 
@@ -36,9 +33,13 @@ def dossier_zip(certificate: Certificate) -> IO[bytes]:
         "point", "entered_by", "log__file", "job__instrument"
     )
     # The earlier certificates too, since a budget's drift comes from them.
-    earlier = Q(standard__in=ids(Standard), measured_on__lte=certificate.content["run"]["started_on"], is_void=False)
-    standards = StandardCertificate.objects.filter(Q(pk__in=ids(StandardCertificate)) | earlier)
-    characterizations = Characterization.objects.filter(pk__in=ids(Characterization))
+    earlier = Q(
+        standard__in=ids_in(calculation.chain, Standard),
+        measured_on__lte=certificate.content["run"]["started_on"],
+        is_void=False,
+    )
+    standards = StandardCertificate.objects.filter(Q(pk__in=ids_in(calculation.chain, StandardCertificate)) | earlier)
+    characterizations = Characterization.objects.filter(pk__in=ids_in(calculation.chain, Characterization))
     # The run's own events are left out where they list other customers' readings.
     own_run = (
         Q(listed_under=job.run.key, action__in=("Added", "Changed", "Standards and points set", "Window confirmed"))

@@ -9,7 +9,8 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from instruments.models import Instrument
-from lab.models import Contact, Customer, Laboratory, User
+from instruments.models.equipment import check_not_in_future
+from lab.models import Contact, Customer, User
 from lab.models.base import RecordQuerySet, SearchableRecord
 from lab.numbers import NumberField, positive
 from lab.standing import Standing, Tone
@@ -68,8 +69,7 @@ class Order(SearchableRecord):
     def clean(self) -> None:
         if self.contact and self.customer_id and self.contact.customer_id != self.customer_id:
             raise ValidationError({"contact": _("This contact belongs to another customer.")})
-        if self.received_on and self.received_on > Laboratory.get().today():
-            raise ValidationError({"received_on": _("This date is in the future.")})
+        check_not_in_future(self.received_on, "received_on")
 
     @property
     def receivable_instruments(self) -> models.QuerySet[Instrument]:

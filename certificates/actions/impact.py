@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from calibration.models import Channel, Job, JobState
-from calibration.traceability import flattened
+from calibration.traceability import ids_in
 from certificates.actions import notices
 from certificates.actions.amend import revise, start_amendment, withdraw_certificate
 from certificates.hindsight import Hindsight
@@ -166,8 +166,7 @@ def _note(assessment: Assessment, count: int) -> None:
 
 def follow_issue(certificate: Certificate) -> None:
     """A job that was still open when a drift came to light joins that assessment as its certificate is issued."""
-    chain = [node["key"].partition(":") for node in flattened(certificate.calculation.chain)]
-    relied_on = [pk for label, _colon, pk in chain if label == StandardCertificate._meta.label_lower]
+    relied_on = ids_in(certificate.calculation.chain, StandardCertificate)
     day = certificate.measured_on
     raised = Assessment.objects.filter(relied_on__in=relied_on, since__lte=day, until__isnull=False)
     for assessment in raised.exclude(impacts__certificate__job=certificate.job_id):
