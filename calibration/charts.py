@@ -55,7 +55,7 @@ def histogram(simulation: Simulation, position: int) -> bytes:
         axes = figure.subplots()
         density = np.array(bins["counts"]) / (check["trials"] * (edges[1] - edges[0]))
         axes.stairs(density, edges, fill=True, color=charts.ACCENT, alpha=0.35, label=_("Monte Carlo"))
-        axes.plot(edges, [normal.pdf(at) for at in edges], color=charts.WARM, label=_("Budget, ± 2u"))
+        axes.plot(edges, [normal.pdf(at) for at in edges], color=charts.WARM, label=_("Budget, ± U"))
         for sign, end in ((-1, "low"), (1, "high")):
             axes.axvline(check[end], color=charts.ACCENT, linewidth=1.2)
             axes.axvline(

@@ -1,6 +1,7 @@
 """The sensors and the chamber of a run, as they stood on the day of measurement."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 
 from calibration.grid import Grid
 from calibration.models import Channel, Point, Run
@@ -21,23 +22,34 @@ class Bench:
     characterization: Characterization | None
 
     @classmethod
-    def of(cls, run: Run, quantity: Quantity) -> "Bench":
+    def of(cls, run: Run, quantity: Quantity, air: Decimal | None = None) -> "Bench":
+        """`air` is the temperature read at the humidity points. Until there is one, the run's set one serves."""
+        planned = run.air_temperature if run.air_temperature is not None else air
+        air = planned if air is None else air
         sensors = {
             channel: StandardInUse.on(
-                run.started_on, standard, measured, uncorrected=run.uncorrected and measured is quantity
+                run.started_on,
+                standard,
+                measured,
+                uncorrected=run.uncorrected and measured is quantity,
+                air=air if measured is Quantity.HUMIDITY else None,
             )
             for channel, (measured, standard) in run.sensors_for(quantity).items()
             if standard
         }
-        characterization = (
-            run.chamber.characterization_on(quantity, run.started_on, run.air_temperature) if run.chamber else None
-        )
+        characterization = run.chamber.characterization_on(quantity, run.started_on, planned) if run.chamber else None
         return cls(quantity, sensors, characterization)
 
     @property
     def references(self) -> dict[str, StandardInUse]:
         """The sensors that enter the budget."""
         return {channel: used for channel, used in self.sensors.items() if channel != Channel.AIR_TEMPERATURE}
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether the records have all that a comparison's worksheet needs of it."""
+        has_tables = all(used.channel and used.table for used in self.sensors.values())
+        return bool(self.characterization and has_tables and all(used.drift for used in self.references.values()))
 
     def acceptance(self, grid: Grid, point: Point) -> Acceptance | None:
         """The criteria over the cycles that are complete so far, for the technician at the chamber."""
@@ -57,7 +69,9 @@ class Bench:
         series = {channel: grid.series(column, rows) for channel, column in columns.items()}
         judged = judge_cycles(
             [used.sensor for used in standards],
-            Chamber.model_validate(as_json(chamber_part(self.characterization))),
+            Chamber.model_validate(
+                as_json(chamber_part(self.characterization, as_ranges=grid.run.method.takes_chamber_ranges))
+            ),
             series[Channel.STANDARD_1],
             series[Channel.STANDARD_2],
             series.get(Channel.STANDARD_1_AGAIN),

@@ -181,6 +181,15 @@ class Grid:
         own = [column for column in self.columns(point) if column.job == job]
         return [row for row in self.rows if any(self.value(column.cell(row)) is not None for column in own)]
 
+    def air_temperature(self, job: Job) -> Decimal | None:
+        """The mean that the air thermometer has shown over the job's humidity points."""
+        readings = []
+        for point in self.points:
+            if point.quantity == Quantity.HUMIDITY and job in self.jobs_at(point):
+                cells = (Cell(point.pk, Channel.AIR_TEMPERATURE, None, row) for row in self.rows_read(job, point))
+                readings += [value for cell in cells if (value := self.value(cell)) is not None]
+        return sum(readings, Decimal(0)) / len(readings) if readings else None
+
     def cells(self) -> Iterator[tuple[Cell, Column]]:
         for point in self.points:
             for column in self.columns(point):

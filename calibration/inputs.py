@@ -5,17 +5,20 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-from django.db.models import prefetch_related_objects
+from django.db.models import Prefetch, prefetch_related_objects
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
-from calibration import worksheets
+from calibration import revisions, worksheets
 from calibration.conditions import Case, findings_of
 from calibration.equipment import Bench
 from calibration.grid import Grid
-from calibration.models import Calculation, Job, Run
+from calibration.models import Calculation, Job, Revision, Run
 from calibration.models.calculations import ADJUSTED
 from calibration.particulars import particulars
+from calibration.versions import is_computed_otherwise_now
+from instruments.models import IntermediateCheck
+from instruments.worksheets import StandardInUse
 from lab.models import Laboratory
 from metrology.findings import Finding
 from metrology.worksheet.generator import CHANNELS
@@ -31,8 +34,10 @@ _SECTIONS = {
 def load_grid(run_id: int, only: Job | None = None) -> Grid:
     owners = ["standards__standard", "ambient_monitor", *(f"generator__{channel}" for channel in CHANNELS)]
     histories = [f"{owner}__{part}" for owner in owners for part in ("channels", "certificates__tables")]
+    checks = IntermediateCheck.objects.select_related("voiding")
+    later = [Prefetch(f"{owner}__checks", checks) for owner in owners if owner != "ambient_monitor"]
     runs = Run.objects.select_related("chamber", "generator", "ambient_monitor")
-    runs = runs.prefetch_related("points", "chamber__characterizations", "generator__replacements", *histories)
+    runs = runs.prefetch_related("points", "chamber__characterizations", "generator__replacements", *histories, *later)
     return Grid(runs.get(pk=run_id), only)
 
 
@@ -42,19 +47,28 @@ class Inputs:
         self.grid = grid or load_grid(job.run_id, only=job)
         self.job = next(one for one in self.grid.jobs if one == job)
         prefetch_related_objects([self.job], "instrument__channels", "revisions")
-        self.benches = [self._revised(Bench.of(self.grid.run, quantity)) for quantity in self.job.measures]
+        self.laboratory, air = Laboratory.get(), self.grid.air_temperature(self.job)
+        self.benches = [self._revised(Bench.of(self.grid.run, quantity, air)) for quantity in self.job.measures]
 
     def _revised(self, bench: Bench) -> Bench:
         sensors = dict(bench.sensors)
         for channel, used in bench.sensors.items():
-            for revision in self.job.revisions.all():
-                if (revision.standard_id, revision.quantity) == (used.standard.pk, used.quantity):
-                    sensors[channel] = revision.applied_to(used)
+            if revision := self._revision_of(used):
+                sensors[channel] = revision.applied_to(used)
         return replace(bench, sensors=sensors)
+
+    def _revision_of(self, used: StandardInUse) -> Revision | None:
+        """Unissued work takes all that is known of a standard. An amendment takes what was decided for it."""
+        if not self.job.amendment_reason:
+            return revisions.from_records(used, self.grid.run.started_on, self.laboratory.today())
+        for revision in self.job.revisions.all():
+            if (revision.standard_id, revision.quantity) == (used.standard.pk, used.quantity):
+                return revision
+        return None
 
     @cached_property
     def findings(self) -> list[Finding]:
-        return findings_of(Case(self.job, self.grid, self.benches, Laboratory.get()))
+        return findings_of(Case(self.job, self.grid, self.benches, self.laboratory))
 
     @property
     def blockers(self) -> list[Finding]:
@@ -79,15 +93,23 @@ class Inputs:
         """Names what differs from the calculation's inputs. Any difference makes its result stale."""
         if self.blockers:
             return [str(_SECTIONS["findings"])]
-        then, now = _sections(calculation.inputs), _sections(self.frozen())
-        return [str(label) for name, label in _SECTIONS.items() if then[name] != now[name]]
+        frozen = self.frozen()
+        then, now = _sections(calculation.inputs), _sections(frozen)
+        changed = [str(label) for name, label in _SECTIONS.items() if then[name] != now[name]]
+        if not changed and is_computed_otherwise_now(calculation, frozen["worksheets"]):
+            return [str(_("the rules of calculation, in a new version of Rocío"))]
+        return changed
 
 
 def _sections(inputs: dict[str, Any]) -> dict[str, Any]:
     sheets = inputs["worksheets"]
     return {
         "readings": {name: sheet["points"] for name, sheet in sheets.items()},
-        "figures": [{name: {**sheet, "points": None} for name, sheet in sheets.items()}, inputs["sources"]],
+        # Version 0.1 wrote no `coverage`. Whether that changes a result is seen by computing it.
+        "figures": [
+            {name: {**sheet, "points": None, "coverage": None} for name, sheet in sheets.items()},
+            inputs["sources"],
+        ],
         "findings": inputs["findings"],
         "particulars": inputs["particulars"],
     }

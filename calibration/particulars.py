@@ -56,7 +56,7 @@ def particulars(job: Job, run: Run, benches: Sequence[Bench]) -> Data:
             name: getattr(procedure, name) for name in ("full_name", "edition", "title", "principle", "form")
         },
         "standards": _traced([sensor for bench in benches for sensor in bench.sensors.values()]),
-        "revisions": [revision.sentence for revision in job.revisions.all()],
+        "revisions": _revisions(benches),
         "monitor": _traced(
             [StandardInUse.on(run.started_on, run.ambient_monitor, quantity) for quantity in CALIBRATED]
         ),
@@ -69,6 +69,16 @@ def particulars(job: Job, run: Run, benches: Sequence[Bench]) -> Data:
         ),
         "generator": run.generator and snapshot(run.generator, "code", "description", "maker", "model", "serial"),
     }
+
+
+def _revisions(benches: Sequence[Bench]) -> list[Data]:
+    """What was learnt later of the standards. One thermometer may serve both quantities, and is named once."""
+    sentences: list[Data] = []
+    for bench in benches:
+        for used in bench.sensors.values():
+            if used.revised_because and used.revised_because not in sentences:
+                sentences.append(used.revised_because)
+    return sentences
 
 
 def _traced(sensors: Sequence[StandardInUse]) -> list[Data]:

@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from django.db.models import Q
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from calibration.authorization import SIGN, lack_of_authorization
+from calibration.authorship import is_author
 from calibration.grid import Grid
 from calibration.inputs import Inputs
-from calibration.models import Deviation, Job, JobState, Reading, ReadingChange
+from calibration.models import Deviation, Job, JobState, StandingReason
+from calibration.standing_reasons import covering
 from lab.models import Laboratory, User
 from lab.standing import Standing
 from lab.wording import say_finding
@@ -46,7 +47,8 @@ class Review:
     @property
     def drift_warnings(self) -> list[Sentence]:
         used = [one for bench in (self.inputs.benches if self.inputs else ()) for one in bench.references.values()]
-        return [warning for one in used if one.drift for warning in one.drift.warnings]
+        revised = [Sentence(**one.revised_because) for one in used if one.revised_because]
+        return [*revised, *(warning for one in used if one.drift for warning in one.drift.warnings)]
 
     @property
     def is_certified(self) -> bool:
@@ -64,7 +66,21 @@ class Review:
         if self.calculation is None or not self.calculation.is_done:
             return []
         given = {deviation.finding_key: deviation for deviation in self.job.deviations.select_related("given_by")}
-        return [Reasoned(key, finding, given.get(key)) for key, finding in self.calculation.findings.items()]
+        return [
+            Reasoned(key, finding, given.get(key) or self._standing_deviation(key, finding))
+            for key, finding in self.calculation.findings.items()
+        ]
+
+    @cached_property
+    def _standing_reasons(self) -> list[StandingReason]:
+        return list(StandingReason.objects.select_related("given_by"))
+
+    def _standing_deviation(self, key: str, finding: Finding) -> Deviation | None:
+        """Not saved until the job is submitted."""
+        if self.inputs is None or not (standing := covering(finding, self.inputs.grid.run, self._standing_reasons)):
+            return None
+        facts = {"job": self.job, "finding_key": key, "code": finding.code, "finding": finding.as_data()}
+        return Deviation(**facts, reason=standing.reason, given_by=standing.given_by, is_standing=True)
 
     @cached_property
     def keys(self) -> set[str]:
@@ -110,17 +126,7 @@ class Review:
         return Standing(_("Needs reasons"), "warn") if self.obstacle else Standing(_("Computed"), "good")
 
     def is_own_work(self, user: User) -> bool:
-        """Whoever submitted it, gave one of its reasons, or entered or changed one of its readings."""
-        job = self.job
-        if job.submitted_by_id == user.pk or any(
-            one.deviation and one.deviation.given_by == user for one in self.findings
-        ):
-            return True
-        readings = Reading.objects.filter(
-            Q(job=job) | Q(job=None), point__run=job.run_id, point__quantity__in=job.quantities
-        )
-        earlier = ReadingChange.objects.filter(reading__in=readings, old_entered_by=user)
-        return readings.filter(entered_by=user).exists() or earlier.exists()
+        return is_author(user, self.job)
 
     def approval_obstacle(self, user: User) -> str:
         if self.job.state != JobState.SUBMITTED:

@@ -40,6 +40,7 @@ def sensors_of(inputs: Inputs) -> dict[str, Any]:
                 "certificate": used.table.certificate_id,
                 "quantity": used.quantity.value,
                 "drift": used.drift and str(used.drift.value),
+                "is_revised": used.revised_because is not None,
             }
             for channel, used in bench.sensors.items()
             if used.table

@@ -2,7 +2,7 @@ from django.urls import path
 
 from calibration.forms.capability import AddedTermForm, ScopeRangeForm
 from calibration.models import RunLog
-from calibration.views import authorizations, capability, jobs, logs, orders, readings, runs
+from calibration.views import authorizations, capability, jobs, logs, orders, readings, runs, standing_reasons
 from lab.views.downloads import attachment
 
 urlpatterns = [
@@ -23,6 +23,7 @@ urlpatterns = [
     path("runs/<int:pk>/readings/", readings.readings, name="readings"),
     path("runs/<int:pk>/readings/cells/", readings.cells, name="reading-cells"),
     path("runs/<int:pk>/readings/changes/", readings.changes, name="reading-changes"),
+    path("runs/<int:pk>/readings/times/", readings.times, name="reading-times"),
     path("runs/<int:pk>/files/", logs.logs, name="logs"),
     path("runs/<int:pk>/files/add/", logs.add, name="log-add"),
     path("runs/files/<int:pk>/", attachment, {"model": RunLog, "field": "file"}, name="log-file"),
@@ -52,6 +53,9 @@ urlpatterns = [
     path("runs/points/<int:pk>/widen/", readings.widen, name="point-widen"),
     path("quality/authorizations/", authorizations.authorizations, name="authorizations"),
     path("quality/authorizations/<int:pk>/", authorizations.edit, name="authorizations-edit"),
+    path("quality/standing-reasons/", standing_reasons.standing_reasons, name="standing-reasons"),
+    path("quality/standing-reasons/add/", standing_reasons.edit, name="standing-reason-add"),
+    path("quality/standing-reasons/<int:pk>/edit/", standing_reasons.edit, name="standing-reason-edit"),
     path("laboratory/scope/", capability.scope, name="scope"),
     path("laboratory/scope/add/", capability.edit, {"form": ScopeRangeForm}, name="scope-add"),
     path("laboratory/scope/<int:pk>/edit/", capability.edit, {"form": ScopeRangeForm}, name="scope-edit"),

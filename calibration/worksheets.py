@@ -1,17 +1,20 @@
 """Assembles a worksheet from the records, and notes which record each part came from."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 
 from django.urls import reverse
 
 from calibration.equipment import Bench
 from calibration.grid import Grid
-from calibration.models import AddedTerm, Channel, Job, Point, ScopeRange
+from calibration.models import AddedTerm, Channel, Job, Point, Run, ScopeRange
+from calibration.models.capability import Capability
 from calibration.models.orders import NO_STATEMENT
 from instruments.worksheets import Data, as_json, chamber_part
 from lab.models.base import Record
 from metrology.procedures.two_pressure import sensor_components
-from metrology.worksheet import FORMAT, Standard
+from metrology.quantities import Quantity
+from metrology.worksheet import FORMAT
 from metrology.worksheet.generator import Input
 
 
@@ -20,8 +23,8 @@ def worksheet(job: Job, grid: Grid, bench: Bench, after_adjustment: bool) -> Dat
     run, channel, rule = grid.run, job.instrument.channel(bench.quantity), job.order.decision_rule
     assert channel
     points = [_point(job, grid, point) for point in grid.points_of(job, bench.quantity, after_adjustment)]
-    applies = (run.procedure, bench.quantity)
-    scope = list(ScopeRange.objects.all())
+    certified = job.first_certified
+    issued = certified.inputs["worksheets"].get(bench.quantity.value) if certified else None
     data = {
         "format": FORMAT,
         "procedure": run.procedure,
@@ -36,31 +39,66 @@ def worksheet(job: Job, grid: Grid, bench: Bench, after_adjustment: bool) -> Dat
             "required_accuracy": channel.required_accuracy or channel.tolerance,
         },
         "decision_rule": None if rule == NO_STATEMENT else rule,
-        "cmc": [
-            _fields(one, "low", "high", "uncertainty", "uncertainty_at_high")
-            for one in scope
-            if one.applies_to(*applies)
-        ]
-        if scope
-        else None,
-        "added_terms": [
-            _fields(one, "name", "size", "distribution") for one in AddedTerm.objects.all() if one.applies_to(*applies)
-        ]
-        or None,
+        "coverage": "effective",
+        "cmc": scope_part(run, bench.quantity, issued),
+        "added_terms": _added_terms(run, bench.quantity, issued),
     }
     if run.generator:
-        data["generator"] = {"components": run.generator.stated, "ice_below_zero": run.generator.ice_below_zero}
+        components, is_dated = run.generator.stated_on(run.started_on)
+        data["generator"] = {
+            "components": issued["generator"]["components"] if issued and not is_dated else components,
+            "ice_below_zero": run.generator.ice_below_zero,
+        }
         points = [corrected(point, bench) for point in points]
     else:
-        assert bench.characterization
-        air = bench.sensors.get(Channel.AIR_TEMPERATURE)
-        data |= {
-            "correlation": run.correlation or None,
-            "standards": [used.as_standard() for used in bench.references.values()],
-            "air_thermometer": air and air.as_sensor(),
-            "chamber": chamber_part(bench.characterization),
-        }
+        data |= comparison_part(run, bench)
     return dict(as_json({**data, "points": points}))
+
+
+def comparison_part(run: Run, bench: Bench) -> Data:
+    """The standards and the chamber."""
+    assert bench.characterization
+    air = bench.sensors.get(Channel.AIR_TEMPERATURE)
+    return {
+        "correlation": run.correlation or None,
+        "standards": [used.as_standard() for used in bench.references.values()],
+        "air_thermometer": air and air.as_sensor(),
+        "chamber": chamber_part(bench.characterization, as_ranges=run.method.takes_chamber_ranges),
+    }
+
+
+def scope_part(run: Run, quantity: Quantity, issued: Data | None = None) -> list[Data] | None:
+    """The ranges of the day of measurement. None where the laboratory states no scope.
+
+    An amendment keeps those of the worksheet that was `issued`, unless dated ranges say what held on that day.
+    """
+    scope = list(ScopeRange.objects.all())
+    ranges = [one for one in scope if one.applies_to(run.procedure, quantity)]
+    if issued and not are_dated(ranges):
+        return issued.get("cmc")
+    if not scope:
+        return None
+    return [
+        {
+            **_fields(one, "low", "high", "uncertainty", "uncertainty_at_high"),
+            "air_temperature": one.air_range and one.air_range._asdict(),
+        }
+        for one in ranges
+        if one.holds_on(run.started_on)
+    ]
+
+
+def _added_terms(run: Run, quantity: Quantity, issued: Data | None) -> list[Data] | None:
+    """Those of the day of measurement. An amendment keeps its own, as with the scope."""
+    terms = [one for one in AddedTerm.objects.all() if one.applies_to(run.procedure, quantity)]
+    if issued and not are_dated(terms):
+        return issued.get("added_terms")
+    return [_fields(one, "name", "size", "distribution") for one in terms if one.holds_on(run.started_on)] or None
+
+
+def are_dated(records: Sequence[Capability]) -> bool:
+    """Whether they can speak for a past day. One with no first day may have been added or edited since."""
+    return bool(records) and all(one.valid_from for one in records)
 
 
 def sources(job: Job, grid: Grid, bench: Bench) -> dict[str, Data]:
@@ -120,8 +158,6 @@ def corrected(point: Data, bench: Bench) -> Data:
             used.correction_for(readings[channel]),
             sum(readings[channel], Decimal(0)) / len(readings[channel]),
         )
-        components += sensor_components(
-            Input(channel), Standard.model_validate(as_json(used.as_standard())), mean, correction
-        )
+        components += sensor_components(Input(channel), used.with_terms, mean, correction)
         readings[channel] = [reading + correction for reading in readings[channel]]
     return {**point, "readings": readings, "components": components}

@@ -13,11 +13,16 @@ from lab.models import Laboratory
 from lab.tabular import export
 from lab.templatetags.lab import quantity_name, unit
 from lab.views.downloads import cells_of
+from metrology.budget import COVERAGE_FACTOR
 
 _FIGURES = ("air_temperature", "indication", "reference", "correction", "expanded_uncertainty")
 
 
 def result_rows(certificates: Iterable[Certificate]) -> Iterator[list[Any]]:
+    """The column of k is there only where some point's is not 2."""
+    certificates = list(certificates)
+    tables = (table for certificate in certificates for table in certificate.content["results"])
+    has_other_k = any("coverage_factor" in row for table in tables for row in table["rows"])
     yield [
         _("Certificate"),
         _("State"),
@@ -31,8 +36,9 @@ def result_rows(certificates: Iterable[Certificate]) -> Iterator[list[Any]]:
         _("Indication"),
         _("Reference value"),
         _("Correction"),
-        "U (k = 2)",
+        "U" if has_other_k else "U (k = 2)",
         _("Conformity"),
+        *(["k"] if has_other_k else []),
     ]
     for certificate in certificates:
         item = certificate.content["item"]
@@ -55,6 +61,7 @@ def result_rows(certificates: Iterable[Certificate]) -> Iterator[list[Any]]:
                     row["nominal"],
                     *(Decimal(row[key]) if key in row else None for key in _FIGURES),
                     row["outcome"] and _(row["outcome"]),
+                    *([Decimal(row.get("coverage_factor", COVERAGE_FACTOR))] if has_other_k else []),
                 ]
 
 

@@ -35,6 +35,7 @@ def _texts() -> dict[tuple[str, str], Any]:
         ("run", "started_on"): _("First day of measurement"),
         ("run", "finished_on"): _("Last day of measurement"),
         ("run", "place"): _("Place of calibration"),
+        ("technician", "name"): _("Calibrated by"),
         ("job", "due_on"): _("Next calibration"),
         ("job", "remarks"): _("Remarks"),
     }
@@ -58,6 +59,7 @@ def _of_results(earlier: Content, later: Content) -> Iterator[str]:
                 parts = [
                     _("indication %(indication)s, correction %(correction)s, U %(expanded_uncertainty)s") % figures
                 ]
+                parts += [f"k = {figure(row['coverage_factor'])}"] if "coverage_factor" in row else []
                 parts += [f"{figure(row['air_temperature'])} °C"] if "air_temperature" in row else []
                 parts += [_(row["outcome"]).lower()] if row["outcome"] else []
                 parts += ["*"] if content["has_unaccredited"] and row["in_scope"] is False else []
@@ -93,6 +95,7 @@ def _of_sections(earlier: Content, later: Content) -> Iterator[str]:
             _("The tolerance or the decision rule has changed."): [
                 {(one["quantity"], one["conformity"]["tolerance"]) for one in content["results"] if one["conformity"]},
                 content["rule"],
+                content["rule"] and content.get("is_rule_agreed", True),  # version 0.1 called every rule agreed
             ],
             _("The deviations from the method have changed."): content["deviations"],
             _("The title or the statement of accreditation has changed."): [

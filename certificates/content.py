@@ -9,19 +9,26 @@ from django.conf import settings
 from django.utils import translation
 from django.utils.translation import gettext as _
 
-from calibration.models import Result
+from calibration.models import Job, Result, ScopeRange
 from calibration.review import Review
+from calibration.worksheets import are_dated
 from certificates.changes import changes_between
-from lab.audit import snapshot
+from certificates.printing import with_printed_text
+from lab.audit import history, snapshot
 from lab.models import Laboratory, User
 from lab.numbers import decimal_mark
 from metrology import conformity
+from metrology.coverage import ABOUT_95
 
 
 def content_of(review: Review, signatory: User | None, issued_on: date) -> dict[str, Any]:
-    """`signatory` is None for a draft that someone else looks at."""
-    calculation, laboratory, technician = review.calculation, Laboratory.get(), review.job.submitted_by
+    """`signatory` is None for a draft, which nobody has approved."""
+    calculation, laboratory, technician = review.calculation, Laboratory.get(), _technician(review.job)
     assert calculation
+    first = review.job.certificates.last() if review.job.amendment_reason else None
+    if first and not first.content["laboratory"]["accreditation_body"] and not _has_dated_scope(review):
+        # Work that was done before the laboratory was accredited does not become so by an amendment.
+        laboratory.accreditation_body = laboratory.accreditation_number = ""
     # Temperature first, as on the certificates of the source documents.
     results = sorted(
         calculation.results.all(), key=lambda result: (result.after_adjustment, result.name.startswith("humidity"))
@@ -55,6 +62,7 @@ def content_of(review: Review, signatory: User | None, issued_on: date) -> dict[
         "results": tables,
         "is_report": any(result.data["is_report"] for result in results),
         "rule": next((conformity.RULES[one["conformity"]["rule"]] for one in tables if one["conformity"]), None),
+        "is_rule_agreed": review.job.order.is_rule_agreed,
         "claims_accreditation": bool(laboratory.accreditation_body)
         and any(row["in_scope"] is not False for row in rows),
         "has_unaccredited": bool(laboratory.accreditation_body) and any(row["in_scope"] is False for row in rows),
@@ -64,6 +72,7 @@ def content_of(review: Review, signatory: User | None, issued_on: date) -> dict[
             for one in review.findings
         ],
     }
+    content = with_printed_text(content)
     if review.job.amendment_reason and (earlier := review.job.certificates.first()):
         with in_its_language(content):
             changes = changes_between(earlier.content, content)
@@ -74,10 +83,28 @@ def content_of(review: Review, signatory: User | None, issued_on: date) -> dict[
         content["replaces"] = {
             "number": earlier.number,
             "changes": changes,
-            "reason": review.job.amendment_reason,
+            "reason": with_printed_text(review.job.amendment_reason),
             "sha256": sha256,
         }
     return content
+
+
+def _technician(job: Job) -> User | None:
+    """Whoever submitted the measurement. One who submits an amendment did not calibrate the instrument."""
+    if not job.amendment_reason:
+        return job.submitted_by
+    steps = history(job).filter(record_type=job._meta.label_lower)
+    approval = steps.filter(action="Approved").last()
+    submission = approval and steps.filter(action="Submitted", pk__lt=approval.pk).first()
+    return submission.actor if submission else job.submitted_by
+
+
+def _has_dated_scope(review: Review) -> bool:
+    job, scope = review.job, list(ScopeRange.objects.all())
+    assert job.run
+    return all(
+        are_dated([one for one in scope if one.applies_to(job.run.procedure, measured)]) for measured in job.measures
+    )
 
 
 def title_of(content: Mapping[str, Any]) -> str:
@@ -102,6 +129,8 @@ def _table(result: Result) -> dict[str, Any]:
             {
                 **point["reported"],
                 **{key: point[key] for key in ("nominal", "in_scope", "conformity")},
+                "covers_more": point["coverage_probability"] > ABOUT_95[1]
+                and "coverage_factor" not in point["reported"],
                 "outcome": point["conformity"] and conformity.OUTCOMES[point["conformity"]["outcome"]],
             }
             for point in data["points"]

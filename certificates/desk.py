@@ -48,7 +48,9 @@ def overview() -> dict[str, Any]:
     kinds = deviations.values("code").annotate(count=Count("pk"), last=Max("pk")).order_by("-count", "-last")
     examples = Deviation.objects.select_related("job").in_bulk([kind["last"] for kind in kinds])
     return {
-        "assessments": Assessment.objects.with_counts().filter(Q(undecided__gt=0) | ~Q(progress=Progress.DONE)),
+        "assessments": Assessment.objects.with_counts().filter(
+            Q(undecided__gt=0, is_superseded=False) | ~Q(progress=Progress.DONE)
+        ),
         "studies": Study.objects.filter(approved_by=None).select_related("chamber"),
         "amendments": Job.objects.filter(state__in=[JobState.MEASURING, JobState.RETURNED, JobState.SUBMITTED]).exclude(
             amendment_reason=""

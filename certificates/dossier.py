@@ -15,7 +15,7 @@ from calibration.traceability import flattened, ids_in
 from certificates.bundles import as_csv, zipped
 from certificates.models import Certificate
 from instruments.models import Characterization, Standard, StandardCertificate, StudyLevel
-from instruments.models.tables import CERTIFICATE_COLUMNS, CHAMBER_COLUMNS
+from instruments.models.tables import CERTIFICATE_COLUMNS, CHAMBER_COLUMNS, figures
 from lab.models import Event, StoredFile
 from lab.models.events import event_rows
 from lab.templatetags.lab import unit
@@ -85,12 +85,17 @@ def dossier_zip(certificate: Certificate) -> IO[bytes]:
 def _certificate_rows(certificates: Iterable[StandardCertificate]) -> Iterator[list[Any]]:
     """A record may have no PDF, so its figures go in as well."""
     headings = [_("Standard"), _("Issued by"), _("Number"), _("Calibrated on"), _("Valid until"), "k", _("Unit")]
-    yield [*headings, *(column.label for column in CERTIFICATE_COLUMNS)]
+    yield [*headings, *(column.label for column in CERTIFICATE_COLUMNS), f"{_('Air temperature')} (°C)"]
     for one in certificates:
         facts = [one.standard.code, one.issuer, one.number, one.measured_on, one.valid_until, one.k]
         for table in one.tables.all():
             for row in table.rows:
-                yield [*facts, unit(table.quantity), *(row.get(column.key) for column in CERTIFICATE_COLUMNS)]
+                yield [
+                    *facts,
+                    unit(table.quantity),
+                    *(row.get(column.key) for column in CERTIFICATE_COLUMNS),
+                    table.air_temperature,
+                ]
 
 
 def _characterization_rows(reports: Iterable[Characterization]) -> Iterator[list[Any]]:
@@ -99,6 +104,9 @@ def _characterization_rows(reports: Iterable[Characterization]) -> Iterator[list
     for one in reports:
         facts = [one.issuer, one.number, one.measured_on, one.valid_until, one.get_width_display(), unit(one.quantity)]
         for row in one.rows:
+            yield [*facts, *(row[column.key] for column in CHAMBER_COLUMNS)]
+        facts[4] = Characterization.Width.FULL.label
+        for row in figures(one.ranges):
             yield [*facts, *(row[column.key] for column in CHAMBER_COLUMNS)]
 
 

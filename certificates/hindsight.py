@@ -8,6 +8,8 @@ from collections.abc import Iterator, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from datetime import date
+from decimal import ROUND_CEILING, Decimal
+from functools import cached_property
 from typing import Any
 
 from calibration.equipment import Bench
@@ -16,16 +18,19 @@ from calibration.traceability import CHAMBER, MONITOR, Node, flattened
 from calibration.worksheets import corrected
 from certificates.models import Assessment, Certificate
 from certificates.models.quality import Way
-from certificates.revisions import revision_on, revisions_due
+from certificates.revisions import revision_due, revision_on
 from instruments.models import CertificateTable, Characterization, SensorReplacement, StandardCertificate
 from instruments.models.tables import figures
 from instruments.studies import StudyReview
 from instruments.worksheets import Data, StandardInUse, as_json
 from lab.models.base import by_key
 from metrology import loading
+from metrology.air import by_air
+from metrology.budget import COVERAGE_FACTOR
 from metrology.evaluation import evaluate
-from metrology.quantities import CALIBRATED, Quantity
-from metrology.rounding import exact
+from metrology.procedures import PROCEDURES
+from metrology.quantities import CALIBRATED, ROOM_AIR, Quantity
+from metrology.rounding import exact, text, to_significant
 
 _CHAMBER = "chamber"
 
@@ -40,12 +45,19 @@ class Change:
     courses: Sequence[Any]
 
 
-def standard_points(printed: Sequence[Data]) -> list[Data]:
-    """A certificate's printed rows, as the table of the working standard that it is for."""
-    return [
-        {"indication": row["indication"], "correction": row["correction"], "uncertainty": row["expanded_uncertainty"]}
-        for row in printed
-    ]
+def standard_points(printed: Sequence[Data], k: Decimal = Decimal(COVERAGE_FACTOR)) -> list[Data]:
+    """A certificate's printed rows, as the table of the working standard that it is for, with each U for one `k`."""
+    points = []
+    for row in printed:
+        expanded, own = row["expanded_uncertainty"], Decimal(row.get("coverage_factor", COVERAGE_FACTOR))
+        if own != k:
+            expanded = text(to_significant(Decimal(expanded) * k / own, 3, ROUND_CEILING))
+        points.append({"indication": row["indication"], "correction": row["correction"], "uncertainty": expanded})
+    return points
+
+
+def air_of(row: Data) -> Decimal | None:
+    return Decimal(row["air_temperature"]) if row.get("air_temperature") else None
 
 
 class Hindsight:
@@ -62,7 +74,7 @@ class Hindsight:
             if self._rests_on_it(one.chain)
         }
         self._tables: dict[tuple[int, str], list[list[Data]] | None] = {}
-        self._chambers: dict[str, tuple[Characterization, list[list[Data]] | None]] = {}
+        self._chambers: dict[tuple[str, bool], tuple[Characterization, list[list[Data]] | None]] = {}
 
     def changes_to(self, certificate: Certificate, result: Result) -> list[Change]:
         replaced = {change.part: change for change in self._of_replaced_sensors(certificate, result)}
@@ -73,7 +85,9 @@ class Hindsight:
         if not all(change.courses for change in changes):
             return []
         try:
-            return [evaluate(loading.from_data(_revised(result.worksheet, changes, course))) for course in (0, 1)]
+            return [
+                evaluate(loading.from_data(revised_worksheet(result.worksheet, changes, course))) for course in (0, 1)
+            ]
         except loading.WorksheetError:
             return []
 
@@ -86,8 +100,12 @@ class Hindsight:
             for quantity in CALIBRATED
         )
 
+    @cached_property
+    def _table(self) -> CertificateTable | None:
+        return self.assessment.table
+
     def _rests_on_it(self, chain: Sequence[Node]) -> bool:
-        key = self.assessment.relied_on.key
+        key = self.assessment.doubted.key
         return any(node["key"] == key for node in flattened(chain))
 
     def _of_replaced_sensors(self, certificate: Certificate, result: Result) -> Iterator[Change]:
@@ -100,12 +118,14 @@ class Hindsight:
             if place in took and not sensor.certificates.filter(pk=took[place]["certificate"]).exists():
                 used = _as_amended(StandardInUse.on(day, sensor, quantity), certificate.job_id)
                 courses = [used] * 2 if _is_covered(used, day) and used.drift else []
-                yield Change(Way.DIRECT, self.assessment.relied_on, place, courses)
+                yield Change(Way.DIRECT, self.assessment.doubted, place, courses)
 
     def _of_sensors(self, certificate: Certificate, result: Result) -> Iterator[Change]:
         for channel, took in certificate.calculation.sensors[result.data["quantity"]].items():
             document, is_air = took["certificate"], channel == Channel.AIR_TEMPERATURE
-            courses = self._standard(document, Quantity(took["quantity"]), certificate.measured_on, certificate.job_id)
+            quantity = Quantity(took["quantity"])
+            air = certificate.calculation.air_temperature if quantity is Quantity.HUMIDITY else None
+            courses = self._standard(document, quantity, certificate.measured_on, certificate.job_id, air)
             if courses is None:
                 continue
             # A budget needs a drift. The air temperature has no budget.
@@ -113,39 +133,41 @@ class Hindsight:
             if document in self._in_house:
                 yield Change(Way.WORKING_STANDARD, self._in_house[document], channel, courses)
             else:
-                yield Change(Way.AIR if is_air else Way.DIRECT, self.assessment.relied_on, channel, courses)
+                yield Change(Way.AIR if is_air else Way.DIRECT, self.assessment.doubted, channel, courses)
 
     def _of_chamber(self, certificate: Certificate, result: Result) -> Iterator[Change]:
         for chamber in (node for node in certificate.calculation.chain if node["kind"] == CHAMBER):
             for node in (one for one in chamber["children"] if self._rests_on_it([one])):
-                if node["key"] not in self._chambers:
+                key = (node["key"], PROCEDURES[result.data["procedure"]].takes_chamber_ranges)
+                if key not in self._chambers:
                     record = by_key(node["key"])
                     assert isinstance(record, Characterization)
-                    self._chambers[node["key"]] = record, self._studied_again(record, node["children"])
-                record, courses = self._chambers[node["key"]]
+                    self._chambers[key] = record, self._studied_again(record, node["children"], as_ranges=key[1])
+                record, courses = self._chambers[key]
                 if courses is not None and record.quantity == result.data["quantity"]:
                     yield Change(Way.CHARACTERIZATION, record, _CHAMBER, courses)
 
     def _standard(
-        self, document: int, quantity: Quantity, day: date, job: int | None = None
+        self, document: int, quantity: Quantity, day: date, job: int | None = None, air: Decimal | None = None
     ) -> list[StandardInUse] | None:
         """The standard whose certificate that was, as an amendment would take it."""
         assessment = self.assessment
         if document in self._in_house:
-            used = _as_amended(StandardInUse.on(day, self._in_house[document].standard, quantity), job)
+            used = _as_amended(StandardInUse.on(day, self._in_house[document].standard, quantity, air=air), job)
             courses = self._working_standard(used)
         elif self._generator:
             return None  # the sensor itself is not in doubt
         elif (document, quantity) != (assessment.relied_on_id, assessment.measures) or day < (assessment.since or day):
             return None
         else:
-            used = StandardInUse.on(day, assessment.relied_on.standard, quantity)
+            used = StandardInUse.on(day, assessment.doubted.standard, quantity, air=air)
             if assessment.until is None:
                 courses = [_as_amended(used, job)] * 2
-            elif used.table and used.table.certificate_id == document:
-                courses = [revision_on(assessment, day, at_once=whole).applied_to(used) for whole in (False, True)]
+            elif used.table and used.table == self._table:
+                found = [revision_on(assessment, day, at_once=whole) for whole in (False, True)]
+                courses = [revision.applied_to(used) for revision in found if revision] or None
             else:
-                return None  # another certificate covers that day now, and has raised an assessment of its own
+                return None  # another table covers that day and air, and has an assessment of its own
         return courses if courses is None or _is_covered(used, day) else []
 
     def _working_standard(self, used: StandardInUse) -> list[StandardInUse] | None:
@@ -157,9 +179,16 @@ class Hindsight:
         if (tables := self._tables[key]) is None:
             return None
         kept = {
-            name: getattr(used.table, name) for name in ("certificate", "quantity", "degree", "interpolation_error")
+            name: getattr(used.table, name)
+            for name in ("certificate", "quantity", "air_temperature", "degree", "interpolation_error")
         }
-        return [replace(used, table=CertificateTable(points=points, **kept)) for points in tables]
+        courses = []
+        for printed in tables:
+            groups = by_air((air_of(row), row) for row in printed)
+            distances = [abs((ROOM_AIR if air is None else air) - used.table.air) for air, _rows in groups]
+            points = standard_points(groups[distances.index(min(distances))][1], used.table.certificate.k)
+            courses.append(replace(used, table=CertificateTable(points=points, **kept)))
+        return courses
 
     def _issued_again(self, certificate_id: int, quantity: str) -> list[list[Data]] | None:
         certificate = Certificate.objects.select_related("calculation").get(pk=certificate_id)
@@ -168,9 +197,11 @@ class Hindsight:
         changes = [one for one in self.changes_to(certificate, result) if one.part != Channel.AIR_TEMPERATURE]
         if not changes:
             return None
-        return [standard_points([one["reported"] for one in new["points"]]) for new in self.recomputed(result, changes)]
+        return [[point["reported"] for point in new["points"]] for new in self.recomputed(result, changes)]
 
-    def _studied_again(self, characterization: Characterization, sensors: Sequence[Node]) -> list[list[Data]] | None:
+    def _studied_again(
+        self, characterization: Characterization, sensors: Sequence[Node], *, as_ranges: bool
+    ) -> list[list[Data]] | None:
         review = StudyReview(study := characterization.study)
         documents = {node["key"]: _id_in(document) for node in sensors for document in node["children"]}
         moved = {
@@ -192,7 +223,7 @@ class Hindsight:
                 levels = [evaluate(loading.from_data(review.worksheet(one))) for one in study.levels_measured.all()]
             except loading.WorksheetError:
                 return []
-            tables.append(figures([review.point_of(level[study.quantity]) for level in levels]))
+            tables.append(figures([review.point_of(level[study.quantity], as_ranges=as_ranges) for level in levels]))
         return tables
 
 
@@ -205,12 +236,12 @@ def _is_covered(used: StandardInUse, day: date) -> bool:
 
 
 def _as_amended(used: StandardInUse, job: int | None) -> StandardInUse:
-    earlier = revisions_due(job).get((used.standard.pk, used.quantity.value)) if job else None
+    earlier = revision_due(job, used) if job else None
     return earlier.applied_to(used) if earlier else used
 
 
-def _revised(worksheet: Data, changes: Sequence[Change], course: int) -> Data:
-    sheet = deepcopy(worksheet)
+def revised_worksheet(worksheet: Data, changes: Sequence[Change], course: int) -> Data:
+    sheet = {**deepcopy(worksheet), "coverage": "effective"}  # as an amendment would have it
     for change in changes:
         now = change.courses[course]
         if change.part == _CHAMBER:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from calibration.models import Channel, Result
+from calibration.versions import new_findings
 from certificates.hindsight import Change, Hindsight
 from certificates.models import Certificate, Impact
 from certificates.models.quality import Way
@@ -20,16 +21,29 @@ def impact_on(hindsight: Hindsight, certificate: Certificate) -> Impact | None:
         if changes := hindsight.changes_to(certificate, result):
             ways += map(_way, changes)
             courses = hindsight.recomputed(result, changes)
-            rows += _rows(result, courses, only_air=all(one.part == Channel.AIR_TEMPERATURE for one in changes))
-            findings += _new_findings(result, courses[0]) if courses else []
+            rows += compared_rows(result, courses, only_air=all(one.part == Channel.AIR_TEMPERATURE for one in changes))
+            findings += findings_not_printed(result, courses[0]) if courses else []
     if hindsight.affects_room(certificate):
-        ways.append(_way(Change(Way.ROOM, hindsight.assessment.relied_on, "", ())))
+        ways.append(_way(Change(Way.ROOM, hindsight.assessment.doubted, "", ())))
     if not ways:
         return None
+    impact = impact_of(certificate, ways, rows, findings)
+    impact.assessment = hindsight.assessment
+    # It was computed with this knowledge already.
+    is_allowed_for = (
+        hindsight.assessment.until
+        and certificate.content["revisions"]
+        and rows
+        and not (impact.changes_figures or findings)
+    )
+    return None if is_allowed_for and all(abs(row["shift"]) < 1e-9 for row in rows) else impact
+
+
+def impact_of(certificate: Certificate, ways: list[Data], rows: list[Data], findings: list[Data]) -> Impact:
+    """Not saved, and of no assessment."""
     known = [row for row in rows if row["new"]]
     flips = any(row["old"]["outcome"] != row["new"]["outcome"] for row in known)
     return Impact(
-        assessment=hindsight.assessment,
         certificate=certificate,
         ways=[way for position, way in enumerate(ways) if way not in ways[:position]],
         rows=rows,
@@ -49,21 +63,21 @@ def _way(change: Change) -> Data:
     return {**way, "url": document.get_absolute_url()}
 
 
-def _rows(result: Result, courses: Sequence[Data], *, only_air: bool) -> Iterator[Data]:
+def compared_rows(result: Result, courses: Sequence[Data], *, only_air: bool) -> Iterator[Data]:
     """A point that the records no longer support has no `new` figures."""
     for position, old in enumerate(result.data["points"]):
         row = {
             "quantity": result.data["quantity"],
             "after_adjustment": result.after_adjustment,
             "nominal": old["nominal"],
-            "old": {**old["reported"], "outcome": _outcome(old)},
+            "old": _stated(old),
             "new": None,
             "could_flip": _outcome(old) is not None and not only_air,
         }
         if courses:
             likely, extreme = (course["points"][position] for course in courses)
             row |= {
-                "new": {**likely["reported"], "outcome": _outcome(likely)},
+                "new": _stated(likely),
                 "shift": likely["correction"] - old["correction"],
                 "largest_shift": extreme["correction"] - old["correction"],
                 "could_flip": _outcome(extreme) != _outcome(old),
@@ -71,16 +85,13 @@ def _rows(result: Result, courses: Sequence[Data], *, only_air: bool) -> Iterato
         yield row
 
 
-def _new_findings(result: Result, now: Data) -> list[Data]:
+def findings_not_printed(result: Result, now: Data) -> list[Data]:
     """Such as an air temperature that turns out to lie outside the chamber's characterization."""
+    return [{**one, "after_adjustment": result.after_adjustment} for one in new_findings(result.data, now)]
 
-    def place(finding: Data) -> tuple[object, ...]:
-        return finding["code"], finding["nominal"], finding["at_repeat"]
 
-    printed = set(map(place, result.data["findings"]))
-    return [
-        {**one, "after_adjustment": result.after_adjustment} for one in now["findings"] if place(one) not in printed
-    ]
+def _stated(point: Data) -> Data:
+    return {**point["reported"], "outcome": _outcome(point), "in_scope": point["in_scope"]}
 
 
 def _outcome(point: Data) -> str | None:

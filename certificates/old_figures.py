@@ -9,7 +9,8 @@ from instruments.worksheets import as_json, chamber_part
 
 def issued_with_old_figures(characterization: Characterization) -> list[Certificate]:
     """Those not yet replaced or withdrawn. An open job needs no listing, since its result turns stale."""
-    quantity, now = characterization.quantity, as_json(chamber_part(characterization))
+    quantity = characterization.quantity
+    now = [as_json(chamber_part(characterization, as_ranges=as_ranges)) for as_ranges in (False, True)]
     own = {f"calculation__inputs__sources__{quantity}__chamber__url": characterization.get_absolute_url()}
     relying = (
         Certificate.objects.filter(calculation__reliances__key=characterization.key, **own)
@@ -17,4 +18,4 @@ def issued_with_old_figures(characterization: Characterization) -> list[Certific
         .annotate(took=F(f"calculation__inputs__worksheets__{quantity}__chamber"))
         .only("number")
     )
-    return [one for one in relying if characterization.is_void or one.took != now]  # type: ignore[attr-defined]
+    return [one for one in relying if characterization.is_void or one.took not in now]  # type: ignore[attr-defined]

@@ -1,39 +1,42 @@
-"""The shifts that a job's amendments allow for. They follow from the decisions on impact, and from nothing else."""
+"""The shifts that amendments allow for. They follow from its first certificate and the decisions on impact."""
 
-from dataclasses import asdict
 from datetime import date
-from decimal import Decimal
 
+from calibration import revisions
 from calibration.models import Revision
 from certificates.models import Assessment, Certificate, Impact
-from metrology.rounding import text, to_places
-from metrology.wording import Sentence, gettext_noop
+from instruments.models import StandardCertificate
+from instruments.worksheets import StandardInUse
+from lab.models import Laboratory
+from metrology.quantities import Quantity
 
 
-def revision_on(assessment: Assessment, day: date, *, at_once: bool = False) -> Revision:
-    """The shift on that day, had it grown evenly, or had it all come `at_once` before. Not saved, and of no job."""
-    standard = assessment.relied_on.standard
-    fraction = Decimal(1) if at_once else assessment.fraction_on(day)
-    # When in the period the shift came is not known. This share of it covers any steady course that it took.
-    unknown = max(fraction, 1 - fraction) if fraction < 1 else 0
-    template = gettext_noop(
-        "The corrections of %(code)s in %(unit)s allow for the change found in it on %(day)s, interpolated to the "
-        "date of this calibration."
-    )
-    return Revision(
-        standard=standard,
-        quantity=assessment.quantity,
-        shifts=[[text(level), text(to_places(shift * fraction, 6))] for level, shift in assessment.changes],
-        least_drift=text(to_places(max(abs(shift) for _level, shift in assessment.changes) * unknown, 6)),
-        sentence=asdict(Sentence.of(template, code=standard.code, unit=assessment.measures.unit, day=assessment.until)),
-    )
+def revision_on(assessment: Assessment, day: date, *, at_once: bool = False) -> Revision | None:
+    """The shift on that day, had it grown evenly, or had it all come `at_once` before. Not saved, and of no job.
+
+    None where a failed check does not bear on that day.
+    """
+    assert assessment.since and assessment.until
+    if not assessment.is_of_a_check:
+        standard, period = assessment.doubted.standard, (assessment.since, assessment.until)
+        return revisions.after_certificate(
+            standard, assessment.measures, assessment.changes, period, day, at_once=at_once
+        )
+    table, results = assessment.check_results
+    return revisions.after_checks(table, results, assessment.until, day, at_once=at_once) if table else None
+
+
+def standard_as_used(document: StandardCertificate, quantity: str, certificate: Certificate) -> StandardInUse:
+    """The standard that a document is of, as its records now give it for a certificate's day and air."""
+    air = certificate.calculation.air_temperature if quantity == Quantity.HUMIDITY else None
+    return StandardInUse.on(certificate.measured_on, document.standard, Quantity(quantity), air=air)
 
 
 def shift_holds(impact: Impact) -> bool:
-    """A shift is counted from one certificate's figures. On any others it would be counted twice."""
+    """A shift is counted from one table's figures. On any others it would be counted twice."""
     assessment = impact.assessment
-    table = assessment.relied_on.standard.table_on(assessment.quantity, impact.certificate.measured_on)
-    return bool(table and table.certificate_id == assessment.relied_on_id and not assessment.is_outdated)
+    table = standard_as_used(assessment.doubted, assessment.quantity, impact.certificate).table
+    return bool(table and table == assessment.table and not assessment.is_outdated)
 
 
 def allowed_for(job_id: int) -> dict[tuple[int, str], Impact]:
@@ -42,7 +45,7 @@ def allowed_for(job_id: int) -> dict[tuple[int, str], Impact]:
         certificate__job=job_id, decision=Impact.Decision.AMEND, assessment__until__isnull=False
     ).select_related("assessment__relied_on__standard", "certificate")
     return {
-        (one.assessment.relied_on.standard_id, one.assessment.quantity): one
+        (one.assessment.doubted.standard_id, one.assessment.quantity): one
         for one in decided.order_by("assessment__until", "assessment")
         if one.took_its_corrections and shift_holds(one)
     }
@@ -50,7 +53,36 @@ def allowed_for(job_id: int) -> dict[tuple[int, str], Impact]:
 
 def revisions_due(job_id: int) -> dict[tuple[int, str], Revision]:
     """Not saved, and of no job."""
-    return {key: revision_on(one.assessment, one.certificate.measured_on) for key, one in allowed_for(job_id).items()}
+    first = _first_certificate(job_id)
+    due = {}
+    for took in first.calculation.sensors_used if first else ():
+        assert first
+        used = standard_as_used(StandardCertificate.objects.get(pk=took["certificate"]), took["quantity"], first)
+        if revision := revision_due(job_id, used):
+            due[used.standard.pk, took["quantity"]] = revision
+    return due
+
+
+def revision_due(job_id: int, used: StandardInUse) -> Revision | None:
+    """For one of a job's standards, as its records now give it for the job's day."""
+    if impact := allowed_for(job_id).get((used.standard.pk, used.quantity.value)):
+        return revision_on(impact.assessment, impact.certificate.measured_on)
+    first = _first_certificate(job_id)
+    if first is None or used.table is None:
+        return None
+    # With no decision, it takes all that is known where the first certificate did, or where the table is another now.
+    same = [
+        took
+        for took in first.calculation.sensors_used
+        if (took["certificate"], took["quantity"]) == (used.table.certificate_id, used.quantity)
+    ]
+    if same and not any(took.get("is_revised") for took in same):
+        return None
+    return revisions.from_records(used, first.measured_on, Laboratory.get().today())
+
+
+def _first_certificate(job_id: int) -> Certificate | None:
+    return Certificate.objects.filter(job=job_id, replaces=None).select_related("calculation").first()
 
 
 def prints_false_shift(certificate: Certificate) -> bool:

@@ -37,8 +37,9 @@ def curve_chart(table: CertificateTable) -> bytes:
 
 
 def history_chart(channel: StandardChannel, day: date) -> bytes:
-    """The corrections of the last six certificates, the newest darkest."""
-    tables = channel.standard.history(channel.quantity, day)[-6:]
+    """The corrections of the last six certificates at the usual air temperature, the newest darkest."""
+    current = channel.standard.table_on(channel.quantity, day)
+    tables = channel.standard.history_at(current, day)[-6:] if current else []
 
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()

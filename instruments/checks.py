@@ -1,6 +1,8 @@
-"""Judges an intermediate check by its En number."""
+"""Judges an intermediate check by its En number, and gathers what a standard's checks have shown."""
 
 import math
+from dataclasses import dataclass, replace
+from datetime import date
 from decimal import Decimal
 
 from django.core.exceptions import ValidationError
@@ -42,6 +44,66 @@ def judge_check(check: IntermediateCheck) -> CertificateTable:
     check.en = to_places(normalized_error(value - reference, *uncertainties), 2)
     assert own.table
     return own.table
+
+
+def difference_with(check: IntermediateCheck, table: CertificateTable) -> Decimal | None:
+    """The check's difference with that table's corrections. None where the records no longer support one."""
+    own = replace(StandardInUse.on(check.checked_on, check.standard, check.measures), table=table)
+    other = check.against and StandardInUse.on(check.checked_on, check.against, check.measures)
+    if not all(one.channel and one.table for one in (own, other) if one):
+        return None
+    reference = other.sensor.corrected(check.reference_value) if other else float(check.reference_value)
+    return to_places(own.sensor.corrected(check.indication) - reference, 4).normalize()
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    """What one check showed of the standard at one level, on one day."""
+
+    check: IntermediateCheck
+    # How far the correction had moved from the certificate's. None for a pass.
+    shift: Decimal | None
+    # A check is made at room temperature, so it gives no shift for a table of other air.
+    is_of_like_air: bool
+
+    @property
+    def day(self) -> date:
+        return self.check.checked_on
+
+    @property
+    def level(self) -> Decimal:
+        return Decimal(self.check.reference_value)
+
+    def is_near(self, other: "CheckResult") -> bool:
+        return abs(self.level - other.level) <= self.check.measures.scale.near_set_point
+
+
+def results_under(table: CertificateTable) -> list[CheckResult]:
+    """Of the checks made while a table was in force, by day and level. Empty unless one of them failed."""
+    standard = table.certificate.standard
+    checks = [
+        check
+        for check in standard.checks.all()
+        if check.quantity == table.quantity and check.checked_on >= table.certificate.measured_on and not check.is_void
+    ]
+    if not any(check.has_failed for check in checks):
+        return []
+    results = []
+    for check in checks:
+        judged_by = standard.table_on(check.quantity, check.checked_on)
+        if judged_by and table in standard.tables_on(check.quantity, check.checked_on):
+            shift = None
+            if check.has_failed:
+                difference = difference_with(check, judged_by)
+                shift = -(check.difference if difference is None else difference)
+            results.append(CheckResult(check, shift, judged_by == table))
+    return sorted(results, key=lambda result: (result.day, result.level, result.shift or 0))
+
+
+def last_known_good(failure: CheckResult, results: list[CheckResult], table: CertificateTable) -> date:
+    """The day of the last pass at the failure's own level, or else of the certificate."""
+    passes = [one.day for one in results if one.shift is None and one.day < failure.day and one.is_near(failure)]
+    return max([table.certificate.measured_on, *passes])
 
 
 def _usable(check: IntermediateCheck, standard: Standard, field: str) -> StandardInUse:

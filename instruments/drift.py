@@ -1,9 +1,9 @@
 """The drift that a budget uses for a standard, and where it came from."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
-from itertools import pairwise
 
 from instruments.models import CertificateTable, StandardChannel
 from metrology import drift
@@ -12,6 +12,16 @@ from metrology.wording import Sentence, gettext_noop
 
 # A yearly calibration is seldom on the same day.
 _GRACE_DAYS = 31
+
+LARGEST_CHANGE = gettext_noop(
+    "The largest change between successive certificates: %(first)s to %(second)s, at %(level)s %(unit)s"
+)
+SCALED_CHANGE = gettext_noop(
+    "The change from %(first)s to %(second)s at %(level)s %(unit)s, scaled from the %(between)s days between them to "
+    "the %(since)s days since the current certificate"
+)
+MAKERS_ACCURACY = gettext_noop("The maker's accuracy, until two certificates can be compared")
+TOO_CLOSE = gettext_noop("The maker's accuracy, until two certificates are at least %(days)s days apart")
 
 
 @dataclass(frozen=True)
@@ -26,6 +36,10 @@ class Step:
     def largest(self) -> drift.Change:
         return max(self.changes, key=lambda change: change.size)
 
+    @property
+    def days(self) -> int:
+        return (self.later.certificate.measured_on - self.earlier.certificate.measured_on).days
+
 
 @dataclass(frozen=True)
 class Drift:
@@ -35,29 +49,44 @@ class Drift:
 
 
 def steps(channel: StandardChannel, day: date) -> list[Step]:
-    """Successive certificates with no level in common make no step."""
-    found = (
-        Step(earlier, later, drift.changes(channel.measures, calibrated(earlier), calibrated(later)))
-        for earlier, later in pairwise(channel.standard.history(channel.quantity, day))
-    )
+    """From each table to the next one of like air. Two with no level in common make no step."""
+    history, found = channel.standard.history(channel.quantity, day), []
+    for position, later in enumerate(history):
+        if earlier := _predecessor(later, history[:position], history):
+            changes = drift.changes(channel.measures, calibrated(earlier), calibrated(later))
+            found.append(Step(earlier, later, changes))
     return [step for step in found if step.changes]
 
 
+def _predecessor(
+    table: CertificateTable, before: Sequence[CertificateTable], history: Sequence[CertificateTable]
+) -> CertificateTable | None:
+    """None also where the standard was adjusted in between, and only another air temperature shows by how much."""
+    alike = [other for other in before if other.certificate_id != table.certificate_id and other.is_like(table)]
+    if not alike:
+        return None
+    latest = [other for other in alike if other.certificate_id == alike[-1].certificate_id]
+    between = [
+        other for other in before[before.index(latest[-1]) :] if other.certificate_id != alike[-1].certificate_id
+    ]
+    own = [other for other in history if other.certificate_id == table.certificate_id and other != table]
+    if any(other.is_adjusted for other in between if other not in own):
+        return None
+    if any(other.is_adjusted for other in own) and not any("as_found" in row for row in table.points):
+        return None
+    return min(latest, key=lambda other: abs(other.air - table.air))
+
+
 def longest_observed_days(channel: StandardChannel, day: date) -> int:
-    return max(
-        (
-            (step.later.certificate.measured_on - step.earlier.certificate.measured_on).days
-            for step in steps(channel, day)
-        ),
-        default=0,
-    )
+    return max((step.days for step in steps(channel, day)), default=0)
 
 
-def drift_on(channel: StandardChannel, day: date) -> Drift | None:
+def drift_on(channel: StandardChannel, day: date, air: Decimal | None = None) -> Drift | None:
     """From what was known on that day. None where nothing supports a figure."""
-    table = channel.standard.table_on(channel.quantity, day)
-    found = _drift(channel, table, day) if table else None
-    if table is None or found is None or not (history := steps(channel, day)):
+    table = channel.standard.table_on(channel.quantity, day, air)
+    history = steps(channel, day)
+    found = _drift(channel, table, history, day) if table else None
+    if table is None or found is None or not history:
         return found
     named, warnings = {"code": channel.standard.code, "unit": channel.measures.unit}, []
     if (shown := _tidy(max(step.largest.size for step in history))) > found.value:
@@ -67,7 +96,7 @@ def drift_on(channel: StandardChannel, day: date) -> Drift | None:
         warnings.append(Sentence.of(template, used=found.value, shown=to_places(shown, 4).normalize(), **named))
     days, observed = (
         (table.certificate.valid_until - table.certificate.measured_on).days,
-        longest_observed_days(channel, day),
+        max(step.days for step in history),
     )
     if days > observed + _GRACE_DAYS:
         template = gettext_noop(
@@ -78,29 +107,36 @@ def drift_on(channel: StandardChannel, day: date) -> Drift | None:
     return replace(found, warnings=tuple(warnings))
 
 
-def _drift(channel: StandardChannel, table: CertificateTable, day: date) -> Drift | None:
-    unit = channel.measures.unit
+def _drift(channel: StandardChannel, table: CertificateTable, history: Sequence[Step], day: date) -> Drift | None:
     if channel.yearly_drift is not None:
         months = table.certificate.interval_months
         template = gettext_noop("The stated %(rate)s %(unit)s a year, over %(months)s months")
-        basis = Sentence.of(template, rate=channel.yearly_drift, unit=unit, months=months)
+        basis = Sentence.of(template, rate=channel.yearly_drift, unit=channel.measures.unit, months=months)
         return Drift(_tidy(drift.from_yearly_rate(channel.yearly_drift, months)), basis)
-    if history := steps(channel, day):
-        step = max(history, key=lambda step: step.largest.size)
-        basis = Sentence.of(
-            gettext_noop(
-                "The largest change between successive certificates: %(first)s to %(second)s, at %(level)s %(unit)s"
-            ),
-            first=step.earlier.certificate.number,
-            second=step.later.certificate.number,
-            level=to_places(step.largest.level, 0),
-            unit=unit,
-        )
-        return Drift(_tidy(step.largest.size), basis)
-    if channel.maker_accuracy is not None:
-        basis = Sentence.of(gettext_noop("The maker's accuracy, until two certificates can be compared"))
-        return Drift(channel.maker_accuracy, basis)
-    return None
+    days_since = (day - table.certificate.measured_on).days
+    observed = max((_over_step(step, days_since) for step in history), key=lambda one: one.value, default=None)
+    if any(step.days >= drift.SHORTEST_PAIR_DAYS for step in history):
+        return observed
+    if channel.maker_accuracy is None:
+        return None
+    if observed is None:
+        return Drift(channel.maker_accuracy, Sentence.of(MAKERS_ACCURACY))
+    if observed.value >= channel.maker_accuracy:
+        return observed
+    return Drift(channel.maker_accuracy, Sentence.of(TOO_CLOSE, days=drift.SHORTEST_PAIR_DAYS))
+
+
+def _over_step(step: Step, days_since: int) -> Drift:
+    value = drift.over_time(step.largest.size, step.days, days_since)
+    named = {
+        "first": step.earlier.certificate.number,
+        "second": step.later.certificate.number,
+        "level": to_places(step.largest.level, 0),
+        "unit": step.later.measures.unit,
+    }
+    if value == step.largest.size:
+        return Drift(_tidy(value), Sentence.of(LARGEST_CHANGE, **named))
+    return Drift(_tidy(value), Sentence.of(SCALED_CHANGE, **named, between=step.days, since=days_since))
 
 
 def calibrated(table: CertificateTable) -> list[drift.Calibrated]:

@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from itertools import product
 from math import hypot
 from statistics import median
 
 from instruments.drift import Step, steps
 from instruments.models import CertificateTable, StandardCertificate
+from metrology import curves
+from metrology.conditions import departure_values
 from metrology.interpolation import interpolate
 from metrology.rounding import to_places
 from metrology.wording import Sentence
@@ -20,7 +23,7 @@ _UNLIKELY_RATIO = 5
 def likely_slips(certificate: StandardCertificate, today: date) -> list[Sentence]:
     if certificate.is_void:
         return []
-    found = list(_of_validity(certificate, today))
+    found = [*_of_validity(certificate, today), *_of_same_day(certificate)]
     for table in certificate.tables.all():
         found += _of_table(table)
         if channel := certificate.standard.channel(table.quantity):
@@ -37,11 +40,36 @@ def _of_validity(certificate: StandardCertificate, today: date) -> Iterator[Sent
         yield Sentence.of(template, months=months, interval=interval)
 
 
+def _of_same_day(certificate: StandardCertificate) -> Iterator[Sentence]:
+    others = certificate.standard.certificates.filter(is_void=False, measured_on=certificate.measured_on)
+    for other in others.exclude(pk=certificate.pk):
+        pairs = product(certificate.tables.all(), other.tables.all())
+        if any(mine.quantity == theirs.quantity and mine.is_like(theirs) for mine, theirs in pairs):
+            template = _(
+                "Certificate %(number)s has the same date, and the one entered later is used. If one replaces the "
+                "other, mark that other as entered in error."
+            )
+            yield Sentence.of(template, number=other.number)
+
+
 def _of_table(table: CertificateTable) -> Iterator[Sentence]:
     rows, unit = table.rows, table.measures.unit
     residual, row = max(zip(table.curve().residuals, rows, strict=True), key=lambda pair: abs(pair[0]))
     if abs(residual) > row["uncertainty"]:
         template = _("At %(level)s %(unit)s the correction lies further from the curve than its U.")
+        yield Sentence.of(template, level=row["indication"], unit=unit)
+    x, y, expanded = ([row[key] for row in rows] for key in ("indication", "correction", "uncertainty"))
+    if departure := curves.largest_departure(table.curve(), x, y, expanded, table.measures.scale.same_level):
+        template = _(
+            "Between %(low)s and %(high)s %(unit)s the curve departs from the points by %(value)s %(unit)s, which is "
+            "more than their U. Check the figures, or choose another degree."
+        )
+        yield Sentence.of(template, unit=unit, **departure_values(departure))
+    if table.degree != table.usable_degree:
+        template = _("The table in %(unit)s has too few levels for its stated degree, so the usual degree is used.")
+        yield Sentence.of(template, unit=unit)
+    for row in table.reversed_rows:
+        template = _("At %(level)s %(unit)s the correction has the sign of an error. Correct the table.")
         yield Sentence.of(template, level=row["indication"], unit=unit)
     usual = median(row["uncertainty"] for row in rows)
     for row in rows:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from decimal import ROUND_CEILING, Decimal
+from decimal import Decimal
 from functools import cached_property
 from statistics import mean
 from typing import Any
@@ -15,14 +15,19 @@ from lab.audit import digest, history, snapshot
 from lab.models import Laboratory, User
 from lab.permissions import Can
 from metrology import characterization, loading
+from metrology.conditions import departure_values
 from metrology.evaluation import evaluate
 from metrology.findings import Finding
 from metrology.quantities import Quantity
-from metrology.rounding import text, to_places, to_significant
+from metrology.rounding import to_places
 from metrology.wording import Sentence, gettext_noop
 from metrology.worksheet import FORMAT
 
 Role = StudySensor.Role
+CURVE_OF_STANDARD_STRAYS = gettext_noop(
+    "Between %(low)s and %(high)s %(unit)s, the correction curve of %(code)s departs from its certificate's points by "
+    "%(value)s %(unit)s, which is more than their uncertainty of %(limit)s %(unit)s."
+)
 
 
 def approving_as(user: User) -> Can:
@@ -44,6 +49,14 @@ class Computed:
     @property
     def point(self) -> dict[str, str]:
         return StudyReview.point_of(self.figures)
+
+    @property
+    def ranges(self) -> dict[str, str]:
+        """Computed anew, since a result frozen by version 0.1 lacks them."""
+        figures = self.figures
+        if "stability_range" not in figures:
+            figures = evaluate(loading.from_data(self.worksheet))[self.level.study.quantity]
+        return StudyReview.point_of(figures, as_ranges=True)
 
     @property
     def notes(self) -> list[Sentence]:
@@ -117,7 +130,7 @@ class StudyReview:
 
     @property
     def findings(self) -> list[Finding]:
-        found = []
+        found = [] if self.obstacle else list(self._of_arrangement())
         for one in () if self.obstacle else self.levels:
             assert one.result
             own = [Finding.from_data(data) for data in one.result["findings"]]
@@ -141,6 +154,29 @@ class StudyReview:
             at = to_places(one.figures["level"], 1)
             found += [Finding(each.code, each.clause, each.sentence, self.study.measures, at) for each in own]
         return found
+
+    def _of_arrangement(self) -> Iterator[Finding]:
+        study = self.study
+        count = sum(sensor.role != Role.DEW_POINT for sensor in self.used)
+        if 1 < count < (asked := characterization.sensors_needed(study.volume)):  # one has a finding of its own
+            template = gettext_noop(
+                "The study has %(count)s sensors; a working volume of %(volume)s L needs %(asked)s."
+            )
+            sentence = Sentence.of(template, count=count, volume=study.volume, asked=asked)
+            yield Finding("too_few_sensors", characterization.NAME, sentence)
+        if uncalibrated := [sensor.name for sensor in self.used if sensor.standard is None]:
+            template = gettext_noop("These sensors have no calibration certificate on record: %(name)s.")
+            sentence = Sentence.of(template, name=", ".join(uncalibrated))
+            yield Finding("uncalibrated_sensors", "ISO/IEC 17025 6.4.6", sentence)
+        if study.load:
+            template = gettext_noop(
+                "The chamber was studied with a load of %(load)s %%, and not empty. Its figures hold for that load."
+            )
+            yield Finding("loaded", characterization.NAME, Sentence.of(template, load=study.load))
+        for used in self.calibrated.values():
+            if used.channel and used.table and (departure := used.sensor.departure):
+                values = {"code": used.standard.code, "unit": used.quantity.unit, **departure_values(departure)}
+                yield Finding("curve_strays", "ISO/IEC 17025 6.4.6", Sentence.of(CURVE_OF_STANDARD_STRAYS, **values))
 
     def _extrapolations(self, level: StudyLevel) -> Iterator[Finding]:
         template = gettext_noop(
@@ -166,10 +202,8 @@ class StudyReview:
         )
 
     @staticmethod
-    def point_of(figures: Data) -> dict[str, str]:
-        """One level, as its characterization states it."""
-        widths = {name: text(to_significant(figures[name], 3, ROUND_CEILING)) for name in ("stability", "uniformity")}
-        return {"level": text(to_places(figures["level"], 2)), **widths}
+    def point_of(figures: Data, *, as_ranges: bool = False) -> dict[str, str]:
+        return characterization.stated_level(figures, as_ranges=as_ranges)
 
     def _compute(self, level: StudyLevel) -> Computed:
         if level.result:

@@ -1,11 +1,11 @@
-"""A standard's history level by level, with its forecast and the interval that it supports."""
+"""A standard's history level by level, with its forecast."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from functools import cached_property
 
-from instruments.drift import calibrated, longest_observed_days
+from instruments.drift import calibrated
 from instruments.models import CertificateTable, Standard, StandardChannel
 from metrology import drift, trend
 from metrology.budget import COVERAGE_FACTOR
@@ -53,9 +53,10 @@ class Level:
         return None if years is None else self.day_after(years)
 
 
-def levels_of(channel: StandardChannel, day: date) -> list[Level]:
-    """Those of the newest certificate. An earlier one that does not reach a level is left out of it."""
-    tables = channel.standard.history(channel.quantity, day)
+def levels_of(channel: StandardChannel, day: date, air: Decimal | None = None) -> list[Level]:
+    """Those of the table in force at that air. An earlier one that does not reach a level is left out of it."""
+    current = channel.standard.table_on(channel.quantity, day, air)
+    tables = channel.standard.history_at(current, day) if current else []
     levels: list[Level] = []
     for row in sorted(tables[-1].rows, key=lambda row: row["reference"]) if tables else ():
         if not levels or row["reference"] - levels[-1].level > channel.measures.scale.same_level:
@@ -74,21 +75,11 @@ def levels_of(channel: StandardChannel, day: date) -> list[Level]:
 
 
 def suggested_months(standard: Standard, day: date) -> int | None:
-    """Until any level could reach its limit, and at most half as long again as the longest interval observed."""
-    months: list[float] = []
-    for channel in standard.channels.all():
-        levels = levels_of(channel, day)
-        if not levels:
-            continue
-        if channel.permitted_error is None or any(level.trend is None for level in levels):
-            return None
-        checks = standard.checks_of(channel.quantity).filter(checked_on__gte=levels[0].days[-1])
-        if any(check.has_failed for check in checks):  # its certificates no longer tell the whole story
-            months.append(standard.interval_months)
-        # The tenth of a month keeps a year of 365 days from counting as less than twelve.
-        months.append(1.5 * longest_observed_days(channel, day) / YEAR * 12 + 0.1)
-        months += [(level.earliest - level.days[-1]).days / YEAR * 12 for level in levels if level.earliest]
-    return max(1, min(int(min(months)), 120)) if months else None
+    """The calibration interval that its history supports. None where the history is too short to say."""
+    from instruments.intervals import advice_on  # it imports this module
+
+    advice = advice_on(standard, day)
+    return advice.months if advice else None
 
 
 def _observed(table: CertificateTable, level: Decimal) -> trend.Observation | None:

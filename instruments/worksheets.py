@@ -9,12 +9,15 @@ from typing import Any
 
 from instruments.drift import Drift, drift_on
 from instruments.models import CertificateTable, Characterization, Standard, StandardChannel
+from instruments.models.tables import figures
+from metrology import worksheet
 from metrology.interpolation import interpolate
 from metrology.quantities import Quantity
 from metrology.rounding import to_places
 from metrology.worksheet import CalibratedSensor
 
 Data = dict[str, Any]
+_STATED_TERMS = ("influence", "influence_per_kelvin", "readout_drift", "repeatability", "hysteresis")
 
 
 @dataclass(frozen=True)
@@ -30,12 +33,20 @@ class StandardInUse:
     uncorrected: bool = False
     # What was learnt later: the shift of its correction, by level.
     shifts: tuple[tuple[Decimal, Decimal], ...] = ()
+    # And for each level that was checked: the level, its shift, and the drift that holds there.
+    checks: tuple[tuple[Decimal, Decimal, Decimal], ...] = ()
+    # What a certificate says of these, as a stored sentence.
+    revised_because: Data | None = None
+    # The temperature at which a hygrometer was used, which decides among its tables.
+    air: Decimal | None = None
 
     @classmethod
-    def on(cls, day: date, standard: Standard, quantity: Quantity, *, uncorrected: bool = False) -> "StandardInUse":
+    def on(
+        cls, day: date, standard: Standard, quantity: Quantity, *, uncorrected: bool = False, air: Decimal | None = None
+    ) -> "StandardInUse":
         channel = standard.channel(quantity)
-        drift = drift_on(channel, day) if channel else None
-        return cls(standard, quantity, channel, standard.table_on(quantity, day), drift, uncorrected)
+        drift = drift_on(channel, day, air) if channel else None
+        return cls(standard, quantity, channel, standard.table_on(quantity, day, air), drift, uncorrected, air=air)
 
     def as_sensor(self) -> Data:
         assert self.channel and self.table
@@ -45,7 +56,10 @@ class StandardInUse:
             "uncorrected": self.uncorrected or None,
             "certificate": {
                 "k": self.table.certificate.k,
-                "degree": self.table.degree,
+                "degree": self.table.usable_degree,
+                "air_temperature": self.table.air_temperature,
+                "checks": [{"level": level, "shift": shift, "drift": drift} for level, shift, drift in self.checks]
+                or None,
                 "points": [
                     {
                         "indication": row["indication"],
@@ -67,23 +81,33 @@ class StandardInUse:
             **self.as_sensor(),
             "drift": self.drift.value,
             "readout_calibration": channel.readout_uncertainty and channel.readout_uncertainty / 2,
-            **{name: getattr(channel, name) for name in ("influence", "readout_drift", "repeatability", "hysteresis")},
+            **{name: getattr(channel, name) for name in _STATED_TERMS},
         }
 
     @cached_property
     def sensor(self) -> CalibratedSensor:
-        return CalibratedSensor.model_validate(as_json(self.as_sensor()))
+        sensor = CalibratedSensor.model_validate(as_json(self.as_sensor()))
+        sensor.certificate.set_quantity(self.quantity)
+        return sensor
+
+    @cached_property
+    def with_terms(self) -> worksheet.Standard:
+        """As `sensor`, with its drift and the other terms that a budget takes."""
+        standard = worksheet.Standard.model_validate(as_json(self.as_standard()))
+        standard.certificate.set_quantity(self.quantity)
+        return standard
 
     def correction_for(self, readings: list[Decimal]) -> Decimal:
         """At their mean, to a millionth, for the worksheets that take readings as corrected."""
         return to_places(self.sensor.correction_at(sum(readings, Decimal(0)) / len(readings)), 6)
 
 
-def chamber_part(characterization: Characterization) -> Data:
-    air = characterization.air_range
+def chamber_part(characterization: Characterization, *, as_ranges: bool = False) -> Data:
+    """`as_ranges` is for a procedure that defines them. Only the laboratory's own study can give both kinds."""
+    air, ranges = characterization.air_range, figures(characterization.ranges) if as_ranges else []
     return {
-        "width": str(characterization.width),
-        "points": characterization.rows,
+        "width": str(Characterization.Width.FULL if ranges else characterization.width),
+        "points": ranges or characterization.rows,
         "stability_interpolation": characterization.stability_interpolation,
         "uniformity_interpolation": characterization.uniformity_interpolation,
         "air_temperature": air and air._asdict(),

@@ -58,7 +58,7 @@ def judge_cycles(
 
 def _corrected(standard: CalibratedSensor, readings: Sequence[Decimal]) -> list[float]:
     """Even where the standard is used uncorrected: its known error could hide a gradient, or pass for one."""
-    return [float(reading) + standard.curve.at(reading) for reading in readings]
+    return [float(reading) + standard.known_correction(reading) for reading in readings]
 
 
 def _worst(one: Sequence[float], other: Sequence[float], limit: Decimal) -> Criterion:

@@ -63,10 +63,11 @@ class Budget:
     correlations: Correlations
     standard_uncertainty: float
     reference_uncertainty: float
+    coverage_factor: float = COVERAGE_FACTOR
 
     @property
     def expanded_uncertainty(self) -> float:
-        return COVERAGE_FACTOR * self.standard_uncertainty
+        return self.coverage_factor * self.standard_uncertainty
 
     def share(self, term: Term) -> float:
         """Percent of the combined variance. Correlation between terms takes whatever the shares leave."""

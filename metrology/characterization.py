@@ -1,7 +1,11 @@
-"""A chamber's stability and uniformity at one level, after DKD-R 5-7 (09/2018). Both are half-widths."""
+"""A chamber's stability and uniformity at one level, after DKD-R 5-7 (09/2018).
+
+It gives both as half-widths, and again as the ranges that PC-026 defines.
+"""
 
 import math
 from collections.abc import Iterator, Mapping
+from decimal import ROUND_CEILING, Decimal
 from typing import Any
 
 import numpy as np
@@ -9,7 +13,7 @@ from numpy.typing import NDArray
 
 from metrology.findings import Finding
 from metrology.humidity import WATER
-from metrology.rounding import to_places
+from metrology.rounding import text, to_places, to_significant
 from metrology.wording import Sentence
 from metrology.wording import gettext_noop as _
 from metrology.worksheet import ChamberWorksheet
@@ -42,6 +46,19 @@ def characterize(sheet: ChamberWorksheet) -> dict[str, Any]:
     }
 
 
+def stated_level(figures: Mapping[str, Any], *, as_ranges: bool = False) -> dict[str, str]:
+    """One level's figures as a characterization states them: rounded up, to three digits."""
+    stated = {"level": text(to_places(figures["level"], 2))}
+    for name in ("stability", "uniformity"):
+        stated[name] = text(to_significant(figures[f"{name}_range" if as_ranges else name], 3, ROUND_CEILING))
+    return stated
+
+
+def sensors_needed(litres: Decimal) -> int:
+    """The corners and the centre. Above 2,000 L, the centre of each face too."""
+    return 9 if litres <= 2000 else 15
+
+
 def _figures(series: Series, reference: str) -> dict[str, Any]:
     sensors = [
         {
@@ -54,10 +71,13 @@ def _figures(series: Series, reference: str) -> dict[str, Any]:
         for name, values in series.items()
     ]
     largest = {figure: max(float(sensor[figure]) for sensor in sensors) for figure in ("stability", "uniformity")}  # type: ignore[arg-type]
+    means = [float(values.mean()) for values in series.values()]
     return {
         "level": float(series[reference].mean()),
         **largest,
         **{f"u_{figure}": half_width / math.sqrt(3) for figure, half_width in largest.items()},
+        "stability_range": max(float(np.ptp(values)) for values in series.values()),  # PC-026 3.6
+        "uniformity_range": max(means) - min(means),  # PC-026 3.21
         "sensors": sensors,
     }
 

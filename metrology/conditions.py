@@ -6,10 +6,13 @@ from itertools import pairwise
 from statistics import median
 from typing import Any
 
+from metrology.curves import Departure
 from metrology.findings import Finding
 from metrology.procedure import Elsewhere, Procedure
 from metrology.quantities import Interval, Quantity
 from metrology.rounding import exact, places_of, to_places, to_significant
+from metrology.scope import air_ranges_missed
+from metrology.settling import unsettled_change
 from metrology.visits import Repeat, Visit
 from metrology.wording import Sentence
 from metrology.wording import gettext_noop as _
@@ -40,6 +43,18 @@ EXTRAPOLATED = _(
     "correction is extrapolated."
 )
 
+CURVE_STRAYS = _(
+    "Between %(low)s and %(high)s %(unit)s, the correction curve of the %(sensor)s departs from its certificate's "
+    "points by %(value)s %(unit)s, which is more than their uncertainty of %(limit)s %(unit)s."
+)
+NOT_SETTLED = _(
+    "The instrument had not settled: its readings changed by %(value)s %(unit)s while the reference did not follow."
+)
+IMPLAUSIBLE = _(
+    "The instrument showed %(shown)s %(unit)s where the reference was %(value)s %(unit)s. Either it is faulty, or its "
+    "readings are in another unit."
+)
+SCOPE_AIR = _("The air was at %(value)s °C, and the laboratory's CMC is stated for %(low)s to %(high)s °C.")
 STANDARDS = {Quantity.HUMIDITY: _("standard hygrometer"), Quantity.TEMPERATURE: _("standard thermometer")}
 SENSORS = {
     "instrument": _("instrument"),
@@ -95,6 +110,10 @@ class Conditions:
         if (count := visit.indication.count) < (asked := self.procedure.readings_per_point):
             yield self.finding("too_few_readings", clauses.readings, TOO_FEW, visit, count=count, asked=asked)
         yield from self._stray_readings(visit)
+        yield from self._of_instrument(visit)
+        for missed in air_ranges_missed(sheet, nominal, visit.air_temperature)[:1]:
+            values = {"value": visit.air_temperature, **missed._asdict()}
+            yield self.finding("scope_temperature", Elsewhere("ILAC P14 4.1"), SCOPE_AIR, visit, **values)
         reference, limit = exact(visit.reference), sheet.quantity.scale.near_set_point
         if abs(reference - nominal) > limit:
             yield self.finding(
@@ -124,6 +143,20 @@ class Conditions:
 
     def sensor_name(self, channel: str) -> str:
         return SENSORS.get(channel.removesuffix("_again")) or STANDARDS[self.sheet.quantity]
+
+    def _of_instrument(self, visit: Visit) -> Iterator[Finding]:
+        quantity, clause = self.sheet.quantity, self.clauses.steady_state
+        change = unsettled_change(
+            visit.instrument_readings(), visit.reference_readings, self.sheet.instrument.resolution, quantity
+        )
+        if change is not None:
+            yield self.finding("not_settled", clause, NOT_SETTLED, visit, value=to_significant(change, 2))
+        # Such as milliamperes taken for %rh, or °F for °C.
+        if abs(visit.correction) > 2 * quantity.scale.near_set_point:
+            values = {"shown": to_places(visit.indication.value, 1), "value": to_places(visit.reference, 1)}
+            yield self.finding(
+                "implausible_correction", Elsewhere("ISO/IEC 17025 7.11.6"), IMPLAUSIBLE, visit, **values
+            )
 
     def _stray_readings(self, visit: Visit) -> Iterator[Finding]:
         """Catches the slip that stays within the possible range, such as 3.032 for 30.32."""
@@ -160,3 +193,13 @@ def outside(value: Decimal, limits: Interval) -> Mapping[str, Any]:
     """The values for a message: two decimals, or as many more as it takes not to look as if it were inside."""
     shown = next((shown for places in range(2, 9) if not limits.holds(shown := to_places(value, places))), value)
     return {"value": shown, **limits._asdict()}
+
+
+def departure_values(departure: Departure) -> Mapping[str, Any]:
+    """The values for `CURVE_STRAYS`."""
+    return {
+        "low": to_places(departure.low, 0),
+        "high": to_places(departure.high, 0),
+        "value": to_significant(departure.size, 3),
+        "limit": departure.uncertainty,
+    }

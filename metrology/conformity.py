@@ -56,7 +56,14 @@ def worst(outcomes: Iterable[str]) -> Outcome | None:
     return max(map(Outcome, outcomes), key=list(Outcome).index, default=None)
 
 
-def probability(value: float, standard_uncertainty: float, low: float, high: float) -> float:
-    """That the true value lies between the limits, for a normal distribution (JCGM 106, 7.4)."""
-    belief = NormalDist(value, standard_uncertainty)
-    return belief.cdf(high) - belief.cdf(low)
+def probability(
+    value: float, standard_uncertainty: float, low: float, high: float, degrees_of_freedom: int | None = None
+) -> float:
+    """That the true value lies between the limits (JCGM 106, 7.4): for a normal distribution, or else Student's t."""
+    if degrees_of_freedom is None:
+        belief = NormalDist(value, standard_uncertainty)
+        return belief.cdf(high) - belief.cdf(low)
+    from scipy.special import stdtr
+
+    below, above = (stdtr(degrees_of_freedom, (limit - value) / standard_uncertainty) for limit in (low, high))
+    return float(above - below)

@@ -1,24 +1,43 @@
-"""How much of a budget's distribution lies within ±2u."""
+"""The coverage factor of a budget, and how much of its distribution lies within ±U."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from metrology.budget import COVERAGE_FACTOR, Budget, Distribution
+from metrology.budget import Budget, Distribution
+from metrology.rounding import to_places
 
-# Outside this, k = 2 does not give "about 95 %".
+# Outside this, the coverage is not "about 95 %".
 ABOUT_95 = (0.94, 0.965)
-
+# From this many effective degrees of freedom upwards, k is 2.
+AMPLE_FREEDOM = 20
+_PROBABILITY = 0.9545
 _STEP = 0.25
 _FREQUENCIES = np.arange(_STEP / 2, 200, _STEP)
-_WINDOW = 2 / math.pi * _STEP * np.sin(COVERAGE_FACTOR * _FREQUENCIES) / _FREQUENCIES
+
+
+def whole_freedom(budget: Budget) -> int | None:
+    """The effective degrees of freedom at the whole number below, or None where they are ample."""
+    freedom = budget.degrees_of_freedom + 1e-9  # a true 9 may come out as 8.999999999
+    return math.floor(freedom) if freedom < AMPLE_FREEDOM else None
+
+
+def with_effective_coverage(budget: Budget) -> Budget:
+    """Where the degrees of freedom are few, k is Student's t for 95.45 %, to two decimals (EA-4/02 annex E)."""
+    if (freedom := whole_freedom(budget)) is None:
+        return budget
+    from scipy import special
+
+    return replace(budget, coverage_factor=float(to_places(special.stdtrit(freedom, (1 + _PROBABILITY) / 2), 2)))
 
 
 def coverage(budget: Budget) -> float:
     """Convolves the terms through their characteristic functions, then allows for few degrees of freedom."""
     from scipy import special
 
-    transform, normal_variance = _WINDOW.copy(), 0.0
+    k, normal_variance = budget.coverage_factor, 0.0
+    transform = 2 / math.pi * _STEP * np.sin(k * _FREQUENCIES) / _FREQUENCIES
     for variance, term in budget.independent_parts():
         share = variance / budget.standard_uncertainty**2
         # A term this small changes no shape.
@@ -33,7 +52,5 @@ def coverage(budget: Budget) -> float:
         else:
             transform *= special.j0(phase)
     within = float(transform @ np.exp(-normal_variance / 2 * _FREQUENCIES**2))
-    lost_to_student = 2 * (
-        special.ndtr(COVERAGE_FACTOR) - special.stdtr(min(budget.degrees_of_freedom, 1e9), COVERAGE_FACTOR)
-    )
+    lost_to_student = 2 * (special.ndtr(k) - special.stdtr(min(budget.degrees_of_freedom, 1e9), k))
     return min(1.0, within) - float(lost_to_student)

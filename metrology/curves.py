@@ -3,14 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import Polynomial, polyutils
 
+from metrology import levels
+from metrology.rounding import exact
 from metrology.wording import MetrologyError, gettext_noop
 
 DEFAULT_DEGREE = 2
 HIGHEST_DEGREE = 5
+_SAMPLES = 41
 
 
 @dataclass(frozen=True)
@@ -44,20 +48,21 @@ def fit(
     degree: int | None = None,
     *,
     error_is_stated: bool = False,
+    level_width: Decimal = levels.NARROWEST,
 ) -> Curve:
     """`error_is_stated` admits a curve through every point, whose residuals of zero say nothing."""
-    count, levels = len(indications), len(set(indications))
+    count, level_count = len(indications), len(levels.group(indications, level_width))
     if degree is None:
-        degree = max(0, min(DEFAULT_DEGREE, count - 2, levels - 1))
-    if levels <= degree:
+        degree = max(0, min(DEFAULT_DEGREE, level_count - 2))
+    if level_count <= degree:
         raise MetrologyError(
             gettext_noop(
-                "Too few points: a curve of degree %(degree)s needs %(needed)s different indications, "
-                "and there are %(levels)s."
+                "Too few points: a curve of degree %(degree)s needs %(needed)s different levels, and there are "
+                "%(levels)s. A level that is visited twice counts once."
             ),
             degree=degree,
             needed=degree + 1,
-            levels=levels,
+            levels=level_count,
         )
     if count == degree + 1 and not error_is_stated:
         raise MetrologyError(
@@ -72,3 +77,36 @@ def fit(
     polynomial = Polynomial.fit(x, y, degree, domain=[min(x) - 1, max(x) + 1])
     residuals = tuple(float(residual) for residual in y - polynomial(np.array(x)))
     return Curve(polynomial, degree, residuals)
+
+
+@dataclass(frozen=True)
+class Departure:
+    """How far a curve strays from the straight line between two neighbouring levels, and the U that it exceeds."""
+
+    low: Decimal
+    high: Decimal
+    size: float
+    uncertainty: Decimal
+
+
+def largest_departure(
+    curve: Curve,
+    indications: Sequence[Decimal],
+    corrections: Sequence[Decimal],
+    uncertainties: Sequence[Decimal],
+    level_width: Decimal,
+) -> Departure | None:
+    """None where the curve stays within U of every such line. Small residuals do not show a swing between levels."""
+
+    def mean(values: Sequence[Decimal], level: Sequence[int]) -> Decimal:
+        return sum((values[position] for position in level), Decimal(0)) / len(level)
+
+    found = []
+    for lower, upper in pairwise(levels.group(indications, level_width)):
+        low, high = mean(indications, lower), mean(indications, upper)
+        line = np.linspace(float(mean(corrections, lower)), float(mean(corrections, upper)), _SAMPLES)
+        size = float(np.abs(curve.polynomial(np.linspace(float(low), float(high), _SAMPLES)) - line).max())
+        uncertainty = max(uncertainties[position] for position in (*lower, *upper))
+        if exact(size) > uncertainty:
+            found.append(Departure(low, high, size, uncertainty))
+    return max(found, key=lambda departure: departure.size, default=None)

@@ -7,6 +7,9 @@ from decimal import Decimal
 from metrology.interpolation import interpolate
 from metrology.quantities import Quantity
 
+# Two certificates that are closer than this say little of a standard's drift.
+SHORTEST_PAIR_DAYS = 90
+
 
 @dataclass(frozen=True)
 class Calibrated:
@@ -49,6 +52,16 @@ def changes(quantity: Quantity, earlier: Sequence[Calibrated], later: Sequence[C
         if not _at_level(quantity, found, level) and _spans(found, level):
             compared.append(Change(level, correction, interpolate(found, level), True))
     return sorted(compared, key=lambda change: change.level)
+
+
+def over_time(change: Decimal, days_between: int, days_since: int) -> Decimal:
+    """A change between two certificates, scaled up where more time has passed since the current one. Never down.
+
+    Over a short time a change is mostly noise, which scaling would magnify.
+    """
+    if days_between < SHORTEST_PAIR_DAYS or days_since <= days_between:
+        return change
+    return change * days_since / days_between
 
 
 def from_yearly_rate(rate: Decimal, interval_months: int) -> Decimal:

@@ -7,6 +7,7 @@ from typing import Any
 from metrology import conformity, monte_carlo, terms
 from metrology.budget import COVERAGE_FACTOR, Budget, combine
 from metrology.characterization import characterize
+from metrology.coverage import whole_freedom, with_effective_coverage
 from metrology.findings import Finding
 from metrology.procedures import PROCEDURES
 from metrology.results import Conformity, PointResult, Result
@@ -23,6 +24,8 @@ def evaluate(sheet: Worksheet | ChamberWorksheet, trials: int | None = None) -> 
 
 def _calibrate(sheet: Worksheet, trials: int | None) -> Result:
     procedure = PROCEDURES[sheet.procedure]
+    # A procedure may borrow another's budget, which would fall back on that one's repeat term.
+    sheet = sheet.model_copy(update={"repeat_term": sheet.repeat_term or procedure.repeat_term})
     conditions = procedure.reference.conditions(procedure, sheet)
     visits = [procedure.reference.visit(sheet, point) for point in sheet.points]
     rows = [row for row in visits if not row.point.repeat]
@@ -33,6 +36,8 @@ def _calibrate(sheet: Worksheet, trials: int | None) -> Result:
     for row in rows:
         stated = (*procedure.budget(sheet, row, repeats), *terms.added(sheet))
         budget = combine([term for term in stated if term], terms.correlations(sheet))
+        if sheet.has_effective_coverage:
+            budget = with_effective_coverage(budget)
         own = [*conditions.of_visit(row), *conditions.of_correction(row, rows, budget.expanded_uncertainty)]
         points.append(_point_result(sheet, row, budget, (*own, *general), trials))
         findings += own
@@ -44,7 +49,7 @@ def _calibrate(sheet: Worksheet, trials: int | None) -> Result:
 def _point_result(
     sheet: Worksheet, visit: Visit, budget: Budget, findings: Sequence[Finding], trials: int | None
 ) -> PointResult:
-    cmc = cmc_at(sheet, visit.point.nominal, visit.reference)
+    cmc = cmc_at(sheet, visit.point.nominal, visit.reference, budget.expanded_uncertainty, visit.air_temperature)
     display_step = sheet.instrument.resolution if sheet.round_means else None
     figures = (visit.indication.value, visit.correction, budget.expanded_uncertainty, display_step)
     reported = report(*figures, cmc)
@@ -53,10 +58,11 @@ def _point_result(
     judged = None
     if tolerance := sheet.instrument.tolerance:
         printed = Decimal(reported.expanded_uncertainty)
-        uncertainty = float(printed) / COVERAGE_FACTOR if raised else budget.standard_uncertainty
+        uncertainty = float(printed) / budget.coverage_factor if raised else budget.standard_uncertainty
+        freedom = None if budget.coverage_factor == COVERAGE_FACTOR else whole_freedom(budget)
         judged = Conformity(
             conformity.decide(sheet.decision_rule, Decimal(reported.correction), printed, tolerance),
-            conformity.probability(visit.correction, uncertainty, -float(tolerance), float(tolerance)),
+            conformity.probability(visit.correction, uncertainty, -float(tolerance), float(tolerance), freedom),
         )
     simulated = None
     if trials:

@@ -76,7 +76,7 @@ def from_data(data: object) -> Worksheet | ChamberWorksheet:
     if data["procedure"] not in list(_KINDS):
         raise WorksheetError(f"procedure: {data['procedure']!r} is not one of {', '.join(_KINDS)}")
     try:
-        return _KINDS[data["procedure"]].model_validate(data)
+        sheet = _KINDS[data["procedure"]].model_validate(data)
     except ValidationError as error:
         faults = error.errors()
         # A list whose entries were refused is also reported as too short, which would mislead.
@@ -84,6 +84,9 @@ def from_data(data: object) -> Worksheet | ChamberWorksheet:
         if len(lines) > _MOST_FAULTS:
             lines[_MOST_FAULTS:] = [f"and {len(lines) - _MOST_FAULTS} more"]
         raise WorksheetError("\n".join(lines)) from error
+    if isinstance(sheet, Worksheet) and sheet.quantity not in PROCEDURES[sheet.procedure].methods:
+        raise WorksheetError(f"quantity: {sheet.procedure} does not cover {sheet.quantity}")
+    return sheet
 
 
 def _describe(fault: ErrorDetails) -> str:

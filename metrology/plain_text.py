@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from metrology import characterization, conformity
+from metrology.budget import COVERAGE_FACTOR
 from metrology.procedures import PROCEDURES
 from metrology.quantities import CALIBRATED
 from metrology.rounding import budget_figure, estimate_figure, percent_figure, sensitivity_figure, text, to_places
@@ -21,9 +22,13 @@ def _calibration(data: Mapping[str, Any]) -> list[str]:
     unit = data["unit"]
     columns = ["indication", "reference", "correction", "expanded_uncertainty"]
     rows = [[f"{point['nominal']:g}", *(point["reported"][name] for name in columns)] for point in data["points"]]
+    headings = ["Set point", "Indication", "Reference", "Correction", "U (k = 2)"]
+    if any("coverage_factor" in point["reported"] for point in data["points"]):
+        headings[-1:] = ["U", "k"]
+        rows = [[*row, _factor(point)] for row, point in zip(rows, data["points"], strict=True)]
     sections = [
         f"{PROCEDURES[data['procedure']].name}, edition {data['edition']}: {data['quantity']} in {unit}",
-        _table(["Set point", "Indication", "Reference", "Correction", "U (k = 2)"], rows),
+        _table(headings, rows),
         *(_budget(point, unit) for point in data["points"]),
     ]
     if judged := data["conformity"]:
@@ -36,8 +41,12 @@ def _calibration(data: Mapping[str, Any]) -> list[str]:
     return sections
 
 
+def _factor(point: Mapping[str, Any]) -> str:
+    return str(point["reported"].get("coverage_factor", COVERAGE_FACTOR))
+
+
 def _chamber(data: Mapping[str, Any]) -> list[str]:
-    names = ["stability", "u_stability", "uniformity", "u_uniformity"]
+    names = ["stability", "u_stability", "uniformity", "u_uniformity", "stability_range", "uniformity_range"]
     rows = [
         [
             f"{quantity} in {quantity.unit}",
@@ -49,7 +58,9 @@ def _chamber(data: Mapping[str, Any]) -> list[str]:
     ]
     return [
         f"{characterization.NAME}, edition {data['edition']}",
-        _table(["Quantity", "Level", "Stability ±", "u", "Uniformity ±", "u"], rows),
+        _table(
+            ["Quantity", "Level", "Stability ±", "u", "Uniformity ±", "u", "Stability range", "Uniformity range"], rows
+        ),
     ]
 
 
@@ -79,7 +90,7 @@ def _budget(point: Mapping[str, Any], unit: str) -> str:
     lines.append(
         f"u(reference) = {budget_figure(point['reference_uncertainty'])} {unit}; "
         f"effective degrees of freedom {f'{freedom:.0f}' if freedom and freedom < 1000 else '> 1000'}; "
-        f"k = 2 covers {percent_figure(point['coverage_probability'])} %"
+        f"k = {_factor(point)} covers {percent_figure(point['coverage_probability'])} %"
     )
     if point["in_scope"] is False:
         lines.append("Outside the laboratory's scope: not accredited")

@@ -162,3 +162,15 @@ def _in_order(set_points: list[float], candidates: list[_Candidate]) -> list[Pro
             point, taken = point - 1, taken - 1
             proposals[point] = candidates[taken].proposal
     return proposals
+
+
+def alternatives(proposal: Proposal, settling: float, avoid: Sequence[tuple[float, float]] = ()) -> list[Span]:
+    """Its window, then the later ones that its plateau has room for, then the earlier ones. Each is as long."""
+    window, plateau = proposal.window, proposal.plateau
+    if window is None or plateau is None or proposal.outcome != Outcome.FOUND:
+        return [window] if window else []
+    rooms = _outside([Span(plateau.start + settling, plateau.end)], avoid)
+    step = max(window.duration / 4, 60.0)
+    moves = [*(step * n for n in range(1, 5)), plateau.end - window.end, *(-step * n for n in range(1, 25))]
+    moved = [Span(window.start + move, window.end + move) for move in moves if move]
+    return [window, *(one for one in moved if any(room.start <= one.start and one.end <= room.end for room in rooms))]

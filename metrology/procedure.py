@@ -134,6 +134,8 @@ class Procedure:
     # The form that its certificates follow, and whether one becomes a report where U exceeds the required accuracy.
     form: str = ""
     reports_when_inaccurate: bool = False
+    # It defines a chamber's stability and uniformity as ranges, and so takes those from the laboratory's own study.
+    takes_chamber_ranges: bool = False
 
     @property
     def full_name(self) -> str:
@@ -141,6 +143,13 @@ class Procedure:
 
     def cite(self, clause: str) -> str:
         return str(clause) if isinstance(clause, Elsewhere) else f"{self.name} {clause}"
+
+    def method_for(self, quantity: Quantity) -> Method:
+        """A procedure for humidity alone still reads the air's temperature, and asks nothing of that thermometer."""
+        if quantity in self.methods:
+            return self.methods[quantity]
+        other = next(iter(self.methods.values()))
+        return Method(None, (), StandardRequirements(other.standard.clause), other.clauses)
 
     def uses_hysteresis(self, sheet: Worksheet) -> bool:
         return (sheet.repeat_term or self.repeat_term) == "hysteresis"

@@ -19,6 +19,9 @@ class Interval(NamedTuple):
     def holds(self, value: Decimal | float) -> bool:
         return self.low <= value <= self.high
 
+    def widened(self, margin: Decimal) -> "Interval":
+        return Interval(self.low - margin, self.high + margin)
+
 
 @dataclass(frozen=True)
 class Scale:
@@ -33,6 +36,11 @@ class Scale:
     steady_within: Decimal
     # A standard this far from the set point belongs to another point.
     near_set_point: Decimal
+
+    @property
+    def margin(self) -> Decimal:
+        """How far a chamber may overshoot the end of a range, and still be taken to be at that end."""
+        return self.same_level / 2
 
 
 class Quantity(StrEnum):
@@ -75,6 +83,10 @@ class Quantity(StrEnum):
 
 
 CALIBRATED = (Quantity.HUMIDITY, Quantity.TEMPERATURE)
+# In °C. A hygrometer's corrections hold for air this near to that in which it was calibrated.
+SAME_AIR = Decimal(5)
+# Taken for a hygrometer's certificate that states no air temperature.
+ROOM_AIR = Decimal(23)
 
 _SCALES = {
     Quantity.HUMIDITY: Scale(

@@ -7,7 +7,7 @@ from typing import Any
 
 from metrology import conformity
 from metrology.budget import COVERAGE_FACTOR, Budget
-from metrology.coverage import ABOUT_95, coverage
+from metrology.coverage import ABOUT_95, coverage, whole_freedom
 from metrology.findings import Finding
 from metrology.procedure import Procedure
 from metrology.rounding import Reported, text
@@ -56,12 +56,13 @@ class Result:
         outcome = conformity.worst(point.conformity.outcome for point in self.points if point.conformity)
         standards = sheet.standards if isinstance(sheet, ComparisonWorksheet) else ()
         tolerance = sheet.instrument.tolerance
+        factors = {point.budget.coverage_factor for point in self.points}
         return {
             "procedure": self.procedure.key,
             "edition": self.procedure.edition,
             "quantity": sheet.quantity.value,
             "unit": sheet.quantity.unit,
-            "coverage_factor": COVERAGE_FACTOR,
+            "coverage_factor": factors.pop() if len(factors) == 1 else None,
             "is_report": self.is_report,
             "conformity": {"rule": sheet.decision_rule.value, "tolerance": text(tolerance), "outcome": outcome.value}
             if outcome and tolerance
@@ -86,6 +87,12 @@ class Result:
         visit, budget = point.visit, point.budget
         air = {} if visit.air_temperature is None else {"air_temperature": text(visit.air_temperature)}
         covered, freedom = coverage(budget), budget.degrees_of_freedom
+        factor = {}
+        if budget.coverage_factor != COVERAGE_FACTOR:
+            factor = {
+                "coverage_factor": f"{budget.coverage_factor:.2f}",
+                "degrees_of_freedom": str(whole_freedom(budget)),
+            }
         return {
             "nominal": float(visit.point.nominal),
             "readings": visit.indication.count,
@@ -95,6 +102,7 @@ class Result:
             "reference_uncertainty": budget.reference_uncertainty,
             "standard_uncertainty": budget.standard_uncertainty,
             "expanded_uncertainty": budget.expanded_uncertainty,
+            "coverage_factor": budget.coverage_factor,
             "degrees_of_freedom": None if math.isinf(freedom) else freedom,
             "coverage_probability": covered,
             "coverage_is_about_95": ABOUT_95[0] <= covered <= ABOUT_95[1],
@@ -103,7 +111,7 @@ class Result:
             "in_scope": None if self.worksheet.cmc is None else point.cmc is not None,
             "conformity": point.conformity
             and {"outcome": point.conformity.outcome.value, "probability": point.conformity.probability},
-            "reported": {**vars(point.reported), **air},
+            "reported": {**vars(point.reported), **air, **factor},
             "budget": [
                 {
                     "term": term.key,

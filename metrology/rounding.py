@@ -96,3 +96,25 @@ def report(
     corrected_by = to_places(correction, places)
     reference = to_places(shown + corrected_by, places)  # the sum, so that the printed row adds up
     return Reported(text(shown), text(reference), text(corrected_by), text(uncertainty))
+
+
+def adds_up(indication: Decimal, correction: Decimal, reference: Decimal) -> bool:
+    """Whether indication + correction is the reference, as nearly as three figures that are rounded apart can be."""
+    misfit = abs(indication + correction - reference)
+    return misfit <= sum(_half_digits(indication, correction, reference)) and not is_error(
+        indication, correction, reference
+    )
+
+
+def is_error(indication: Decimal, stated: Decimal, reference: Decimal) -> bool:
+    """Whether a figure given as the correction is really the error, indication − reference.
+
+    A set point or a coarse display is often exact, so the rounding of the coarsest figure excuses no wrong sign.
+    """
+    slack = sum(sorted(_half_digits(indication, stated, reference))[:2])
+    difference = reference - indication
+    return stated * difference < 0 and abs(stated + difference) <= slack
+
+
+def _half_digits(*figures: Decimal) -> list[Decimal]:
+    return [Decimal(5).scaleb(int(figure.as_tuple().exponent) - 1) for figure in figures]

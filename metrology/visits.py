@@ -46,6 +46,20 @@ class Visit:
     def correction(self) -> float:
         return self.reference - float(self.indication.value)
 
+    def instrument_readings(self) -> list[float]:
+        return in_order_read(self.point.readings.instrument, self.point.readings.instrument_again)
+
+    def reference_readings(self) -> list[float]:
+        """One beside each of the instrument's."""
+        return [self.reference] * len(self.instrument_readings())
+
+
+def in_order_read(first: Sequence[Decimal], again: Sequence[Decimal] | None) -> list[float]:
+    """A cycle's opening reading is followed by its closing one."""
+    if not again:
+        return [float(value) for value in first]
+    return [float(value) for cycle in zip(first, again, strict=True) for value in cycle]
+
 
 @dataclass(frozen=True)
 class Repeat:

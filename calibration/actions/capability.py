@@ -1,13 +1,32 @@
+from datetime import date, timedelta
+
+from django.db import transaction
+
 from calibration.models.capability import Capability
-from lab.actions.records import remove_record, save_record, stated
-from lab.audit import Actor
+from lab.actions.records import explain_change, locked, remove_record, save_record, stated
+from lab.audit import Actor, snapshot
 from lab.models import User
 from lab.permissions import Can
 
 
-def save_capability(user: User, record: Capability, reason: str = "") -> Capability:
-    """A range of the scope, or an added term. Results that it changes become stale."""
-    return save_record(Actor.permitted(user, Can.MANAGE_QUALITY), record, reason, needs_reason=True)
+@transaction.atomic
+def save_capability(user: User, record: Capability, reason: str = "", since: date | None = None) -> Capability:
+    """A range of the scope, or an added term. Results that it changes become stale.
+
+    With `since`, the stored one ends on the day before, and the changed figures become a new one from that day.
+    """
+    actor = Actor.permitted(user, Can.MANAGE_QUALITY)
+    if since and not record._state.adding:
+        former = locked(record)
+        if _figures(former) != _figures(record) and former.holds_on(since) and former.valid_from != since:
+            former.valid_until = since - timedelta(days=1)
+            save_record(actor, former, explain_change(reason))
+            record.pk, record._state.adding, record.valid_from = None, True, since
+    return save_record(actor, record, reason, needs_reason=True)
+
+
+def _figures(record: Capability) -> dict[str, object]:
+    return {**snapshot(record), "valid_from": None, "valid_until": None}
 
 
 def remove_capability(user: User, record: Capability, reason: str) -> None:

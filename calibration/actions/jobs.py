@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from copy import copy
-from importlib.metadata import version
 from typing import Any
 
 from django.db import transaction
@@ -18,6 +17,7 @@ from calibration.inputs import load_grid
 from calibration.models import Calculation, Deviation, Job, JobState, Result, Run
 from calibration.review import Review
 from calibration.traceability import chain_of, flattened, rely_on, sensors_of
+from calibration.versions import VERSION
 from lab import work
 from lab.actions.records import locked, save_record, stated
 from lab.audit import SYSTEM, Actor
@@ -82,7 +82,7 @@ def _evaluate_worksheets(calculation: Calculation) -> dict[str, dict[str, Any]]:
 
 def _keep_results(calculation: Calculation, results: dict[str, dict[str, Any]]) -> None:
     for name, data in results.items():
-        Result.objects.create(calculation=calculation, name=name, data=data, software_version=version("rocio"))
+        Result.objects.create(calculation=calculation, name=name, data=data, software_version=VERSION)
     SYSTEM.record(gettext_noop("Computed"), calculation)
 
 
@@ -101,7 +101,7 @@ def give_reasons(user: User, job: Job, reasons: Mapping[str, str]) -> None:
             job=job, finding_key=key, code=finding.code, finding=finding.as_data()
         )
         if deviation.reason != stated(reason):
-            deviation.reason, deviation.given_by = stated(reason), user
+            deviation.reason, deviation.given_by, deviation.is_standing = stated(reason), user, False
             save_record(actor, deviation, action=gettext_noop("Reason given"))
 
 
@@ -113,6 +113,9 @@ def submit_job(user: User, job: Job) -> Job:
     review = Review(job)
     if review.obstacle or review.calculation is None:
         raise Refusal(review.obstacle)
+    for one in review.findings:
+        if one.deviation and one.deviation.pk is None:
+            save_record(actor, one.deviation, action=gettext_noop("Standing reason applied"))
     rely_on(review.calculation, [user.key])
     job.state, job.submitted_by, job.comment = JobState.SUBMITTED, user, ""
     return change_job(actor, job, gettext_noop("Submitted"))

@@ -1,6 +1,6 @@
 """Files on a run: adding them, saying how to read them, and confirming the windows that become readings."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from django.core.exceptions import ValidationError
@@ -10,12 +10,20 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from calibration.actions.readings import Entry, Verdict, enter_readings
-from calibration.grid import Column, Grid
+from calibration.grid import Grid
 from calibration.inputs import load_grid
-from calibration.logs.analysis import Data, analyse, basis_of, intervals_of, rows_wanted
+from calibration.logs import by_hand
+from calibration.logs.analysis import Data, analyse, basis_of
+from calibration.logs.entries import (
+    Pairing,
+    entries_at,
+    moments_in,
+    pairing_of,
+    replacements,
+    say_replacements,
+    window_around,
+)
 from calibration.logs.files import File
-from calibration.logs.owners import key_of
-from calibration.logs.sources import Source, log_basis
 from calibration.logs.traces import RunTraces
 from calibration.models import JobState, LogAnalysis, Point, Reading, Run, RunLog, SavedLayout
 from lab import work
@@ -25,8 +33,6 @@ from lab.errors import Refusal
 from lab.models import StoredFile, User
 from lab.permissions import Can
 from lab.tabular import Answers, preview
-from metrology import pairing
-from metrology.rounding import text
 from metrology.traces import Span
 
 MOST_FILES = 200
@@ -94,8 +100,11 @@ def analyse_logs(analysis_id: int) -> None:
     work.perform(LogAnalysis, analysis_id, make, keep)
 
 
-def confirm_windows(user: User, analysis: LogAnalysis, windows: Mapping[int, Span], reason: str = "") -> None:
-    """Enters the readings in each point's window, and records the clock offsets that the analysis showed."""
+def confirm_windows(user: User, analysis: LogAnalysis, windows: Mapping[int, Span], reason: str = "") -> list[str]:
+    """Enters the readings in each point's window, and records the clock offsets that the analysis showed.
+
+    A point with typed readings takes no window: its logs are read at their times. Returns what was replaced.
+    """
     actor = Actor.permitted(user, Can.CALIBRATE)
     traces = RunTraces(load_grid(analysis.run_id))  # slow, so before the run is locked
     with transaction.atomic():
@@ -109,16 +118,27 @@ def confirm_windows(user: User, analysis: LogAnalysis, windows: Mapping[int, Spa
             _record_clock(actor, file)
         plateaus = {one["point"]: one["plateau"] for one in analysis.data["windows"]}
         entries: list[Entry] = []
+        replaced = []
         for point in grid.points:
-            if point.pk in windows and point.pk in plateaus:
-                _set_window(actor, grid, traces, point, windows[point.pk], plateaus[point.pk])
-                entries += [entry for column in grid.columns(point) for entry in _entries(grid, traces, column)]
+            way = pairing_of(grid, traces, point)
+            if way is Pairing.TYPED_TIMES:
+                new = _at_typed_times(actor, grid, traces, point)
+            elif way is Pairing.WINDOW and point.pk in windows and point.pk in plateaus:
+                new = _in_window(actor, grid, traces, point, windows[point.pk], plateaus[point.pk])
+            else:
+                continue
+            entries += new
+            if changes := replacements(grid, point, new):
+                replaced.append(f"{point}: {say_replacements(changes)}")
         for outcome in enter_readings(user, grid.run, entries, reason):
             if outcome.verdict == Verdict.NEEDS_REASON:
-                raise ValidationError({"reason": _("This replaces readings that are already saved. Say why.")})
+                raise ValidationError(
+                    {"reason": [_("This replaces readings that are already saved. Say why."), *replaced]}
+                )
             if outcome.verdict != Verdict.SAVED:
                 raise Refusal(outcome.message)
-        LogAnalysis.objects.filter(pk=analysis.pk).update(basis=basis_of(grid))
+        LogAnalysis.objects.filter(pk=analysis.pk).update(basis=basis_of(load_grid(analysis.run_id)))
+    return replaced
 
 
 def _record_clock(actor: Actor, file: File) -> None:
@@ -139,45 +159,25 @@ def _check_apart(windows: Sequence[tuple[Point, Span]]) -> None:
                 raise Refusal(_("The windows of %(one)s and %(other)s overlap.") % {"one": other, "other": point})
 
 
-def _set_window(
+def _in_window(
     actor: Actor, grid: Grid, traces: RunTraces, point: Point, window: Span, plateau: Sequence[float] | None
-) -> None:
-    """An unmoved window keeps its moments, so that a file added later is paired with the same readings."""
-    leading = traces.leading[point.measures]
-    if point.window == list(window) and set(point.moments) <= set(leading.times.tolist()):
-        return
-    if grid.columns(point)[0].is_locked:
-        raise Refusal(_("A certificate rests on %(point)s, so its window cannot move.") % {"point": point})
-    spacing = grid.run.method.preparation.reading_seconds
-    rows = pairing.choose_rows(leading.times, window, rows_wanted(grid), spacing, intervals_of(traces, point.measures))
-    point.window, point.moments = list(window), leading.times[rows].tolist()
-    is_steady = plateau and point.moments and plateau[0] <= point.moments[0] and point.moments[-1] <= plateau[1]
-    point.settled_minutes = int((point.moments[0] - plateau[0]) / 60 + 0.02) if plateau and is_steady else 0
-    save_record(actor, point, action=gettext_noop("Window confirmed"))
+) -> list[Entry]:
+    moments = moments_in(grid, traces, point, window)
+    if (point.window, point.moments) != (list(window), moments):
+        if grid.columns(point)[0].is_locked:
+            raise Refusal(_("A certificate rests on %(point)s, so its window cannot move.") % {"point": point})
+        point.window, point.moments = list(window), moments
+        is_steady = plateau and moments and plateau[0] <= moments[0] and moments[-1] <= plateau[1]
+        point.settled_minutes = int((moments[0] - plateau[0]) / 60 + 0.02) if plateau and is_steady else 0
+        save_record(actor, point, action=gettext_noop("Window confirmed"))
+    return entries_at(grid, traces, point, moments, window)
 
 
-def _entries(grid: Grid, traces: RunTraces, column: Column) -> Iterator[Entry]:
-    if column.is_locked:
-        return
-    point = column.point
-    matched: list[int | None] = []
-    if trace := traces.by_owner.get((key_of(column.owner), column.quantity)):
-        matched = _whole_cycles(grid, column, pairing.match_rows(point.moments, trace.times, Span(*point.window)))
-    for row in grid.rows:
-        cell, index = column.cell(row), matched[row - 1] if row <= len(matched) else None
-        stored = grid.readings.get(cell)
-        version = stored.version if stored else 0
-        if trace and index is not None:
-            part, place = trace.place_of(index)
-            log = part.file.record
-            source = Source(log.pk, int(part.channel.rows[place]), log_basis(log, column))
-            yield Entry(str(cell), text(part.exact(place)), version, source=source)
-        elif stored and stored.log_id:  # it came from another window or file, and has no successor
-            yield Entry(str(cell), "", version)
-
-
-def _whole_cycles(grid: Grid, column: Column, matched: list[int | None]) -> list[int | None]:
-    if rows_wanted(grid) == grid.run.rows:
-        return matched
-    closing = column.channel.endswith("_again")
-    return [pair[closing] if None not in pair else None for pair in zip(matched[::2], matched[1::2], strict=False)]
+def _at_typed_times(actor: Actor, grid: Grid, traces: RunTraces, point: Point) -> list[Entry]:
+    """The technician was at the chamber, so the wait for steady state is the one that the run states."""
+    moments = by_hand.typed_moments(grid, point) or []
+    window, known = window_around(moments), [moment for moment in moments if moment is not None]
+    if (point.window, point.moments) != (list(window), known):
+        point.window, point.moments, point.settled_minutes = list(window), known, None
+        save_record(actor, point, action=gettext_noop("Logs paired with typed readings"))
+    return entries_at(grid, traces, point, moments, window)

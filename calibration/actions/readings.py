@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from decimal import Decimal
 from enum import StrEnum
+from itertools import pairwise
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -15,11 +16,13 @@ from django.utils.translation import gettext_noop
 
 from calibration.authorization import require_performer
 from calibration.grid import Cell, Column, Grid
+from calibration.logs import by_hand
 from calibration.logs.sources import Source
-from calibration.models import Reading, ReadingChange, Run
+from calibration.models import Point, Reading, ReadingChange, Run
 from lab.actions.records import locked, stated
 from lab.audit import Actor
-from lab.models import User
+from lab.errors import Refusal
+from lab.models import Laboratory, User
 from lab.numbers import marked, parse_number
 from lab.permissions import Can
 from lab.wording import as_validation_error
@@ -40,6 +43,8 @@ class Entry:
     # The cursor has not left the cell since the person's own first value was saved in it.
     still_typing: bool = False
     source: Source = _TYPED
+    # Left out, a reading that is corrected keeps the time that it has.
+    observed_at: datetime | None = None
 
 
 class Verdict(StrEnum):
@@ -87,9 +92,8 @@ class _Recorder:
             return Outcome(entry.cell, Verdict.INVALID, error.messages[0], reading)
         # Also the answer to a request that is sent again because its reply was lost.
         if _text(value) == _text(reading.value if reading else None):
-            if reading and entry.source.log_id and not column.is_locked and Source.of(reading) != entry.source:
-                entry.source.give_to(reading)  # an equal value from another row
-                reading.save()
+            if reading and not column.is_locked:
+                self._place_anew(reading, entry)
             return Outcome(entry.cell, Verdict.SAVED, reading=reading)
         if column.is_locked:
             return Outcome(
@@ -102,7 +106,11 @@ class _Recorder:
             )
         if reading is None:
             reading = self.grid.readings[cell] = Reading.objects.create(
-                **cell._asdict(), value=value, entered_by=self.user, **entry.source._asdict()
+                **cell._asdict(),
+                value=value,
+                entered_by=self.user,
+                observed_at=entry.observed_at,
+                **entry.source._asdict(),
             )
             self._note(gettext_noop("Readings entered"), "", column, cell, None, value)
             return Outcome(entry.cell, Verdict.SAVED, reading=reading)
@@ -129,6 +137,15 @@ class _Recorder:
         self._change(reading, value, reason, entry)
         return Outcome(entry.cell, Verdict.SAVED, reading=reading)
 
+    def _place_anew(self, reading: Reading, entry: Entry) -> None:
+        """For an equal value from another row of a file, or one that comes again with the time that it lacked."""
+        if entry.source.log_id and (Source.of(reading), reading.observed_at) != (entry.source, entry.observed_at):
+            entry.source.give_to(reading)
+        elif reading.observed_at or not entry.observed_at:
+            return
+        reading.observed_at = entry.observed_at
+        reading.save()
+
     def _is_being_typed(self, reading: Reading) -> bool:
         is_fresh = reading.entered_by == self.user and timezone.now() - reading.entered_at < _TYPING_TIME
         return is_fresh and not reading.changes.exclude(reason=STILL_TYPING).exists()
@@ -146,6 +163,7 @@ class _Recorder:
         )
         reading.value, reading.entered_by, reading.entered_at = value, self.user, change.changed_at
         entry.source.give_to(reading)
+        reading.observed_at = None if value is None else entry.observed_at or reading.observed_at
         reading.version += 1
         reading.save()
 
@@ -166,3 +184,34 @@ def _value(typed: str, column: Column) -> Decimal | None:
 
 def _text(value: Decimal | None) -> str | None:
     return None if value is None else text(value)
+
+
+@transaction.atomic
+def set_times(user: User, point: Point, moments: Sequence[datetime], reason: str = "") -> None:
+    """Says when each row of a point's typed readings was observed. A cycle has two moments: its opening and closing."""
+    actor = Actor.permitted(user, Can.CALIBRATE)
+    require_performer(user, point.run)
+    grid, zone = Grid(locked(point.run)), Laboratory.get().zone
+    if any(later <= earlier for earlier, later in pairwise(moments)):
+        raise ValidationError(_("Each time must be later than the one before it."))
+    if not all(grid.run.started_on <= moment.astimezone(zone).date() <= grid.run.last_day for moment in moments):
+        raise ValidationError(_("These times are not within the run's days. Correct them, or edit the run."))
+    if len(moments) < (needed := by_hand.moments_needed(grid, point)):
+        raise ValidationError(_("The readings need %(count)s times.") % {"count": needed})
+    before, after = {}, {}
+    for column, row, reading in by_hand.typed_readings(grid, point):
+        moment = moments[by_hand.position_of(grid, column, row)]
+        if reading.observed_at == moment:
+            continue
+        name = lazy(column.describe, str)(row)
+        if reading.observed_at:
+            if column.is_locked:
+                raise Refusal(_("A certificate rests on these readings, so their times can no longer change."))
+            if not reason.strip():
+                raise ValidationError({"reason": _("This replaces times that are already saved. Say why.")})
+            before[name] = reading.observed_at.astimezone(zone).isoformat()
+        reading.observed_at, after[name] = moment, moment.astimezone(zone).isoformat()
+        reading.save(update_fields=["observed_at"])
+    if after:
+        why = stated(reason) if before else ""
+        actor.record(gettext_noop("Times of readings given"), grid.run, before=before, after=after, reason=why)

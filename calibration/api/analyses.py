@@ -13,6 +13,7 @@ from calibration.actions.logs import confirm_windows, request_analysis
 from calibration.forms.logs import WindowsForm
 from calibration.inputs import load_grid
 from calibration.logs.analysis import Data, worded
+from calibration.logs.entries import say_replacements
 from calibration.models import LogAnalysis, Reading, Run
 from lab.api.forms import check
 from lab.api.serializers import Figure, Related, Strict, reason_for_a_change
@@ -65,6 +66,16 @@ class ProposedWindowSerializer(Strict):
     outcome = serializers.ChoiceField([outcome.value for outcome in Outcome])
     start_minutes = Figure(allow_null=True, help_text="From the analysis's `starts_at`.")
     length_minutes = Figure(allow_null=True)
+    unsettled = serializers.ListField(
+        child=serializers.CharField(), default=list, help_text="The instruments that were still moving in it."
+    )
+    replaces = serializers.CharField(allow_null=True, help_text="The saved readings and jobs that confirming changes.")
+
+
+class TypedPointSerializer(Strict):
+    point = serializers.IntegerField()
+    has_times = serializers.BooleanField(help_text="Until it has, no log is paired with its typed readings.")
+    replaces = serializers.CharField(allow_null=True)
 
 
 class LoggerAnalysisSerializer(Strict):
@@ -76,6 +87,7 @@ class LoggerAnalysisSerializer(Strict):
     files = AnalysedFileSerializer(many=True, help_text="Empty until it is done, and once a newer analysis is.")
     lacking = LackingLogSerializer(many=True, help_text="Instruments and standards that have no usable log.")
     windows = ProposedWindowSerializer(many=True)
+    typed = TypedPointSerializer(many=True, help_text="Points whose logs are read at the times of typed readings.")
 
     def to_representation(self, instance: LogAnalysis) -> dict[str, Any]:
         data = instance.data
@@ -89,7 +101,8 @@ class LoggerAnalysisSerializer(Strict):
                 "starts_at": None if origin is None else datetime.fromtimestamp(origin, UTC),
                 "files": [_with_owners(worded(file)) for file in data.get("files", ())],
                 "lacking": data.get("lacking", []),
-                "windows": [_in_minutes(window, origin or 0) for window in data.get("windows", ())],
+                "windows": [_worded(_in_minutes(window, origin or 0)) for window in data.get("windows", ())],
+                "typed": [_worded({**one, "has_times": bool(one["span"])}) for one in data.get("typed", ())],
             }
         )
 
@@ -97,6 +110,10 @@ class LoggerAnalysisSerializer(Strict):
 def _with_owners(file: Data) -> Data:
     """An owner is "job:7" or "standard:2"."""
     return {**file, "channels": [{**one, **dict([one["owner"].partition(":")[::2]])} for one in file["channels"]]}
+
+
+def _worded(point: Data) -> Data:
+    return {**point, "replaces": say_replacements(point["replaces"]) if point.get("replaces") else None}
 
 
 def _in_minutes(proposal: Data, origin: float) -> Data:
@@ -143,7 +160,7 @@ class LoggerAnalyses(mixins.RetrieveModelMixin, Routes):
     def confirm(self, request: Request, pk: str) -> Response:
         """Enter the readings in each point's window, and confirm the clock offsets that the analysis shows."""
         analysis, given = self.get_object(), self.given(ConfirmationSerializer)
-        if not analysis.data.get("windows"):
+        if not (analysis.data.get("windows") or analysis.data.get("typed")):
             raise Refusal(_("This analysis has no windows: it is unfinished or replaced, or the standard has no log."))
         typed: dict[str, Any] = {}
         form, names = WindowsForm(typed, analysis=analysis, grid=load_grid(analysis.run_id)), {}
@@ -159,4 +176,4 @@ class LoggerAnalyses(mixins.RetrieveModelMixin, Routes):
         windows = form.windows()
         confirm_windows(self.user, analysis, windows, given.get("reason", ""))
         from_files = Reading.objects.filter(point__run=analysis.run_id, log__isnull=False).count()
-        return self.answer(ConfirmedSerializer, {"points": list(windows), "readings": from_files})
+        return self.answer(ConfirmedSerializer, {"points": [*windows, *form.paired_points], "readings": from_files})

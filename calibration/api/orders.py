@@ -16,7 +16,18 @@ class OrderSerializer(RecordSerializer):
 
     class Meta:
         model = Order
-        fields = ["id", "number", "customer", "contact", "reference", "received_on", "decision_rule", "notes", "jobs"]
+        fields = [
+            "id",
+            "number",
+            "customer",
+            "contact",
+            "reference",
+            "received_on",
+            "decision_rule",
+            "is_rule_agreed",
+            "notes",
+            "jobs",
+        ]
 
 
 class OrderFilters(Searched):

@@ -1,4 +1,5 @@
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from typing import Any
 
 from django.db import transaction
@@ -41,6 +42,7 @@ class ReadingSerializer(RecordSerializer):
             "version",
             "entered_by",
             "entered_at",
+            "observed_at",
             "logger_file",
             "logger_file_row",
         ]
@@ -58,6 +60,16 @@ class TakenReadingSerializer(Strict):
     )
     value = Figure(allow_null=True, help_text="In the column's unit. Null clears the cell.")
     version = serializers.IntegerField(default=0, min_value=0, help_text="To replace a reading: the version it has.")
+    observed_at = serializers.DateTimeField(
+        required=False, help_text="When it was shown. Logs are paired with it. Send a saved reading again to add this."
+    )
+
+    def validate_observed_at(self, moment: datetime) -> datetime:
+        if not 1950 <= moment.year < 2200:
+            raise serializers.ValidationError(
+                _("These times are not within the run's days. Correct them, or edit the run.")
+            )
+        return moment
 
 
 class TakenReadingsSerializer(Strict):
@@ -180,7 +192,12 @@ def _entries(grid: Grid, readings: Sequence[Mapping[str, Any]]) -> list[Entry]:
         elif one["value"] is None and "row" not in one:
             faults[f"{path}.row"] = _("Say which row to clear.")
         last_rows[column] = max(cell.row, last_rows[column])
-        entries[cell] = Entry(str(cell), "" if one["value"] is None else text(one["value"]), one["version"])
+        entries[cell] = Entry(
+            str(cell),
+            "" if one["value"] is None else text(one["value"]),
+            one["version"],
+            observed_at=one.get("observed_at"),
+        )
     if faults:
         raise serializers.ValidationError(faults)
     return list(entries.values())

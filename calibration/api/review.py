@@ -6,7 +6,7 @@ from rest_framework import serializers
 from calibration.api.results import CalculationSerializer
 from calibration.models import Deviation, JobState
 from calibration.review import Reasoned, Review
-from lab.api.serializers import Figure, PersonSerializer, ReasonSerializer, RecordSerializer, Strict
+from lab.api.serializers import Figure, PersonSerializer, ReasonSerializer, RecordSerializer, Strict, reason_field
 from lab.wording import QUANTITY_CHOICES, say, say_finding
 from metrology.findings import Finding
 
@@ -27,7 +27,7 @@ class DeviationSerializer(RecordSerializer):
 
     class Meta:
         model = Deviation
-        fields = ["reason", "given_by"]
+        fields = ["reason", "given_by", "is_standing"]
 
 
 class FindingSerializer(Strict):
@@ -52,7 +52,9 @@ class ReviewSerializer(Strict):
     )
     blockers = BlockerSerializer(many=True, help_text="These must be mended before the job can be computed.")
     findings = FindingSerializer(many=True, help_text="Each needs a deviation before the job is submitted.")
-    warnings = serializers.SerializerMethodField(help_text="About the standards' drift. They hold nothing up.")
+    warnings = serializers.SerializerMethodField(
+        help_text="About the standards' drift and later records. They hold nothing up."
+    )
     obstacle = serializers.SerializerMethodField(help_text="Why it cannot be submitted or approved; empty if it can.")
 
     def get_warnings(self, review: Review) -> list[str]:
@@ -64,6 +66,7 @@ class ReviewSerializer(Strict):
 
 class AcceptedFindingSerializer(ReasonSerializer):
     finding = serializers.CharField(help_text="Its `key` in the job's review.")
+    reason = reason_field(help_text="The customer will read this: it is printed on the certificate.")
 
 
 class DeviationsSerializer(Strict):

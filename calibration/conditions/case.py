@@ -15,17 +15,21 @@ RECORDS = Elsewhere("ISO/IEC 17025 7.5.1")
 WORDS = {Quantity.HUMIDITY: _("humidity"), Quantity.TEMPERATURE: _("temperature"), Quantity.PRESSURE: _("pressure")}
 
 
-class Case:
-    """One job with all that it is judged by."""
+class RunCase:
+    """A run with all that it is judged by, whichever jobs it has."""
 
-    def __init__(self, job: Job, grid: Grid, benches: Sequence[Bench], laboratory: Laboratory) -> None:
-        self.job, self.grid, self.laboratory = job, grid, laboratory
+    def __init__(self, grid: Grid, benches: Sequence[Bench], laboratory: Laboratory) -> None:
+        self.grid, self.laboratory = grid, laboratory
         self.run = grid.run
         self.procedure = self.run.method
         self.preparation = self.procedure.preparation
         self.benches = [bench for bench in benches if bench.quantity in self.procedure.methods]
         # For the conditions that hold for the job as a whole.
-        self.clauses = self.procedure.methods[self.benches[0].quantity if self.benches else Quantity.HUMIDITY].clauses
+        self.clauses = self.procedure.method_for(
+            self.benches[0].quantity if self.benches else Quantity.HUMIDITY
+        ).clauses
+        # The standards for which an amendment allows for what went wrong with them.
+        self.revised_standards: set[int] = set()
 
     def finding(self, code: str, clause: str, template: str, /, **values: object) -> Finding:
         return Finding(code, self.procedure.cite(clause), Sentence.of(template, **values))
@@ -35,6 +39,15 @@ class Case:
 
     def missing(self, template: str, /, **values: object) -> Finding:
         return self.blocker("missing_data", RECORDS, template, **values)
+
+
+class Case(RunCase):
+    """One job with all that it is judged by."""
+
+    def __init__(self, job: Job, grid: Grid, benches: Sequence[Bench], laboratory: Laboratory) -> None:
+        super().__init__(grid, benches, laboratory)
+        self.job = job
+        self.revised_standards = {revision.standard_id for revision in job.revisions.all()}
 
 
 def placed(finding: Finding, point: Point) -> Finding:

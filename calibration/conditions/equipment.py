@@ -2,19 +2,23 @@
 
 from collections.abc import Iterator
 
-from calibration.conditions.case import WORDS, Case
+from calibration.conditions.case import WORDS, RunCase
 from calibration.equipment import Bench
 from instruments.models import Status
+from instruments.studies import CURVE_OF_STANDARD_STRAYS
 from instruments.worksheets import StandardInUse
+from metrology.conditions import departure_values
 from metrology.findings import Finding
 from metrology.procedure import Elsewhere
+from metrology.quantities import SAME_AIR
+from metrology.rounding import to_places
 from metrology.wording import gettext_noop as _
 
 OUT_OF_SERVICE = Elsewhere("ISO/IEC 17025 6.4.9")
 CALIBRATION = Elsewhere("ISO/IEC 17025 6.4.6")
 
 
-def findings(case: Case) -> Iterator[Finding]:
+def findings(case: RunCase) -> Iterator[Finding]:
     if (enclosure := case.run.enclosure).status == Status.SUSPENDED:
         yield case.blocker("chamber_suspended", OUT_OF_SERVICE, _("%(code)s is suspended."), code=enclosure.code)
     for bench in case.benches:
@@ -26,19 +30,19 @@ def findings(case: Case) -> Iterator[Finding]:
         for used in bench.references.values():
             if used.channel and used.table and used.drift is None:
                 template = _(
-                    "The drift of %(code)s in %(quantity)s is unknown. Add an earlier certificate, the maker's "
-                    "accuracy or a yearly rate."
+                    "The drift of %(code)s in %(quantity)s is unknown. Add the maker's accuracy, a yearly rate, or a "
+                    "certificate from at least 90 days earlier."
                 )
                 yield case.missing(template, code=used.standard.code, quantity=WORDS[used.quantity])
         if case.run.chamber:
             yield from _of_chamber(case, bench)
 
 
-def _of_standard(case: Case, used: StandardInUse) -> Iterator[Finding]:
+def _of_standard(case: RunCase, used: StandardInUse) -> Iterator[Finding]:
     run, standard = case.run, used.standard
     named = {"code": standard.code, "quantity": WORDS[used.quantity]}
     # An amendment that allows for what went wrong with the standard need not wait for its return.
-    if standard.status == Status.SUSPENDED and all(one.standard_id != standard.pk for one in case.job.revisions.all()):
+    if standard.status == Status.SUSPENDED and standard.pk not in case.revised_standards:
         yield case.blocker("standard_suspended", OUT_OF_SERVICE, _("%(code)s is suspended."), code=standard.code)
     if used.channel is None:
         yield case.missing(_("The record of %(code)s has no resolution for %(quantity)s."), **named)
@@ -59,9 +63,25 @@ def _of_standard(case: Case, used: StandardInUse) -> Iterator[Finding]:
             until=certificate.valid_until,
             day=run.last_day,
         )
+    if used.table and used.table.reversed_rows:
+        template = _(
+            "Certificate %(number)s of %(code)s has an error entered as a correction in %(quantity)s. Correct its sign."
+        )
+        yield case.blocker("reversed_sign", CALIBRATION, template, number=used.table.certificate.number, **named)
     if run.generator:
+        # A generator's worksheet has no certificates, so this test of them is made here.
+        if used.channel and used.table and (departure := used.sensor.departure):
+            values = {"code": standard.code, "unit": used.quantity.unit, **departure_values(departure)}
+            yield case.finding("curve_strays", case.clauses.curve, CURVE_OF_STANDARD_STRAYS, **values)
         return
-    asked = case.procedure.methods[used.quantity].standard
+    if _is_used_in_unknown_air(used):
+        template = _(
+            "The certificate of %(code)s states no air temperature, and the air was at about %(value)s °C, far from a "
+            "room's."
+        )
+        air = to_places(used.air or 0, 0)
+        yield case.finding("standard_temperature", Elsewhere("TH-007 6.1.1"), template, code=standard.code, value=air)
+    asked = case.procedure.method_for(used.quantity).standard
     if asked.external_sensor and not standard.external_sensor:
         yield case.finding(
             "standard_sensor", asked.clause, _("The standard %(code)s has no external sensor."), code=standard.code
@@ -78,7 +98,14 @@ def _of_standard(case: Case, used: StandardInUse) -> Iterator[Finding]:
         )
 
 
-def _of_chamber(case: Case, bench: Bench) -> Iterator[Finding]:
+def _is_used_in_unknown_air(used: StandardInUse) -> bool:
+    """Where its table states an air temperature, the worksheet's own conditions test it."""
+    if used.air is None or used.table is None or used.table.air_temperature is not None:
+        return False
+    return abs(used.air - used.table.air) > SAME_AIR
+
+
+def _of_chamber(case: RunCase, bench: Bench) -> Iterator[Finding]:
     run, characterization, word = case.run, bench.characterization, WORDS[bench.quantity]
     if characterization is None:
         template = _("The chamber %(code)s has no characterization in %(quantity)s dated %(day)s or earlier.")

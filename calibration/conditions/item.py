@@ -1,12 +1,14 @@
 """The instrument, and the checks made on its receipt."""
 
 from collections.abc import Iterator
+from decimal import Decimal
 
 from calibration.conditions.case import WORDS, Case
-from calibration.models import Job
+from calibration.models import Channel, Job
 from metrology.findings import Finding
 from metrology.procedure import Elsewhere
 from metrology.quantities import Quantity
+from metrology.rounding import to_places
 from metrology.wording import gettext_noop as _
 
 
@@ -55,7 +57,42 @@ def findings(case: Case) -> Iterator[Finding]:
     if job.immersion_depth and preparation.immersion_test_clause and not job.immersion_tested:
         template = _("The immersion depth of %(depth)s mm was not tested by withdrawing the probe.")
         yield case.finding("immersion_untested", preparation.immersion_test_clause, template, depth=job.immersion_depth)
+    yield from _of_rated_temperature(case)
     # It warms its neighbours too, so each job in the run is told, though not whose it was.
     if len(case.grid.jobs) > 1 and any(other.instrument.self_heating for other in case.grid.jobs):
         template = _("An instrument that heats the air around it shared the chamber with others.")
         yield case.finding("self_heating", preparation.self_heating_clause, template)
+
+
+def _of_rated_temperature(case: Case) -> Iterator[Finding]:
+    """TH-007 5.3. A temperature point outside the instrument's range has a finding of its own."""
+    instrument = case.job.instrument
+    channel = next((one for one in instrument.channels.all() if one.quantity == Quantity.TEMPERATURE), None)
+    lowest, highest = (channel.low, channel.high) if channel else (None, None)
+    temperatures = _air_at_humidity_points(case)
+    if instrument.highest_temperature is not None:
+        highest = instrument.highest_temperature
+        temperatures += [point.nominal for point in case.grid.points_of(case.job, Quantity.TEMPERATURE)]
+    if not temperatures:
+        return
+    clause, margin = Elsewhere("TH-007 5.3"), Quantity.TEMPERATURE.scale.margin
+    if highest is not None and max(temperatures) > highest + margin:
+        template = _("The air was at %(value)s °C, above the %(limit)s °C for which the instrument is rated.")
+        yield case.finding("rated_temperature", clause, template, value=to_places(max(temperatures), 1), limit=highest)
+    if lowest is not None and min(temperatures) < lowest - margin:
+        template = _("The air was at %(value)s °C, below the %(limit)s °C for which the instrument is rated.")
+        yield case.finding("rated_temperature", clause, template, value=to_places(min(temperatures), 1), limit=lowest)
+
+
+def _air_at_humidity_points(case: Case) -> list[Decimal]:
+    """The mean at each point, or the run's set temperature at one that is still to be read."""
+    grid, channel = case.grid, Channel.CHAMBER_TEMPERATURE if case.run.generator else Channel.AIR_TEMPERATURE
+    found = []
+    for after_adjustment in case.job.stages:
+        for point in grid.points_of(case.job, Quantity.HUMIDITY, after_adjustment):
+            columns = [column for column in grid.columns(point) if column.channel == channel]
+            if readings := columns and grid.series(columns[0], grid.rows):
+                found.append(sum(readings, Decimal(0)) / len(readings))
+            elif case.run.air_temperature is not None:
+                found.append(case.run.air_temperature)
+    return found

@@ -1,29 +1,74 @@
-"""Readings that came from loggers' files: whether the files still stand behind them."""
+"""Whether the loggers' files still stand behind their readings, and whether each row was read at one moment."""
 
 from collections.abc import Iterator
 from datetime import datetime
 
 from calibration.conditions.case import RECORDS, Case, placed
 from calibration.grid import Column
+from calibration.logs import by_hand
 from calibration.logs.sources import changed_files, files_of
-from calibration.models import Point
+from calibration.models import Channel, Point
 from metrology.findings import Finding
 from metrology.wording import gettext_noop as _
 
+# In seconds. Two logs may each be paired 150 s from the row's moment, and a cycle by hand takes longer.
+_SAME_MOMENT, _SAME_CYCLE = 305, 900
+
 
 def findings(case: Case) -> Iterator[Finding]:
-    points = [
+    read = [
         point
         for bench in case.benches
         for after_adjustment in case.job.stages
         for point in case.grid.points_of(case.job, bench.quantity, after_adjustment)
-        if point.window and case.grid.rows_read(case.job, point)
+        if case.grid.rows_read(case.job, point)
     ]
+    for point in read:
+        yield from (placed(finding, point) for finding in _of_moments(case, point))
+    points = [point for point in read if point.window]
     yield from _of_days(case, [moment for point in points for moment in point.moments])
     for point in points:
         yield from _of_settling(case, point)
         for column in case.grid.columns_of(case.job, point):
             yield from _of_files(case, column)
+
+
+def _of_moments(case: Case, point: Point) -> Iterator[Finding]:
+    """Readings that are compared must be of the same moment. Those typed in one row are, unless their times differ."""
+    grid, clause = case.grid, case.procedure.method_for(point.measures).clauses.readings
+    columns = [one for one in grid.columns_of(case.job, point) if one.channel != Channel.AIR_TEMPERATURE]
+    typed = [column for column in columns if by_hand.is_typed(grid, column)]
+    is_mixed = 0 < len(typed) < sum(bool(by_hand.readings_of(grid, column)) for column in columns)
+    times: dict[int, list[float]] = {}
+    typed_without_time, typed_with_time = set[int](), set[int]()
+    rows = grid.rows_read(case.job, point)
+    for column in columns:
+        for row, reading in by_hand.readings_of(grid, column).items():
+            if row not in rows:
+                continue
+            position = by_hand.position_of(grid, column, row)
+            if reading.observed_at:
+                times.setdefault(position, []).append(reading.observed_at.timestamp())
+            elif column not in typed:  # logged by version 0.1, which kept only the point's moments
+                times.setdefault(position, []).extend(point.moments[position : position + 1])
+            if column in typed:
+                (typed_with_time if reading.observed_at else typed_without_time).add(position)
+    if is_mixed and typed_without_time - typed_with_time:
+        # What was certified may have been read on a day that nobody remembers.
+        if case.job.amendment_reason:
+            template = _("The records do not show that the typed and the logged readings were simultaneous.")
+            yield case.finding("times_unknown", clause, template)
+        else:
+            template = _("Some readings are typed and some logged. Give the times of the typed ones, under Readings.")
+            yield case.blocker("times_unknown", clause, template)
+        return
+    apart = max((max(moments) - min(moments) for moments in times.values() if moments), default=0)
+    if apart > (_SAME_CYCLE if by_hand.moments_per_row(grid) == 2 and not is_mixed else _SAME_MOMENT):
+        template = _(
+            "Readings in one row were observed %(minutes)s min apart. Correct their times, or confirm the loggers' "
+            "files again."
+        )
+        yield case.blocker("different_moments", clause, template, minutes=round(apart / 60))
 
 
 def _of_days(case: Case, moments: list[float]) -> Iterator[Finding]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from calibration.conditions.case import RECORDS, WORDS, Case
+from calibration.conditions.case import RECORDS, WORDS, Case, RunCase
 from instruments.models import Status
 from metrology.findings import Finding
 from metrology.quantities import CALIBRATED, Quantity
@@ -36,7 +36,7 @@ def findings(case: Case) -> Iterator[Finding]:
             "settling", case.clauses.steady_state, template, minutes=run.settling_minutes, asked=asked.settling_minutes
         )
     yield from _of_drying(case)
-    yield from _of_room(case)
+    yield from of_room(case)
 
 
 def _of_drying(case: Case) -> Iterator[Finding]:
@@ -56,7 +56,7 @@ def _of_drying(case: Case) -> Iterator[Finding]:
         )
 
 
-def _of_room(case: Case) -> Iterator[Finding]:
+def of_room(case: RunCase) -> Iterator[Finding]:
     run, monitor, asked = case.run, case.run.ambient_monitor, case.preparation
     if monitor.status == Status.SUSPENDED:
         yield case.finding(
@@ -70,10 +70,9 @@ def _of_room(case: Case) -> Iterator[Finding]:
         if span is None:
             template = _("The run lacks the lowest and highest ambient %(quantity)s.")
             yield case.blocker("missing_ambient", RECORDS, template, quantity=word)
-            continue
         limits = asked.ambient[quantity] if asked.ambient else case.laboratory.room_limits(quantity)
-        values = {"quantity": word, "unit": quantity.unit, "from": span.low, "to": span.high}
-        if not all(map(limits.holds, span)):
+        values = {"quantity": word, "unit": quantity.unit, "from": span and span.low, "to": span and span.high}
+        if span and not all(map(limits.holds, span)):
             template = _(
                 "The ambient %(quantity)s was %(from)s to %(to)s %(unit)s; it must be within %(low)s to %(high)s "
                 "%(unit)s."
@@ -87,7 +86,7 @@ def _of_room(case: Case) -> Iterator[Finding]:
             yield case.finding("monitor_uncalibrated", asked.monitor_clause, template, code=monitor.code, quantity=word)
             continue
         levels, slack = [row["reference"] for row in table.rows], quantity.scale.same_level
-        if span.low < min(levels) - slack or span.high > max(levels) + slack:
+        if span and (span.low < min(levels) - slack or span.high > max(levels) + slack):
             template = _(
                 "The ambient monitor's calibration does not cover the %(from)s to %(to)s %(unit)s that it measured."
             )

@@ -43,6 +43,6 @@ def _of_point(case: Case, bench: Bench, point: Point, earlier: list[Point]) -> I
                 sum(grid.series(column, rows), Decimal(0)) / len(rows),
                 used.sensor.certificate.indicated_range,
             )
-            if not covered.holds(mean):
+            if not covered.widened(used.quantity.scale.margin).holds(mean):
                 values = {"sensor": SENSORS[column.channel], "unit": used.quantity.unit, **outside(mean, covered)}
                 yield case.finding("extrapolated", case.clauses.curve, EXTRAPOLATED, **values)

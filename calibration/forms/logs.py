@@ -1,4 +1,5 @@
 from dataclasses import replace
+from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Any
 
@@ -11,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.grid import Grid
 from calibration.logs.analysis import channels_of
+from calibration.logs.entries import say_replacements
 from calibration.logs.owners import owners_of
 from calibration.models import LogAnalysis, RunLog
 from lab.actions.records import LONGEST_REASON
@@ -39,6 +41,14 @@ class WindowsForm(ActionForm):
         self.rows = [
             {**one, "point": points[one["point"]]} for one in analysis.data["windows"] if one["point"] in points
         ]
+        # An analysis by version 0.1 has no typed points, and does not say what a window replaces.
+        self.typed = [
+            {**one, "point": points[one["point"]]} for one in analysis.data.get("typed", ()) if one["point"] in points
+        ]
+        for row in self.typed:
+            row["times"] = [datetime.fromtimestamp(moment, UTC) for moment in row["span"] or ()]
+        for row in (*self.rows, *self.typed):
+            row["replaces"] = row.get("replaces") and say_replacements(row["replaces"])
         for row in self.rows:
             point = row["point"]
             # One that was confirmed on a log since replaced gives way to the new proposal.
@@ -55,8 +65,14 @@ class WindowsForm(ActionForm):
 
     @property
     def may_replace(self) -> bool:
-        """Whether to ask for a reason."""
-        return bool(self["reason"].errors or self["reason"].value() or any(row["point"].window for row in self.rows))
+        """Whether to ask for a reason. For a window that is moved, it is asked once the page can say what changes."""
+        replaces = any(row["replaces"] for row in (*self.rows, *self.typed))
+        return bool(self["reason"].errors or self["reason"].value() or replaces)
+
+    @property
+    def paired_points(self) -> list[int]:
+        """Those whose logs are read at the times of their typed readings."""
+        return [row["point"].pk for row in self.typed if row["span"]]
 
     def windows(self) -> dict[int, Span]:
         chosen = {}
@@ -72,7 +88,7 @@ class WindowsForm(ActionForm):
                 is_untouched = [start, length] == [self.initial[name] for name in names]
                 moved = Span(self.origin + 60 * float(start), self.origin + 60 * float(start + length))
                 chosen[row["point"].pk] = Span(*row["shown"]) if is_untouched else moved
-        if not chosen:
+        if not chosen and not self.paired_points:
             raise ValidationError(gettext("Give at least one point a window."))
         return chosen
 

@@ -32,7 +32,7 @@ class CustomerChoiceForm(ActionForm):
 class OrderForm(RecordForm):
     class Meta:
         model = Order
-        fields = ["received_on", "contact", "reference", "decision_rule", "notes"]
+        fields = ["received_on", "contact", "reference", "decision_rule", "is_rule_agreed", "notes"]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -107,6 +107,7 @@ class RunForm(RecordForm):
             (procedure.standards > 1, ["correlation"]),
             (len(procedure.routines) > 1, ["routine"]),
             (Quantity.TEMPERATURE in procedure.methods, ["temperature_points"]),
+            (Quantity.HUMIDITY in procedure.methods, ["humidity_points"]),
             (asked.conditioning_hours, ["conditioning_hours"]),
             (asked.drying, ["drying_hours", "drying_humidity"]),
             (asked.inspection_clause, ["chamber_inspected"]),

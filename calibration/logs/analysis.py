@@ -1,11 +1,15 @@
 """Proposes a window for each point, and sets it all down as data for the page."""
 
-from dataclasses import asdict
+from collections.abc import Sequence
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
+from django.db.models import prefetch_related_objects
 
 from calibration.grid import Grid
+from calibration.logs import by_hand, entries
+from calibration.logs.entries import Pairing, intervals_of, rows_wanted
 from calibration.logs.files import File
 from calibration.logs.joining import Trace
 from calibration.logs.owners import key_of, owners_of
@@ -16,10 +20,10 @@ from lab.audit import digest, snapshot
 from lab.models.work import Progress
 from lab.wording import say
 from metrology import pairing
-from metrology.plateaus import Proposal, find_plateaus
-from metrology.procedure import Routine
+from metrology.plateaus import Proposal, alternatives, find_plateaus
 from metrology.quantities import CALIBRATED, Quantity
-from metrology.traces import interval_of
+from metrology.settling import Logged, settled_window
+from metrology.traces import Span, interval_of
 from metrology.wording import Sentence
 
 Data = dict[str, Any]
@@ -36,21 +40,14 @@ def basis_of(grid: Grid) -> str:
             [(owner.key, owner.marks) for owner in owners_of(grid)],
             [(used.quantity, used.standard_id) for used in run.standards.all()],
             [snapshot(log, "id", "answers", "owners", "offset_seconds") for log in run.logs.filter(is_removed=False)],
+            *by_hand.state_of(grid),
         ]
     )
 
 
-def rows_wanted(grid: Grid) -> int:
-    """A cycle takes two moments: its opening readings, and its closing ones."""
-    return grid.run.rows * (2 if grid.run.routine == Routine.SEQUENTIAL else 1)
-
-
-def intervals_of(traces: RunTraces, quantity: Quantity) -> list[float]:
-    return [interval_of(trace.times) for (_owner, measured), trace in traces.by_owner.items() if measured is quantity]
-
-
 def analyse(grid: Grid) -> Data:
     traces = RunTraces(grid)
+    prefetch_related_objects(grid.jobs, "instrument__channels")
     names = {owner.key: owner.name for owner in traces.owners}
     leading = list(traces.leading.values())
     wanted = {(key_of(job), quantity) for job in grid.jobs if not job.is_closed for quantity in job.measures}
@@ -61,16 +58,25 @@ def analyse(grid: Grid) -> Data:
         for measured, standard in grid.run.sensors_for(quantity).values()
         if standard
     }
+    ways = {point: entries.pairing_of(grid, traces, point) for point in grid.points}
+    typed = [point for point, way in ways.items() if way in (Pairing.TYPED_TIMES, Pairing.NEEDS_TIMES)]
+    wanted -= _read_by_hand(grid)
+    spanning: Sequence[Trace | Leading] = leading or (list(traces.by_owner.values()) if typed else [])
     return {
         "files": [_file_data(file, names) for file in traces.files],
         "lacking": [
             {"owner": names[owner], "quantity": quantity.value}
             for owner, quantity in sorted(wanted - set(traces.by_owner))
         ],
-        "span": [min(trace.times[0] for trace in leading), max(trace.times[-1] for trace in leading)]
-        if leading
+        "span": [min(trace.times[0] for trace in spanning), max(trace.times[-1] for trace in spanning)]
+        if spanning
         else None,
-        "windows": [_window_data(grid, traces, point, proposal) for point, proposal in _proposals(grid, traces)],
+        "windows": [
+            _window_data(grid, traces, point, proposal, unsettled)
+            for point, proposal, unsettled in _proposals(grid, traces)
+            if ways[point] is Pairing.WINDOW
+        ],
+        "typed": [_typed_data(grid, traces, point) for point in typed],
         "traces": [
             *(
                 _trace_data(one, one.owner.startswith("standard"))
@@ -79,6 +85,16 @@ def analyse(grid: Grid) -> Data:
             ),
             *(_trace_data(one, is_standard=True) for one in leading if grid.run.generator),
         ],
+    }
+
+
+def _read_by_hand(grid: Grid) -> set[tuple[str, Quantity]]:
+    """The owners and quantities that need no file, since they have typed readings."""
+    return {
+        (key_of(column.owner), column.quantity)
+        for point in grid.points
+        for column in grid.columns(point)
+        if by_hand.is_typed(grid, column)
     }
 
 
@@ -104,10 +120,11 @@ def channels_of(log: RunLog) -> list[Data]:
     return next((file["channels"] for file in files if file["pk"] == log.pk), [])
 
 
-def _proposals(grid: Grid, traces: RunTraces) -> list[tuple[Point, Proposal]]:
+def _proposals(grid: Grid, traces: RunTraces) -> list[tuple[Point, Proposal, list[str]]]:
+    """Each with the instruments that had not settled in its window."""
     run, preparation = grid.run, grid.run.method.preparation
     settling = 60 * max(run.settling_minutes or 0, preparation.settling_minutes or 0)
-    found: list[tuple[Point, Proposal]] = []
+    found: list[tuple[Point, Proposal, list[str]]] = []
     for quantity in reversed(CALIBRATED):
         points = [point for point in grid.points if point.quantity == quantity and grid.jobs_at(point)]
         if not points or (leading := traces.leading.get(quantity)) is None:
@@ -117,7 +134,9 @@ def _proposals(grid: Grid, traces: RunTraces) -> list[tuple[Point, Proposal]]:
         )
         # The humidity held while the temperature is stepped is not a humidity point.
         stepped = [
-            one.plateau for point, one in found if one.plateau and abs(point.nominal - (run.air_temperature or 23)) > 2
+            one.plateau
+            for point, one, _unsettled in found
+            if one.plateau and abs(point.nominal - (run.air_temperature or 23)) > 2
         ]
         proposals = find_plateaus(
             leading.times,
@@ -128,8 +147,27 @@ def _proposals(grid: Grid, traces: RunTraces) -> list[tuple[Point, Proposal]]:
             duration,
             avoid=stepped,
         )
-        found += zip(points, proposals, strict=True)
+        for point, proposal in zip(points, proposals, strict=True):
+            found.append(
+                (point, *_when_settled(grid, traces, point, proposal, alternatives(proposal, settling, stepped)))
+            )
     return sorted(found, key=lambda pair: grid.points.index(pair[0]))
+
+
+def _when_settled(
+    grid: Grid, traces: RunTraces, point: Point, proposal: Proposal, windows: Sequence[Span]
+) -> tuple[Proposal, list[str]]:
+    names, logged = [], []
+    for job in grid.jobs_at(point):
+        trace, channel = traces.by_owner.get((key_of(job), point.measures)), job.instrument.channel(point.quantity)
+        if trace and channel and not job.is_closed:
+            names.append(job.instrument.identification)
+            logged.append(Logged(trace.times, trace.values, channel.resolution))
+    if not windows or not logged:
+        return proposal, []
+    leading = traces.leading[point.measures]
+    window, unsettled = settled_window(windows, (leading.times, leading.values), logged, point.measures)
+    return replace(proposal, window=window), [names[position] for position in unsettled]
 
 
 def _is_outdated(grid: Grid, leading: Leading, point: Point) -> bool:
@@ -139,14 +177,36 @@ def _is_outdated(grid: Grid, leading: Leading, point: Point) -> bool:
     return len(shown) < len(point.moments) or bool(is_off and changed_files(grid, grid.columns(point)[0]))
 
 
-def _window_data(grid: Grid, traces: RunTraces, point: Point, proposal: Proposal) -> Data:
+def _window_data(grid: Grid, traces: RunTraces, point: Point, proposal: Proposal, unsettled: list[str]) -> Data:
+    is_outdated = _is_outdated(grid, traces.leading[point.measures], point)
+    shown = Span(*point.window) if point.window and not is_outdated else proposal.window
+    replaces = None
+    if shown and any(by_hand.readings_of(grid, column) for column in grid.columns(point)):
+        moments = entries.moments_in(grid, traces, point, shown)
+        replaces = entries.replacements(grid, point, entries.entries_at(grid, traces, point, moments, shown))
     return {
-        "outdated": point.window if _is_outdated(grid, traces.leading[point.measures], point) else None,
+        "outdated": point.window if is_outdated else None,
+        "replaces": replaces,
+        "unsettled": unsettled,
         "point": point.pk,
         "outcome": proposal.outcome.value,
         "plateau": proposal.plateau and list(map(float, proposal.plateau)),
         "window": proposal.window and list(map(float, proposal.window)),
     }
+
+
+def _typed_data(grid: Grid, traces: RunTraces, point: Point) -> Data:
+    data: Data = {"point": point.pk, "span": None, "replaces": None, "unpaired": []}
+    if moments := by_hand.typed_moments(grid, point):
+        new = entries.entries_at(grid, traces, point, moments, entries.window_around(moments))
+        known, filled = [moment for moment in moments if moment], {entry.cell for entry in new if entry.typed}
+        data |= {"span": [known[0], known[-1]], "replaces": entries.replacements(grid, point, new)}
+        for column in grid.columns(point):
+            is_logged = (key_of(column.owner), column.quantity) in traces.by_owner
+            is_open = not column.is_locked and not by_hand.is_typed(grid, column)
+            if is_logged and is_open and not any(str(column.cell(row)) in filled for row in grid.rows):
+                data["unpaired"].append(column.name)
+    return data
 
 
 def _file_data(file: File, names: dict[str, str]) -> Data:

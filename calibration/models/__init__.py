@@ -7,6 +7,7 @@ from calibration.models.readings import Channel, Reading, ReadingChange
 from calibration.models.reliance import Reliance
 from calibration.models.revisions import Revision
 from calibration.models.runs import Point, Run, RunStandard
+from calibration.models.standing_reasons import StandingReason
 
 __all__ = [
     "AddedTerm",
@@ -30,4 +31,5 @@ __all__ = [
     "SavedLayout",
     "ScopeRange",
     "Simulation",
+    "StandingReason",
 ]

@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 from django.db import models
@@ -13,6 +14,7 @@ from lab.models.base import AppendOnlyQuerySet, AppendOnlyRecord, Record, Record
 from lab.models.work import Work
 from lab.wording import say_finding
 from metrology.findings import Finding
+from metrology.rounding import exact
 
 ADJUSTED = "-adjusted"
 
@@ -39,6 +41,21 @@ class Calculation(Work):
     @property
     def shown_on(self) -> Job:
         return self.job
+
+    @property
+    def air_temperature(self) -> Decimal | None:
+        """The mean that the air thermometer showed over the humidity points. It chose among a standard's tables."""
+        readings = [
+            exact(value)
+            for sheet in self.inputs["worksheets"].values()
+            for point in sheet["points"]
+            for value in point["readings"].get("air_temperature", ())
+        ]
+        return sum(readings, Decimal(0)) / len(readings) if readings else None
+
+    @property
+    def sensors_used(self) -> list[dict[str, Any]]:
+        return [took for by_channel in self.sensors.values() for took in by_channel.values()]
 
     def worksheet_files(self) -> dict[str, bytes]:
         return {f"worksheet-{name}.json": _as_file(sheet) for name, sheet in sorted(self.inputs["worksheets"].items())}
@@ -127,6 +144,8 @@ class Deviation(Record):
     finding = models.JSONField()
     reason = models.TextField(_("reason"), max_length=1000)
     given_by = models.ForeignKey(User, models.PROTECT, verbose_name=_("given by"), related_name="+")
+    # It is the quality manager's standing reason, and was not written for this job.
+    is_standing = models.BooleanField(_("standing reason"), default=False)
 
     class Meta:
         ordering = ["pk"]

@@ -1,5 +1,7 @@
 """What the laboratory states about its own work: its scope, and the terms that it adds to a procedure."""
 
+from datetime import date
+
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
@@ -8,10 +10,11 @@ from django.utils.translation import gettext_lazy as _
 from calibration.models.runs import procedure_choices
 from lab.models import Laboratory
 from lab.models.base import RecordQuerySet
-from lab.models.measured import Measured
+from lab.models.measured import Measured, check_fields
 from lab.numbers import NumberField, positive
 from lab.wording import CALIBRATED_CHOICES
 from metrology.budget import Distribution
+from metrology.quantities import Interval, Quantity
 from metrology.rounding import text
 
 
@@ -24,6 +27,13 @@ class Capability(Measured):
         blank=True,
         help_text=_("Leave unset for every procedure."),
     )
+    valid_from = models.DateField(
+        _("valid from"),
+        null=True,
+        blank=True,
+        help_text=_("A job takes what was valid on its day of measurement. Leave empty if it has always held."),
+    )
+    valid_until = models.DateField(_("valid until"), null=True, blank=True)
 
     class Meta:
         abstract = True
@@ -31,6 +41,14 @@ class Capability(Measured):
     @property
     def shown_on(self) -> Laboratory:
         return Laboratory.get()
+
+    def clean(self) -> None:
+        super().clean()
+        if self.valid_from and self.valid_until and self.valid_until < self.valid_from:
+            raise ValidationError({"valid_until": _("The last day is before the first.")})
+
+    def holds_on(self, day: date) -> bool:
+        return (self.valid_from or date.min) <= day <= (self.valid_until or date.max)
 
     def applies_to(self, procedure: str, quantity: str) -> bool:
         return self.quantity == quantity and self.procedure in ("", procedure)
@@ -47,6 +65,14 @@ class ScopeRange(Capability):
         validators=[positive],
         help_text=_("Only where it changes linearly across the range."),
     )
+
+    air_temperature = NumberField(
+        _("air temperature (°C)"),
+        null=True,
+        blank=True,
+        help_text=_("Only for a CMC in humidity that is stated at one temperature."),
+    )
+    air_tolerance = NumberField(_("within, ± (°C)"), null=True, blank=True, validators=[positive])
 
     objects = RecordQuerySet["ScopeRange"].as_manager()
     levels = ("low", "high")
@@ -65,6 +91,19 @@ class ScopeRange(Capability):
         super().clean()
         if self.low is not None and self.high is not None and self.low >= self.high:
             raise ValidationError({"high": _("The range must end above its start.")})
+        celsius = Quantity.TEMPERATURE
+        check_fields(self, {"air_temperature": celsius.check_value, "air_tolerance": celsius.check_value})
+        if (self.air_temperature is None) != (self.air_tolerance is None):
+            missing = "air_temperature" if self.air_temperature is None else "air_tolerance"
+            raise ValidationError({missing: _("Give both the air temperature and its limits, or neither.")})
+        if self.air_temperature is not None and self.quantity != Quantity.HUMIDITY:
+            raise ValidationError({"air_temperature": _("This applies to humidity only.")})
+
+    @property
+    def air_range(self) -> Interval | None:
+        if self.air_temperature is None or self.air_tolerance is None:
+            return None
+        return Interval(self.air_temperature, self.air_temperature).widened(self.air_tolerance)
 
 
 def distribution_choices() -> list[tuple[str, object]]:

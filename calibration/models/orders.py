@@ -46,11 +46,16 @@ class Order(SearchableRecord):
     )
     received_on = models.DateField(_("received on"))
     decision_rule = models.CharField(
-        _("agreed decision rule"),
+        _("decision rule"),
         max_length=10,
         choices=RULE_NAMES,
         default=Rule.GUARDED.value,
         help_text=_("For the statement of conformity of each instrument that has a tolerance."),
+    )
+    is_rule_agreed = models.BooleanField(
+        _("the customer agreed to this rule"),
+        default=False,
+        help_text=_("ISO/IEC 17025 7.1.3 asks for this. Only then does a certificate call the rule agreed."),
     )
     notes = models.TextField(_("notes"), max_length=2000, blank=True, help_text=_("Only staff see these."))
 
@@ -259,6 +264,13 @@ class Job(SearchableRecord):
         """The latest. Earlier ones stay on record."""
         certified = self.calculations.filter(certificate__isnull=False)  # an abandoned amendment leaves later ones
         return (certified if self.state == JobState.APPROVED else self.calculations).order_by("-pk").first()
+
+    @property
+    def first_certified(self) -> "Calculation | None":
+        """While it is being amended: the calculation of its first certificate."""
+        if not self.amendment_reason:
+            return None
+        return self.calculations.filter(certificate__isnull=False).order_by("pk").first()
 
     @property
     def standing(self) -> Standing:

@@ -40,6 +40,8 @@ class Reading(models.Model):
     version = models.PositiveIntegerField(default=1)
     entered_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     entered_at = models.DateTimeField(default=timezone.now)
+    # When the display or the log showed it, where that is known.
+    observed_at = models.DateTimeField(null=True)
     # Where it came from, if it was not typed.
     log = models.ForeignKey(RunLog, models.PROTECT, null=True, related_name="readings")
     log_row = models.PositiveIntegerField(null=True)

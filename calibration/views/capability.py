@@ -35,4 +35,5 @@ def edit(request: Request, form: type[CapabilityForm], pk: int | None = None) ->
 @allowed(Can.MANAGE_QUALITY)
 def remove(request: Request, form: type[CapabilityForm], pk: int) -> HttpResponse:
     record = find(request, form._meta.model, pk)
-    return reason_page(request, record, remove_capability, _("Remove"), _("Results that it changes become stale."))
+    intro = _("Remove it only if it was entered in error. If it has ended, edit it and give its last day.")
+    return reason_page(request, record, remove_capability, _("Remove"), intro)

@@ -38,7 +38,7 @@ def logs(request: Request, pk: int) -> HttpResponse:
             "unsettled": sum(bool(file["problem"]) for file in files),
             "is_stale": analysis.basis != basis_of(grid),
         }
-        if analysis.data["windows"]:
+        if analysis.data["windows"] or analysis.data.get("typed"):
             form = WindowsForm(*posted(request), analysis=analysis, grid=grid)
             if attempt(form, lambda: _confirm(request, analysis, form)):
                 return redirect(computed(request.user, run))
@@ -50,7 +50,8 @@ def _confirm(request: Request, analysis: LogAnalysis, form: WindowsForm) -> None
     """The minutes count from the start of the analysis that the technician saw."""
     if request.POST.get("analysis") != str(analysis.pk):
         raise Refusal(_("The files were analysed again while this page was open. Check the windows, and confirm."))
-    actions.confirm_windows(request.user, analysis, form.windows(), form.cleaned_data["reason"])
+    for replaced in actions.confirm_windows(request.user, analysis, form.windows(), form.cleaned_data["reason"]):
+        messages.warning(request, replaced)
 
 
 @allowed(Can.CALIBRATE)

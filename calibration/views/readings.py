@@ -10,17 +10,20 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 from pydantic import BaseModel, Field, ValidationError
 
+from calibration.actions.logs import request_analysis
 from calibration.actions.points import measure_anew, widen_budget
 from calibration.actions.readings import MOST_AT_ONCE, Entry, enter_readings
 from calibration.equipment import Bench
+from calibration.forms.times import TimesForm
 from calibration.grid import Column, Grid
 from calibration.inputs import load_grid
+from calibration.logs import by_hand
 from calibration.models import Point, Reading, ReadingChange, Run
 from lab.errors import NotPermitted, Refusal
 from lab.forms.base import ReasonForm
 from lab.numbers import marked
 from lab.permissions import Can
-from lab.views.base import Request, allowed, find
+from lab.views.base import Request, allowed, find, next_page
 from lab.views.forms import form_page, posted, press
 from metrology.rounding import apart
 
@@ -115,6 +118,31 @@ def widen(request: Request, pk: int) -> HttpResponse:
     return press(request, lambda: widen_budget(request.user, point, "undo" not in request.GET), back=_place_of(point))
 
 
+@allowed(Can.CALIBRATE)
+def times(request: Request, pk: int) -> HttpResponse:
+    run = find(request, Run, pk)
+    form = TimesForm(*posted(request), grid=Grid(run), zone=request.laboratory.zone)
+
+    def save() -> None:
+        form.commit(request.user)
+        if run.logs.filter(is_removed=False).exists():
+            request_analysis(request.user, run)
+
+    intro = _("Loggers' files are read at these moments, so that each reading is compared with a simultaneous one.")
+    if by_hand.moments_per_row(form.grid) == 2:
+        intro += " " + _("A cycle has two times: that of its opening readings, and that of its closing ones.")
+    return form_page(
+        request,
+        form,
+        save,
+        title=_("Times of the typed readings"),
+        back=next_page(request) or reverse("readings", args=[pk]),
+        done=_("Saved."),
+        parent=run,
+        intro=intro if form.points else _("This run has no typed readings."),
+    )
+
+
 def _place_of(point: Point) -> str:
     return f"{reverse('readings', args=[point.run_id])}#point-{point.pk}"
 
@@ -164,6 +192,7 @@ def _cell(grid: Grid, column: Column, row: int) -> dict[str, Any]:
         "column": column,
         "label": column.describe(row),
         "origin": reading and reading.origin,
+        "observed_at": reading and reading.observed_at,
         **_state(reading),
     }
 

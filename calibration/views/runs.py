@@ -14,6 +14,7 @@ from calibration.forms.review import RunReasonsForm
 from calibration.forms.runs import AmbientForm, RunForm
 from calibration.inputs import load_grid
 from calibration.models import Job, JobState, Run
+from calibration.outlook import expected_findings
 from calibration.returning import last_procedure
 from calibration.run_review import RunReview
 from calibration.tables import RunTable
@@ -59,6 +60,7 @@ def run(request: Request, pk: int) -> HttpResponse:
         "may_approve": any(not row.approval_obstacle for row in in_review),
         "approval_obstacles": dict.fromkeys(row.approval_obstacle for row in in_review if row.approval_obstacle),
         "progress": review.progress,
+        "expected": expected_findings(grid, review.reviews) if review.needs_readings or not grid.jobs else [],
     }
     return render(request, "calibration/run.html", context)
 

@@ -58,7 +58,7 @@ def require_sound_revisions(job: Job) -> None:
 
 
 def _terms(revisions: Iterable[Revision]) -> dict[tuple[int, str], Any]:
-    return {(one.standard_id, one.quantity): (one.shifts, one.sentence) for one in revisions}
+    return {(one.standard_id, one.quantity): (one.shifts, one.checks, one.sentence) for one in revisions}
 
 
 @transaction.atomic

@@ -1,28 +1,28 @@
 import gc
-from copy import copy
 from dataclasses import asdict, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Q, prefetch_related_objects
+from django.db.models import prefetch_related_objects
 from django.dispatch import receiver
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from calibration.models import Channel, Job, JobState
+from calibration.models import Channel
 from calibration.traceability import ids_in
 from certificates.actions import notices
 from certificates.actions.amend import revise, start_amendment, withdraw_certificate
 from certificates.hindsight import Hindsight
 from certificates.impact import impact_on
 from certificates.models import Assessment, Certificate, Impact
-from certificates.models.quality import Way, difference_with
+from certificates.models.quality import Way
 from certificates.revisions import allowed_for, shift_holds
-from instruments.doubts import Doubt, after_failed_check
-from instruments.models import IntermediateCheck, StandardCertificate
+from instruments.doubts import Doubt
+from instruments.drift import drift_on
+from instruments.models import IntermediateCheck, Standard, StandardCertificate, StudySensor
 from instruments.signals import standard_in_doubt
 from lab import work
 from lab.actions.records import locked, save_record, stated
@@ -31,6 +31,7 @@ from lab.errors import Refusal
 from lab.models import Laboratory, User
 from lab.models.base import by_key
 from lab.permissions import Can
+from metrology.quantities import Quantity
 from metrology.rounding import text, to_places
 from metrology.wording import Sentence
 
@@ -42,30 +43,14 @@ def follow_doubt(doubt: Doubt, **signal: Any) -> None:
     _raise_assessment(doubt)
     if doubt.until is None:
         _follow_voiding(doubt)
-        _assess_checks_again(doubt)
 
 
 def _follow_voiding(doubt: Doubt) -> None:
     """An amendment may have allowed for the drift that a void certificate seemed to show."""
     if doubt.cause == doubt.relied_on and doubt.relied_on.is_void:
         acted_on = _acted_on(doubt.quantity).filter(cause=doubt.cause.key)
-        for relied_on in dict.fromkeys(one.relied_on for one in acted_on):
+        for relied_on in dict.fromkeys(one.doubted for one in acted_on):
             _raise_assessment(replace(doubt, relied_on=relied_on, since=relied_on.measured_on))
-
-
-def _assess_checks_again(doubt: Doubt) -> None:
-    """A failed check's difference rests on the certificates of both standards, and moves with them."""
-    standard = doubt.relied_on.standard
-    checks = IntermediateCheck.objects.filter(Q(standard=standard) | Q(against=standard), quantity=doubt.quantity)
-    for check in checks.filter(Q(en__gt=1) | Q(en__lt=-1), voiding=None):
-        if (latest := check.assessments_raised.first()) and latest.is_outdated:
-            table = latest.table or check.standard.table_on(check.quantity, check.checked_on)
-            if table is None or table.certificate.measured_on < latest.relied_on.measured_on:
-                continue  # until the void certificate's replacement is entered
-            if (difference := difference_with(check, table)) is not None:
-                judged = copy(check)
-                judged.difference = difference
-                after_failed_check(judged, table)
 
 
 def _acted_on(quantity: str) -> Any:
@@ -76,22 +61,28 @@ def _raise_assessment(doubt: Doubt) -> None:
     facts: dict[str, Any] = {
         "relied_on": doubt.relied_on,
         "quantity": doubt.quantity,
-        "cause": doubt.cause.key,
+        "air_temperature": doubt.air,
         "since": doubt.since,
         "until": doubt.until,
         "shifts": [[text(level), text(shift)] for level, shift in doubt.shifts],
+        "checks": list(doubt.checks),
     }
-    assessment, sentence = Assessment(**facts), doubt.sentence
+    assessment, sentence = Assessment(cause=doubt.cause.key, **facts), doubt.sentence
     # A failure that is assessed again waits for the amendments that will take the new certificate.
     is_again = isinstance(doubt.cause, IntermediateCheck) and doubt.cause.assessments_raised.exists()
-    if not (is_again or _relying(assessment).exists() or (doubt.until and _may_be_issued(assessment))):
+    if not (is_again or _relying(assessment).exists() or (doubt.until and _has_a_study(assessment))):
+        return
+    if doubt.if_drift_grew and not _assumed_too_little(assessment):
+        return
+    if doubt.until and _is_known(assessment):
         return
     if doubt.drifts:
         found, on_record = doubt.drifts
-        assumed = min(_drifts_assumed(assessment), default=on_record)
-        # However small, it tells whether the shift in an amendment was right.
+        budgets = _budgets(assessment)
+        assumed = min((Decimal(took["drift"]) for took in budgets), default=on_record)
+        # However small, it tells whether the shift that a certificate allows for was right.
         is_amended = _acted_on(doubt.quantity).filter(relied_on=doubt.relied_on).exists()
-        if (found <= assumed and not is_amended) or _is_known(facts):
+        if found <= assumed and not is_amended and not any(took.get("is_revised") for took in budgets):
             return
         sentence = Sentence.of(sentence.template, **sentence.values, assumed=to_places(assumed, 4).normalize())
     assessment.sentence = asdict(sentence)
@@ -100,41 +91,58 @@ def _raise_assessment(doubt: Doubt) -> None:
     work.queue(assessment)
 
 
-def _is_known(facts: dict[str, Any]) -> bool:
-    """Figures that were changed and then changed back are assessed again."""
-    latest = Assessment.objects.filter(**{name: facts[name] for name in ("relied_on", "quantity", "cause")})
-    return latest.filter(pk__in=latest.exclude(until=None).values("pk")[:1], **facts).exists()
+def _is_known(assessment: Assessment) -> bool:
+    """Whether it is the latest of its cause. Figures that were changed and then changed back are assessed again."""
+    same = {name: getattr(assessment, name) for name in ("relied_on", "quantity", "air_temperature")}
+    # Two failures on one day are one finding, whichever of them is named.
+    about = {"until": assessment.until} if assessment.is_of_a_check else {"cause": assessment.cause}
+    latest = Assessment.objects.filter(**same, **about).exclude(until=None).first()
+    names = ("cause", "since", "until", "shifts", "checks")
+    return latest is not None and all(getattr(latest, name) == getattr(assessment, name) for name in names)
 
 
-def _drifts_assumed(assessment: Assessment) -> list[Decimal]:
-    """As the budgets had them: the standard's record may have been edited since."""
+def _budgets(assessment: Assessment) -> list[dict[str, Any]]:
+    """How each budget took the standard. Its record may have been edited since."""
     stored = _relying(assessment).values_list("calculation__sensors", flat=True)
+    return [took for sensors in stored.iterator() for took in _uses_of(assessment, sensors)]
+
+
+def _uses_of(assessment: Assessment, sensors: dict[str, Any]) -> list[dict[str, Any]]:
     return [
-        Decimal(used["drift"])
-        for by_quantity in stored.iterator()
-        for sensors in by_quantity.values()
-        for channel, used in sensors.items()
-        if (used["certificate"], used["quantity"]) == (assessment.relied_on_id, assessment.quantity)
+        took
+        for by_channel in sensors.values()
+        for channel, took in by_channel.items()
+        if (took["certificate"], took["quantity"]) == (assessment.relied_on_id, assessment.quantity)
         and channel != Channel.AIR_TEMPERATURE
     ]
 
 
-def _may_be_issued(assessment: Assessment) -> bool:
-    """Whether a job that was measured in the period is still open."""
-    standard, is_open = assessment.relied_on.standard, (JobState.MEASURING, JobState.RETURNED, JobState.SUBMITTED)
-    jobs = Job.objects.filter(state__in=is_open, run__started_on__range=(assessment.since, assessment.until))
-    return any(
-        standard == used
-        for job in jobs.select_related("run")
-        if job.run
-        for quantity in job.measures
-        for _quantity, used in job.run.sensors_for(quantity).values()
-    )
+def _assumed_too_little(assessment: Assessment) -> bool:
+    """Whether the records now give more drift for some job's day than its budget had."""
+    standard = Standard.objects.with_history().get(pk=assessment.doubted.standard_id)
+    channel = standard.channel(assessment.quantity)
+    stored = _relying(assessment).values_list("calculation__sensors", "calculation__reliances__day")
+    least: dict[date, Decimal] = {}
+    for sensors, day in stored.iterator():
+        for took in _uses_of(assessment, sensors):
+            least[day] = min(Decimal(took["drift"]), least.get(day, Decimal("Infinity")))
+    for day, assumed in least.items() if channel else ():
+        now = drift_on(channel, day) if channel else None
+        if now is None or now.value > assumed:
+            return True
+    return False
+
+
+def _has_a_study(assessment: Assessment) -> bool:
+    """Whether the standard served in a chamber's study in the period. Jobs still to be issued may rest on that."""
+    period = (assessment.since, assessment.until)
+    sensors = StudySensor.objects.filter(standard=assessment.doubted.standard_id, study__measured_on__range=period)
+    return assessment.measures is Quantity.TEMPERATURE and sensors.exclude(study__approved_by=None).exists()
 
 
 def _relying(assessment: Assessment) -> Any:
     relied = {
-        "calculation__reliances__key": assessment.relied_on.key,
+        "calculation__reliances__key": assessment.doubted.key,
         "calculation__reliances__day__gte": assessment.since or date.min,
     }
     # One that waits to be signed is affected too.
@@ -148,7 +156,7 @@ def assess(assessment_id: int) -> None:
 def _list_impacts(assessment: Assessment) -> int:
     """In batches, so that memory stays flat. Run twice, it adds nothing twice."""
     last, hindsight = 0, Hindsight(assessment)
-    prefetch_related_objects([assessment.relied_on.standard], "channels", "certificates__tables")
+    prefetch_related_objects([assessment.doubted.standard], "channels", "certificates__tables")
     relying = _relying(assessment).select_related("calculation").prefetch_related("calculation__results").order_by("pk")
     while batch := list(relying.filter(pk__gt=last)[:_BATCH]):
         Impact.objects.bulk_create(filter(None, (impact_on(hindsight, one) for one in batch)), ignore_conflicts=True)
@@ -165,14 +173,15 @@ def _note(assessment: Assessment, count: int) -> None:
 
 
 def follow_issue(certificate: Certificate) -> None:
-    """A job that was still open when a drift came to light joins that assessment as its certificate is issued."""
+    """A job takes what is known of its own standards. One that a doubt reaches in another way joins its assessment."""
     relied_on = ids_in(certificate.calculation.chain, StandardCertificate)
     day = certificate.measured_on
     raised = Assessment.objects.filter(relied_on__in=relied_on, since__lte=day, until__isnull=False)
     for assessment in raised.exclude(impacts__certificate__job=certificate.job_id):
         if day > timezone.localdate(assessment.raised_at, Laboratory.get().zone) or assessment.is_outdated:
             continue
-        if impact := impact_on(Hindsight(assessment), certificate):
+        impact = impact_on(Hindsight(assessment), certificate)
+        if impact and any(way["way"] not in (Way.DIRECT, Way.AIR) for way in impact.ways):
             Impact.objects.bulk_create([impact], ignore_conflicts=True)
             _note(assessment, assessment.impacts.count())
 
@@ -207,6 +216,8 @@ def decide(user: User, impact: Impact, decision: str, note: str) -> Impact:
 def amendment_obstacle(impact: Impact) -> str:
     """Why an amendment would not print what the impact's page gives."""
     assessment = impact.assessment
+    if assessment.relied_on is None:
+        return ""
     is_shifted = assessment.until and impact.took_its_corrections
     if assessment.is_outdated or (is_shifted and not shift_holds(impact)):
         return _("The figures behind this assessment have changed since, so no amendment can rest on it.")

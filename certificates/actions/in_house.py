@@ -1,12 +1,13 @@
 """A working standard calibrated here takes that certificate into its history, and follows what becomes of it."""
 
 from datetime import date
+from decimal import Decimal
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
 from calibration.traceability import REFERENCE
-from certificates.hindsight import standard_points
+from certificates.hindsight import air_of, standard_points
 from certificates.models import Certificate
 from instruments import doubts
 from instruments.actions.equipment import keep_certificate
@@ -16,6 +17,8 @@ from lab.audit import SYSTEM, Actor
 from lab.errors import Refusal
 from lab.models import User
 from lab.permissions import Can
+from metrology.air import by_air
+from metrology.budget import COVERAGE_FACTOR
 
 
 @transaction.atomic
@@ -57,24 +60,30 @@ def _void(actor: Actor, copy: StandardCertificate, reason: str) -> None:
 def _adopt(actor: Actor, certificate: Certificate, standard: Standard) -> StandardCertificate:
     content = certificate.content
     as_found = {one["quantity"]: one["rows"] for one in content["results"] if one not in certificate.final_results}
+    results = [one for one in certificate.final_results if standard.channel(one["quantity"])]
+    factors = {Decimal(row.get("coverage_factor", COVERAGE_FACTOR)) for result in results for row in result["rows"]}
+    k = factors.pop() if len(factors) == 1 else Decimal(COVERAGE_FACTOR)
     tables = []
-    for result in (one for one in certificate.final_results if standard.channel(one["quantity"])):
+    for result in results:
         before = {row["nominal"]: {"as_found": row["correction"]} for row in as_found.get(result["quantity"], ())}
-        points = [
-            {**point, **before.get(row["nominal"], {})}
-            for row, point in zip(result["rows"], standard_points(result["rows"]), strict=True)
-        ]
-        # A single point fits no curve, and leaves nothing to interpolate.
-        tables.append(
-            CertificateTable(
-                quantity=result["quantity"], points=points, interpolation_error=0 if len(points) == 1 else None
+        for air, rows in by_air((air_of(row), row) for row in result["rows"]):
+            points = [
+                {**point, **before.get(row["nominal"], {})}
+                for row, point in zip(rows, standard_points(rows, k), strict=True)
+            ]
+            # A single point fits no curve, and leaves nothing to interpolate.
+            stated = 0 if len(points) == 1 else None
+            tables.append(
+                CertificateTable(
+                    quantity=result["quantity"], air_temperature=air, points=points, interpolation_error=stated
+                )
             )
-        )
     record = StandardCertificate(
         standard=standard,
         issuer=content["laboratory"]["name"],
         number=certificate.number,
         measured_on=date.fromisoformat(content["run"]["finished_on"]),
+        k=k,
         document=certificate.file,
         issued_here=certificate.pk,
         chain=certificate.calculation.chain,

@@ -17,7 +17,9 @@ from certificates.actions.keys import current_key
 from certificates.content import content_of, in_its_language
 from certificates.dcc import dcc_xml
 from certificates.models import Certificate, Series, SigningKey, Validation
+from certificates.open_doubts import require_all_that_is_known
 from certificates.pdf.render import certificate_html
+from certificates.printing import unprintable
 from lab import work
 from lab.actions.records import locked
 from lab.audit import SYSTEM, Actor, snapshot
@@ -45,6 +47,8 @@ def approve_job(user: User, job: Job, calculation_id: int) -> Certificate:
     sequence, content = series.next_in(today.year), content_of(review, user, today)
     if content["replaces"] and not content["replaces"]["changes"]:
         raise Refusal(_("Nothing differs from the certificate that this would replace."))
+    if fault := unprintable(content):
+        raise Refusal(fault)
     certificate = Certificate.objects.create(
         number=series.number(sequence, today.year),
         prefix=series.prefix,
@@ -62,6 +66,7 @@ def approve_job(user: User, job: Job, calculation_id: int) -> Certificate:
         replaces=review.job.certificates.first(),
         content=content,
     )
+    require_all_that_is_known(certificate)
     actor.record(gettext_noop("Certificate numbered"), certificate, after=snapshot(certificate, "number", "job"))
     rely_on(certificate.calculation, [user.key])
     work.queue(certificate)
@@ -78,9 +83,8 @@ def draft_pdf(user: User, job: Job) -> bytes:
     review = Review(job)
     if job.is_closed or review.result_obstacle:
         raise Refusal(_("This job is closed, so it has no draft.") if job.is_closed else review.result_obstacle)
-    signatory = user if user.can(Can.APPROVE) else None
     return pdf_of(
-        certificate_html(content_of(review, signatory, Laboratory.get().today()), is_draft=True, key=current_key())
+        certificate_html(content_of(review, None, Laboratory.get().today()), is_draft=True, key=current_key())
     )
 
 

@@ -1,6 +1,7 @@
 """Validates the installed version, and keeps the dated report."""
 
 from collections.abc import Callable
+from dataclasses import asdict
 from importlib.metadata import version
 
 from django.db import transaction
@@ -8,15 +9,20 @@ from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from certificates.models import Validation
+from calibration.models import Result
+from certificates.models import Assessment, Impact, Validation
 from certificates.models.quality import VERSION
 from certificates.validation import Findings, check
+from instruments import doubts
+from instruments.models import IntermediateCheck, Standard
 from lab import work
-from lab.audit import SYSTEM, Actor
+from lab.audit import SYSTEM, Actor, digest
 from lab.models import Laboratory, StoredFile, User
+from lab.models.work import Progress
 from lab.numbers import decimal_mark
 from lab.pdf.render import logo_url, pdf_of
 from lab.permissions import Can
+from metrology.wording import Sentence
 
 
 @transaction.atomic
@@ -26,6 +32,15 @@ def request_validation(user: User) -> Validation:
     actor.record(gettext_noop("Validation requested"), validation)
     work.queue(validation)
     return validation
+
+
+@transaction.atomic
+def validate_after_upgrade() -> None:
+    """Leaves one for the worker's first sweep, so that nobody has to remember it."""
+    Laboratory.lock()
+    is_upgraded = Result.objects.exclude(software_version=VERSION).exists()
+    if is_upgraded and Validation.current() is None and not Validation.objects.exclude(progress=Progress.DONE).exists():
+        SYSTEM.record(gettext_noop("Validation requested"), Validation.objects.create())
 
 
 def validate_now(tell: Callable[[Findings], None]) -> Validation:
@@ -59,7 +74,9 @@ def validate(validation_id: int, tell: Callable[[Findings], None] = lambda findi
     def keep(validation: Validation, made: tuple[Findings, bytes]) -> None:
         findings, pdf = made
         validation.agrees, validation.examples_agree = findings.agrees, findings.examples_agree
-        validation.software_version = VERSION
+        validation.software_version, validation.corrected = VERSION, len(findings.impacts)
+        _raise_for_decision(validation, findings.impacts)
+        _assess_failed_checks()
         validation.report = StoredFile.keep(pdf, f"validation-{Laboratory.get().today()}.pdf", "application/pdf")
         SYSTEM.record(
             gettext_noop("Validated"),
@@ -68,3 +85,32 @@ def validate(validation_id: int, tell: Callable[[Findings], None] = lambda findi
         )
 
     work.perform(Validation, validation_id, make, keep)
+
+
+def awaiting_decision() -> int:
+    """How many certificates in force a corrected rule affects, with no decision yet."""
+    affected = Impact.objects.filter(assessment__relied_on=None, decision="")
+    return affected.filter(certificate__withdrawal=None, certificate__replaced_by=None).count()
+
+
+def _raise_for_decision(validation: Validation, impacts: list[Impact]) -> None:
+    """A certificate that an earlier validation listed with the same figures is not listed again."""
+    listed = Impact.objects.filter(assessment__relied_on=None).values_list("certificate", "rows")
+    known = {(pk, digest([row["new"] for row in rows])) for pk, rows in listed.iterator()}
+    new = [one for one in impacts if (one.certificate_id, digest([row["new"] for row in one.rows])) not in known]
+    if not new:
+        return
+    template = gettext_noop("Rocío %(version)s corrects rules of calculation that earlier certificates rest on.")
+    sentence = asdict(Sentence.of(template, version=VERSION))
+    assessment = Assessment.objects.create(cause=validation.key, sentence=sentence, shifts=[], progress=Progress.DONE)
+    for impact in new:
+        impact.assessment = assessment
+    Impact.objects.bulk_create(new, batch_size=200)
+    SYSTEM.record(gettext_noop("Assessment raised"), assessment, after={gettext_noop("certificates"): len(new)})
+
+
+def _assess_failed_checks() -> None:
+    """Version 0.1 let a pass at one level hide a failure at another. A failure that is as assessed raises nothing."""
+    checked = IntermediateCheck.objects.order_by().values_list("standard", "quantity").distinct()
+    for standard, quantity in sorted(checked):
+        doubts.after_checks_change(Standard.objects.get(pk=standard), quantity)

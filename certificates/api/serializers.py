@@ -73,6 +73,8 @@ class PrintedRowSerializer(Strict):
     reference = Figure()
     correction = Figure()
     expanded_uncertainty = Figure()
+    coverage_factor = Figure(default="2")
+    degrees_of_freedom = serializers.IntegerField(allow_null=True, help_text="Given where k is not 2.")
     air_temperature = Figure(allow_null=True)
     in_scope = serializers.BooleanField(allow_null=True, help_text="Null where the laboratory states no scope.")
     outcome = serializers.ChoiceField(_OUTCOMES, source="conformity.outcome", allow_null=True)

@@ -33,8 +33,10 @@ def levels(measures: str, values: Sequence[Figure]) -> Element:
     return _hybrid([_real_list(*member) for member in _in_units(measures, values, is_difference=False)])
 
 
-def differences(measures: str, values: Sequence[Figure], uncertainties: Sequence[Figure] = ()) -> Element:
-    """U goes with the coherent unit alone, as in PTB's examples: 0.6 %rh is 0.006."""
+def differences(
+    measures: str, values: Sequence[Figure], uncertainties: Sequence[Figure] = (), factors: Sequence[str] = ()
+) -> Element:
+    """U goes with the coherent unit alone, as in PTB's examples: 0.6 %rh is 0.006. One k may stand for all."""
     members = [_real_list(*member) for member in _in_units(measures, values, is_difference=True)]
     if uncertainties:
         _unit, coherent = _in_units(measures, uncertainties, is_difference=True)[0]
@@ -42,7 +44,10 @@ def differences(measures: str, values: Sequence[Figure], uncertainties: Sequence
             si(
                 "expandedUncXMLList",
                 si("uncertaintyXMLList", _listed(coherent)),
-                si("coverageFactorXMLList", str(COVERAGE_FACTOR)),
+                si(
+                    "coverageFactorXMLList",
+                    " ".join(factors) if len(set(factors)) > 1 else next(iter(factors), str(COVERAGE_FACTOR)),
+                ),
                 si("coverageProbabilityXMLList", COVERAGE_PROBABILITY),
             )
         )

@@ -18,11 +18,28 @@ from certificates.dcc.elements import (
     worded,
     writable,
 )
-from lab.wording import QUANTITY_NAMES, say
+from certificates.dcc.results import table_title
+from certificates.statements import coverage_statement
+from lab.wording import QUANTITY_NAMES, say, unit_of
 from metrology.quantities import Quantity
+from metrology.rounding import estimate_figure
 from metrology.wording import Sentence
 
 _AMBIENT = {Quantity.TEMPERATURE: "basic_temperature", Quantity.HUMIDITY: "basic_humidityRelative"}
+
+
+def _degrees_of_freedom(content: Data) -> Iterator[str]:
+    """D-SI has a place for each point's k, and none for these."""
+    for result in content["results"]:
+        for row in result["rows"]:
+            if "coverage_factor" in row:
+                place = (
+                    f"{table_title(content, result)}, {estimate_figure(row['nominal'])} {unit_of(result['quantity'])}"
+                )
+                message = _(
+                    "%(place)s: k = %(coverage_factor)s, with %(degrees_of_freedom)s effective degrees of freedom."
+                )
+                yield message % {**row, "place": place}
 
 
 def used_methods(content: Data) -> Element:
@@ -49,12 +66,8 @@ def used_methods(content: Data) -> Element:
                     "The error is the indication minus the reference value: the correction with its sign reversed. "
                     "Each indication is the mean of the readings at that point."
                 ),
-                _(
-                    "The expanded uncertainty is that of the error. It is the combined standard uncertainty "
-                    "multiplied by the coverage factor k = 2, which for a normal distribution gives a coverage "
-                    "probability of about 0.95. It was evaluated according to JCGM 100:2008 (GUM), and does not "
-                    "include the item's long-term drift."
-                ),
+                f"{_('The expanded uncertainty is that of the error.')} {coverage_statement(content)}",
+                *_degrees_of_freedom(content),
                 *([floor] if content.get("is_raised_to_cmc") else []),
             ),
             dcc("norm", "JCGM 100:2008"),

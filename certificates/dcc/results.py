@@ -9,6 +9,7 @@ from certificates.dcc import figures
 from certificates.dcc.elements import Data, Element, dcc, worded
 from instruments.dcc.vocabulary import AIR_TEMPERATURE, ERROR, INDICATION, REFERENCE, SET_POINT
 from lab.wording import QUANTITY_NAMES, unit_of
+from metrology.budget import COVERAGE_FACTOR
 from metrology.conformity import Outcome
 from metrology.quantities import Quantity
 from metrology.rounding import estimate_figure, percent_figure
@@ -39,6 +40,7 @@ def _result(content: Data, result: Data) -> Element:
     measures, rows = Quantity(result["quantity"]), result["rows"]
     # A DCC states the error, indication − reference: the opposite of our correction.
     errors = [-Decimal(row["correction"]) for row in rows]
+    factors = [row.get("coverage_factor", str(COVERAGE_FACTOR)) for row in rows]
     verdicts = [*_conformity(result), *_scope(content, result)]
     conditions = list(_conditions(content, result))
     table = dcc(
@@ -53,7 +55,7 @@ def _result(content: Data, result: Data) -> Element:
         figures.quantity(
             ERROR,
             _("Measurement error"),
-            figures.differences(measures, errors, [row["expanded_uncertainty"] for row in rows]),
+            figures.differences(measures, errors, [row["expanded_uncertainty"] for row in rows], factors),
             dcc("measurementMetaData", *verdicts) if verdicts else None,
         ),
         dcc("influenceConditions", *conditions) if conditions else None,

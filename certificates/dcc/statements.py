@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from certificates.dcc.administration import customer
 from certificates.dcc.elements import Data, Element, dcc, optional, typed, worded
 from certificates.dcc.results import CONFORMITY, table_title
+from certificates.statements import decision_statement, rests_on_unaccredited
 from instruments.dcc.vocabulary import DEMONSTRATION
 from lab.wording import cited, say_finding, unit_of
 from metrology.conformity import worst
@@ -101,6 +102,7 @@ def _conformity(content: Data) -> Iterator[Element]:
     as_left = [result for result in judged if result["after_adjustment"] or result["quantity"] not in adjusted]
     if not (outcome := worst(result["conformity"]["outcome"] for result in as_left)):
         return
+    is_unaccredited = any(rests_on_unaccredited(content, result) for result in judged)
     lines = [
         f"{table_title(content, result)}, T = {result['conformity']['tolerance']} {unit_of(result['quantity'])}: "
         f"{_(result['conformity']['label'])}."
@@ -112,15 +114,12 @@ def _conformity(content: Data) -> Iterator[Element]:
         worded(
             "declaration",
             *lines,
-            _(
-                "The statement is the worst outcome among the points calibrated, and applies only to them. The "
-                "decision rule agreed with the customer, for the correction C and its expanded uncertainty U as "
-                "printed, is:"
-            ),
+            _("This statement takes in results that are not accredited.") if is_unaccredited else None,
+            decision_statement(content),
             _(content["rule"]),
             _("The overall outcome is that of the item after its adjustment.") if adjusted else None,
         ),
-        customer(content, "respAuthority"),
+        customer(content, "respAuthority") if content.get("is_rule_agreed") else None,
         dcc("conformity", CONFORMITY[outcome]),
         refType="basic_conformity",
     )

@@ -39,7 +39,6 @@ ROOM = {
     "ambient_humidity_high": "61.5",
 }
 REASONS = {
-    "standard_range": "The standard is that of the annex of PC-026, used as published.",
     "extrapolated": "The reading is 1.4 %rh beyond the last point, where the curve is nearly flat.",
     "unstable": "These are the readings of annex 2 of TH-007, used as published.",
 }
@@ -75,7 +74,8 @@ class Bench:
         **fields: Any,
     ) -> list[Job]:
         order = save_order(
-            self.technician, Order(customer=instruments[0].customer, received_on=days_ago(age), decision_rule=rule)
+            self.technician,
+            Order(customer=instruments[0].customer, received_on=days_ago(age), decision_rule=rule, is_rule_agreed=True),
         )
         checks = {"condition": "Good, and in working order", "batteries": "charged", "vents": "clear", **fields}
         return [
@@ -158,7 +158,11 @@ class Bench:
     def submit(self, job: Job) -> Job:
         self.compute(job)
         job.refresh_from_db()
-        jobs.give_reasons(self.technician, job, {one.key: REASONS[one.finding.code] for one in Review(job).findings})
+        jobs.give_reasons(
+            self.technician,
+            job,
+            {one.key: REASONS[one.finding.code] for one in Review(job).findings if not one.deviation},
+        )
         return jobs.submit_job(self.technician, job)
 
     def certify(self, job: Job) -> Certificate:

@@ -6,7 +6,8 @@ from random import Random
 from typing import Any
 
 from calibration.actions.capability import save_capability
-from calibration.models import ScopeRange
+from calibration.actions.standing_reasons import save_standing_reason
+from calibration.models import ScopeRange, StandingReason
 from certificates.demo import annex
 from certificates.demo.laboratory import MAKER, Demo, days_ago
 from instruments.actions import equipment, studies
@@ -27,7 +28,15 @@ from lab.tabular import read_log
 
 INSTITUTE = "Demo Metrology Institute"
 HUMIDITIES, TEMPERATURES = (10, 30, 50, 75, 95), (-21, -5, 10, 25, 41)
-POSITIONS = ("Top left", "Top right", "Bottom left", "Bottom right", "Centre")
+POSITIONS = (
+    *(
+        f"{height} {depth} {side}"
+        for height in ("Top", "Bottom")
+        for depth in ("front", "back")
+        for side in ("left", "right")
+    ),
+    "Centre",
+)
 
 
 def rows(
@@ -64,6 +73,8 @@ class Equipment:
                 high=90,
                 uncertainty=Decimal("0.75"),
                 uncertainty_at_high=Decimal("1.5"),
+                air_temperature=20,
+                air_tolerance=2,
             ),
             *(
                 ScopeRange(quantity="humidity", procedure=key, low=10, high=95, uncertainty=Decimal("0.7"))
@@ -72,6 +83,10 @@ class Equipment:
             ScopeRange(quantity="temperature", low=-10, high=40, uncertainty=Decimal("0.10")),
         ):
             save_capability(self.manager, scope)
+        for clause in ("PC-026 4.1", "PC-026 4.2"):
+            about = {"equipment": self.annex_standard.key, "code": "standard_range", "clause": clause}
+            reason = "The standard is that of the annex of PC-026, used as published."
+            save_standing_reason(self.manager, StandingReason(**about, reason=reason, valid_until=days_ago(-220)))
 
     def add_standard(
         self, code: str, description: str, channels: Mapping[str, Mapping[str, str]], use: str = "reference"
@@ -93,6 +108,8 @@ class Equipment:
             CertificateTable(quantity=quantity, points=rows(lines), **(options or {}).get(quantity, {}))
             for quantity, lines in tables.items()
         ]
+        for part in parts:
+            part.air_temperature = Decimal(23) if part.quantity == "humidity" else None
         return equipment.save_standard_certificate(self.manager, certificate, parts)
 
     def thermohygrometer(
@@ -208,7 +225,8 @@ class Equipment:
             sensor.position = position
         sensors[-1].standard = self.second_standard
         studies.save_sensors(self.technician, study, sensors)
-        studies.approve_study(self.manager, study, StudyReview(Study.objects.get(pk=study.pk)).state)
+        note = "The eight corner probes were matched to the centre one in a stirred bath before the study."
+        studies.approve_study(self.manager, study, StudyReview(Study.objects.get(pk=study.pk)).state, note)
         return chamber
 
     def _portable_chamber(self) -> Chamber:
@@ -273,8 +291,8 @@ class Equipment:
 def _series(level: int) -> bytes:
     """Gradients grow with the distance from the room's temperature."""
     random, gradient = Random(level), 0.04 + 0.002 * abs(level - 23)
-    offsets = (0.9 * gradient, 0.5 * gradient, -gradient, -0.4 * gradient, 0)
-    lines = ["Sensor 1 (°C),Sensor 2 (°C),Sensor 3 (°C),Sensor 4 (°C),Sensor 5 ref. (°C)"]
+    offsets = [share * gradient for share in (0.9, 0.5, 0.7, 0.3, -1, -0.4, -0.6, -0.2, 0)]
+    lines = [",".join([*(f"Sensor {number} (°C)" for number in range(1, 9)), "Sensor 9 ref. (°C)"])]
     for minute in range(31):
         swing = 0.03 * abs(minute % 12 - 6) / 3
         lines.append(",".join(f"{level + swing + offset + random.gauss(0, 0.004):.3f}" for offset in offsets))

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, timedelta
+from io import BytesIO
 
 from calibration.actions.authorizations import authorize
 from certificates.actions.series import save_series
@@ -11,7 +12,7 @@ from certificates.models import Series
 from lab.actions.customers import give_access, save_contact, save_customer
 from lab.actions.laboratory import save_laboratory
 from lab.actions.people import create_first_account, save_person, set_password
-from lab.models import Contact, Customer, Laboratory, User
+from lab.models import Contact, Customer, Laboratory, StoredFile, User
 from lab.models.laboratory import DEMO_DAY
 from lab.permissions import Role
 from metrology.procedures import PROCEDURES
@@ -55,6 +56,7 @@ def set_up(password: str) -> Demo:
     laboratory.contact, laboratory.time_zone, laboratory.is_demo = "calibration@lab.example", "America/Lima", True
     laboratory.accreditation_body, laboratory.accreditation_number = "Demo Accreditation Body", "DEMO-LC-001"
     laboratory.country, laboratory.email = "PE", "calibration@lab.example"
+    laboratory.logo = StoredFile.keep(_logo(), "logo.png", "image/png")
     save_laboratory(administrator, laboratory)
     save_series(administrator, Series.get())
     for role, activity in ((Role.TECHNICIAN, "perform"), (Role.SIGNATORY, "sign")):
@@ -74,6 +76,20 @@ def set_up(password: str) -> Demo:
     account.username = "customer"
     set_password(save_person(administrator, account), password)
     return Demo(people, customers)
+
+
+def _logo() -> bytes:
+    """A drop of dew on a transparent ground."""
+    from PIL import Image, ImageDraw
+
+    picture, blue = Image.new("RGBA", (1600, 2000)), "#0f4c63"
+    draw = ImageDraw.Draw(picture)
+    draw.polygon([(800, 40), (1408, 912), (192, 912)], fill=blue)
+    draw.ellipse((100, 560, 1500, 1960), fill=blue)
+    draw.arc((340, 800, 1260, 1720), 100, 170, fill="white", width=110)
+    content = BytesIO()
+    picture.resize((400, 500), Image.Resampling.LANCZOS).save(content, "PNG")
+    return content.getvalue()
 
 
 def _add_staff(password: str) -> dict[Role, User]:

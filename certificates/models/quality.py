@@ -1,32 +1,33 @@
-from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from importlib.metadata import version
 from itertools import islice
 from typing import Any
 
 from django.db import models
-from django.db.models import Count, Q
+from django.db.models import Count, Exists, OuterRef, Q
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from calibration.revisions import share_by
+from calibration.versions import VERSION
 from certificates.models.certificates import Certificate
-from instruments.doubts import shifts_of
+from instruments.checks import CheckResult, results_under
+from instruments.checks import difference_with as difference_with  # it was released here
+from instruments.doubts import checks_until, shifts_of
 from instruments.drift import steps
 from instruments.models import CertificateTable, IntermediateCheck, StandardCertificate
-from instruments.worksheets import StandardInUse
 from lab.models import StoredFile, User
 from lab.models.base import Record, RecordQuerySet, by_key
 from lab.models.measured import Measured
 from lab.models.work import Progress, Work
+from lab.numbers import NumberField
 from lab.wording import say
 from metrology.findings import Finding
-from metrology.rounding import to_places
+from metrology.quantities import ROOM_AIR, SAME_AIR
 from metrology.wording import Sentence
 
-VERSION = version("rocio")
 # Other writers wait meanwhile.
 MOST_DECIDED_AT_ONCE = 200
 
@@ -39,21 +40,16 @@ class Way(models.TextChoices):
     WORKING_STANDARD = "working_standard"
     CHARACTERIZATION = "characterization"
     ROOM = "room"
-
-
-def difference_with(check: IntermediateCheck, table: CertificateTable) -> Decimal | None:
-    """The check's difference with that table's corrections. None where the records no longer support one."""
-    own = replace(StandardInUse.on(check.checked_on, check.standard, check.measures), table=table)
-    other = check.against and StandardInUse.on(check.checked_on, check.against, check.measures)
-    if not all(one.channel and one.table for one in (own, other) if one):
-        return None
-    reference = other.sensor.corrected(check.reference_value) if other else float(check.reference_value)
-    return to_places(own.sensor.corrected(check.indication) - reference, 4).normalize()
+    # No standard is in doubt: this version of Rocío has corrected a rule.
+    RULES = "rules"
 
 
 class AssessmentQuerySet(RecordQuerySet["Assessment"]):
     def with_counts(self) -> Any:
+        same = {name: OuterRef(name) for name in ("relied_on", "quantity", "air_temperature", "until")}
         return self.annotate(
+            # The same finding, assessed again with more or better records. Only the last needs decisions.
+            is_superseded=Exists(Assessment.objects.filter(pk__gt=OuterRef("pk"), **same)),
             affected=Count("impacts"),
             undecided=Count("impacts", filter=Q(impacts__decision="")),
             flipped=Count("impacts", filter=Q(impacts__flips=True)),
@@ -63,14 +59,17 @@ class AssessmentQuerySet(RecordQuerySet["Assessment"]):
 class Assessment(Work, Measured):
     """The effect of new knowledge about a standard on the certificates that relied on it (ISO/IEC 17025 7.10)."""
 
-    relied_on = models.ForeignKey(StandardCertificate, models.PROTECT, related_name="assessments")
-    # The key of the certificate or the check that raised it.
+    # Null where it is of the rules that a new version of Rocío has corrected.
+    relied_on = models.ForeignKey(StandardCertificate, models.PROTECT, related_name="assessments", null=True)
+    # The key of the certificate, the check or the validation that raised it.
     cause = models.CharField(max_length=80, db_index=True)
     sentence = models.JSONField()
     # As in instruments.doubts.Doubt.
     shifts = models.JSONField()
     since = models.DateField(null=True)
     until = models.DateField(null=True)
+    air_temperature = NumberField(default=ROOM_AIR)
+    checks = models.JSONField(default=list)
     raised_at = models.DateTimeField(default=timezone.now)
 
     objects = AssessmentQuerySet.as_manager()
@@ -83,29 +82,45 @@ class Assessment(Work, Measured):
     def __str__(self) -> str:
         said = say(Sentence(**self.sentence))
         # One corrected certificate raises an assessment in each of its quantities.
-        return said if self.until else f"{said} ({self.get_quantity_display()})"
+        return said if self.until or not self.quantity else f"{said} ({self.get_quantity_display()})"
 
     @property
     def changes(self) -> list[tuple[Decimal, Decimal]]:
         return [(Decimal(level), Decimal(shift)) for level, shift in self.shifts]
 
     @property
+    def doubted(self) -> StandardCertificate:
+        """`relied_on`, for an assessment that is about a standard."""
+        assert self.relied_on
+        return self.relied_on
+
+    @property
     def table(self) -> CertificateTable | None:
         """The figures relied on, as they are now. None where they no longer count."""
-        return self.relied_on.tables.filter(quantity=self.quantity, certificate__is_void=False).first()
+        tables = self.doubted.tables.filter(quantity=self.quantity, certificate__is_void=False)
+        alike = [table for table in tables if abs(table.air - self.air_temperature) <= SAME_AIR]
+        return min(alike, key=lambda table: abs(table.air - self.air_temperature), default=None)
+
+    @cached_property
+    def check_results(self) -> tuple[CertificateTable | None, list[CheckResult]]:
+        """Its table and the checks made under it. They are read once, for all the certificates that it assesses."""
+        table = self.table
+        return table, results_under(table) if table else []
+
+    @property
+    def is_of_a_check(self) -> bool:
+        return self.cause.startswith(IntermediateCheck._meta.label_lower)
 
     @property
     def is_outdated(self) -> bool:
-        """Whether a certificate or a check that its figures came from has been corrected or voided since."""
+        """Whether a certificate or a check that its figures came from has been added, corrected or voided since."""
         if self.until is None:
             same = {name: getattr(self, name) for name in ("relied_on_id", "quantity", "cause", "since", "until")}
             return Assessment.objects.filter(pk__gt=self.pk, **same).exists()
-        cause, channel = by_key(self.cause), self.relied_on.standard.channel(self.quantity)
-        if isinstance(cause, IntermediateCheck):
-            # A failure is assessed anew when the pass before it is voided.
-            if cause.is_void or cause.assessments_raised.first() != self or (table := self.table) is None:
-                return True
-            return difference_with(cause, table) != -self.changes[0][1]
+        if self.is_of_a_check:
+            # One raised by version 0.1 lists no checks. It shifted every level, and so is outdated too.
+            return (table := self.table) is None or not self.checks or checks_until(table, self.until) != self.checks
+        cause, channel = by_key(self.cause), self.doubted.standard.channel(self.quantity)
         assert isinstance(cause, StandardCertificate)
         return not any(
             (step.earlier.certificate, step.later.certificate, shifts_of(step)) == (self.relied_on, cause, self.changes)
@@ -115,9 +130,7 @@ class Assessment(Work, Measured):
 
     def fraction_on(self, day: date) -> Decimal:
         """How much of the shift had come about by then, if it grew evenly."""
-        if self.since is None or self.until is None or day >= self.until:
-            return Decimal(1)
-        return Decimal(max(0, (day - self.since).days)) / (self.until - self.since).days
+        return share_by(day, self.since, self.until) if self.since and self.until else Decimal(1)
 
 
 class Impact(Record):
@@ -169,6 +182,11 @@ class Impact(Record):
         return all(row["new"] for row in self.rows)
 
     @property
+    def changes_figures(self) -> bool:
+        """Whether any printed result, statement or mark would be another, or can no longer be computed."""
+        return any(row["new"] != row["old"] for row in self.rows)
+
+    @property
     def new_findings(self) -> list[Finding]:
         return [Finding.from_data(one) for one in self.findings]
 
@@ -215,6 +233,8 @@ class Validation(Work):
     agrees = models.BooleanField(null=True)
     # A stored result may differ because this version mends a fault. A published example cannot.
     examples_agree = models.BooleanField(null=True)
+    # How many certificates in force a corrected rule gives another result for.
+    corrected = models.PositiveIntegerField(default=0)
     report = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
 
     objects = RecordQuerySet["Validation"].as_manager()

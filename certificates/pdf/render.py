@@ -4,11 +4,13 @@ from typing import Any
 
 from django.template.loader import render_to_string
 from django.urls import reverse
-from django.utils.html import format_html_join
+from django.utils.html import escape, format_html_join
+from django.utils.safestring import mark_safe
 from django.utils.translation import gettext as _
 
 from certificates.content import in_its_language, title_of
 from certificates.models import Certificate
+from certificates.statements import coverage_statement, decision_statement, rests_on_unaccredited
 from lab.pdf.render import logo_url, pdf_of, qr_url
 from metrology.findings import Finding
 from metrology.wording import Sentence
@@ -26,6 +28,9 @@ def certificate_html(content: Mapping[str, Any], **marks: Any) -> str:
             **_verification(content["public_url"], marks.get("verification_code")),
             "revisions": [Sentence(**one) for one in content["revisions"]],
             "rule": content["rule"] and _with_whole_formulas(_(content["rule"])),
+            "results": [{**one, "is_unaccredited": rests_on_unaccredited(content, one)} for one in content["results"]],
+            "coverage_statement": _with_italic_k(coverage_statement(content)),
+            "decision_statement": decision_statement(content),
             "title": title_of(content),
             "logo": logo_url(content["laboratory"]["logo"]),
             "deviations": [{**one, "finding": Finding.from_data(one["finding"])} for one in content["deviations"]],
@@ -49,6 +54,11 @@ def _with_whole_formulas(sentence: str) -> str:
     """So that no line breaks within one."""
     parts = [*_FORMULA.split(sentence), ""]
     return format_html_join("", '{}<span class="formula">{}</span>', zip(parts[::2], parts[1::2], strict=True))
+
+
+def _with_italic_k(sentences: str) -> str:
+    """As a symbol is set. No line breaks between a figure and its percent sign."""
+    return mark_safe(re.sub(r"\bk\b", "<i>k</i>", escape(sentences)).replace(" %", "&nbsp;%"))
 
 
 def _verification(public_url: str, code: str | None) -> dict[str, str]:

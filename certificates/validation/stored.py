@@ -6,6 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from calibration.models import Result
+from calibration.versions import VERSION
 from certificates.validation.published import CORRECTION, EXPANDED, REFERENCE, STABILITY, STANDARD, UNIFORMITY
 from instruments.models import StudyLevel
 from lab.errors import Refusal
@@ -26,14 +27,18 @@ _LABELS = {
 Stated = tuple[str, float | None, str, Any]
 
 
-def differences() -> Iterator[str]:
-    """One for each result and each level of a study. It is empty where they agree."""
+def comparisons() -> Iterator[tuple[str, bool]]:
+    """For each result and each level of a study: how it differs, if at all, and whether another version computed it."""
     for result in Result.objects.select_related("calculation__job").iterator(200):
         difference = _difference(result, result.data)
-        yield difference and f"{_name(result)}: {difference}"
+        yield difference and f"{_name(result)}: {difference}", result.software_version != VERSION
     for level in StudyLevel.objects.filter(result__isnull=False).select_related("study", "file").iterator(20):
         difference = _difference(level, level.result)
-        yield difference and f"{level.study.number}, {level}: {difference}"
+        yield difference and f"{level.study.number}, {level}: {difference}", False
+
+
+def differences() -> Iterator[str]:
+    return (difference for difference, _is_earlier in comparisons())
 
 
 def _name(result: Result) -> str:

@@ -70,8 +70,8 @@ def approve_run(request: Request, pk: int) -> HttpResponse:
 @allowed(Can.AMEND)
 def amend(request: Request, pk: int) -> HttpResponse:
     intro = _(
-        "The job is reopened, corrected and reviewed again. The new certificate prints this reason and what changed; "
-        "until it is signed, this one stays valid."
+        "The job is reopened, corrected and reviewed again. The customer will read this reason: the new certificate "
+        "prints it, with what changed. Until that is signed, this one stays valid."
     )
     certificate = find(request, Certificate, pk, "job__order", "job__run")
     form = AmendForm(*posted(request), certificate=certificate)

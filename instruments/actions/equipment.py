@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from itertools import combinations
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
@@ -20,13 +21,14 @@ from instruments.models import (
     StandardChannel,
     Status,
 )
-from instruments.models.equipment import Equipment
+from instruments.models.equipment import Equipment, check_not_in_future
 from instruments.models.generators import check_sensors
 from lab.actions.records import locked, save_record, save_with_parts, stated
 from lab.audit import Actor, snapshot
 from lab.errors import Refusal
 from lab.models import User
 from lab.permissions import Can
+from metrology.quantities import SAME_AIR
 from metrology.worksheet.generator import CHANNELS, Input
 
 
@@ -52,7 +54,9 @@ def _refuse_copy(certificate: StandardCertificate, tables: Sequence[CertificateT
         certificate__is_void=False,
     ).exclude(certificate=certificate)
     for other in () if certificate.is_void else same_day:
-        if any((table.quantity, table.rows) == (other.quantity, other.rows) for table in tables):
+        if any(
+            (table.quantity, table.rows) == (other.quantity, other.rows) and table.is_like(other) for table in tables
+        ):
             message = _("This standard already has this date and these figures, under %(name)s.")
             raise ValidationError({"number": message % {"name": other.certificate}})
 
@@ -70,7 +74,7 @@ def move_certificate(
         raise ValidationError({"standard": _("Choose another standard that measures all that it covers.")})
     facts = ("issuer", "number", "measured_on", "valid_until", "document", "traceability", "k")
     copy = StandardCertificate(standard=standard, **{name: getattr(certificate, name) for name in facts})
-    figures = ("quantity", "stated_unit", "points", "degree", "interpolation_error")
+    figures = ("quantity", "stated_unit", "points", "air_temperature", "degree", "interpolation_error")
     copies = [CertificateTable(**{name: getattr(table, name) for name in figures}) for table in tables]
     certificate.is_void = True
     keep_certificate(actor, certificate, tables, reason)
@@ -82,6 +86,10 @@ def keep_certificate(
     actor: Actor, certificate: StandardCertificate, tables: Sequence[CertificateTable], reason: str = ""
 ) -> StandardCertificate:
     """Saves it, and raises whatever doubt it casts on work already done."""
+    for table, other in combinations(tables, 2):
+        if table.quantity == other.quantity and table.is_like(other):
+            message = _("Two humidity tables need air temperatures more than %(limit)s °C apart. Join these into one.")
+            raise ValidationError(message % {"limit": SAME_AIR})
     stored = [] if certificate._state.adding else list(locked(certificate).tables.select_related("certificate"))
     save_with_parts(actor, certificate, "tables", tables, reason, needs_reason=True)
     doubts.after_saving(certificate, stored)
@@ -93,11 +101,19 @@ def save_chamber(user: User, chamber: Chamber) -> Chamber:
 
 
 @transaction.atomic
-def save_generator(user: User, generator: Generator, reason: str = "") -> Generator:
+def save_generator(user: User, generator: Generator, reason: str = "", since: date | None = None) -> Generator:
+    """With `since`, runs that began before that day keep the components that were stated until now."""
     actor = Actor.permitted(user, Can.KEEP_EQUIPMENT)
     stored = generator if generator._state.adding else locked(generator)
     if stored.has_history and snapshot(generator, *CHANNELS) != snapshot(stored, *CHANNELS):
         raise Refusal(_("This generator has been used. Record the replacement of its sensor, with the date."))
+    generator.earlier_components, generator.components_since = stored.earlier_components, stored.components_since
+    if since and generator.components != stored.components:
+        check_not_in_future(since, "since")
+        generator.earlier_components = [
+            version for version in stored.component_versions if (version["since"] or "") < since.isoformat()
+        ]
+        generator.components_since = since
     return save_record(actor, generator, reason, needs_reason=True)
 
 

@@ -173,6 +173,7 @@ def approve_study(user: User, study: Study, seen: str, note: str = "") -> Charac
         air_temperature=review.air_temperature if is_humidity else None,
         air_tolerance=study.air_tolerance if is_humidity else None,
         points=[one.point for one in review.levels],
+        ranges=[one.ranges for one in review.levels],
     )
     characterization.document = StoredFile.keep(
         _report(review, characterization, laboratory), f"{study.number}.pdf", "application/pdf"

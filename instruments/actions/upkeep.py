@@ -8,6 +8,7 @@ from django.utils.translation import gettext_noop
 from instruments import doubts
 from instruments.actions.equipment import set_status
 from instruments.checks import judge_check
+from instruments.intervals import ACCEPTED
 from instruments.models import IntermediateCheck, Maintenance, Standard, Status, Voiding
 from instruments.trends import suggested_months
 from lab.actions.records import locked, save_record, stated
@@ -24,13 +25,12 @@ def record_check(user: User, check: IntermediateCheck) -> IntermediateCheck:
     actor, check.checked_by = Actor.permitted(user, Can.KEEP_EQUIPMENT), user
     check.full_clean()
     _refuse_repeat(check, "standard", "checked_on", "quantity", "indication", "against", "reference_value")
-    table = judge_check(check)
+    judge_check(check)
     save_record(actor, check, action=gettext_noop("Checked"))
-    if check.has_failed:
-        if (standard := locked(check.standard)).status == Status.IN_SERVICE:
-            standard.status = Status.SUSPENDED
-            save_record(actor, standard, f"En = {check.en}", action=gettext_noop("Suspended by a failed check"))
-        doubts.after_failed_check(check, table)
+    if check.has_failed and (standard := locked(check.standard)).status == Status.IN_SERVICE:
+        standard.status = Status.SUSPENDED
+        save_record(actor, standard, f"En = {check.en}", action=gettext_noop("Suspended by a failed check"))
+    doubts.after_checks_change(check.standard, check.quantity)
     return check
 
 
@@ -94,10 +94,10 @@ def accept_interval(user: User, standard: Standard, months: int) -> Standard:
     if months != suggested_months(standard, today):
         raise Refusal(_("The suggestion has changed. Look at it again."))
     standard.interval_months = months
-    save_record(actor, standard, action=gettext_noop("Suggested interval accepted"))
-    tables = (standard.table_on(channel.quantity, today) for channel in standard.channels.all())
-    for certificate in {table.certificate for table in tables if table}:
+    save_record(actor, standard, action=ACCEPTED)
+    tables = [table for channel in standard.channels.all() for table in standard.tables_on(channel.quantity, today)]
+    for certificate in {table.certificate for table in tables}:
         if (until := max(today, certificate.measured_on + relativedelta(months=months))) < certificate.valid_until:
             certificate.valid_until = until
-            save_record(actor, certificate, action=gettext_noop("Suggested interval accepted"))
+            save_record(actor, certificate, action=ACCEPTED)
     return standard

@@ -40,11 +40,23 @@ class SensorReplacementSerializer(RecordSerializer):
 class GeneratorSerializer(RecordSerializer):
     components = serializers.ListSerializer[Any](child=StatedComponentSerializer(), required=False, max_length=100)
     replacements = SensorReplacementSerializer(many=True, read_only=True)
+    since = serializers.DateField(
+        write_only=True, required=False, help_text="The day from which changed `components` apply. Left out, every day."
+    )
     reason = reason_for_a_change()
 
     class Meta:
         model = Generator
-        fields = [*IDENTITY, *SENSORS, "ice_below_zero", "components", "replacements", "reason"]
+        fields = [
+            *IDENTITY,
+            *SENSORS,
+            "ice_below_zero",
+            "components",
+            "components_since",
+            "since",
+            "replacements",
+            "reason",
+        ]
 
 
 class Generators(HasStatus, Kept):

@@ -22,7 +22,7 @@ class InstrumentSerializer(RecordSerializer):
     channels = InstrumentChannelSerializer(many=True, allow_empty=False)
 
     fixed = ("customer",)
-    staff_only = ("sensor", "temperature_sensor", "self_heating", "channels")
+    staff_only = ("sensor", "temperature_sensor", "highest_temperature", "self_heating", "channels")
 
     class Meta:
         model = Instrument
@@ -38,6 +38,7 @@ class InstrumentSerializer(RecordSerializer):
             "origin",
             "sensor",
             "temperature_sensor",
+            "highest_temperature",
             "self_heating",
             "channels",
         ]

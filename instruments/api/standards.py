@@ -31,6 +31,7 @@ class StandardChannelSerializer(RecordSerializer):
             "yearly_drift",
             "permitted_error",
             "influence",
+            "influence_per_kelvin",
             "readout_uncertainty",
             "readout_drift",
             "repeatability",
@@ -81,8 +82,11 @@ class CertifiedTableSerializer(RecordSerializer):
 
     class Meta:
         model = CertificateTable
-        fields = ["quantity", "stated_unit", "points", "degree", "interpolation_error"]
-        extra_kwargs = {"stated_unit": {"help_text": "Of a pressure's `points`. Empty for Pa."}}
+        fields = ["quantity", "stated_unit", "points", "air_temperature", "degree", "interpolation_error"]
+        extra_kwargs = {
+            "stated_unit": {"help_text": "Of a pressure's `points`. Empty for Pa."},
+            "air_temperature": {"help_text": "In °C, of a humidity table. A certificate may have one table for each."},
+        }
 
 
 class StandardCertificateSerializer(DocumentSerializer):

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from instruments.dcc.files import open_dcc
 from instruments.dcc.series import series_in
-from instruments.dcc.tables import Tables, tables_of
+from instruments.dcc.tables import Table, Tables, tables_of
 from instruments.dcc.tree import Element, every, first_text, label_of, of_kind, texts
 from instruments.dcc.vocabulary import DEMONSTRATION
 from metrology.wording import MetrologyError, Sentence, gettext_noop
@@ -29,6 +29,8 @@ class Dcc:
     k: Decimal
     tables: Tables
     notes: tuple[Sentence, ...]
+    # `tables` has one of each quantity. Here humidity has one for each air temperature, with that one first.
+    all_tables: tuple[Table, ...] = ()
 
 
 def read_dcc(content: bytes) -> Dcc:
@@ -39,6 +41,9 @@ def read_dcc(content: bytes) -> Dcc:
     if not series:
         raise _no_results(notes)
     tables, k = tables_of(series, notes)
+    first_tables: Tables = {}
+    for table in tables:
+        first_tables.setdefault(table.quantity, table.rows)
     return Dcc(
         issuer=first_text(root, "dcc:administrativeData/dcc:calibrationLaboratory/dcc:contact/dcc:name/dcc:content"),
         number=first_text(root, f"{_CORE}/dcc:uniqueIdentifier"),
@@ -47,7 +52,8 @@ def read_dcc(content: bytes) -> Dcc:
         model=_joined(texts(root, f"{_ITEMS}//dcc:model")),
         serials=tuple(dict.fromkeys(_serials(root))),
         k=k,
-        tables=tables,
+        tables=first_tables,
+        all_tables=tuple(tables),
         notes=tuple({str(note): note for note in (*_standing(root), *notes)}.values()),
     )
 

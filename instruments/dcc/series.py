@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from instruments.dcc.columns import Column, Uncertainty, check_length, column_of, measured_by, step_of, units_of
+from instruments.dcc.columns import Column, Uncertainty, check_length, column_of, measured_by, units_of
 from instruments.dcc.stages import Stage, stage_of
 from instruments.dcc.tree import Element, every, kinds_of, label_of, line_of, of_kind
 from instruments.dcc.vocabulary import AIR_TEMPERATURE, ERROR, INDICATION, REFERENCE, SET_POINT
-from metrology.quantities import CALIBRATED, Quantity
+from metrology.quantities import CALIBRATED, SAME_AIR, Quantity
+from metrology.rounding import adds_up
 from metrology.wording import MetrologyError, Sentence, gettext_noop
 
 _ROLES = (REFERENCE, INDICATION, ERROR)
@@ -23,6 +24,7 @@ class Point:
     correction: Decimal
     uncertainty: Uncertainty | None
     set_point: Decimal | None
+    air_temperature: Decimal | None = None
 
 
 @dataclass(frozen=True)
@@ -46,13 +48,25 @@ def series_in(root: Element, notes: list[Sentence]) -> Iterator[Series]:
                     template = gettext_noop("The table at line %(line)s is of dew or frost points, and was left out.")
                     notes.append(Sentence.of(template, line=line_of(table)))
                     continue
+                air = _air_temperatures(holders) if measures is Quantity.HUMIDITY else []
                 yield Series(
                     measures,
                     stage_of(holders),
-                    _points(measures, roles, notes),
+                    _in_air(_points(measures, roles, notes), air),
                     frozenset(items & {name for holder in holders for name in holder.get("refId", "").split()}),
-                    _air_temperatures(holders) if measures is Quantity.HUMIDITY else [],
+                    air,
                 )
+
+
+def _in_air(points: list[Point], air: list[Decimal]) -> list[Point]:
+    """The DCC states one air temperature for each point, or one for all, or the lowest and the highest."""
+    if not air or not all(map(Quantity.TEMPERATURE.scale.possible.holds, air)):
+        return points
+    if len(air) != len(points):
+        if max(air) - min(air) > SAME_AIR:
+            return points
+        air = [(min(air) + max(air)) / 2] * len(points)
+    return [replace(point, air_temperature=value) for point, value in zip(points, air, strict=True)]
 
 
 def _tables(holder: Element) -> Iterator[Element]:
@@ -130,9 +144,7 @@ def _completed(measures: Quantity, stated: Mapping[str, Decimal]) -> tuple[Decim
     indication = stated[INDICATION] if INDICATION in stated else stated[REFERENCE] + stated[ERROR]
     reference = stated[REFERENCE] if REFERENCE in stated else indication - stated[ERROR]
     error = stated.get(ERROR, indication - reference)
-    misfit = abs(indication - reference - error)
-    # Each figure is rounded apart, so the sum may be a digit off in its coarsest place.
-    if misfit > max(map(step_of, stated.values())) or (misfit and error == reference - indication):
+    if not adds_up(indication, -error, reference):
         raise MetrologyError(
             gettext_noop(
                 "At %(reference)s %(unit)s the DCC states an error of %(error)s %(unit)s, but indication − reference "

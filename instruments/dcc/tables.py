@@ -1,22 +1,30 @@
-"""Joins a DCC's series into one table for each quantity, with one coverage factor."""
+"""Joins a DCC's series into one table for each quantity and air temperature, with one coverage factor."""
 
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, Decimal
+from typing import NamedTuple
 
 from instruments.dcc.columns import Uncertainty
 from instruments.dcc.series import Point, Series
 from instruments.dcc.stages import Stage
 from lab.forms.sheets import MOST_ROWS
 from lab.numbers import marked
+from metrology.air import by_air
 from metrology.budget import COVERAGE_FACTOR
-from metrology.quantities import CALIBRATED, Quantity
+from metrology.quantities import CALIBRATED, ROOM_AIR, SAME_AIR, Quantity
 from metrology.rounding import text, to_significant
 from metrology.wording import MetrologyError, Sentence, gettext_noop
 
 Tables = dict[Quantity, list[dict[str, str]]]
 
 
-def tables_of(found: Sequence[Series], notes: list[Sentence]) -> tuple[Tables, Decimal]:
+class Table(NamedTuple):
+    quantity: Quantity
+    air_temperature: Decimal | None
+    rows: list[dict[str, str]]
+
+
+def tables_of(found: Sequence[Series], notes: list[Sentence]) -> tuple[list[Table], Decimal]:
     stages = {
         measures: _left_and_found(measures, series, notes)
         for measures in CALIBRATED
@@ -29,7 +37,18 @@ def tables_of(found: Sequence[Series], notes: list[Sentence]) -> tuple[Tables, D
             "The DCC uses several coverage factors (%(factors)s). Each U was converted to k = %(k)s."
         )
         notes.append(Sentence.of(template, factors="; ".join(map(marked, sorted(factors))), k=k))
-    return {measures: _rows(measures, *points, k, notes) for measures, points in stages.items()}, k
+    tables = []
+    for measures, (left, as_found) in stages.items():
+        groups = by_air((point.air_temperature, point) for point in left)
+        for air, points in groups:
+            before = as_found if len(groups) == 1 else [point for point in as_found if _is_in_air(point, air)]
+            tables.append(Table(measures, air, _rows(measures, points, before, k, notes)))
+    return tables, k
+
+
+def _is_in_air(point: Point, air: Decimal | None) -> bool:
+    mine, theirs = (ROOM_AIR if value is None else value for value in (point.air_temperature, air))
+    return abs(mine - theirs) <= SAME_AIR
 
 
 def _left_and_found(
@@ -53,7 +72,7 @@ def _left_and_found(
         template = gettext_noop("The DCC has more than %(limit)s points in %(unit)s.")
         raise MetrologyError(template, limit=MOST_ROWS, unit=unit)
     left, found = (_within_range(measures, points, notes) for points in (left, found))
-    if len(current) > 1:
+    if len(current) > len(by_air((point.air_temperature, point) for point in left)):
         template = gettext_noop(
             "%(count)s series in %(unit)s were joined into one table. Check that they are all of the same sensor."
         )

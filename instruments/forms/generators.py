@@ -13,7 +13,7 @@ from instruments.actions.equipment import replace_sensor, save_generator
 from instruments.forms.equipment import IDENTITY
 from instruments.models import Generator, SensorReplacement, Standard
 from lab.forms.base import ReasonForm, RecordForm, Section
-from lab.models import User
+from lab.models import Laboratory, User
 from lab.numbers import NumberFormField, marked, not_negative
 from lab.wording import unit_of
 from metrology.budget import Distribution
@@ -65,6 +65,12 @@ def _possible_sensors(*quantities: object) -> QuerySet[Standard]:
 class PlainGeneratorForm(RecordForm):
     """Takes the components as the record holds them, which is how the API gives them."""
 
+    since = forms.DateField(
+        label=_("Changed components apply from"),
+        required=False,
+        help_text=_("Earlier runs keep the former ones. Leave empty to correct a mistake in all open jobs."),
+    )
+
     asks_reason = True
 
     class Meta:
@@ -74,6 +80,10 @@ class PlainGeneratorForm(RecordForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         has_history = self.instance.has_history
+        if has_history:
+            self.initial["since"] = Laboratory.get().today()
+        else:
+            del self.fields["since"]
         for place in CHANNELS:
             if has_history:
                 del self.fields[place]
@@ -84,7 +94,7 @@ class PlainGeneratorForm(RecordForm):
         return self.cleaned_data["components"] or []
 
     def commit(self, user: User) -> Generator:
-        return save_generator(user, self.instance, self.reason)
+        return save_generator(user, self.instance, self.reason, self.cleaned_data.get("since"))
 
 
 class GeneratorForm(PlainGeneratorForm):

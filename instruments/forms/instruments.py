@@ -37,6 +37,7 @@ class InstrumentForm(RecordWithPartsForm):
             "origin",
             "sensor",
             "temperature_sensor",
+            "highest_temperature",
             "self_heating",
         ]
 

@@ -1,6 +1,7 @@
 """Reads a standard's certificate from a file, for the technician to check before saving."""
 
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -10,24 +11,45 @@ from django.utils.translation import gettext_lazy as _
 
 from instruments.dcc import LARGEST_PDF, read_dcc
 from instruments.imports.importer import in_users_language
-from instruments.imports.points import QUANTITY, UNIT, point_of, quantity_of, stated_k, stated_unit_of
+from instruments.imports.points import (
+    AIR_TEMPERATURE,
+    QUANTITY,
+    UNIT,
+    air_of,
+    point_of,
+    quantity_of,
+    stated_k,
+    stated_unit_of,
+)
 from instruments.imports.units import quantity_in, refuse_foreign_units, stated_units
 from instruments.models import Standard
+from instruments.models.standards import MOST_HUMIDITY_TABLES
+from lab.forms.base import part_prefix
 from lab.forms.reading import FileReadingForm
 from lab.forms.sheets import Row
 from lab.models import StoredFile
 from lab.tabular import CERTIFICATE_FIELDS, read_table
 from lab.wording import say
+from metrology.air import by_air
 from metrology.quantities import Quantity
 from metrology.wording import MetrologyError
 
 
 @dataclass
 class Loaded:
+    # By the prefix of the form's part, as are `stated_units` and `air_temperatures`.
     tables: dict[str, list[Row]] = field(default_factory=dict)
     facts: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     stated_units: dict[str, str] = field(default_factory=dict)
+    air_temperatures: dict[str, Decimal | None] = field(default_factory=dict)
+
+    def add(self, quantity: str, air_temperature: Decimal | None, rows: list[Row]) -> None:
+        prefixes = (part_prefix(quantity, position) for position in range(MOST_HUMIDITY_TABLES))
+        if (prefix := next((one for one in prefixes if one not in self.tables), None)) is None:
+            message = gettext("The file has more than %(count)s air temperatures.") % {"count": MOST_HUMIDITY_TABLES}
+            raise ValidationError({"file": message})
+        self.tables[prefix], self.air_temperatures[prefix] = rows, air_temperature
 
 
 class LoadCertificateForm(FileReadingForm):
@@ -49,7 +71,7 @@ class LoadCertificateForm(FileReadingForm):
     def load(self) -> Loaded:
         content = self.cleaned_data["file"].read()
         loaded = self._from_dcc(content) if _is_dcc(content) else self._from_spreadsheet()
-        if unknown := [quantity for quantity in loaded.tables if self.standard.channel(quantity) is None]:
+        if unknown := [prefix for prefix in loaded.tables if self.standard.channel(prefix.partition("_")[0]) is None]:
             loaded.notes.append(
                 gettext("The file also has a table of a quantity that this standard does not measure. It is left out.")
             )
@@ -68,9 +90,9 @@ class LoadCertificateForm(FileReadingForm):
             advice = gettext("The PDF is kept below: type or paste its figures.")
             return Loaded(facts=attached, notes=[f"{say(error.sentence)} {advice}"])
         facts = {"issuer": dcc.issuer, "number": dcc.number, "measured_on": dcc.measured_on, "k": dcc.k}
-        loaded = Loaded(
-            {str(quantity): rows for quantity, rows in dcc.tables.items()}, facts, [say(note) for note in dcc.notes]
-        )
+        loaded = Loaded(facts=facts, notes=[say(note) for note in dcc.notes])
+        for table in dcc.all_tables:
+            loaded.add(*table)
         loaded.facts |= self._as_attachment(content)
         if self.standard.serial.casefold() not in {serial.casefold() for serial in dcc.serials}:
             make = f"{dcc.maker} {dcc.model}".strip()
@@ -88,7 +110,7 @@ class LoadCertificateForm(FileReadingForm):
         return {"document": StoredFile.keep(content, self.cleaned_data["file"].name, "application/pdf").pk}
 
     def _from_spreadsheet(self) -> Loaded:
-        fields = in_users_language([*CERTIFICATE_FIELDS, QUANTITY, UNIT])
+        fields = in_users_language([*CERTIFICATE_FIELDS, QUANTITY, UNIT, AIR_TEMPERATURE])
         table = self.read(lambda content, answers: read_table(content, fields, answers))
         refuse_foreign_units(stated_units(table))
         if table.errors:
@@ -101,10 +123,14 @@ class LoadCertificateForm(FileReadingForm):
         loaded = Loaded(notes=[say(note) for note in table.notes])
         if k := stated_k(table):
             loaded.facts["k"] = k
+        points: dict[str, list[tuple[Decimal | None, Row]]] = {}
         for record in table.records:
             quantity = quantity_of(record, table, chosen).value
             loaded.stated_units[quantity] = stated_unit_of(record, table, loaded.stated_units.get(quantity))
-            loaded.tables.setdefault(quantity, []).append(point_of(record))
+            points.setdefault(quantity, []).append((air_of(record, table, quantity), point_of(record)))
+        for quantity, its_points in points.items():
+            for air, rows in by_air(its_points):
+                loaded.add(quantity, air, rows)
         if table.unrecognized:
             loaded.notes.append(f"{gettext('These columns are not imported:')} {', '.join(table.unrecognized)}.")
         if "error" in table.headings:

@@ -12,6 +12,7 @@ from instruments.models import (
     StandardCertificate,
     StandardChannel,
 )
+from instruments.models.standards import MOST_HUMIDITY_TABLES
 from instruments.models.tables import CERTIFICATE_COLUMNS
 from lab.forms.base import PartForm, ReasonForm, RecordWithPartsForm, Section
 from lab.forms.sheets import SheetField
@@ -21,6 +22,7 @@ from metrology.quantities import Quantity
 
 class StandardChannelForm(PartForm):
     in_unit = StandardChannel.differences
+    of_humidity = ("influence_per_kelvin",)
     sections = [
         Section("", ["resolution", "maker_accuracy", "yearly_drift", "permitted_error"]),
         Section(_("Terms that its certificates leave out"), StandardChannel.FURTHER_TERMS, is_folded=True),
@@ -58,14 +60,15 @@ class CertificateTableForm(PartForm):
         ),
     )
     in_unit = ("points", "interpolation_error")
+    of_humidity = ("air_temperature",)
     sections = [
-        Section("", ["stated_unit", "points"]),
+        Section("", ["stated_unit", "points", "air_temperature"]),
         Section(_("How its curve is fitted"), ["degree", "interpolation_error"], is_folded=True),
     ]
 
     class Meta:
         model = CertificateTable
-        fields = ["stated_unit", "points", "degree", "interpolation_error"]
+        fields = ["stated_unit", "points", "air_temperature", "degree", "interpolation_error"]
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
@@ -75,13 +78,17 @@ class CertificateTableForm(PartForm):
             unit.help_text = _("Of every column. Pressures must be absolute.")
             self.fields["points"].label = _("Points")
         else:
-            unit.widget, self.sections = forms.HiddenInput(), [Section("", ["points"]), *self.sections[1:]]
+            unit.widget, self.sections = (
+                forms.HiddenInput(),
+                [Section("", ["points", "air_temperature"]), *self.sections[1:]],
+            )
 
 
 class StandardCertificateForm(DocumentForm, RecordWithPartsForm):
     part_form = CertificateTableForm
     parts_name = "tables"
     parts_note = _("Leave empty if the certificate does not cover this.")
+    further_part_title = _("Relative humidity at another air temperature")
 
     class Meta:
         model = StandardCertificate
@@ -90,6 +97,11 @@ class StandardCertificateForm(DocumentForm, RecordWithPartsForm):
     def quantities(self) -> Sequence[str]:
         held = [] if self.is_new else self.instance.tables.all()
         return sorted({part.quantity for part in (*self.instance.standard.channels.all(), *held)})
+
+    def most_parts(self, quantity: str) -> int:
+        if quantity != Quantity.HUMIDITY:
+            return 1
+        return max(MOST_HUMIDITY_TABLES, 0 if self.is_new else len(self.instance.tables.all()))
 
     def commit(self, user: User) -> StandardCertificate:
         return equipment.save_standard_certificate(user, self.instance, self.filled_parts, self.reason)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -9,17 +10,28 @@ from django.utils.translation import gettext_lazy as _
 from instruments.actions.equipment import save_standard_certificate
 from instruments.imports.importer import Importer
 from instruments.imports.outcome import Outcome
-from instruments.imports.points import QUANTITY, UNIT, point_of, quantity_of, stated_k, stated_unit_of
+from instruments.imports.points import (
+    AIR_TEMPERATURE,
+    QUANTITY,
+    UNIT,
+    air_of,
+    point_of,
+    quantity_of,
+    stated_k,
+    stated_unit_of,
+)
 from instruments.imports.units import refuse_foreign_units, stated_units
 from instruments.models import CertificateTable, Standard, StandardCertificate
 from instruments.models.tables import certificate_rows
 from instruments.slips import likely_slips
 from lab.errors import Refusal
+from lab.forms.sheets import Row
 from lab.models import Laboratory, User
 from lab.models.base import folded
 from lab.permissions import Can
 from lab.tabular import CERTIFICATE_FIELDS, Field, Kind, Record, Table
 from lab.wording import say
+from metrology.air import by_air
 from metrology.quantities import Quantity
 
 _CERTIFICATE = ("standard", "number")
@@ -40,7 +52,8 @@ def take(user: User, records: Sequence[Record], table: Table, outcome: Outcome) 
             message = _("There is no standard with the code “%(code)s”. Add it first.")
             outcome.errors.append((first.row, message % {"code": first.values["standard"]}))
             continue
-        tables: dict[Quantity, CertificateTable] = {}
+        units: dict[Quantity, str] = {}
+        points: dict[Quantity, list[tuple[Decimal | None, Row]]] = {}
         for record in rows:
             with outcome.of_row(record.row, table):
                 if _facts(record, table) != _facts(first, table):
@@ -49,18 +62,23 @@ def take(user: User, records: Sequence[Record], table: Table, outcome: Outcome) 
                 quantity = quantity_of(record, table)
                 if standards[code].channel(quantity) is None:
                     raise Refusal(_("This standard does not measure that quantity. Add it to its record first."))
-                unit = stated_unit_of(record, table, tables[quantity].stated_unit if quantity in tables else None)
-                own = tables.setdefault(quantity, CertificateTable(quantity=quantity.value, stated_unit=unit))
-                own.points += certificate_rows(quantity, [point_of(record)], unit)
+                units[quantity] = stated_unit_of(record, table, units.get(quantity))
+                [point] = certificate_rows(quantity, [point_of(record)], units[quantity])
+                points.setdefault(quantity, []).append((air_of(record, table, quantity), point))
+        tables = [
+            CertificateTable(quantity=quantity.value, stated_unit=units[quantity], air_temperature=air, points=alike)
+            for quantity in points
+            for air, alike in by_air(points[quantity])
+        ]
         if len(outcome.errors) == faults:
             with outcome.of_row(first.row, table):
                 named = {key: first.values[key] for key in ("issuer", "number", "traceability")}
                 certificate = StandardCertificate(standard=standards[code], **named, **_facts(first, table))
                 entry = (first.row, f"{certificate.standard.code} · {certificate.number} · {certificate.measured_on}")
-                if _is_known(certificate, tables.values()):
+                if _is_known(certificate, tables):
                     outcome.known.append(entry)
                     continue
-                added.append(save_standard_certificate(user, certificate, list(tables.values())))
+                added.append(save_standard_certificate(user, certificate, tables))
                 outcome.added.append(entry)
     today = Laboratory.get().today()
     # Two certificates both report the step between them.
@@ -80,9 +98,9 @@ def _facts(record: Record, table: Table) -> dict[str, Any]:
 def _is_known(certificate: StandardCertificate, given: Iterable[CertificateTable]) -> bool:
     if (stored := certificate.twins.first()) is None:
         return False
-    tables = {table.measures: table.rows for table in stored.tables.all()}
+    tables = {(table.measures, table.air): table.rows for table in stored.tables.all()}
     same_facts = (stored.k, stored.measured_on) == (certificate.k, certificate.measured_on)
-    if not same_facts or tables != {table.measures: table.rows for table in given}:
+    if not same_facts or tables != {(table.measures, table.air): table.rows for table in given}:
         raise Refusal(
             _("This certificate is already on record with other figures. Edit it there, or take it out of the file.")
         )
@@ -141,6 +159,6 @@ IMPORTER = Importer(
         QUANTITY,
         *map(_without_standard, CERTIFICATE_FIELDS),
     ),
-    others=(UNIT, Field.of("traceability", "Traceable to, Trazable a, Traceability, Trazabilidad")),
+    others=(UNIT, AIR_TEMPERATURE, Field.of("traceability", "Traceable to, Trazable a, Traceability, Trazabilidad")),
     take=take,
 )

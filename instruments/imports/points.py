@@ -10,12 +10,18 @@ from instruments.models.tables import PRESSURE_UNITS
 from lab.errors import Refusal
 from lab.forms.sheets import Row
 from lab.models.base import folded
-from lab.tabular import Field, Record, Table, correction_of
+from lab.tabular import Field, Kind, Record, Table, correction_of
 from metrology.quantities import Quantity
 from metrology.rounding import text
 
 QUANTITY = Field.of("quantity", "Quantity, Magnitud, Variable", repeats_unless=("standard", "number", "unit"))
 UNIT = Field.of("unit", "Unit, Unidad, Units, Unidades", repeats_unless=("standard", "number", "quantity"))
+AIR_TEMPERATURE = Field.of(
+    "air_temperature",
+    "Air temperature, Temperatura del aire, Gas temperature, Chamber temperature, Temperatura de la cámara",
+    Kind.NUMBER,
+    repeats_unless=("standard", "number", "quantity", "unit"),
+)
 _BEGINNINGS = {
     Quantity.HUMIDITY: ("hum", "rel", "hr", "rh", "%"),
     Quantity.TEMPERATURE: ("temp", "°c", "oc"),
@@ -53,6 +59,13 @@ def stated_k(table: Table) -> Decimal | None:
     """From a heading such as “U (k = 2,13)”."""
     found = re.search(r"\bk\s*=\s*(\d+(?:[.,]\d+)?)", table.headings.get("uncertainty", ""), re.IGNORECASE)
     return Decimal(found[1].replace(",", ".")) if found else None
+
+
+def air_of(record: Record, table: Table, quantity: str) -> Decimal | None:
+    """The air temperature of a humidity point, where the file gives it."""
+    refuse_units(units_in(table.headings.get(AIR_TEMPERATURE.key, "")), Quantity.TEMPERATURE)
+    air: Decimal | None = record.values[AIR_TEMPERATURE.key]
+    return air if quantity == Quantity.HUMIDITY else None
 
 
 def point_of(record: Record) -> Row:

@@ -40,7 +40,7 @@ def stated_units(table: Table, prefix: str = "") -> set[str]:
     return {
         units.CELSIUS if unit == units.KELVIN and key.endswith(_DIFFERENCES) else unit
         for key, unit in {**table.units, **in_millikelvin}.items()
-        if key.startswith(prefix)
+        if key.startswith(prefix) and key != "air_temperature"  # which is no figure of the table's quantity
     }
 
 

@@ -44,6 +44,8 @@ class Characterization(DatedDocument, Measured):
     chamber = models.ForeignKey(Chamber, models.PROTECT, verbose_name=_("chamber"), related_name="characterizations")
     width = models.CharField(_("the figures are"), max_length=4, choices=Width, default=Width.HALF)
     points = models.JSONField(_("points"), default=list)
+    # From the laboratory's own study: the same levels again, with the ranges that PC-026 3.6 and 3.21 define.
+    ranges = models.JSONField(_("ranges"), default=list, blank=True, editable=False)
     air_temperature = NumberField(_("air temperature (°C)"), null=True, blank=True)
     air_tolerance = NumberField(_("within, ± (°C)"), null=True, blank=True, validators=[positive])
     load_limit = NumberField(

@@ -6,8 +6,9 @@ from django.utils.translation import gettext_lazy as _
 
 from lab.models import Customer
 from lab.models.base import RecordQuerySet, SearchableRecord, folded
-from lab.models.measured import Measured
+from lab.models.measured import Measured, check_fields
 from lab.numbers import NumberField, not_negative, positive
+from metrology.quantities import Quantity
 from metrology.worksheet import FINEST_RESOLUTION
 
 
@@ -65,6 +66,13 @@ class Instrument(SearchableRecord):
         help_text=_("Such an instrument is calibrated on its own."),
     )
 
+    highest_temperature = NumberField(
+        _("highest working temperature (°C)"),
+        null=True,
+        blank=True,
+        help_text=_("Only if it is not the top of its temperature range."),
+    )
+
     objects = InstrumentQuerySet.as_manager()
     route = "instrument"
     found_by = ("maker", "model", "serial", "laboratory_number", "tag", "description")
@@ -86,6 +94,7 @@ class Instrument(SearchableRecord):
         return f"{' '.join(filter(None, (self.maker, self.model))) or self.description} · {self.identification}"
 
     def clean(self) -> None:
+        check_fields(self, {"highest_temperature": Quantity.TEMPERATURE.check_value})
         if not self.serial or self.customer_id is None or not self._is_identified_anew():
             return
         others = Instrument.objects.filter(customer=self.customer_id, serial__iexact=self.serial).exclude(pk=self.pk)

@@ -35,6 +35,10 @@ class Generator(Equipment):
     ice_below_zero = models.BooleanField(_("below 0 °C its saturator holds ice"), default=True)
     # As a worksheet's `generator.components`, with each uncertainty as text.
     components = models.JSONField(_("stated components"), default=list, blank=True)
+    # Null while the components hold for every day.
+    components_since = models.DateField(_("components stated since"), null=True, blank=True, editable=False)
+    # What held before, oldest first. Each entry has its `components`, and `since` as above.
+    earlier_components = models.JSONField(_("earlier components"), default=list, blank=True, editable=False)
 
     objects = RecordQuerySet["Generator"].as_manager()
     route = "generator"
@@ -57,7 +61,19 @@ class Generator(Equipment):
 
     @property
     def stated(self) -> list[dict[str, object]]:
-        return [{**one, "standard_uncertainty": Decimal(one["standard_uncertainty"])} for one in self.components]
+        return self.stated_on(date.max)[0]
+
+    def stated_on(self, day: date) -> tuple[list[dict[str, object]], bool]:
+        """The components that held on a day, and whether they were stated to hold from some date."""
+        versions = self.component_versions
+        held = next((one for one in reversed(versions) if (one["since"] or "") <= day.isoformat()), versions[0])
+        stated = [{**one, "standard_uncertainty": Decimal(one["standard_uncertainty"])} for one in held["components"]]
+        return stated, held["since"] is not None
+
+    @property
+    def component_versions(self) -> list[dict[str, Any]]:
+        since = self.components_since and self.components_since.isoformat()
+        return [*self.earlier_components, {"since": since, "components": self.components}]
 
     @property
     def has_history(self) -> bool:

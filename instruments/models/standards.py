@@ -11,12 +11,16 @@ from django.utils.translation import gettext_lazy as _
 from instruments.models.equipment import DatedDocument, Equipment, assessments_raised_by, check_dates
 from instruments.models.tables import PRESSURE_UNITS, Figures, certificate_rows, figures
 from lab.models.base import RecordQuerySet, SearchableRecord
-from lab.models.measured import Measured
-from lab.numbers import NumberField, not_negative, positive
+from lab.models.measured import Measured, check_fields
+from lab.numbers import NumberField, marked, not_negative, positive
 from lab.wording import as_validation_error
-from metrology import curves
-from metrology.quantities import Quantity
+from metrology import curves, levels
+from metrology.quantities import ROOM_AIR, SAME_AIR, Quantity
+from metrology.rounding import is_error
 from metrology.worksheet import FINEST_RESOLUTION
+
+# In one certificate, each at an air temperature of its own.
+MOST_HUMIDITY_TABLES = 8
 
 
 class StandardQuerySet(RecordQuerySet["Standard"]):
@@ -60,14 +64,39 @@ class Standard(Equipment):
         return self.checks.filter(quantity=quantity, voiding=None)
 
     def history(self, quantity: str, day: date) -> list["CertificateTable"]:
-        """Its certificates for one quantity as they stood on a day, oldest first."""
+        """Its certificates' tables for one quantity as they stood on a day, oldest first."""
         known = [certificate for certificate in self.certificates.all() if certificate.counts_on(day)]
         known.sort(key=lambda certificate: (certificate.measured_on, certificate.pk))
         return [table for certificate in known for table in certificate.tables.all() if table.quantity == quantity]
 
-    def table_on(self, quantity: str, day: date) -> "CertificateTable | None":
-        """The newest certificate supersedes the others, even where it has expired and one of them has not."""
-        return next(reversed(self.history(quantity, day)), None)
+    def tables_on(self, quantity: str, day: date) -> list["CertificateTable"]:
+        """The tables in force: one for each air temperature at which it has been calibrated.
+
+        A newer table supersedes one of like air, even where it has expired and the older has not. An adjustment
+        supersedes them all.
+        """
+        in_force: list[CertificateTable] = []
+        for table in self.history(quantity, day):
+            in_force = [
+                older
+                for older in in_force
+                if older.certificate_id == table.certificate_id or not (table.is_like(older) or table.is_adjusted)
+            ]
+            in_force.append(table)
+        return in_force
+
+    def table_on(self, quantity: str, day: date, air: Decimal | None = None) -> "CertificateTable | None":
+        """The table in force that is nearest to an air temperature, or to the room's. A valid one comes first."""
+        wanted = ROOM_AIR if air is None else air
+        return min(
+            reversed(self.tables_on(quantity, day)),
+            key=lambda table: (table.certificate.valid_until < day, abs(table.air - wanted)),
+            default=None,
+        )
+
+    def history_at(self, table: "CertificateTable", day: date) -> list["CertificateTable"]:
+        """Its tables that can be compared with this one, oldest first."""
+        return [other for other in self.history(table.quantity, day) if other.is_like(table)]
 
     def valid_until(self, day: date) -> date | None:
         tables = (self.table_on(channel.quantity, day) for channel in self.channels.all())
@@ -82,7 +111,7 @@ class StandardChannel(Measured):
         null=True,
         blank=True,
         validators=[positive],
-        help_text=_("Serves as the drift until there is a second certificate."),
+        help_text=_("Serves as the drift until two certificates are 90 days apart."),
     )
     yearly_drift = NumberField(
         _("stated drift a year"),
@@ -99,13 +128,27 @@ class StandardChannel(Measured):
         help_text=_("The limit for the forecast of its drift."),
     )
     influence = NumberField(_("influence quantities, ±"), null=True, blank=True, validators=[not_negative])
+    influence_per_kelvin = NumberField(
+        _("influence of the air temperature, ± per kelvin"),
+        null=True,
+        blank=True,
+        validators=[not_negative],
+        help_text=_("It is multiplied by the difference from the air temperature of its certificate."),
+    )
     readout_uncertainty = NumberField(_("readout's U for k = 2"), null=True, blank=True, validators=[not_negative])
     readout_drift = NumberField(_("readout's drift, ±"), null=True, blank=True, validators=[not_negative])
     repeatability = NumberField(_("repeatability, ±"), null=True, blank=True, validators=[not_negative])
     hysteresis = NumberField(_("hysteresis, ±"), null=True, blank=True, validators=[not_negative])
 
     # Terms of TH-007 6.1.1 that a certificate may leave out.
-    FURTHER_TERMS = ("influence", "readout_uncertainty", "readout_drift", "repeatability", "hysteresis")
+    FURTHER_TERMS = (
+        "influence",
+        "influence_per_kelvin",
+        "readout_uncertainty",
+        "readout_drift",
+        "repeatability",
+        "hysteresis",
+    )
     differences = ("resolution", "maker_accuracy", "yearly_drift", "permitted_error", *FURTHER_TERMS)
 
     class Meta:
@@ -114,6 +157,11 @@ class StandardChannel(Measured):
 
     def __str__(self) -> str:
         return f"{self.standard.code}: {self.get_quantity_display()}"
+
+    def clean(self) -> None:
+        super().clean()
+        if self.influence_per_kelvin is not None and self.quantity != Quantity.HUMIDITY:
+            raise ValidationError({"influence_per_kelvin": _("This applies to humidity only.")})
 
     @property
     def further_terms(self) -> list[tuple[str, Decimal]]:
@@ -180,7 +228,7 @@ class StandardCertificate(DatedDocument, SearchableRecord):
 
 
 class CertificateTable(Measured):
-    """What one certificate states for one quantity."""
+    """What one certificate states for one quantity, and for humidity at one air temperature."""
 
     certificate = models.ForeignKey(
         StandardCertificate, models.PROTECT, verbose_name=_("certificate"), related_name="tables"
@@ -190,12 +238,18 @@ class CertificateTable(Measured):
         _("unit of the table"), max_length=8, blank=True, choices=[(unit, unit) for unit in PRESSURE_UNITS]
     )
     points = models.JSONField(_("points"), default=list)
+    air_temperature = NumberField(
+        _("air temperature (°C)"),
+        null=True,
+        blank=True,
+        help_text=_("At which these points were measured. Left empty, it is taken to be a room's."),
+    )
     degree = models.PositiveSmallIntegerField(
         _("degree of the curve"),
         null=True,
         blank=True,
         choices=[(degree, str(degree)) for degree in range(curves.HIGHEST_DEGREE + 1)],
-        help_text=_("Left unset it is 2, or lower where there are fewer than four points."),
+        help_text=_("Left unset it is 2, or lower where there are fewer than four levels."),
     )
     interpolation_error = NumberField(
         _("stated interpolation error, ±"),
@@ -209,20 +263,29 @@ class CertificateTable(Measured):
     differences = ("interpolation_error",)
 
     class Meta:
-        ordering = ["quantity"]
-        constraints = [models.UniqueConstraint(fields=["certificate", "quantity"], name="certificate_quantity_once")]
+        ordering = ["quantity", "pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["certificate", "quantity"],
+                condition=~models.Q(quantity="humidity"),
+                name="certificate_quantity_once",
+            )
+        ]
 
     def __str__(self) -> str:
-        return f"{self.certificate}: {self.get_quantity_display()}"
+        return f"{self.certificate}: {self.title}"
 
     def clean(self) -> None:
         super().clean()
         if self.stated_unit and not (self.measures is Quantity.PRESSURE and self.stated_unit in PRESSURE_UNITS):
             raise ValidationError({"stated_unit": _("This quantity cannot be stated in this unit.")})
+        if self.air_temperature is not None and self.measures is not Quantity.HUMIDITY:
+            raise ValidationError({"air_temperature": _("This applies to humidity only.")})
+        check_fields(self, {"air_temperature": Quantity.TEMPERATURE.check_value})
         try:
             self.points = certificate_rows(self.measures, self.points, self.stated_unit)
             with as_validation_error():
-                self.curve()
+                self._fit(self.degree)
         except ValidationError as error:
             raise ValidationError({"points": error.error_list}) from error
 
@@ -234,11 +297,45 @@ class CertificateTable(Measured):
     def rows(self) -> list[Figures]:
         return figures(self.points, self.stated_unit)
 
+    @property
+    def title(self) -> str:
+        name = self.get_quantity_display()
+        return name if self.air_temperature is None else f"{name}, {marked(self.air_temperature)} °C"
+
+    @property
+    def air(self) -> Decimal:
+        return ROOM_AIR if self.air_temperature is None else Decimal(self.air_temperature)
+
+    def is_like(self, other: "CertificateTable") -> bool:
+        """Whether their corrections can be compared. At another air temperature a difference is no drift."""
+        return abs(self.air - other.air) <= SAME_AIR
+
+    @property
+    def is_adjusted(self) -> bool:
+        return any(row.get("as_found", row["correction"]) != row["correction"] for row in self.rows)
+
+    @property
+    def reversed_rows(self) -> list[Figures]:
+        """Those that state an error as the correction. Only a table saved by version 0.1 can have any."""
+        return [row for row in self.rows if is_error(row["indication"], row["correction"], row["reference"])]
+
+    @property
+    def usable_degree(self) -> int | None:
+        """The stated degree, unless there are too few levels for it, as in some tables saved by version 0.1."""
+        if self.degree is None:
+            return None
+        found = levels.group([row["indication"] for row in self.rows], self.measures.scale.same_level)
+        return self.degree if self.degree < len(found) else None
+
     def curve(self) -> curves.Curve:
+        return self._fit(self.usable_degree)
+
+    def _fit(self, degree: int | None) -> curves.Curve:
         rows = self.rows
         return curves.fit(
             [row["indication"] for row in rows],
             [row["correction"] for row in rows],
-            self.degree,
+            degree,
             error_is_stated=self.interpolation_error is not None,
+            level_width=self.measures.scale.same_level,
         )

@@ -97,6 +97,8 @@ class StudySensor(Record):
         related_name="+",
     )
 
+    kept_verbatim = ("name",)
+
     class Meta:
         ordering = ["pk"]
         constraints = [models.UniqueConstraint(fields=["study", "name"], name="study_column_once")]

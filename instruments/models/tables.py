@@ -11,7 +11,7 @@ from lab.forms.sheets import MOST_ROWS, CellError, Column, Row
 from lab.numbers import not_negative, parse_number, positive
 from lab.wording import as_validation_error
 from metrology.quantities import Quantity
-from metrology.rounding import text
+from metrology.rounding import adds_up, is_error, text
 
 Check = Callable[[Decimal], None]
 Figures = dict[str, Decimal]
@@ -70,16 +70,10 @@ def chamber_rows(quantity: Quantity, rows: Sequence[Row]) -> list[Row]:
 def _completed(number: int, row: Figures) -> Figures:
     indication, reference, correction = (row.get(column.key) for column in (INDICATION, REFERENCE, CORRECTION))
     if indication is not None and correction is not None and reference is not None:
-        # Each figure on a certificate is rounded apart, so the sum may be a digit off in its coarsest place.
-        slack = Decimal(1).scaleb(max(int(value.as_tuple().exponent) for value in (indication, reference, correction)))
-        misfit, misfit_as_error = (
-            abs(indication + correction - reference),
-            abs(indication - correction - reference),
-        )
-        if misfit > slack or (misfit and not misfit_as_error):
+        if not adds_up(indication, correction, reference):
             cause = (
                 gettext("Reference − indication is %(value)s. If the certificate states errors, reverse their signs.")
-                if misfit_as_error <= slack
+                if adds_up(indication, -correction, reference) or is_error(indication, correction, reference)
                 else gettext(
                     "Reference − indication is %(value)s. Empty the wrong one of the three, and it is worked out."
                 )

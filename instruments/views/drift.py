@@ -6,6 +6,7 @@ from django.views.decorators.http import require_POST
 
 from instruments import drift, drift_charts, trends
 from instruments.actions.upkeep import accept_interval
+from instruments.intervals import advice_on
 from instruments.models import Standard
 from lab.charts import chart_response
 from lab.permissions import Can
@@ -33,7 +34,7 @@ def drift_page(request: Request, pk: int) -> HttpResponse:
         "title": _("Drift and checks"),
         "parent": record,
         "channels": channels,
-        "suggested": trends.suggested_months(record, today),
+        "advice": advice_on(record, today),
     }
     return render(request, "instruments/drift.html", context)
 

@@ -139,8 +139,9 @@ def load_certificate(request: Request, pk: int) -> HttpResponse:
         return render(request, "layout/form.html", {**page, "form": upload, "submit": _("Preview")})
     form = StandardCertificateForm(instance=StandardCertificate(standard=owner), initial=loaded.facts)
     for part in form.parts:
-        part.initial["points"] = loaded.tables.get(part.instance.quantity)
-        part.initial["stated_unit"] = loaded.stated_units.get(part.instance.quantity)
+        part.initial["points"] = loaded.tables.get(str(part.prefix))
+        part.initial["stated_unit"] = loaded.stated_units.get(str(part.prefix))
+        part.initial["air_temperature"] = loaded.air_temperatures.get(str(part.prefix))
     context = {
         **page,
         "form": form,

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from lab.audit import Actor, snapshot
+from lab.characters import plain_text, refuse_controls
 from lab.errors import Refusal
 from lab.models.base import Record
 from lab.models.events import ChainHead
@@ -91,7 +92,11 @@ def locked(record: R, *related: str) -> R:
 
 
 def stated(reason: str) -> str:
-    reason = reason.replace("\x00", "").strip()
+    reason = plain_text(reason.replace("\x00", "")).strip()
+    try:
+        refuse_controls(reason)
+    except ValidationError as error:
+        raise Refusal(f"{_('Reason')}: {error.messages[0]}") from error
     if not reason:
         raise Refusal(_("Give a reason."))
     if len(reason) > LONGEST_REASON:

@@ -69,13 +69,17 @@ def _fill(form: Any, values: Mapping[str, Any]) -> None:
 
 def _fill_parts(form: RecordWithPartsForm, given: Mapping[str, Any]) -> dict[str, forms.BaseForm]:
     """Returns each part's form by its path in the request."""
-    offered, name = {part.prefix: part for part in form.parts}, form.parts_name
+    offered, name = list(form.parts), form.parts_name
     stored = [model_to_dict(part.instance) for part in form.parts if part.instance.pk]
     filled: dict[str, forms.BaseForm] = {}
     for position, values in enumerate(given.get(name, stored)):
-        path, part = f"{name}[{position}]", offered.pop(values["quantity"], None)
+        path = f"{name}[{position}]"
+        part = next((one for one in offered if one.instance.quantity == values["quantity"]), None)
         if part is None:
             raise _refusal([(f"{path}.quantity", _("This quantity is given twice, or is not measured here."))])
+        offered.remove(part)
+        if foreign := [key for key in part.left_out if values.get(key) is not None]:
+            raise _refusal([(f"{path}.{foreign[0]}", _("This does not apply here."))])
         _fill(part, values)
         if not part.is_filled:
             raise _refusal([(path, _("Give its figures, or leave the quantity out."))])

@@ -18,7 +18,7 @@ from lab.audit import digest, snapshot
 from lab.errors import Refusal
 from lab.models import User
 from lab.wording import unit_of
-from metrology.quantities import CALIBRATED
+from metrology.quantities import CALIBRATED, Quantity
 
 
 class Renderer(TemplatesSetting):
@@ -153,8 +153,16 @@ class RecordForm(StyledModelForm):
 class PartForm(StyledModelForm):
     """What a record holds for one quantity. Left empty, the record has no such part."""
 
+    # It is not the first of its quantity.
+    is_further = False
+    # Fields that only the humidity part has.
+    of_humidity: ClassVar[Sequence[str]] = ()
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, use_required_attribute=False, **kwargs)
+        self.left_out = () if self.instance.quantity == Quantity.HUMIDITY else self.of_humidity
+        for name in self.left_out:
+            del self.fields[name]
 
     @property
     def is_filled(self) -> bool:
@@ -167,20 +175,43 @@ class PartForm(StyledModelForm):
             super().full_clean()
 
 
+def part_prefix(quantity: str, position: int) -> str:
+    return f"{quantity}_{position + 1}" if position else str(quantity)
+
+
 class RecordWithPartsForm(RecordForm):
     part_form: ClassVar[type[PartForm]]
     # The related name of the parts.
     parts_name: ClassVar[str]
     parts_note: ClassVar[Any] = ""
+    further_part_title: ClassVar[Any] = ""
 
     def __init__(self, data: Any = None, files: Any = None, **kwargs: Any) -> None:
         super().__init__(data, files, **kwargs)
-        stored = {} if self.is_new else {part.quantity: part for part in getattr(self.instance, self.parts_name).all()}
-        model = self.part_form._meta.model
-        self.parts = [
-            self.part_form(data, files, prefix=quantity, instance=stored.get(quantity) or model(quantity=quantity))
-            for quantity in self.quantities()
-        ]
+        stored = [] if self.is_new else list(getattr(self.instance, self.parts_name).all())
+        self.parts: list[PartForm] = []
+        for quantity in self.quantities():
+            held = (part for part in stored if part.quantity == quantity)
+            for position in range(self.most_parts(quantity)):
+                instance = next(held, None) or self.part_form._meta.model(quantity=quantity)
+                part = self.part_form(data, files, prefix=part_prefix(quantity, position), instance=instance)
+                part.is_further = position > 0
+                self.parts.append(part)
+
+    def most_parts(self, quantity: str) -> int:
+        return 1
+
+    @property
+    def shown_parts(self) -> Iterator[tuple[PartForm, bool]]:
+        """Each with whether it is folded away. Of a quantity's further parts, only one empty one is offered."""
+        offered = set()
+        for part in self.parts:
+            is_used = part.is_filled if part.is_bound else any(field.value() for field in part if field.field.required)
+            if is_used or not part.is_further:
+                yield part, False
+            elif part.instance.quantity not in offered:
+                offered.add(part.instance.quantity)
+                yield part, True
 
     def quantities(self) -> Sequence[str]:
         return [quantity.value for quantity in CALIBRATED]

@@ -1,12 +1,15 @@
 """What the records of every app have in common."""
 
 import unicodedata
+from collections.abc import Collection
 from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Self, TypeVar
 
 from django.apps import apps
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.urls import reverse
 
+from lab.characters import plain_text, refuse_controls
 from lab.permissions import Can
 
 if TYPE_CHECKING:
@@ -68,12 +71,43 @@ class Record(models.Model):
     route: ClassVar[str] = ""
     found_by: ClassVar[tuple[str, ...]] = ()
     also_found_by: ClassVar[tuple[str, ...]] = ()
+    # Text fields that must stay exactly as they came, since they are compared with something else.
+    kept_verbatim: ClassVar[tuple[str, ...]] = ("password",)
 
     class Meta:
         abstract = True
 
     def get_absolute_url(self) -> str:
         return reverse(self.route, args=[self.pk]) if self.route else self.shown_on.get_absolute_url()
+
+    def clean_fields(self, exclude: Collection[str] | None = None) -> None:
+        """Every way in comes through here: forms, imports and the API."""
+        errors: dict[str, list[ValidationError]] = {}
+        for field in self._meta.concrete_fields:
+            typed = getattr(self, field.attname)
+            is_typed = (
+                isinstance(field, models.CharField | models.TextField) and isinstance(typed, str) and field.editable
+            )
+            if not is_typed or field.name in (*(exclude or ()), *self.kept_verbatim):
+                continue
+            try:
+                refuse_controls(plain := plain_text(typed))
+            except ValidationError as error:
+                # Text that version 0.1 let in must not hold up a change to another field, such as a suspension.
+                if (
+                    not type(self)
+                    ._base_manager.filter(pk=self.pk, **{field.attname: typed.replace("\x00", "?")})
+                    .exists()
+                ):
+                    errors[field.name] = [error]
+            else:
+                setattr(self, field.attname, plain if isinstance(field, models.TextField) else plain.replace("\n", " "))
+        try:
+            super().clean_fields(exclude)
+        except ValidationError as error:
+            error.update_error_dict(errors)
+        if errors:
+            raise ValidationError(errors)
 
     @property
     def key(self) -> str:

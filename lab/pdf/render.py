@@ -14,6 +14,7 @@ from django.conf import settings
 from lab.errors import Refusal
 from lab.models import StoredFile
 from lab.pdf import libraries
+from lab.pdf.glyphs import with_missing_marked
 
 # Pango's font map is not safe across threads, and a preview can meet the embedded worker.
 _rendering = threading.Lock()
@@ -36,7 +37,7 @@ def pdf_of(html: str, attached: Mapping[str, bytes] | None = None) -> bytes:
             Attachment(file_obj=BytesIO(content), name=name, description=name, relationship="Data")
             for name, content in sorted((attached or {}).items())  # a PDF's tree of names must be in order
         ]
-        document = HTML(string=html, url_fetcher=fetcher)
+        document = HTML(string=with_missing_marked(html), url_fetcher=fetcher)
         return bytes(
             document.write_pdf(
                 stylesheets=[stylesheet],

@@ -1,12 +1,13 @@
 """The conditions on the standards, the chamber and the cycles."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 
 from metrology.comparison.visits import ComparisonVisit
-from metrology.conditions import EXTRAPOLATED, Conditions, outside
+from metrology.conditions import CURVE_STRAYS, EXTRAPOLATED, Conditions, departure_values, outside
 from metrology.findings import Finding
-from metrology.procedure import Routine
+from metrology.procedure import Elsewhere, Routine
+from metrology.quantities import SAME_AIR
 from metrology.rounding import apart, exact, places_of, to_places
 from metrology.visits import Repeat, Visit
 from metrology.wording import Sentence
@@ -45,6 +46,10 @@ UNSTABLE = _(
     "The first standard's two readings differ by %(value)s %(unit)s in cycle %(cycle)s; the chamber's stability "
     "is %(limit)s %(unit)s."
 )
+STANDARD_AIR = _(
+    "The air was at %(value)s °C, and the %(sensor)s was calibrated at %(calibrated)s °C. The budget does not allow "
+    "for the difference."
+)
 INCOMPLETE_CYCLE = _("The cycle lacks the second reading of the first standard or of the instrument.")
 
 
@@ -68,6 +73,16 @@ class ComparisonConditions(Conditions):
         sheet, clauses = self.sheet, self.clauses
         for read in visit.standards:
             yield from self._on_curve("extrapolated", visit, f"standard_{read.number}", read.standard, read.mean.value)
+            if read.standard.influence_per_kelvin is None and (read.air_difference or 0) > SAME_AIR:
+                yield self.finding(
+                    "standard_temperature",
+                    Elsewhere("TH-007 6.1.1"),
+                    STANDARD_AIR,
+                    visit,
+                    value=read.air_temperature,
+                    sensor=self.sensor_name(f"standard_{read.number}"),
+                    calibrated=read.standard.certificate.air_temperature,
+                )
         reference, characterized = exact(visit.reference), sheet.chamber.characterized_range
         if not characterized.holds(reference):
             yield self.finding(
@@ -98,12 +113,15 @@ class ComparisonConditions(Conditions):
 
     def _of_sensor(self, channel: str, sensor: CalibratedSensor) -> Iterator[Finding]:
         quantity, points = self.sheet.quantity_of(channel), sensor.certificate.points
-        asked = self.procedure.methods[quantity].standard
+        method = self.procedure.method_for(quantity)
+        asked = method.standard
 
-        def finding(code: str, template: str, values: dict[str, object]) -> Finding:
+        def finding(code: str, template: str, values: Mapping[str, object], clause: str = asked.clause) -> Finding:
             sentence = Sentence.of(template, sensor=self.sensor_name(channel), unit=quantity.unit, **values)
-            return Finding(code, self.procedure.cite(asked.clause), sentence, quantity)
+            return Finding(code, self.procedure.cite(clause), sentence, quantity)
 
+        if departure := sensor.departure:
+            yield finding("curve_strays", CURVE_STRAYS, departure_values(departure), method.clauses.curve)
         if wanted := asked.calibrated_range:
             levels, slack = [point.indication + point.correction for point in points], quantity.scale.same_level
             if min(levels) > wanted.low + slack or max(levels) < wanted.high - slack:
@@ -128,8 +146,8 @@ class ComparisonConditions(Conditions):
         self, code: str, visit: Visit, channel: str, sensor: CalibratedSensor, mean: Decimal
     ) -> Iterator[Finding]:
         quantity, covered = self.sheet.quantity_of(channel), sensor.certificate.indicated_range
-        if not covered.holds(mean):
-            clause = self.procedure.methods[quantity].clauses.curve
+        if not covered.widened(quantity.scale.margin).holds(mean):
+            clause = self.procedure.method_for(quantity).clauses.curve
             yield self.finding(
                 code,
                 clause,

@@ -40,6 +40,8 @@ def standard_interpolation(read: StandardVisit, cite: Citation) -> Term:
     if read.standard.uncorrected:
         # As a standard uncertainty, not a half-width: only then does 2u still cover 95 % at the worst point.
         omitted = float(read.standard.certificate.largest_correction)
+        if read.standard.certificate.checks:
+            omitted = max(omitted, abs(read.standard.known_correction(read.mean.value)))
         cite = replace(cite, clause="TH-007 6.1.1, GUM F.2.4.5")
         return Term(
             _key(read, "uncorrected"), _("correction not applied"), cite, omitted, read.weight, Distribution.NORMAL
@@ -60,7 +62,7 @@ def standard_fit(read: StandardVisit, cite: Citation) -> Term:
 
 
 def standard_drift(read: StandardVisit, cite: Citation) -> Term:
-    return rectangular(_key(read, "drift"), _("drift"), cite, read.standard.drift, read.weight)
+    return rectangular(_key(read, "drift"), _("drift"), cite, read.standard.drift_at(read.mean.value), read.weight)
 
 
 def standard_resolution(read: StandardVisit, cite: Citation) -> Term:
@@ -83,6 +85,10 @@ def standard_as_stated(read: StandardVisit, x: str) -> Iterator[Term | None]:
     yield if_stated(_key(read, "repeatability"), _("repeatability"), cite("r"), standard.repeatability, read.weight)
     yield if_stated(_key(read, "hysteresis"), _("hysteresis"), cite("h"), standard.hysteresis, read.weight)
     yield if_stated(_key(read, "influence"), _("influence quantities"), cite("mi"), standard.influence, read.weight)
+    if standard.influence_per_kelvin is not None and read.air_difference is not None:
+        half_width = standard.influence_per_kelvin * read.air_difference
+        key, label = _key(read, "air_temperature"), _("influence of the air temperature")
+        yield rectangular(key, label, cite("mt"), half_width, read.weight)
 
 
 def chamber_terms(

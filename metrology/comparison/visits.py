@@ -3,7 +3,7 @@ from decimal import Decimal
 
 from metrology.acceptance import Acceptance, judge_cycles
 from metrology.rounding import places_of, to_places
-from metrology.visits import Mean, Visit, indication_at
+from metrology.visits import Mean, Visit, in_order_read, indication_at
 from metrology.worksheet import CalibratedSensor, ComparisonWorksheet, Standard
 from metrology.worksheet.comparison import ComparisonPoint
 
@@ -15,6 +15,15 @@ class StandardVisit:
     mean: Mean
     # The sensitivity of the reference to this standard: 1 alone, ½ as one of two.
     weight: float
+    air_temperature: Decimal | None = None
+
+    @property
+    def air_difference(self) -> Decimal | None:
+        """How far the air was from that of the standard's certificate. None unless both are known."""
+        calibrated_at = self.standard.certificate.air_temperature
+        if calibrated_at is None or self.air_temperature is None:
+            return None
+        return abs(self.air_temperature - calibrated_at)
 
     @property
     def correction(self) -> float:
@@ -28,6 +37,11 @@ class ComparisonVisit(Visit):
     air_indication: Decimal | None
     acceptance: Acceptance
 
+    def reference_readings(self) -> list[float]:
+        readings = self.point.readings
+        closing = (readings.standard_1_again or readings.standard_1) if readings.instrument_again else None
+        return in_order_read(readings.standard_1, closing)
+
 
 def visit(sheet: ComparisonWorksheet, point: ComparisonPoint) -> ComparisonVisit:
     def step(sensor: CalibratedSensor) -> Decimal | None:
@@ -35,14 +49,15 @@ def visit(sheet: ComparisonWorksheet, point: ComparisonPoint) -> ComparisonVisit
 
     readings, thermometer = point.readings, sheet.air_thermometer
     series = ((readings.standard_1, readings.standard_1_again), (readings.standard_2 or (), None))
-    standards = tuple(
-        StandardVisit(position + 1, standard, Mean.of(*series[position], step(standard)), 1 / len(sheet.standards))
-        for position, standard in enumerate(sheet.standards)
-    )
     air_indication = air = None
     if thermometer and readings.air_temperature:
         air_indication = Mean.of(readings.air_temperature, step=step(thermometer)).value
         air = to_places(thermometer.corrected(air_indication), places_of(thermometer.resolution))
+    weight = 1 / len(sheet.standards)
+    standards = tuple(
+        StandardVisit(position + 1, standard, Mean.of(*series[position], step(standard)), weight, air)
+        for position, standard in enumerate(sheet.standards)
+    )
     return ComparisonVisit(
         point=point,
         reference=sum(read.weight * read.standard.corrected(read.mean.value) for read in standards),

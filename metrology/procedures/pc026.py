@@ -117,4 +117,5 @@ PROCEDURE: Procedure = Procedure(
         load_clause="5.11",
     ),
     budget=budget,
+    takes_chamber_ranges=True,  # 3.6 and 3.21
 )

@@ -1,7 +1,7 @@
 """CENAMEP's national humidity standard (Castro, Tejedor, Prado and Acevedo): a two-pressure generator."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import partial
 from itertools import chain, count
@@ -18,7 +18,7 @@ from metrology.humidity import TwoPressure
 from metrology.monte_carlo import Model
 from metrology.procedure import Clauses, Elsewhere, Method, Preparation, Procedure, Reference, StandardRequirements
 from metrology.quantities import Quantity
-from metrology.rounding import to_places, to_significant
+from metrology.rounding import exact, to_places, to_significant
 from metrology.visits import Mean, Repeat, Visit, indication_at
 from metrology.wording import gettext_noop as _
 from metrology.worksheet import GeneratorWorksheet, Standard
@@ -39,7 +39,7 @@ INPUTS = {
     Input.HUMIDITY: ("HR_ref", 9),
 }
 
-# The components of equations 5 to 9 that the laboratory states. Calibration, resolution and drift are on record.
+# The components of equations 5 to 9 that the laboratory states. The others come from the sensors' records.
 _OF_PRESSURE = {_("reproducibility"): RECTANGULAR, _("hysteresis"): RECTANGULAR}
 STATED_COMPONENTS = {
     Input.SATURATOR_PRESSURE: _OF_PRESSURE,
@@ -69,6 +69,14 @@ class GeneratorVisit(Visit):
     point: GeneratorPoint
     means: Mapping[Input, Mean]
     state: TwoPressure
+
+    def reference_readings(self) -> list[float]:
+        channels = [self.point.readings.channels[channel] for channel in CHANNELS]
+        rows = (dict(zip(CHANNELS, map(float, row), strict=True)) for row in zip(*channels, strict=True))
+        try:
+            return [replace(self.state, **row).relative_humidity() for row in rows]  # type: ignore[arg-type]
+        except (ValueError, ArithmeticError):  # a stray reading, which has a finding of its own
+            return super().reference_readings()
 
 
 def visit(sheet: GeneratorWorksheet, point: GeneratorPoint) -> GeneratorVisit:
@@ -110,8 +118,10 @@ def budget(sheet: GeneratorWorksheet, visit: GeneratorVisit, repeats: Sequence[R
 def sensor_components(name: Input, sensor: Standard, mean: Decimal, correction: Decimal) -> list[dict[str, Any]]:
     """The components of equations 5 to 8 that a sensor's record gives at one point, as a worksheet lists them."""
     read, cite = StandardVisit(1, sensor, Mean(mean, 0.0, 1), 1.0), Citation("", "")
+    interpolation = reference.standard_interpolation(read, cite)
     found = [
         reference.standard_calibration(read, cite),
+        *([interpolation] if exact(interpolation.standard_uncertainty) else []),
         reference.standard_resolution(read, cite),
         reference.standard_drift(read, cite),
         *filter(None, reference.standard_as_stated(read, "")),

@@ -29,6 +29,10 @@ def _calibrated(value: object) -> object:
     return value
 
 
+# With "effective", k follows the degrees of freedom. Without it, k is 2.
+Coverage = Literal["effective"] | None
+
+
 class Instrument(Part):
     resolution: Positive
     influence: Width | None = None
@@ -49,6 +53,8 @@ class ScopeRange(Range):
 
     uncertainty: Positive
     uncertainty_at_high: Positive | None = None
+    # In °C, for a CMC in humidity that holds only at some air temperatures.
+    air_temperature: Range | None = None
 
 
 class Readings(Part):
@@ -85,6 +91,11 @@ class Worksheet(Part):
     cmc: Annotated[tuple[ScopeRange, ...], Field(max_length=50)] | None = None
     decision_rule: Rule = Rule.GUARDED
     points: Annotated[tuple[Point, ...], Field(min_length=1, max_length=MOST_POINTS)]
+
+    @property
+    def has_effective_coverage(self) -> bool:
+        """Each kind of worksheet declares `coverage` itself, so that it follows all the released arguments."""
+        return getattr(self, "coverage", None) == "effective"
 
     def quantity_of(self, channel: str) -> Quantity:
         if channel.endswith("_pressure"):

@@ -4,12 +4,12 @@ from decimal import Decimal
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, StrictBool, model_validator
+from pydantic import Field, PrivateAttr, StrictBool, model_validator
 
-from metrology import curves
+from metrology import curves, levels
 from metrology.interpolation import interpolate
-from metrology.quantities import Interval, Quantity
-from metrology.worksheet.calibration import Point, Readings, Worksheet
+from metrology.quantities import Interval, Quantity, Scale
+from metrology.worksheet.calibration import Coverage, Point, Readings, Worksheet
 from metrology.worksheet.parts import (
     MOST_POINTS,
     Number,
@@ -17,6 +17,7 @@ from metrology.worksheet.parts import (
     Positive,
     Range,
     Series,
+    Temperature,
     Whole,
     Width,
     at,
@@ -30,10 +31,32 @@ class CertificatePoint(Part):
     uncertainty: Width
 
 
+class CheckedLevel(Part):
+    """What intermediate checks have shown of a standard at one level, since its certificate."""
+
+    level: Number
+    # Added to the certificate's correction there.
+    shift: Number
+    # The half-width that takes the place of the standard's drift there.
+    drift: Width
+
+
 class Certificate(Part):
     k: Annotated[Number, Field(ge=1, le=15)]
     degree: Annotated[Whole, Field(ge=0, le=curves.HIGHEST_DEGREE)] | None = None
     points: Annotated[tuple[CertificatePoint, ...], Field(min_length=1, max_length=MOST_POINTS)]
+    # Of the air in which a hygrometer was calibrated.
+    air_temperature: Temperature | None = None
+    checks: Annotated[tuple[CheckedLevel, ...], Field(max_length=MOST_POINTS)] = ()
+    # Which points make one level depends on the quantity, which only the worksheet names.
+    _scale: Scale = PrivateAttr(Quantity.TEMPERATURE.scale)
+
+    def set_quantity(self, quantity: Quantity) -> None:
+        self._scale = quantity.scale
+
+    @property
+    def level_width(self) -> Decimal:
+        return self._scale.same_level
 
     @property
     def indicated_range(self) -> Interval:
@@ -45,9 +68,29 @@ class Certificate(Part):
         return max(abs(point.correction) for point in self.points)
 
     def standard_uncertainty_near(self, indication: Decimal) -> Decimal:
-        """The larger U of the two nearest points, over k. A point that ties with the second counts too."""
-        reach = sorted(abs(point.indication - indication) for point in self.points)[:2][-1]
-        return max(point.uncertainty for point in self.points if abs(point.indication - indication) <= reach) / self.k
+        """The largest U within the two nearest levels, over k. A level that ties with the second counts too."""
+        indications = [point.indication for point in self.points]
+        by_distance = []
+        for level in levels.group(indications, self.level_width):
+            distance = min(abs(indications[position] - indication) for position in level)
+            by_distance.append((distance, max(self.points[position].uncertainty for position in level)))
+        reach = sorted(distance for distance, _uncertainty in by_distance)[:2][-1]
+        return max(uncertainty for distance, uncertainty in by_distance if distance <= reach) / self.k
+
+    def check_near(self, value: float) -> tuple[CheckedLevel, float] | None:
+        """The check that speaks for a corrected reading, with its weight from 0 to 1.
+
+        It fades out over one level's width, so that two visits to a point at its edge get the same correction.
+        """
+
+        def distance(check: CheckedLevel) -> float:
+            return abs(value + float(check.shift - check.level))
+
+        if not self.checks:
+            return None
+        nearest = min(self.checks, key=distance)
+        beyond = (distance(nearest) - float(self._scale.near_set_point)) / float(self.level_width)
+        return (nearest, min(1.0, 1 - beyond)) if beyond < 1 else None
 
 
 class CalibratedSensor(Part):
@@ -65,10 +108,33 @@ class CalibratedSensor(Part):
             [point.correction for point in points],
             self.certificate.degree,
             error_is_stated=self.interpolation_error is not None,
+            level_width=self.certificate.level_width,
         )
 
+    @property
+    def departure(self) -> curves.Departure | None:
+        """Where its curve strays from its certificate by more than U, if the curve is used."""
+        if self.uncorrected:
+            return None
+        points = self.certificate.points
+        return curves.largest_departure(
+            self.curve,
+            [point.indication for point in points],
+            [point.correction for point in points],
+            [point.uncertainty for point in points],
+            self.certificate.level_width,
+        )
+
+    def known_correction(self, indication: Decimal) -> float:
+        """The curve's value, with any shift that a check found at that level."""
+        correction = self.curve.at(indication)
+        if near := self.certificate.checks and self.certificate.check_near(float(indication) + correction):
+            check, weight = near
+            correction += weight * float(check.shift)
+        return correction
+
     def correction_at(self, indication: Decimal) -> float:
-        return 0.0 if self.uncorrected else self.curve.at(indication)
+        return 0.0 if self.uncorrected else self.known_correction(indication)
 
     def corrected(self, indication: Decimal) -> float:
         return float(indication) + self.correction_at(indication)
@@ -82,6 +148,16 @@ class Standard(CalibratedSensor):
     readout_drift: Width | None = None
     repeatability: Width | None = None
     hysteresis: Width | None = None
+    # The most that a hygrometer's correction changes for each kelvin from its certificate's air temperature.
+    influence_per_kelvin: Width | None = None
+
+    def drift_at(self, indication: Decimal) -> float:
+        if near := self.certificate.checks and self.certificate.check_near(
+            float(indication) + self.curve.at(indication)
+        ):
+            check, weight = near
+            return weight * float(check.drift) + (1 - weight) * float(self.drift)
+        return float(self.drift)
 
 
 class ChamberPoint(Part):
@@ -133,6 +209,7 @@ class ComparisonWorksheet(Worksheet):
     air_thermometer: CalibratedSensor | None = None
     chamber: Chamber
     points: Annotated[tuple[ComparisonPoint, ...], Field(min_length=1, max_length=MOST_POINTS)]
+    coverage: Coverage = None
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
@@ -156,5 +233,8 @@ def _check_sensor(quantity: Quantity, sensor: CalibratedSensor, key: str) -> Non
     check_figures(quantity, sensor, key)
     for position, point in enumerate(sensor.certificate.points):
         check_figures(quantity, point, f"{key}.certificate.points[{position}]")
+    for position, check in enumerate(sensor.certificate.checks):
+        check_figures(quantity, check, f"{key}.certificate.checks[{position}]")
+    sensor.certificate.set_quantity(quantity)
     with at(f"{key}.certificate.points"):
         _ = sensor.curve

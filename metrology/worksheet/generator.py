@@ -9,7 +9,7 @@ from pydantic import Field, StrictBool, model_validator
 from metrology import humidity
 from metrology.budget import Distribution
 from metrology.quantities import Quantity
-from metrology.worksheet.calibration import Point, Readings, Worksheet
+from metrology.worksheet.calibration import Coverage, Point, Readings, Worksheet
 from metrology.worksheet.parts import MOST_POINTS, Name, Number, Part, Series, Width, at
 
 LARGEST_RELATIVE = Decimal("0.05")
@@ -80,6 +80,7 @@ class GeneratorPoint(Point):
 class GeneratorWorksheet(Worksheet):
     generator: Generator
     points: Annotated[tuple[GeneratorPoint, ...], Field(min_length=1, max_length=MOST_POINTS)]
+    coverage: Coverage = None
 
     @model_validator(mode="after")
     def _is_within_the_formulas(self) -> Self:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from decimal import Decimal
 from typing import Annotated, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from metrology.quantities import Interval, Quantity
 
@@ -26,7 +26,13 @@ def _number(value: object) -> Decimal:
     return number
 
 
+def _temperature(value: Decimal) -> Decimal:
+    Quantity.TEMPERATURE.check_value(value)
+    return value
+
+
 Number = Annotated[Decimal, BeforeValidator(_number)]
+Temperature = Annotated[Number, AfterValidator(_temperature)]
 Whole = Annotated[int, BeforeValidator(_number)]
 Width = Annotated[Number, Field(ge=0)]
 Positive = Annotated[Number, Field(ge=FINEST_RESOLUTION)]

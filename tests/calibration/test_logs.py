@@ -5,7 +5,6 @@ from decimal import Decimal
 
 import pytest
 from django.urls import reverse
-from lxml import html
 
 from calibration.actions.logs import analyse_logs, request_analysis
 from calibration.actions.runs import Plan
@@ -15,52 +14,11 @@ from calibration.run_review import RunReview
 from certificates.demo import loggers
 from certificates.models import Certificate
 from lab.models import Laboratory
-from tests.support.benches import generator_run, record_findings, result_of_job, true_standard, two_standard_run
+from tests.support.benches import generator_run, record_findings, result_of_job, two_standard_run
+from tests.support.desk import Desk
 from tests.support.forms import fields_of, picture
 from tests.support.laboratory import HUMIDITY, TEMPERATURE, change, days_ago, do_waiting_work
 from tests.support.logs import generator_log, log, morning, upload
-
-
-class Desk:
-    def __init__(self, lab, client, count=2, run=None):
-        self.lab, self.client = lab, client
-        self.jobs = [lab.receive() for _ in range(count)]
-        self.run = run(*self.jobs) if run else self.usual_run()
-        self.url = reverse("logs", args=[self.run.pk])
-
-    def usual_run(self):
-        standards = [true_standard(self.lab, "PAT-A")]
-        plan = Plan({HUMIDITY: standards, TEMPERATURE: standards}, {HUMIDITY: [Decimal(n) for n in (30, 60, 30)]})
-        return self.lab.set_up(*self.jobs, plan=plan, round_means=False)
-
-    def post(self, route, record, data=None):
-        response = self.client.post(reverse(route, args=[record.pk]), data or {})
-        assert response.status_code == 302, response.text
-        do_waiting_work()
-
-    def drop(self, files):
-        self.post("log-add", self.run, {"files": [upload(name, lines) for name, lines in files.items()]})
-
-    def file(self, name):
-        return next(file for file in self.client.get(self.url).context["files"] if file["name"] == name)
-
-    def record(self, name):
-        return RunLog.objects.get(file__name=name)
-
-    def confirm(self, reason="", **moved):
-        """Such as start_0=20, for the first point."""
-        [form] = html.fromstring(self.client.get(self.url).text).xpath("//form[@id='windows']")
-        points = self.run.points_for("humidity")
-        typed = {f"{key[:-2]}-{points[int(key[-1])].pk}": value for key, value in moved.items()}
-        response = self.client.post(self.url, {**dict(form.form_values()), **typed, "reason": reason})
-        do_waiting_work()
-        return response
-
-    def corrections(self, position=0):
-        return [round(point["correction"], 6) for point in result_of_job(self.lab, self.jobs[position])["points"]]
-
-    def is_held_up(self, position):
-        return bool(Inputs(self.jobs[position]).blockers)
 
 
 @pytest.fixture

@@ -22,49 +22,23 @@ from tests.support.certificates import shown
 from tests.support.laboratory import change, do_waiting_work
 from tests.support.pdfs import needs_pdf
 from tests.support.quality import (
+    amended,
+    amended_point,
     approve,
     approved_with,
     calibrated_here,
-    check_against_salt,
+    check_at_60,
     correct,
+    expanded,
+    figures,
     flat,
-    measured_with,
+    impacts,
+    printed,
     steady_standard,
     studied,
 )
 
 pytestmark = needs_pdf
-
-
-def expanded(drift=0.3, calibration=0.6, reference=60.0):
-    """PC-026's budget with no scatter. The chamber's figures lie between those at 30.01, 60.04 and 95.20 %rh."""
-    below, above = max(0, 60.04 - reference) / 30.03, max(0, reference - 60.04) / 35.16
-    stability, uniformity = 0.05 - 0.02 * below + 0.01 * above, 0.60 - 0.32 * below + 0.40 * above
-    half_widths = (drift, 0.005, 0.05, stability, uniformity)
-    return 2 * math.sqrt((calibration / 2) ** 2 + sum(one**2 for one in half_widths) / 3)
-
-
-def printed(correction, uncertainty):
-    places = 1 if uncertainty >= 0.995 else 2
-    return f"{correction:.{places}f}", f"{uncertainty:.{places}f}"
-
-
-def figures(side):
-    return side["correction"], side["expanded_uncertainty"]
-
-
-def impacts():
-    """Those of the newest assessment."""
-    do_waiting_work()
-    assessment = Assessment.objects.first()
-    assert assessment.is_done, assessment.error
-    return list(assessment.impacts.all())
-
-
-def amended_point(lab, impact):
-    decide(lab.manager, impact, "amend", "The standard had changed")
-    job = lab.submitted(Job.objects.get(pk=impact.certificate.job_id))
-    return job.calculation.results.get().data["points"][0]
 
 
 @pytest.fixture
@@ -122,15 +96,15 @@ def test_the_drift_found_is_held_against_what_the_budget_assumed(lab, standard):
 def test_a_failed_check_counts_from_the_last_that_passed(lab, as_, standard):
     approved_with(lab, standard, 70)
     after = approved_with(lab, standard, 40)
-    check_against_salt(lab, standard, 60, "75.3")
-    failed = check_against_salt(lab, standard, 20, "76.5")
+    check_at_60(lab, standard, 60, "60")
+    failed = check_at_60(lab, standard, 20, "61.2")
     [impact] = impacts()
     assert (impact.certificate, impact.rows[0]["shift"]) == (after, pytest.approx(-1.2 / 2))
     assert amended_point(lab, impact)["correction"] == pytest.approx(0.4)  # though the standard is suspended
 
     amendment = approve(lab, Job.objects.get(pk=after.job_id))
     do_waiting_work()
-    client, warning = as_(lab.manager), "Amending it again takes that change out"
+    client, warning = as_(lab.manager), "An amendment would take what they now show"
     assert warning not in client.get(amendment.get_absolute_url()).text
     void_check(lab.manager, failed, "Mistyped", ends_suspension=True)
     assert warning in client.get(amendment.get_absolute_url()).text
@@ -176,15 +150,6 @@ def test_no_amendment_rests_on_a_mistyped_certificate(lab, standard):
         decide(lab.manager, mistaken, "amend", "Drift")
 
 
-def amended(lab, impact):
-    """The signed amendment, which must print what the impact's page gave."""
-    amended_point(lab, impact)
-    amendment = approve(lab, Job.objects.get(pk=impact.certificate.job_id))
-    do_waiting_work()
-    assert figures(amendment.content["results"][0]["rows"][0]) == figures(impact.rows[0]["new"])
-    return amendment
-
-
 def test_a_drift_that_was_a_copying_error_is_not_counted_twice(lab):
     standard, first = steady_standard(lab)
     approved_with(lab, standard)
@@ -211,7 +176,7 @@ def test_an_amendment_for_a_drift_that_proves_false_is_assessed_again(lab, stand
 def test_a_failed_check_is_counted_from_its_certificates_corrected_figures(lab):
     standard, certificate = steady_standard(lab)
     approved_with(lab, standard)
-    check_against_salt(lab, standard, 0, "76.5")
+    check_at_60(lab, standard, 0, "61.2")
     amended(lab, impacts()[0])
     correct(lab, certificate, flat("0", "0.7"))
     assert impacts()[0].rows[0]["shift"] == pytest.approx(0)  # the check's −0.6 stays in
@@ -224,13 +189,13 @@ def test_a_failed_check_is_counted_from_its_certificates_corrected_figures(lab):
     lab.add_certificate(standard, "REISSUED", 100, humidity=flat("-0.2"))
     set_status(lab.manager, standard, Status.IN_SERVICE, "Adjusted")
     do_waiting_work()
-    approve(lab, lab.submitted(start_amendment(lab.manager, amendment, "Its certificate was reissued")))
-    assert impacts()[0].rows[0]["shift"] == pytest.approx(-1.0 / 2)
+    last = approve(lab, lab.submitted(start_amendment(lab.manager, amendment, "Its certificate was reissued")))
+    assert last.calculation.results.get().data["points"][0]["correction"] == pytest.approx(1 - 0.2 - 1.0 / 2)
 
 
 def test_an_amendment_under_way_is_not_approved_once_its_check_is_void(lab, standard):
     job = approved_with(lab, standard).job
-    failed = check_against_salt(lab, standard, 20, "76.5")
+    failed = check_at_60(lab, standard, 20, "61.2")
     amended_point(lab, impacts()[0])
     void_check(lab.manager, failed, "Mistyped", ends_suspension=True)
     with pytest.raises(Refusal, match="Abandon the amendment"):
@@ -239,28 +204,21 @@ def test_an_amendment_under_way_is_not_approved_once_its_check_is_void(lab, stan
 
 def test_abandoning_a_second_amendment_brings_back_the_first_ones_shift(lab, standard):
     job = approved_with(lab, standard).job
-    check_against_salt(lab, standard, 40, "76.5")
+    check_at_60(lab, standard, 40, "61.2")
     [first] = impacts()
-    check_against_salt(lab, standard, 30, "77.3")
+    check_at_60(lab, standard, 30, "62")
     [second] = impacts()
-    check_against_salt(lab, standard, 20, "78.5")
-    [third] = impacts()
     amendment = amended(lab, second)
+    check_at_60(lab, standard, 20, "63.2")
+    [third] = impacts()
     with pytest.raises(Refusal, match="a later finding"):
         decide(lab.manager, first, "amend", "Drift")
     decide(lab.manager, third, "amend", "Drift")
     abandon_amendment(lab.manager, job, "Not yet")
-    assert [one.decision for one in job.certificates.last().impacts.order_by("pk")] == ["", "amend", ""]
+    assert [one.decision for one in job.certificates.last().impacts.order_by("pk")] == ["", "amend"]
+    assert [one.decision for one in amendment.impacts.all()] == [""]
     job = lab.computed(start_amendment(lab.manager, amendment, "The address"))
     assert job.calculation.results.get().data["points"][0]["correction"] == pytest.approx(1 - round(2 * 50 / 70, 6))
-
-
-def test_a_job_still_in_review_is_assessed_when_it_is_issued(lab, standard):
-    job = lab.submitted(measured_with(lab, standard))
-    lab.add_certificate(standard, "NEW", 0, humidity=flat("1.2"))
-    assert impacts() == []
-    certificate = approve(lab, job)
-    assert [(one.certificate, one.flips) for one in impacts()] == [(certificate, True)]
 
 
 def test_one_of_two_standards_moves_the_result_by_half(lab):
@@ -328,8 +286,8 @@ def test_a_drift_reaches_the_work_of_a_working_standard(lab, standard):
 
 def test_a_working_standard_calibrated_before_the_period_passes_nothing_on(lab, standard):
     approved_with(lab, calibrated_here(lab, "WS-1", standard, 80)[0], 30)
-    check_against_salt(lab, standard, 60, "75.3")
-    check_against_salt(lab, standard, 20, "76.5")
+    check_at_60(lab, standard, 60, "60")
+    check_at_60(lab, standard, 20, "61.2")
     assert impacts() == []
 
 

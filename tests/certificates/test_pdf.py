@@ -167,6 +167,7 @@ def test_markup_in_every_field_stays_text_in_the_pdf_and_the_dcc(lab):
             typed[record, name] = f"<b>&{len(typed):02}</b>"
             change(record, **{name: typed[record, name]})
 
+    change(Laboratory.get(), accreditation_body="Body", accreditation_number="1")
     first = lab.issued(adjusted_job(lab))
     job = reopened(lab, first, "<b>&why</b>")
     mark(Laboratory.get(), "name address contact accreditation_body accreditation_number")

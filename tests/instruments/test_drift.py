@@ -50,13 +50,13 @@ def test_a_certificate_entered_in_error_does_not_count(lab, standard):
 
 def test_an_adjustment_hides_no_drift(lab, standard):
     lab.add_certificate(standard, "B", 430, humidity=["10 0.10 0.5 0.20", "50 0.45 0.5 1.10", "90 0.30 0.5 0.50"])
-    assert drift(standard).value == Decimal("0.6")
+    assert drift(standard, 100).value == Decimal("0.6")
 
 
 def test_other_levels_are_compared_by_interpolation_and_never_extrapolated(lab, standard):
     # The first certificate interpolates to 0.30 at 30.1 %rh; the second, to 0.60 at its 50.5 %rh.
     lab.add_certificate(standard, "B", 430, humidity=["29.5 0.60 0.5", "69.8 0.60 0.5", "95 0.45 0.5"])
-    assert drift(standard).value == pytest.approx(
+    assert drift(standard, 100).value == pytest.approx(
         Decimal("0.60") - (Decimal("0.10") + Decimal("0.4") * 20 / Decimal("40.4"))
     )
 

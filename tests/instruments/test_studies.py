@@ -1,19 +1,22 @@
 """A chamber's characterization, from uploaded series to a budget."""
 
 from decimal import Decimal
-from math import sqrt
+from math import ceil, sqrt
+from statistics import fmean
 
 import pytest
 from django.urls import reverse
 
+from calibration.actions.runs import Plan
 from instruments.actions.studies import approve_study, remove_level, save_sensors, save_study, trim_level
 from instruments.models import Study
 from instruments.studies import StudyReview
 from lab.audit import history
 from lab.errors import NotPermitted, Refusal
-from tests.support.benches import result_of_job
+from tests.support import hardy
+from tests.support.benches import result_of_job, true_standard
 from tests.support.forms import fields_of
-from tests.support.laboratory import change, days_ago
+from tests.support.laboratory import TEMPERATURE, change, days_ago
 from tests.support.logs import upload
 from tests.support.pdfs import needs_pdf, text_of
 from tests.support.worksheets import case, terms_of
@@ -53,7 +56,47 @@ def review(study):
 
 
 def codes(study):
-    return [finding.code for finding in review(study).findings]
+    """Those about its levels."""
+    return [finding.code for finding in review(study).findings if finding.nominal is not None]
+
+
+@pytest.mark.parametrize(
+    ("sensors", "volume", "load", "is_calibrated", "found"),
+    [
+        (9, 1000, 0, True, []),
+        (2, 1000, 0, False, ["too_few_sensors", "uncalibrated_sensors"]),
+        (8, 150, 0, True, ["too_few_sensors"]),
+        (9, 2001, 0, True, ["too_few_sensors"]),
+        (9, 150, 20, True, ["loaded"]),
+    ],
+)
+def test_findings_on_how_it_was_arranged(lab, study_of, sensors, volume, load, is_calibrated, found):
+    headings = [*(f"Corner {number} (°C)" for number in range(1, sensors)), "Ref (°C)"]
+    study = study_of("temperature", [",".join(headings), *[",".join(["20.0"] * sensors)] * 30])
+    change(study, volume=volume, load=load)
+    study.sensors.update(standard=lab.standard if is_calibrated else None)
+    assert [finding.code for finding in review(study).findings] == found
+
+
+@needs_pdf
+def test_pc026_takes_its_ranges_and_the_other_procedures_its_half_widths(lab, study_of):
+    study = study_of("temperature", published("temperature"))
+    approve_study(lab.manager, study, review(study).state, "The published example")
+    own, other = lab.receive(quantities=["temperature"]), lab.receive(quantities=["temperature"])
+    shown = {"standard_1": "23 " * 10, "instrument": "23 " * 10}
+    lab.type_in(lab.set_up(own, plan=lab.plan((), [23])), [shown])
+    terms = terms_of(result_of_job(lab, own, "temperature")["points"][0])
+    assert (terms["chamber.stability"], terms["chamber.uniformity"]) == pytest.approx(
+        (0.021 / sqrt(3), 0.42 / sqrt(3)), rel=3e-3
+    )
+
+    pair = [true_standard(lab, code) for code in ("PAT-A", "PAT-B")]
+    plan = Plan({"temperature": pair}, {TEMPERATURE: [Decimal(23)]})
+    lab.type_in(lab.set_up(other, plan=plan, procedure="in-drd-008"), [{**shown, "standard_2": "23 " * 10}])
+    terms = terms_of(result_of_job(lab, other, "temperature")["points"][0])
+    assert (terms["chamber.stability"], terms["chamber.uniformity"]) == pytest.approx(
+        (0.0124 / sqrt(3), 0.227 / sqrt(3)), rel=5e-3
+    )
 
 
 @pytest.mark.parametrize("quantity", ["temperature", "humidity"])
@@ -73,9 +116,21 @@ def test_once_approved_it_feeds_budgets_and_has_a_report(lab, study_of):
 
     assert uniformity() == pytest.approx(0.28 + 0.32 * (41.15 - 30.01) / 30.03, abs=1e-4)
     characterization = approve_study(lab.manager, study, review(study).state, "The published example")
-    assert uniformity() == pytest.approx(0.687)
+    # PC-026 3.21: the largest difference between two sensors' means, rounded up.
+    sheet = case("dkd-r-5-7-humidity")
+    means = [
+        fmean(100 * hardy.e(dew) / hardy.e(air) for dew, air in zip(sheet["dew_point"], series, strict=True))
+        for series in sheet["sensors"].values()
+    ]
+    assert uniformity() == pytest.approx(ceil(100 * (max(means) - min(means))) / 100)
     printed = text_of(characterization.document.read())
-    for words in ("23.00 0.228 0.131 0.687 0.396 10", "150 L", "The published example", "at least 30 are needed"):
+    for words in (
+        "23.00 0.228 0.131 0.687 0.396",
+        "1.28 10",
+        "150 L",
+        "The published example",
+        "at least 30 are needed",
+    ):
         assert words in printed
     with pytest.raises(Refusal, match="can no longer change"):
         remove_level(lab.technician, study.levels_measured.get())
@@ -184,7 +239,7 @@ def test_a_ramp_is_a_finding_until_it_is_trimmed(lab, as_, study_of):
 @needs_pdf
 def test_its_report_and_its_characterization_agree_and_can_only_be_voided(lab, as_, study_of):
     study = study_of("temperature", ["Top (°C),Ref (°C)", *["20.12341,20.0"] * 30])
-    made, client = approve_study(lab.manager, study, review(study).state), as_(lab.manager)
+    made, client = approve_study(lab.manager, study, review(study).state, "Two are enough"), as_(lab.manager)
     assert made.points[0]["uniformity"] == "0.124"
     assert "0.124" in text_of(made.document.read())
     url = reverse("characterization-edit", args=[made.pk])

@@ -9,12 +9,12 @@ from tests.support.product import CASES
 from tests.support.worksheets import case, edited, result_of, terms_of
 
 NAMES = sorted(path.name.removesuffix(".expected.json") for path in CASES.glob("*.expected.json"))
-CHAMBERS = [name for name in NAMES if name.startswith("dkd")]
+CHAMBERS = [name for name in NAMES if name.startswith(("dkd", "study"))]
 CHANNELS = ("saturator_pressure", "chamber_pressure", "saturator_temperature", "chamber_temperature")
 
 
 def test_every_case_is_there():
-    assert len(NAMES) == 14
+    assert len(NAMES) == 20
 
 
 @pytest.mark.parametrize("name", [name for name in NAMES if name not in CHAMBERS])
@@ -26,12 +26,13 @@ def test_agrees_with_the_independent_calculation(name):
         for key in ("nominal", "indication", "reference", "correction", "standard_uncertainty", "expanded_uncertainty"):
             slack = 3e-7 if is_generator and key in ("reference", "correction") else 1e-7
             assert point[key] == pytest.approx(wanted[key], abs=slack), key
+        assert point["coverage_factor"] == wanted.get("coverage_factor", 2)
         assert {key: point["reported"][key] for key in wanted["reported"]} == wanted["reported"]
         # A generator's expected file lists the instrument's terms only.
         found = {
             key: value
             for key, value in terms_of(point).items()
-            if value and (not is_generator or key.startswith("instrument."))
+            if value > 1e-9 and not key.startswith("added.") and (not is_generator or key.startswith("instrument."))
         }
         assert found == pytest.approx(wanted["terms"], abs=1e-7)
         codes = {finding["code"] for finding in point["findings"]}

@@ -142,11 +142,12 @@ def test_findings_on_the_readings():
     assert findings_of(sheet("in-drd-008", rows=9)) == {("too_few_readings", STEP_1)}
     changes = {"standards": [standard(2.1), standard(2.1)]}
     assert findings_of(sheet("in-drd-008", changes)) == {("standard_error", STEP_3), ("standard_range", STEP_3)}
-    at_92 = sheet(changes={"points.0.nominal": 92, "points.1.nominal": 92}, first=96, second=96, last=96)
+    at_92 = sheet(changes={"points.0.nominal": 92, "points.1.nominal": 92}, first=96.1, second=96.1, last=96.1)
     assert findings_of(at_92) == {
         ("outside_procedure", "TH-007 2"),
         ("extrapolated", "TH-007 6.1.1"),
         ("outside_characterization", "TH-007 5.1"),
+        ("implausible_correction", "ISO/IEC 17025 7.11.6"),
     }
 
 

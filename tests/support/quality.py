@@ -1,18 +1,22 @@
 """Standards and jobs with round figures, so that a test can work out by hand what should come of them."""
 
+import math
 from decimal import Decimal
 
 from django.urls import reverse
 
 from calibration.actions.runs import Plan
+from calibration.models import Job
+from certificates.actions.impact import decide
 from certificates.actions.in_house import adopt_certificate
 from certificates.actions.issue import approve_job
+from certificates.models import Assessment
 from instruments.actions.equipment import save_standard_certificate
 from instruments.actions.studies import approve_study, save_sensors, save_study
 from instruments.actions.upkeep import record_check
-from instruments.models import IntermediateCheck, Standard, StandardCertificate, Study
+from instruments.models import CertificateTable, IntermediateCheck, Standard, StandardCertificate, Study
 from instruments.studies import StudyReview
-from tests.support.laboratory import HUMIDITY, change, days_ago, rows
+from tests.support.laboratory import HUMIDITY, change, days_ago, do_waiting_work, rows
 from tests.support.logs import upload
 
 LEVELS = (10, 50, 90)
@@ -36,7 +40,17 @@ def steady_standard(lab, code="PAT-Q", age=100, **channel):
 
 
 def measured_with(
-    lab, standard, age=50, *, instrument=None, low_by="1.0", tolerance="2.5", levels=(60,), air=None, **fields
+    lab,
+    standard,
+    age=50,
+    *,
+    instrument=None,
+    low_by="1.0",
+    tolerance="2.5",
+    levels=(60,),
+    air=None,
+    air_shown=22.6,
+    **fields,
 ):
     """The standard shows each set point, and the instrument `low_by` less."""
     instrument = instrument or lab.add_instrument()
@@ -47,7 +61,7 @@ def measured_with(
     plan = Plan({HUMIDITY: [standard], "temperature": [air or lab.standard]}, {HUMIDITY: list(map(Decimal, points))})
     run = lab.set_up(job, plan=plan, started_on=days_ago(age), round_means=False, rows=2, **fields)
     readings = [
-        {"standard_1": level, "instrument": level - Decimal(low_by), "air_temperature": 22.6} for level in points
+        {"standard_1": level, "instrument": level - Decimal(low_by), "air_temperature": air_shown} for level in points
     ]
     lab.type_in(run, [{name: f"{value} {value}" for name, value in point.items()} for point in readings])
     return job
@@ -99,3 +113,60 @@ def studied(lab, client, probe, age=20):
     save_sensors(lab.technician, study, [top])
     approve_study(lab.manager, study, StudyReview(Study.objects.get(pk=study.pk)).state, "One level is enough")
     return study
+
+
+def expanded(drift=0.3, calibration=0.6, reference=60.0):
+    """PC-026's budget with no scatter. The chamber's figures lie between those at 30.01, 60.04 and 95.20 %rh."""
+    below, above = max(0, 60.04 - reference) / 30.03, max(0, reference - 60.04) / 35.16
+    stability, uniformity = 0.05 - 0.02 * below + 0.01 * above, 0.60 - 0.32 * below + 0.40 * above
+    half_widths = (drift, 0.005, 0.05, stability, uniformity)
+    return 2 * math.sqrt((calibration / 2) ** 2 + sum(one**2 for one in half_widths) / 3)
+
+
+def printed(correction, uncertainty):
+    places = 1 if uncertainty >= 0.995 else 2
+    return f"{correction:.{places}f}", f"{uncertainty:.{places}f}"
+
+
+def figures(side):
+    return side["correction"], side["expanded_uncertainty"]
+
+
+def impacts():
+    """Those of the newest assessment."""
+    do_waiting_work()
+    assessment = Assessment.objects.first()
+    assert assessment.is_done, assessment.error
+    return list(assessment.impacts.all())
+
+
+def amended_point(lab, impact):
+    decide(lab.manager, impact, "amend", "The standard had changed")
+    job = lab.submitted(Job.objects.get(pk=impact.certificate.job_id))
+    return job.calculation.results.get().data["points"][0]
+
+
+def check_at_60(lab, standard, age, shown):
+    return check_against_salt(lab, standard, age, shown, value="60")
+
+
+def amended(lab, impact):
+    """The signed amendment, which must print what the impact's page gave."""
+    amended_point(lab, impact)
+    amendment = approve(lab, Job.objects.get(pk=impact.certificate.job_id))
+    do_waiting_work()
+    assert figures(amendment.content["results"][0]["rows"][0]) == figures(impact.rows[0]["new"])
+    return amendment
+
+
+def in_air(lab, standard, number, age, tables):
+    """A certificate with a humidity table for each air temperature."""
+    certificate = StandardCertificate(
+        standard=standard, issuer="Test Institute", number=number, measured_on=days_ago(age)
+    )
+    columns = ("indication", "correction", "uncertainty", "as_found")
+    parts = [
+        CertificateTable(quantity="humidity", air_temperature=Decimal(air), points=rows(lines, columns))
+        for air, lines in tables.items()
+    ]
+    return save_standard_certificate(lab.manager, certificate, parts)

@@ -10,7 +10,8 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from calibration.actions.capability import save_capability
 from calibration.actions.simulations import request_simulation
-from calibration.models import AddedTerm, LogAnalysis, Result, RunLog, ScopeRange
+from calibration.actions.standing_reasons import save_standing_reason
+from calibration.models import AddedTerm, LogAnalysis, Result, RunLog, ScopeRange, StandingReason
 from certificates.models import Impact, Validation
 from instruments.actions.studies import save_study
 from instruments.actions.upkeep import record_check, record_maintenance
@@ -68,7 +69,7 @@ ROUTES = {
     **dict.fromkeys(["order-edit", "job-add", "jobs-add"], (DESK, "order")),
     "run-add": ({T},),
     **dict.fromkeys(["run", "readings", "reading-cells", "reading-changes"], (STAFF, "run")),
-    **dict.fromkeys(["run-edit", "run-compute", "run-empty", "run-ambient"], ({T}, "run")),
+    **dict.fromkeys(["run-edit", "run-compute", "run-empty", "run-ambient", "reading-times"], ({T}, "run")),
     **dict.fromkeys(["job", "job-draft"], (STAFF, "job")),
     **dict.fromkeys(["job-edit", "job-cancel", "job-restore"], (DESK, "job")),
     **dict.fromkeys(["job-points", "job-take-out", "job-compute"], ({T}, "job")),
@@ -100,7 +101,7 @@ ROUTES = {
     "check-void": ({Q}, "failed_check"),
     "maintenance-void": (EQUIPMENT, "maintenance"),
     "interval-accept": ({Q}, "standard"),
-    **dict.fromkeys(["generators", "calculator", "scope", "added-terms"], (STAFF,)),
+    **dict.fromkeys(["generators", "calculator", "scope", "added-terms", "standing-reasons"], (STAFF,)),
     "generator-add": (EQUIPMENT,),
     "generator": (STAFF, "generator"),
     **dict.fromkeys(["generator-edit", "generator-status", "generator-maintenance"], (EQUIPMENT, "generator")),
@@ -121,7 +122,8 @@ ROUTES = {
     "point-acceptance": (STAFF, "point"),
     **dict.fromkeys(["point-anew", "point-widen"], ({T}, "point")),
     "authorizations-edit": ({Q}, "person"),
-    **dict.fromkeys(["scope-add", "added-term-add"], ({Q},)),
+    **dict.fromkeys(["scope-add", "added-term-add", "standing-reason-add"], ({Q},)),
+    "standing-reason-edit": ({Q}, "standing_reason"),
     **dict.fromkeys(["scope-edit", "scope-remove"], ({Q}, "range")),
     **dict.fromkeys(["added-term-edit", "added-term-remove"], ({Q}, "term")),
     "reliance": (STAFF, "kind", "standard"),
@@ -164,6 +166,9 @@ def other_records(lab, client, certificate):
         "simulation": simulation,
         "range": save_capability(lab.manager, ScopeRange(low=0, high=40, uncertainty=1, **capability)),
         "term": save_capability(lab.manager, AddedTerm(name=MARKUP, size=1, **capability)),
+        "standing_reason": save_standing_reason(
+            lab.manager, StandingReason(**about(lab), reason=MARKUP, valid_until=days_ago(-30))
+        ),
         "validation": Validation.objects.create(report=lab.certificate.document, progress="done"),
         "message": Message.objects.create(to="a@customer.example", subject=MARKUP, body=MARKUP, progress="failed"),
     }
@@ -182,6 +187,10 @@ def other_records(lab, client, certificate):
         "impact": impact,
         "assessment": impact.assessment,
     }
+
+
+def about(lab):
+    return {"equipment": lab.standard.key, "code": "standard_range", "clause": "PC-026 4.1"}
 
 
 @pytest.fixture
@@ -268,6 +277,7 @@ def test_each_form_saves_what_it_shows(lab, urls, as_):
     typed = {
         "scope-add": {"quantity": "humidity", "low": "10", "high": "95", "uncertainty": "0,8"},
         "added-term-add": {"quantity": "humidity", "name": "Radiation", "size": "0,1"},
+        "standing-reason-add": {**about(lab), "valid_until": days_ago(-30)},
         "instrument-move": {"customer": lab.add_customer("Other").pk},
     }
     saved, refused = set(), {}

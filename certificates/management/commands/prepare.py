@@ -6,6 +6,7 @@ from django.urls import reverse
 
 from certificates import demo
 from certificates.actions.keys import current_key
+from certificates.actions.validation import validate_after_upgrade
 from lab.actions.people import first_account_token
 from lab.checks import TAG
 from lab.management.base import LaboratoryCommand
@@ -27,6 +28,7 @@ class Command(LaboratoryCommand):
             for message in checks.run_checks(tags=[TAG], databases=["default"]):
                 self.stderr.write(f"{message.msg} {message.hint} ({message.id})")
         current_key()
+        validate_after_upgrade()
 
     def welcome(self, address: str) -> None:
         lines = [f"Data folder (ROCIO_HOME): {settings.ROCIO_HOME}"]

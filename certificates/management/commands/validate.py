@@ -3,7 +3,7 @@ from typing import Any
 from django.core.management.base import CommandError
 
 from certificates import validation
-from certificates.actions.validation import validate_now
+from certificates.actions.validation import awaiting_decision, validate_now
 from certificates.validation.published import Figure, published_figures
 from lab.management.base import LaboratoryCommand
 
@@ -29,12 +29,22 @@ class Command(LaboratoryCommand):
             agrees = bool(record.agrees)
         if not agrees:
             raise CommandError("The installed version does not reproduce every figure.")
+        if self.has_laboratory() and (count := awaiting_decision()):
+            raise CommandError(
+                f"Certificates that a corrected rule affects await a decision under Quality: {count}. "
+                "New jobs can be approved meanwhile."
+            )
 
     def _print(self, findings: validation.Findings) -> None:
         self.stdout.write("\n".join(map(_line, findings.figures)))
-        self.stdout.write(f"{findings.stored - len(findings.differing)} of {findings.stored} stored results agree.")
+        agreeing = findings.stored - len(findings.differing) - len(findings.earlier)
+        self.stdout.write(f"{agreeing} of {findings.stored} stored results agree.")
         for name in findings.differing:
             self.stdout.write(f"Differs: {name}")
+        for name in findings.earlier:
+            self.stdout.write(f"Computed otherwise by an earlier version: {name}")
+        for name in findings.corrected:
+            self.stdout.write(f"Under the corrected rules: {name}")
 
 
 def _line(figure: Figure) -> str:
