@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from instruments.dcc.files import open_dcc
 from instruments.dcc.series import series_in
-from instruments.dcc.tables import Table, Tables, tables_of
+from instruments.dcc.tables import Table, Tables, first_of_each, tables_by_air
 from instruments.dcc.tree import Element, every, first_text, label_of, of_kind, texts
 from instruments.dcc.vocabulary import DEMONSTRATION
 from metrology.wording import MetrologyError, Sentence, gettext_noop
@@ -40,10 +40,7 @@ def read_dcc(content: bytes) -> Dcc:
     series = list(series_in(root, notes))
     if not series:
         raise _no_results(notes)
-    tables, k = tables_of(series, notes)
-    first_tables: Tables = {}
-    for table in tables:
-        first_tables.setdefault(table.quantity, table.rows)
+    tables, k = tables_by_air(series, notes)
     return Dcc(
         issuer=first_text(root, "dcc:administrativeData/dcc:calibrationLaboratory/dcc:contact/dcc:name/dcc:content"),
         number=first_text(root, f"{_CORE}/dcc:uniqueIdentifier"),
@@ -52,7 +49,7 @@ def read_dcc(content: bytes) -> Dcc:
         model=_joined(texts(root, f"{_ITEMS}//dcc:model")),
         serials=tuple(dict.fromkeys(_serials(root))),
         k=k,
-        tables=first_tables,
+        tables=first_of_each(tables),
         all_tables=tuple(tables),
         notes=tuple({str(note): note for note in (*_standing(root), *notes)}.values()),
     )

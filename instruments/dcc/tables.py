@@ -24,7 +24,20 @@ class Table(NamedTuple):
     rows: list[dict[str, str]]
 
 
-def tables_of(found: Sequence[Series], notes: list[Sentence]) -> tuple[list[Table], Decimal]:
+def tables_of(found: Sequence[Series], notes: list[Sentence]) -> tuple[Tables, Decimal]:
+    tables, k = tables_by_air(found, notes)
+    return first_of_each(tables), k
+
+
+def first_of_each(tables: Sequence[Table]) -> Tables:
+    """By quantity. Of several humidity tables, the first is the nearest to a room's temperature."""
+    first: Tables = {}
+    for table in tables:
+        first.setdefault(table.quantity, table.rows)
+    return first
+
+
+def tables_by_air(found: Sequence[Series], notes: list[Sentence]) -> tuple[list[Table], Decimal]:
     stages = {
         measures: _left_and_found(measures, series, notes)
         for measures in CALIBRATED

@@ -1,6 +1,6 @@
 """From loggers' files to readings."""
 
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
 import pytest
@@ -97,3 +97,26 @@ def test_an_upload_is_all_or_nothing_and_happens_once(desk, api):
     api.error(422, "post", "logger-files/", form=desk.form({"a.csv": log(1)}), key="a")
     assert (RunLog.objects.count(), LogAnalysis.objects.count()) == (1, 1)
     assert RunLog.objects.get().file.read() == "\r\n".join(log()).encode()
+
+
+def test_a_log_is_paired_with_the_times_that_a_program_gave_its_readings(desk, api):
+    def readings(**options):
+        return [
+            {"point": point.pk, "channel": channel, "row": row, "value": value}
+            | {
+                name: (morning() + timedelta(minutes=start + 60 * position + row)).isoformat()
+                for name, start in options.items()
+            }
+            for position, point in enumerate(desk.run.points_for("humidity"))
+            for channel, value in (("standard_1", str(point.nominal)), ("air_temperature", "22.5"))
+            for row in range(1, 11)
+        ]
+
+    url = f"runs/{desk.run.pk}/readings/"
+    api.post(url, {"readings": readings()})
+    desk.analysed("logger-files/", form=desk.form({"SN-001.csv": log(1)}))
+    assert (desk.analysis["windows"], [one["has_times"] for one in desk.analysis["typed"]]) == ([], [False] * 3)
+    saved = api.post(url, {"readings": readings(observed_at=40)})["readings"]
+    assert datetime.fromisoformat(saved[0]["observed_at"]) == morning() + timedelta(minutes=41)
+    desk.analysed("logger-analyses/", {"run": desk.run.pk})
+    assert desk.corrections() == [-1, -1]

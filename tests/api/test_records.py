@@ -260,3 +260,15 @@ def test_contacts_statuses_and_a_reports_document(lab, api):
     document = f"characterizations/{lab.characterization.pk}/document/"
     api.send("put", document, form={"reason": "It has arrived", "document": upload("report.pdf", b"%PDF-1.4 a")})
     assert api.get(document) == b"%PDF-1.4 a"
+
+
+def test_a_certificate_takes_a_humidity_table_for_each_air_temperature(lab, api):
+    points = [{"indication": str(level), "correction": "0.1", "uncertainty": "0.5"} for level in (10, 30)]
+    tables = [{"quantity": "humidity", "points": points, "air_temperature": air} for air in ("23", "40", "5")]
+    facts = {"standard": lab.standard.pk, "issuer": "Institute", "number": "N-2", "measured_on": str(days_ago(3))}
+    url = f"standard-certificates/{api.post('standard-certificates/', {**facts, 'tables': tables})['id']}/"
+    changed = api.patch(url, {"k": "2.1", "reason": "Its k"})
+    assert [one["air_temperature"] for one in changed["tables"]] == ["23", "40", "5"]
+    for wrong in ([tables[0], tables[0]], [{**tables[0], "quantity": "temperature"}]):
+        api.error(400, "patch", url, {"tables": wrong, "reason": "Wrong"})
+    assert api.get(url) == changed

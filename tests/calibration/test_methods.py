@@ -1,5 +1,6 @@
 """Each method from the laboratory's records."""
 
+from dataclasses import replace
 from decimal import Decimal
 from io import BytesIO
 from math import sqrt
@@ -18,11 +19,14 @@ from calibration.review import Review
 from certificates.demo import annex
 from certificates.pdf.render import certificate_html
 from lab.errors import Refusal
+from metrology.loading import WorksheetError, from_data
+from metrology.procedures import PROCEDURES
+from metrology.quantities import Quantity
 from tests.support import hardy
 from tests.support.benches import cycle, generator_run, record_findings, result_of_job, two_standard_run
 from tests.support.laboratory import change, days_ago, do_waiting_work
 from tests.support.pdfs import needs_pdf, text_of
-from tests.support.worksheets import terms_of
+from tests.support.worksheets import case, terms_of
 
 MOVED = cycle("59.94 59.5 60.04 59.5 60.14")
 
@@ -240,3 +244,20 @@ def test_a_budget_exports_with_users_text_as_text(lab, as_):
     book = load_workbook(BytesIO(client.get(reverse("budgets", args=[result.pk, "xlsx"])).content))
     rows = [row for row in book.active.iter_rows() if row[2].value == "=1+1"]
     assert [(row[2].data_type, row[4].value) for row in rows] == [("s", 0.3)] * 3
+
+
+@pytest.mark.parametrize("quantity", ["humidity", "temperature"])
+def test_a_procedure_may_cover_one_quantity(lab, as_, monkeypatch, quantity):
+    whole = PROCEDURES["pc-026"]
+    monkeypatch.setitem(PROCEDURES, "pc-026", replace(whole, methods={Quantity(quantity): whole.methods[quantity]}))
+    lab.characterize("temperature", ["10 0.02 0.1", "40 0.02 0.1"])
+    job, client = lab.receive(quantities=[quantity]), as_(lab.technician)
+    assert {"humidity_points", "temperature_points"} & set(client.get(reverse("run-add")).context["form"].fields) == {
+        f"{quantity}_points"
+    }
+    run = lab.set_up(job, plan=lab.plan(**{"humidity": (), quantity: [25]}), rows=1)
+    assert "Known before measuring" in client.get(run.get_absolute_url()).text
+    lab.type_in(run, [{"standard_1": "25", "instrument": "25", "air_temperature": "23"}])
+    assert lab.computed(job).calculation.is_done
+    with pytest.raises(WorksheetError, match="quantity: pc-026 does not cover"):
+        from_data(case("pc-026-temperature") if quantity == "humidity" else case())

@@ -199,3 +199,23 @@ def test_no_entity_is_resolved(tmp_path):
     doctype = f'?><!DOCTYPE d [<!ENTITY number SYSTEM "{file.as_uri()}">]>'.encode()
     with pytest.raises(MetrologyError, match="DOCTYPE"):
         read_dcc(look_alike(THERMOMETER).replace(b"?>", doctype).replace(b"LT-204", b"&number;"))
+
+
+@pytest.mark.parametrize(
+    "series",
+    [
+        [humidity("20 80", "1 2", air="40"), humidity("20 80", "0.1 0.2", air="22.9 23.1")],
+        [humidity("20 20 80 80", "1 0.1 2 0.2", air="40 22.9 40 23.1")],
+    ],
+)
+def test_humidity_gets_a_table_for_each_air_temperature(series):
+    dcc = read_dcc(look_alike(*series))
+    found = [(str(one.air_temperature), [row["correction"] for row in one.rows]) for one in dcc.all_tables]
+    assert found == [("23.0", ["-0.1", "-0.2"]), ("40", ["-1", "-2"])]
+    assert dcc.tables["humidity"] == dcc.all_tables[0].rows
+    assert "joined" not in notes(dcc)
+
+
+def test_a_correction_stated_as_the_error_is_refused_though_the_indication_is_coarse():
+    with pytest.raises(MetrologyError, match="Ask its issuer"):
+        read_dcc(look_alike(table(listed("9.962"), listed("10.0"), listed("-0.04", K, expanded("0.05")))))

@@ -92,7 +92,7 @@ def _named(name):
     return f"<dcc:name><dcc:content>{name}</dcc:content></dcc:name>"
 
 
-def table(reference=None, indication=None, error=None, *, status=None, name=None, item=None):
+def table(reference=None, indication=None, error=None, *, status=None, name=None, item=None, air=None):
     columns = {"basic_referenceValue": reference, "basic_measuredValue": indication, "basic_measurementError": error}
     parts = [_named(name)] if name else []
     parts += [f'<dcc:quantity refType="{kind}">{one}</dcc:quantity>' for kind, one in columns.items() if one]
@@ -100,6 +100,11 @@ def table(reference=None, indication=None, error=None, *, status=None, name=None
         parts.append(
             f"<dcc:influenceConditions><dcc:influenceCondition>{_named('State')}<dcc:status>{status}</dcc:status>"
             "<dcc:data><dcc:text/></dcc:data></dcc:influenceCondition></dcc:influenceConditions>"
+        )
+    if air:
+        parts.append(
+            f'<dcc:influenceConditions><dcc:influenceCondition refType="gp_gasTemperature">{_named("Air")}<dcc:data>'
+            f"<dcc:quantity>{listed(air)}</dcc:quantity></dcc:data></dcc:influenceCondition></dcc:influenceConditions>"
         )
     about = f' refId="{item}"' if item else ""
     return f"<dcc:list{about}>{''.join(parts)}</dcc:list>"

@@ -26,18 +26,33 @@ certificate = lab.issued(job)
 result = certificate.calculation.results.get().data
 print(text_of(certificate.file.read()))
 print("Readings", [point["readings"] for point in result["points"]], [one["code"] for one in result["findings"]])
+print({term["term"]: round(term["standard_uncertainty"], 4) for term in result["points"][0]["budget"]})
 """
 
 
-def test_one_module_takes_a_job_to_its_certificate(product):
+def add_procedure(product, more=""):
     [module] = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "architecture.md").read_text(), re.DOTALL)
     procedures = shutil.copytree(ROOT / "metrology", product.folder / "source" / "metrology") / "procedures"
-    (procedures / "house.py").write_text(module)
+    (procedures / "house.py").write_text(f"{module}\n{more}")
     listing = procedures / "__init__.py"
     listing.write_text(listing.read_text().replace(", two_pressure", ", two_pressure, house"))
     product.environment.update(PYTHONPATH=str(product.folder / "source"), PYTHONSAFEPATH="1")
+
+
+def test_one_module_takes_a_job_to_its_certificate(product):
+    add_procedure(product)
     printed = product.python(CALIBRATE)
     assert "The laboratory PC-HOUSE" in printed
     assert "Readings [6, 6, 6]" in printed
     assert "too_few_readings" not in printed
     assert product.rocio("validate").returncode == 0
+
+
+def test_one_for_humidity_alone_whose_repeat_gives_hysteresis(product):
+    add_procedure(
+        product,
+        'PROCEDURE = replace(PROCEDURE, repeat_term="hysteresis", methods={pc026.Quantity.HUMIDITY: pc026.HUMIDITY})',
+    )
+    printed = product.python(CALIBRATE)
+    assert "'instrument.hysteresis': 0.0866" in printed  # the six readings round to 40.1 and 40.4: 0.3 / √12
+    assert "reproducibility" not in printed
