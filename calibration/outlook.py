@@ -1,7 +1,7 @@
 """The findings that a run will have if it is measured as planned, so that they are known before the day's work."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from django.urls import reverse
@@ -28,6 +28,8 @@ from metrology.worksheet import FORMAT, Worksheet
 
 OUTSIDE_SCOPE = _("The point is outside the laboratory's scope, so its result will not be accredited.")
 _ONLY_READINGS_SHOW = ("standards_disagree", "unstable", "incomplete_cycle", "off_set_point")
+# The air is planned once for all the humidity points, so these are said once.
+_OF_THE_AIR = ("chamber_temperature", "scope_temperature", "standard_temperature", "air_extrapolated")
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,8 @@ def expected_findings(grid: Grid, reviews: Sequence[Review]) -> list[Expected]:
         if finding.code not in STILL_TO_BE_READ and not (finding.blocking and open_reviews):
             found.setdefault(str(finding), (finding, []))
     for bench in case.benches:
-        for finding in _of_plan(run, bench):
+        for at_point in _of_plan(run, bench):
+            finding = replace(at_point, nominal=None) if at_point.code in _OF_THE_AIR else at_point
             found.setdefault(str(finding), (finding, []))
     of_run = set(found)
     for review in open_reviews:

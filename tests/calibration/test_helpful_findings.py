@@ -48,6 +48,7 @@ def test_what_the_records_already_show_is_on_the_runs_page(lab, as_, has_job):
         "is calibrated from 10 to 90 %rh",
     ):
         assert words in listed
+    assert listed.count("the chamber's humidity was characterized at") == 1
     assert (f"outside the instrument's range of 0 to 90 %rh. {job}" in listed) is has_job
 
 
