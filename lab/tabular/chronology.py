@@ -6,13 +6,13 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from lab.tabular import date_order, headings, preamble
+from lab.tabular import clock_times, date_order, headings, preamble
 from lab.tabular.body import Body, Mask
 from lab.tabular.delimited import SPACES
 from lab.tabular.numbers import is_number
-from lab.tabular.refusals import refusal
+from lab.tabular.refusals import excerpt, refusal
 from lab.tabular.stamps import Stamps, Times, shape_of, spelled_out
-from lab.tabular.structure import Structure, is_heading_row, without_midnight
+from lab.tabular.structure import UNREADABLE_TIME, Structure, is_heading_row, without_midnight
 from metrology.wording import Sentence, gettext_noop
 
 HOUR = 3_600_000
@@ -47,7 +47,8 @@ def arrange(body: Body, structure: Structure, separator: str, answer: str | None
         notes += inferred
         kept = ~np.isnat(times)
         if not kept.any():
-            raise refusal(gettext_noop("No date and time could be read from row %(row)s on."), row=body.rows[0])
+            raise refusal(UNREADABLE_TIME, cell=excerpt(stamps.cells[0]), row=body.rows[0])
+        notes += _settle_clock(stamps, times, kept, body)
         offsets = _offsets(stamps, kept, structure)
         reason = gettext_noop(
             "Rows skipped because they have no valid date and time: %(count)s, the first at row %(row)s."
@@ -87,14 +88,28 @@ def arrange(body: Body, structure: Structure, separator: str, answer: str | None
     return Chronology(order, times[order], None if offsets is None else offsets[order], notes)
 
 
+def _settle_clock(stamps: Stamps, times: Times, kept: Mask, body: Body) -> list[Sentence]:
+    """Moves the afternoon's times where the file does not mark them, and says where it has no time of day at all."""
+    shape, read = shape_of(stamps.cells[np.argmax(kept)]), times[kept]
+    if not shape.has_clock and len(np.unique(read)) == len(np.unique(read.astype("datetime64[D]"))) < len(read):
+        return [Sentence.of(gettext_noop("The rows have dates and no times of day, so each is read as midnight."))]
+    if shape.half or shape.zone_sign or (moved := clock_times.with_afternoons(read)) is None:
+        return []
+    times[kept] = moved
+    template = gettext_noop(
+        "The times are of a 12-hour clock with no a.m. or p.m. Their order shows which are after noon: %(count)s are "
+        "moved by 12 hours, the first at row %(row)s."
+    )
+    return skipped(template, body.rows[kept][moved != read])
+
+
 def _stamp_cells(body: Body, structure: Structure, notes: list[Sentence]) -> list[str]:
-    columns = []
-    for column in structure.time_columns:
-        cells = body.times[column]
-        columns.append(list(map(spelled_out, cells)) if any(map(is_number, cells[:5])) else cells)
-    if len(columns) == 1:
-        return columns[0]
-    dates, clocks, *rest = columns
+    dates, *others = (body.times[column] for column in structure.time_columns)
+    if any(map(is_number, dates[:5])):
+        dates = list(map(spelled_out, dates))
+    if not others:
+        return dates
+    clocks, rest = clock_times.with_colons(others[0]), others[1:]
     if shape_of(dates[0]).has_clock and not rest:
         dates = list(map(without_midnight, dates))
     if "" in dates:

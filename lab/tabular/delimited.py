@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from lab.tabular.limits import HEAD_ROWS
+from lab.tabular.limits import HEAD_ROWS, check_separators
 from lab.tabular.numbers import is_number
 from lab.tabular.stamps import shape_of
 from lab.tabular.units import as_unit
@@ -19,7 +19,7 @@ _SEPARATORS = "\t;|,"
 BATCH = 256
 _MOST_LINES_IN_A_CELL = 20
 _LONGEST_SAMPLED_LINE = 1000
-_HALF_DAY = re.compile(r"[ap]\.?m\.?|m\.", re.IGNORECASE)
+_HALF_DAY = re.compile(r"[ap]\.?m\.?|[ap]\.|m\.", re.IGNORECASE)
 
 
 def find_separator(lines: list[str]) -> str:
@@ -57,6 +57,7 @@ def batches(lines: list[str], separator: str) -> Iterator[list[Row]]:
     position = 0
     while position < len(lines):
         batch = lines[position : position + BATCH]
+        check_separators(batch, separator)
         rows = [_split(line, SPACES) for line in batch] if separator == SPACES else _strictly(batch, separator)
         end = position + len(batch)
         if len(rows) == len(batch):

@@ -22,6 +22,9 @@ _MARKS = (
 _PICTURE = re.compile(rb"\xff\xd8\xff|\x89PNG|GIF8[79]a|II\*\0|MM\0\*|RIFF....WEBP|....ftyp(?:hei|avi|mif)", re.DOTALL)
 _MARKUP = re.compile(r"\s*(?:<(?:\?xml|!doctype|html|table)|\{\\rtf|\[?\s*\{\s*\")", re.IGNORECASE)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_GAP = re.compile(r"\x00{4,}")
+# The no-break space of “p. m.” on Windows, a Mac and DOS, which is a letter in the other code pages.
+_IN_HALF_DAY = re.compile(rb"[\xa0\xca\xff](?:(?<=[aApP]\..)(?=[mM]\b)|(?<=[0-9].)(?=[aApP]\.?[ \xa0\xca\xff]?[mM]\b))")
 _WINDOWS = "cp1252"
 _WESTERN_PAGES = (_WINDOWS, "cp850", "mac_roman")
 _WESTERN_SIGNS = frozenset("°ºª±µ²³áéíóúñüçãõâêôàèäößÁÉÍÓÚÑÜÇÃÕÄÖ")
@@ -43,14 +46,24 @@ def decode(content: bytes, code_page: Callable[[bytes], str]) -> str:
         raise refusal(gettext_noop("This is a picture, not a table. Export the data as CSV or as a spreadsheet."))
     if content.startswith(b"%PDF"):
         raise refusal(gettext_noop("This is a PDF, not a table. Export the data as CSV or as a spreadsheet."))
+    limits.check_line_length(content)
     # Loggers pad their last block with zeros, and DOS programs end a file with Ctrl-Z.
     text = _text(content, code_page).rstrip("\0\x1a")
-    sample = text[:_SAMPLE]
+    sample = _GAP.sub("", text[:_SAMPLE])
     if len(_CONTROL.findall(sample)) > len(sample) / 50:
         raise refusal(gettext_noop("This file is neither text nor a spreadsheet. Export the data as CSV or xlsx."))
     if _MARKUP.match(sample):
         raise refusal(gettext_noop("This file holds HTML, XML, RTF or JSON. Save the table as CSV or xlsx."))
-    return text.replace("\ufeff", "")
+    return _without_gaps(text).replace("\ufeff", "")
+
+
+def _without_gaps(text: str) -> str:
+    """A power cut leaves a run of zeros. The row that it interrupts may end within a figure, and is not read."""
+    if "\0" not in text:
+        return text
+    *interrupted, last = _GAP.split(text)
+    whole = [part[: max(part.rfind("\n"), part.rfind("\r")) + 1] for part in interrupted]
+    return "".join([*whole, last])
 
 
 def _text(content: bytes, code_page: Callable[[bytes], str]) -> str:
@@ -64,6 +77,7 @@ def _text(content: bytes, code_page: Callable[[bytes], str]) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
+        content = _IN_HALF_DAY.sub(b" ", content)
         return _damaged_utf8(content) or content.decode(code_page(content), "replace")
 
 

@@ -29,8 +29,16 @@ _NOT_MEASURED = _any_of(
     r"indice de calor|hitzeindex|humidex|chill|feels|sensacion|wet ?bulb|bulbo (?:humedo|umido)|feuchtkugel\w*|"
     r"frost|mkt|delta|diff\w*|diferenc\w*|correc\w*|error|erro|offset|uncertainty|incert\w*|"
     r"std$|std dev|stdev|ratio|tw|twb|desvi\w*|"
-    r"abs|absolut\w*|specific|especifica|mixing|vpd|deficit|status|estado|flag"
+    r"specific|especifica|mixing|vpd|deficit|status|estado|flag"
 )
+# An absolute humidity is no relative one, but a pressure is best absolute.
+_ABSOLUTE = _any_of(r"abs|absolut\w*")
+_TIME_OF_DAY = re.compile(
+    r"(?:local |sample |log )?(?:time|hora|horario|zeit|uhrzeit|heure|hour ?minute)"
+    r"(?: of day| local| utc| hh? ?mm(?: ?ss)?)?"
+)
+_ANY_CHANNEL = re.compile(r"(?:ch|channel|canal|kanal|sensor|probe|sonda|input|value|valor|wert)? ?(?:[0-9]+|[a-d])?")
+_SIDE_SHEET = _any_of(r"event\w*|ereignis\w*|summary|resum\w*|zusammenfassung|alarm\w*|statisti\w*|estadistic\w*")
 _ELAPSED = _any_of(r"elapsed|duration|duracion|time|tiempo|t min")
 _RATE = re.compile(r"[(\[]\w{1,4}/\w{1,4}[)\]]")
 _COUNTER = re.compile(
@@ -63,6 +71,20 @@ def bare(heading: str) -> str:
 
 def names_time(heading: str) -> bool:
     return bool(_TIME.search(words_of(heading)))
+
+
+def names_time_of_day(heading: str) -> bool:
+    """Not a time with a unit, which has elapsed."""
+    return bool(_TIME_OF_DAY.fullmatch(words_of(heading)))
+
+
+def names_only_channel(heading: str) -> bool:
+    """Whether it says nothing of what is measured, as with “ch2 (%)”."""
+    return bool(_ANY_CHANNEL.fullmatch(words_of(bare(heading))))
+
+
+def names_side_sheet(name: str) -> bool:
+    return bool(_SIDE_SHEET.search(words_of(name)))
 
 
 def names_counter(heading: str) -> bool:
@@ -110,6 +132,8 @@ def quantity_of(heading: str, unit: str | None) -> str | None:
     if _NOT_MEASURED.search(words_of(heading)):
         return None
     named = named_quantity(heading)
+    if _ABSOLUTE.search(words_of(heading)):
+        return "pressure" if unit in units.PRESSURE_UNITS or (named == "pressure" and not unit) else None
     if unit in units.TEMPERATURE_UNITS:
         return "dew_point" if named == "dew_point" else "temperature"
     if unit in units.HUMIDITY_UNITS or (unit == units.PERCENT and named == "humidity"):

@@ -7,12 +7,13 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from lab.tabular import limits, preamble, units, values
+from lab.tabular import headings, limits, preamble, units, values
 from lab.tabular.answers import NO_ANSWERS, UNITS_OF, Answers
 from lab.tabular.body import read_body
 from lab.tabular.channels import Channel, Log
 from lab.tabular.chronology import Chronology, arrange, skipped
 from lab.tabular.encodings import harmless_code_page
+from lab.tabular.numbers import is_number
 from lab.tabular.refusals import Question, Unreadable, excerpt, refusal
 from lab.tabular.series import find_series
 from lab.tabular.sheets import Sheet, choose_sheet, open_sheets
@@ -48,7 +49,7 @@ def read_log(content: bytes, answers: Answers = NO_ANSWERS) -> Log:
     notes = chronology.notes + values.settle_units(parsed, answers, preamble.temperature_unit(structure.preamble))
     for one in parsed:
         values.convert(one)
-    notes += _what_is_missing(parsed, rows)
+    notes += _what_is_missing(parsed, rows) + _what_is_unnamed(parsed)
 
     above = structure.head[: structure.start]
     stated = _serials_above(structure)
@@ -96,11 +97,18 @@ def _meaning(answers: Answers, content: bytes) -> object:
 
 
 def merit_as_log(sheet: Sheet) -> int:
-    """Programs put a summary sheet, with a few dated figures of its own, before the readings."""
+    """Programs add sheets of events and summaries, with a few dated figures of their own."""
     structure = find_structure(sheet.head)
     if structure is None:
         return 0
-    return 1 + bool(structure.time_columns) + bool(structure.time_columns and structure.name_row is not None)
+    if not structure.time_columns or structure.name_row is None:
+        return 1 + bool(structure.time_columns)
+    has_readings = any(
+        is_number(cell) and headings.quantity_of(structure.name(column), headings.named_unit(structure.name(column)))
+        for row in structure.sample[:20]
+        for column, cell in enumerate(row)
+    )
+    return 3 + has_readings + (not headings.names_side_sheet(sheet.name))
 
 
 def _serials_above(structure: Structure) -> list[str]:
@@ -125,6 +133,18 @@ def _what_is_missing(parsed: list[values.Values], rows: NDArray[np.int32]) -> li
         if lost.any() and (series.quantity or present.any()):
             first = int(np.flatnonzero(lost)[rows[lost].argmin()])
             notes += skipped(left_out, rows[lost], column=excerpt(series.name), cell=excerpt(series.cells.cell(first)))
+    return notes
+
+
+def _what_is_unnamed(parsed: list[values.Values]) -> list[Sentence]:
+    series = [one.series for one in parsed if one.present.any()]
+    inferred = gettext_noop("“%(column)s” is in percent beside a temperature, so it is read as relative humidity.")
+    notes = [Sentence.of(inferred, column=excerpt(one.name)) for one in series if one.is_inferred]
+    if unused := dict.fromkeys(excerpt(one.name) for one in series if not one.quantity):
+        template = gettext_noop(
+            "Columns of numbers that are not used, since they name no measured quantity: %(column)s."
+        )
+        notes.append(Sentence.of(template, column=", ".join(unused)))
     return notes
 
 

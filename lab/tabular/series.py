@@ -19,6 +19,7 @@ from metrology.wording import gettext_noop
 _PLAIN_FIGURE = re.compile(r"-?[0-9]{1,15}(?:[.,][0-9]{1,15})?")
 _NOT_PLAIN = re.compile(rf"\n(?!{_PLAIN_FIGURE.pattern}(?:\n|\Z))")
 _MOST_SOURCES = 64
+_UNIT_NOTE = re.compile(r"(?:unit|unidad|einheit)\w* ?[=:] ?([^,;]*)", re.IGNORECASE)
 
 
 @dataclass
@@ -35,6 +36,8 @@ class Series:
     figures: list[str]
     # Which of the log's rows, oldest first, belong here.
     members: Mask
+    # Its quantity comes from its neighbours, and not from its own heading.
+    is_inferred: bool = False
 
 
 def find_series(body: Body, structure: Structure, order: NDArray[np.intp], answers: Answers) -> list[Series]:
@@ -67,6 +70,10 @@ def find_series(body: Body, structure: Structure, order: NDArray[np.intp], answe
                 serial = _column_serial(structure, number) or serial
                 title = " ".join(filter(None, [source, structure.title(number)]))
                 found.append(Series(title, number, quantity, unit, serial, column, figures, in_unit & of_source))
+    if any(one.quantity == "temperature" for one in found) and not any(one.quantity == "humidity" for one in found):
+        for one in found:
+            if one.unit == units.PERCENT and headings.names_only_channel(structure.name(one.column)):
+                one.quantity, one.is_inferred = "humidity", True
     return found
 
 
@@ -95,10 +102,16 @@ def _is_label(structure: Structure, number: int, column: Column) -> bool:
     return headings.names_source(name) and (not readings or headings.words_of(name).endswith(" id"))
 
 
+def _unit_of_cell(text: str) -> str | None:
+    """In a column of units, some meters write “Temp C” for °C."""
+    letter = re.fullmatch(r"\s*temp\.? ?°?([cf])\s*", text, re.IGNORECASE)
+    return units.BY_LETTER[letter[1].lower()] if letter else units.as_unit(text)
+
+
 def _is_unit_column(column: Column) -> bool:
     if len(column.texts) > 50:
         return False
-    return bool(column.where(units.as_unit).sum() * 2 > column.where(str.strip).sum())
+    return bool(column.where(_unit_of_cell).sum() * 2 > column.where(str.strip).sum())
 
 
 def _sources(structure: Structure, labels: dict[int, Column], count: int) -> list[tuple[str, str | None, Mask]]:
@@ -142,7 +155,16 @@ def _stated_unit(structure: Structure, number: int) -> str | None:
     if in_name != in_row and in_name in units.TEMPERATURE_UNITS and in_row in units.TEMPERATURE_UNITS:
         raise refusal(gettext_noop("The header gives two different units for “%(column)s”."), column=excerpt(name))
     above = (cell_at(structure.head[index], number) for index in structure.header if _is_unit_row(structure, index))
-    return in_name or in_row or next(filter(None, map(units.as_unit, above)), None)
+    return in_name or in_row or next(filter(None, map(units.as_unit, above)), None) or _noted_unit(structure, number)
+
+
+def _noted_unit(structure: Structure, number: int) -> str | None:
+    """From a row with a note over each column, such as “Unit=°C,Id=3F”."""
+    for index in structure.header:
+        notes = [_UNIT_NOTE.search(cell) for cell in structure.head[index]]
+        if 0 < number < len(notes) == len(structure.names) and all(notes[1:]) and (note := notes[number]):
+            return units.as_unit(note[1])
+    return None
 
 
 def _is_unit_row(structure: Structure, index: int) -> bool:
@@ -156,7 +178,7 @@ def _by_unit(
     """A meter that is switched to °F halfway gives two series. A unit in or beside a cell outweighs the heading's."""
     everything = np.ones(len(column.codes), bool)
     if beside:
-        found = np.array([units.as_unit(text) or "" for text in beside.texts])[beside.codes]
+        found = np.array([_unit_of_cell(text) or "" for text in beside.texts])[beside.codes]
     elif cell_units:
         found = np.array([cell_units.get(code, "") for code in range(len(figures))])[column.codes]
     else:

@@ -43,6 +43,15 @@ _DATES = [
         rf"(?P<last>9999)[ ./-]{_NAME}[ ./-]+{_DAY}",
     )
 ]
+# As Czech, German, Hungarian, Finnish, Greek, Turkish, Chinese, Japanese and Korean write a.m. and p.m.
+_OTHER_HALVES = {
+    **dict.fromkeys(("dop.", "vorm.", "de.", "ap.", "π.μ.", "πμ", "ÖÖ", "上午", "午前", "오전"), "am"),
+    **dict.fromkeys(("odp.", "nachm.", "du.", "ip.", "μ.μ.", "μμ", "ÖS", "下午", "午後", "오후"), "pm"),
+}
+_OTHER_HALF = "|".join(map(re.escape, _OTHER_HALVES))
+_TIME_OF_DAY = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?"
+_IN_OTHER_HALF = re.compile(rf"({_OTHER_HALF}) ?({_TIME_OF_DAY})|({_TIME_OF_DAY}) ?({_OTHER_HALF})")
+_HALF_DAY = re.compile(rf"[ap]\.?\s?m\.?|{_OTHER_HALF}", re.IGNORECASE)
 _NUMBERS = ("first", "middle", "last", "hour", "minute", "second", "fraction", "zone_hour", "zone_minute")
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)  # noqa: DTZ001 - a file's clock has no zone
 _UNIX_EPOCH = datetime(1970, 1, 1)  # noqa: DTZ001
@@ -84,8 +93,16 @@ def _weekdays() -> frozenset[str]:
 
 
 def _latin(text: str) -> bytes:
-    # One byte for each character, so that a position in the shape is a position in the cell.
-    return text.replace("\u202f", " ").replace("\xa0", " ").encode("latin-1", "replace")
+    # One byte for each character, so that a position in the shape is a position in these bytes.
+    text = text.replace("\u202f", " ").replace("\xa0", " ")
+    if any(word in text for word in _OTHER_HALVES if word.isascii() or not text.isascii()):
+        text = _IN_OTHER_HALF.sub(lambda found: f" {found[2] or found[3]} {_OTHER_HALVES[found[1] or found[4]]}", text)
+    return text.encode("latin-1", "replace")
+
+
+def is_half_day(cell: str) -> bool:
+    """Whether it says a.m. or p.m., and nothing else."""
+    return bool(_HALF_DAY.fullmatch(cell))
 
 
 def shape_of(cell: str) -> Shape:
@@ -98,7 +115,9 @@ def _shape(nines: bytes) -> Shape:
         return Shape()
     text, shape = re.sub(r"[\s'\"]", " ", nines.decode("latin-1")), Shape()
     # Dots divide a time of day too, but only its place after a date tells it from one.
-    text = re.sub(r"(?<=99 )(99?)\.99\.99(?![9.])", r"\1:99:99", text) if ":" not in text else text
+    if ":" not in text:
+        text = re.sub(r"(?<=99[ T])(99?)\.99\.99(?![9.])", r"\1:99:99", text)
+        text = re.sub(r"(?<=[./-]9999 )(99?)\.99(?![9.])", r"\1:99", text)
     if clock := _CLOCK.search(text):
         shape.spans = _spans(clock)
         shape.half = (clock["half"] or "").lower()

@@ -2,22 +2,27 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from lab.tabular import headings
+from lab.tabular import clock_times, headings
 from lab.tabular.answers import HandMapping
 from lab.tabular.delimited import Row
 from lab.tabular.numbers import is_number
-from lab.tabular.refusals import refusal
+from lab.tabular.refusals import excerpt, refusal
 from lab.tabular.sheets import cell_at
-from lab.tabular.stamps import shape_of, spelled_out
+from lab.tabular.stamps import is_half_day, shape_of, spelled_out
 from lab.tabular.units import as_unit
 from metrology.wording import gettext_noop
 
+UNREADABLE_TIME = gettext_noop(
+    "The date and time “%(cell)s” in row %(row)s cannot be read. Export them in a form such as 2026-03-17 14:05:00."
+)
+
 _MOST_HEADER_ROWS = 12
+_STAMP_LIKE = re.compile(r"[0-9]{4}.*(?<![0-9])[0-9]{1,2}:[0-9]{2}|[0-9]{1,2}:[0-9]{2}.*[0-9]{4}")
 _MIDNIGHT = re.compile(r"[ T](?:0?0:00(?::00)?(?:\.0+)?|12:00(?::00)? ?AM)$", re.IGNORECASE)
-_HALF_DAY = re.compile(r"[ap]\.? ?m\.?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -89,6 +94,11 @@ def without_midnight(cell: str) -> str:
 
 
 def find_structure(head: list[Row]) -> Structure | None:
+    found = _table_of(head)
+    return found and _with_half_day(_with_other_clock(found))
+
+
+def _table_of(head: list[Row]) -> Structure | None:
     dated = [_date_column(row) for row in head]
     votes = Counter(column for row, column in zip(head, dated, strict=True) if column is not None and _has_number(row))
     undated = [column is None and _is_mostly_numbers(row) for row, column in zip(head, dated, strict=True)]
@@ -115,6 +125,41 @@ def find_structure(head: list[Row]) -> Structure | None:
     return found
 
 
+def _with_other_clock(found: Structure) -> Structure:
+    """A date with no time would be read as midnight. So a column that looks like a time is one, legible or not."""
+    if len(found.time_columns) != 1:
+        return found
+    [date] = found.time_columns
+    rows = [row for row in found.sample if _has_date(spelled_out(cell_at(row, date)))][:50]
+    dates = [spelled_out(row[date]) for row in rows]
+    if not rows or any(shape_of(without_midnight(cell)).has_clock for cell in dates):
+        return found
+    for column in sorted(set(range(max(map(len, rows)))) - {date}, key=lambda column: abs(column - date)):
+        cells, name = [cell_at(row, column) for row in rows], found.name(column)
+        if _mostly(map(_has_date, cells)) and all(map(clock_times.is_dotted, dates)) and len({*dates}) > len({*cells}):
+            return replace(found, time_columns=(column, date))  # 11.10.00 was taken for the date
+        if len({*dates}) == len(dates) > 1 and not headings.names_time_of_day(name):
+            continue  # one reading a day
+        is_named = headings.names_time_of_day(name) and _mostly(bool(re.search("[0-9]", cell)) for cell in cells)
+        if is_named or (_mostly(map(clock_times.looks_like_clock, cells)) and not _names_reading(name)):
+            return replace(found, time_columns=(date, column))
+    return found
+
+
+def _with_half_day(found: Structure) -> Structure:
+    """Adds the column that says a.m. or p.m., wherever it is."""
+    rows = found.sample[:50] if found.time_columns else []
+    for column in range(max(map(len, rows), default=0)):
+        if column not in found.time_columns and _mostly(is_half_day(cell_at(row, column)) for row in rows):
+            return replace(found, time_columns=(*found.time_columns, column))
+    return found
+
+
+def _mostly(tests: Iterable[bool]) -> bool:
+    found = list(tests)
+    return sum(found) * 2 > len(found)
+
+
 def _with_split_stamp(found: Structure) -> Structure:
     """Some programs write one heading over a stamp that holds the separator."""
     if len(found.time_columns) != 2 or found.name_row is None:
@@ -139,6 +184,9 @@ def check_columns(structure: Structure) -> None:
         raise refusal(
             gettext_noop("The headings do not line up with the columns: a reading's heading is over the times.")
         )
+    for cell in () if structure.time_columns else structure.sample[0]:
+        if _STAMP_LIKE.search(cell[:100]):
+            raise refusal(UNREADABLE_TIME, cell=excerpt(cell), row=structure.start + 1)
     for row in structure.sample[:1] if structure.time_columns else ():
         kinds = "".join("d" if _has_date(cell) else "n" if is_number(cell) else "" for cell in row)
         if re.search("dn+d+n", kinds):
@@ -197,24 +245,13 @@ def _time_columns(rows: list[Row], date: int) -> tuple[int, ...]:
     rows = [row for row in rows if _has_date(cell_at(row, date))][:50]
     width = max(map(len, rows))
 
-    def mostly(found: list[bool]) -> bool:
-        return sum(found) * 2 > len(found)
-
-    def with_half_day(*columns: int) -> tuple[int, ...]:
-        following = columns[-1] + 1
-        return (
-            (*columns, following)
-            if mostly([bool(_HALF_DAY.fullmatch(cell_at(row, following))) for row in rows])
-            else columns
-        )
-
     if any(shape_of(without_midnight(row[date])).has_clock for row in rows):
-        return with_half_day(date)
+        return (date,)
     for column in sorted(set(range(width)) - {date}, key=lambda column: (abs(column - date), column < date)):
         shapes = [shape_of(cell_at(row, column)) for row in rows]
-        if mostly([shape.has_clock for shape in shapes]):
-            if not mostly([shape.has_date for shape in shapes]):
-                return with_half_day(date, column)
+        if _mostly(shape.has_clock for shape in shapes):
+            if not _mostly(shape.has_date for shape in shapes):
+                return (date, column)
             if abs(column - date) == 1:
                 return (column,)
     return (date,)

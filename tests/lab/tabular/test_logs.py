@@ -1,6 +1,7 @@
 """Look-alikes of loggers' exports, all written for these tests."""
 
 import json
+import tracemalloc
 from datetime import timedelta
 from decimal import Decimal
 
@@ -397,3 +398,48 @@ def test_a_code_page_that_changes_nothing_is_not_asked(title, page):
 @pytest.mark.parametrize("serial", ["AB12Ñ3", "2041–5"])
 def test_a_serial_number_is_not_cut_short_to_another(serial):
     assert read_log(f"S/N: {serial}\n{CLEAN}".encode("cp1252")).serials == (serial,)
+
+
+ROWS = "2026-03-14 10:00:00,20.10,45.2\n2026-03-14 10:01:00,-0.25,45.3\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Time,ch1,ch2\n,°C,%\n" + ROWS,
+        "Time,Canal 1 (°C),Canal 2 (%)\n" + ROWS,
+        "Time,ch1,ch2\n,Temp C,% RH\n" + ROWS,
+        '# Type=string,"Unit=°C;Id=3F","Unit=%RH;Id=3F"\nTime,T,RH\n' + ROWS,
+        "Time,Value,Unit,Value,Unit\n2026-03-14 10:00:00,20.10,Temp C,45.2,%RH\n"
+        "2026-03-14 10:01:00,-0.25,Temp C,45.3,%RH",
+    ],
+)
+def test_a_quantity_that_only_its_unit_names(text):
+    assert_clean(read(text))
+
+
+def test_a_column_of_numbers_that_is_not_used_is_named():
+    log = read("Time,Temp (°C),Battery (%),Absolute humidity,Absolute pressure\n2026-03-14 10:00:00,20.1,98,7.9,1013")
+    assert readings(log) == [("temperature", [20.1]), ("pressure", [1013])]
+    assert notes(log).endswith("no measured quantity: Battery (%), Absolute humidity.")
+
+
+@pytest.mark.parametrize("interrupted", ["", "2026-03-14 10:00:30,20.10,4"])
+@pytest.mark.parametrize("zeros", [40, 400_000])
+def test_zeros_after_a_power_cut_cost_only_the_row_that_they_interrupt(interrupted, zeros):
+    first, second = ROWS.splitlines(keepends=True)
+    assert_clean(read(HEADER + first + interrupted + "\0" * zeros + second))
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [(b"," * 20_000_000, "longer than 128 kB"), ((b"," * 100_000 + b"\n") * 200, "500 columns")],
+    ids=["one line", "many"],
+)
+def test_endless_lines_are_refused_before_they_become_cells(content, cause):
+    tracemalloc.start()
+    with pytest.raises(Unreadable, match=cause):
+        read_log(content)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 4 * len(content)

@@ -97,3 +97,14 @@ def test_a_small_file_with_a_vast_sheet_is_refused_before_it_is_laid_out():
         read_log(content.getvalue())
     with pytest.raises(Unreadable, match="cells"):
         read_log(ods(repeated))
+
+
+@pytest.mark.parametrize(
+    ("name", "heading", "cell"),
+    [("Hoja2", "Started", "yes"), ("Events", "Battery (V)", 3.6), ("Summary", "Max (°C)", 21)],
+)
+def test_a_sheet_of_events_or_a_summary_gives_way_to_the_readings(name, heading, cell):
+    side = [["#", "Date-Time", heading], [1, NOON, cell], [2, NOON.replace(minute=9), cell]]
+    data = [["#", "Date-Time", "T (°C)"], [1, NOON, 20.1], [2, NOON.replace(minute=1), 20.2]]
+    log = read_log(xlsx(**{name: side}, Data=data, Details=[["Model", "TH-1"], ["Serial Number", "70000001"]]))
+    assert [(one.serial, one.values.tolist()) for one in log.channels] == [("70000001", [20.1, 20.2])]
