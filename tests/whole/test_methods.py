@@ -132,4 +132,4 @@ def test_a_chamber_study(staff):
     technician.click("Save").sees("at least 30 are needed")
     manager = staff("quality-manager").open(technician.page.url)
     manager.fill({"Why its findings are accepted": "The published example"}, "Approve")
-    assert "23.00 0.228 0.131 0.687 0.396 10" in text_of(manager.download("Download PDF"))
+    assert "23.00 0.228 0.131 0.687 0.396 0.378 1.28 10" in text_of(manager.download("Download PDF"))
