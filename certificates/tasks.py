@@ -1,11 +1,16 @@
 from certificates.actions import impact, validation
 from certificates.actions.issue import issue_certificate
 from lab.celery import app
+from lab.models import Laboratory
+from lab.side_work import aside
 
 
 @app.task
 def issue(certificate_id: int) -> None:
-    issue_certificate(certificate_id)
+    if Laboratory.get().timestamp_url:
+        aside(issue_certificate, certificate_id)
+    else:
+        issue_certificate(certificate_id)
 
 
 @app.task

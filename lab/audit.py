@@ -14,6 +14,7 @@ from django.conf import settings
 from django.db import connection, models, transaction
 from django.utils import timezone, translation
 
+from lab.addresses import without_passwords
 from lab.event_wording import with_owners_named
 from lab.models import Event, User
 from lab.models.base import Record
@@ -82,7 +83,7 @@ class Actor:
             record_type=subject._meta.label_lower,
             record_id=subject.pk,
             listed_under=subject.shown_on.key,
-            reason=str(reason).replace("\x00", ""),
+            reason=without_passwords(str(reason).replace("\x00", "")),
             translations=translations,
             **english,
         )
@@ -131,7 +132,7 @@ def _as_stored(values: Values | None) -> Any:
         return int(Decimal(written)) if "e+" in written else float(written) + 0.0
 
     named = {str(name): value for name, value in with_owners_named(values or {}).items()}
-    return json.loads(json.dumps(named, default=str), parse_float=number)
+    return json.loads(without_passwords(json.dumps(named, default=str)), parse_float=number)
 
 
 def _plain(value: object) -> object:

@@ -12,6 +12,7 @@ from django.core.files.storage import default_storage
 from django.db import connection
 
 from lab import guards, home, schema
+from lab.database import encoding_fault
 from lab.models import StoredFile
 from lab.pdf import libraries
 
@@ -62,6 +63,8 @@ def servers(databases: Sequence[str] | None = None, **_: Any) -> Messages:
 
 
 def _records() -> Iterator[checks.Warning]:
+    if fault := encoding_fault():
+        yield checks.Warning(fault, "Then move the laboratory there with a backup.", id="rocio.W010")
     is_absent = connection.vendor == "sqlite" and not Path(connection.settings_dict["NAME"]).exists()
     if is_absent or schema.is_behind():
         yield checks.Warning("The database is not up to date.", "Run `rocio prepare`.", id="rocio.W006")

@@ -23,6 +23,11 @@ def main() -> None:
 
     try:
         execute_from_command_line(["rocio", *arguments])
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. Python would complain as it flushed the rest.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(141)
     except ImproperlyConfigured as error:
         sys.exit(f"rocio: {error}")
     except DatabaseError as error:

@@ -1,13 +1,19 @@
 """Writes a file whole or not at all, so that neither a full disk nor a power cut leaves part of one."""
 
 import os
+import shutil
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
 DRAFT = ".draft-"
+# No file takes this long to write.
+_ABANDONED_SECONDS = 6 * 3600
+# Less than a few certificates take.
+_FULL_BYTES = 5 * 2**20
 
 
 @contextmanager
@@ -25,6 +31,18 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
             Path(draft).unlink()
         raise
     flush_folder(path.parent)
+
+
+def remove_drafts(folder: Path, *, below: bool = False) -> None:
+    """Those that a killed process left. `below` takes in the folders within it."""
+    for draft in folder.glob(f"{'**/' * below}{DRAFT}*"):
+        with suppress(OSError):
+            if time.time() - draft.stat().st_mtime > _ABANDONED_SECONDS:
+                draft.unlink()
+
+
+def is_full(folder: Path) -> bool:
+    return folder.is_dir() and shutil.disk_usage(folder).free < _FULL_BYTES
 
 
 def make_folder(path: Path) -> None:

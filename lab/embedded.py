@@ -3,14 +3,19 @@
 import logging
 import threading
 import time
+from collections.abc import Callable
 
 from django.conf import settings
 from django.db import close_old_connections
 
 from lab import work
+from lab.backup import daily
 from lab.celery import app
 
 logger = logging.getLogger(__name__)
+
+# Ten sweeps: five minutes, unless that setting is changed.
+_SWEEPS_TO_A_BACKUP = 10
 
 
 def start_worker() -> None:
@@ -26,14 +31,16 @@ def start_worker() -> None:
     threading.Thread(target=worker.start, name="worker", daemon=True).start()
     # With Redis, other workers may be in the middle of something.
     work.sweep(at_start=not settings.REDIS_URL)
-    threading.Thread(target=_sweep_for_ever, name="sweep", daemon=True).start()
+    for chore, sweeps in ((work.sweep, 1), (daily.back_up_if_due, _SWEEPS_TO_A_BACKUP)):
+        seconds = sweeps * settings.SWEEP_SECONDS
+        threading.Thread(target=_repeat, args=(chore, seconds), name=chore.__name__, daemon=True).start()
 
 
-def _sweep_for_ever() -> None:
+def _repeat(chore: Callable[[], None], seconds: int) -> None:
     while True:
-        time.sleep(settings.SWEEP_SECONDS)
+        time.sleep(seconds)
         try:
             close_old_connections()
-            work.sweep()
+            chore()
         except Exception:
-            logger.exception("The sweep failed, and will run again")
+            logger.exception("%s failed, and will run again", chore.__name__)

@@ -38,11 +38,12 @@ def private_file(name: str, make: Callable[[], bytes]) -> bytes:
                 file.write(make())
                 file.flush()
                 os.fsync(file.fileno())
-            os.link(draft, path)
+            # Windows has no links on some disks, but there renaming overwrites nothing.
+            (os.rename if os.name == "nt" else os.link)(draft, path)
         except FileExistsError:
             pass
         finally:
-            Path(draft).unlink()
+            Path(draft).unlink(missing_ok=True)
     return path.read_bytes()
 
 

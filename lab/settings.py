@@ -12,6 +12,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.utils.functional import lazy
 
 from lab import home
+from lab.addresses import with_credentials_escaped
 from lab.api import settings as api
 
 django_stubs_ext.monkeypatch()
@@ -23,6 +24,16 @@ def _count(name: str, default: int) -> int:
     if not (given.isdecimal() and 1 <= int(given) <= 10**6):
         raise ImproperlyConfigured(f"{name} must be a whole number from 1 to 1000000, not {given!r}.")
     return int(given)
+
+
+def _address(name: str) -> str:
+    address = with_credentials_escaped(env.str(name, default="").strip())
+    try:
+        urlsplit(address).port  # noqa: B018 (reading it tests it)
+    except ValueError as error:
+        if "," not in address:  # PostgreSQL takes a list of hosts
+            raise ImproperlyConfigured(f"{name} must look like scheme://user:password@host:port.") from error
+    return address
 
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -49,8 +60,9 @@ SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if SECURE_SSL_REDI
 SECURE_REDIRECT_EXEMPT = ["^healthz$"]
 SECURE_SSL_HOST = _public.netloc or None
 SECURE_HSTS_SECONDS = 365 * 86400 if SECURE_SSL_REDIRECT else 0
-SECURE_HSTS_INCLUDE_SUBDOMAINS = True
-SILENCED_SYSTEM_CHECKS = ["security.W021"]  # whether browsers preload the domain is for its owner to say
+# Whether HSTS covers the subdomains, and whether browsers preload it, is for the domain's owner to say.
+SECURE_HSTS_INCLUDE_SUBDOMAINS = env.bool("ROCIO_HSTS_SUBDOMAINS", default=False)
+SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
 SESSION_COOKIE_NAME = "rocio_session"
 CSRF_COOKIE_NAME = "rocio_csrf"
 CSRF_FAILURE_VIEW = "lab.error_pages.csrf_failure"
@@ -112,8 +124,8 @@ TEMPLATES = [
 FORM_RENDERER = "lab.forms.base.Renderer"
 DJANGO_TABLES2_TEMPLATE = "layout/table.html"
 
-if env.str("DATABASE_URL", default=""):
-    DATABASES = {"default": {**env.db("DATABASE_URL"), "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
+if _database := _address("DATABASE_URL"):
+    DATABASES = {"default": {**env.db_url_config(_database), "CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
     if "postgresql" not in DATABASES["default"].get("ENGINE", ""):
         raise ImproperlyConfigured("DATABASE_URL must begin with postgres://. Leave it unset to use SQLite.")
     # PostgreSQL's default is for spinning disks, and makes a search read whole tables that it could look up.
@@ -178,18 +190,20 @@ REST_FRAMEWORK, SPECTACULAR_SETTINGS = api.REST_FRAMEWORK, api.SPECTACULAR
 API_REQUESTS_A_MINUTE = _count("ROCIO_API_REQUESTS_A_MINUTE", 1200)
 API_SLOW_REQUESTS_A_MINUTE = _count("ROCIO_API_SLOW_REQUESTS_A_MINUTE", 30)
 
-EMAIL_URL = env.str("EMAIL_URL", default="")
+EMAIL_URL = _address("EMAIL_URL")
 if EMAIL_URL:
-    globals().update(env.email("EMAIL_URL"))
+    globals().update(env.email_url_config(EMAIL_URL, "lab.smtp.EmailBackend" if EMAIL_URL.startswith("smtp") else None))
 EMAIL_TIMEOUT = 20
 MAIL_FROM = env.str("ROCIO_MAIL_FROM", default="")
 
 # What each sweep also does. `lab` names the other apps by string only.
-CHORES = ["certificates.actions.notices.remind_of_due_dates"]
+CHORES = ["certificates.actions.notices.remind_of_due_dates", "lab.storage.remove_abandoned_drafts"]
 
-REDIS_URL = env.str("REDIS_URL", default="")
+REDIS_URL = _address("REDIS_URL")
 if REDIS_URL and urlsplit(REDIS_URL).scheme not in ("redis", "rediss"):
     raise ImproperlyConfigured("REDIS_URL must begin with redis:// or rediss://. Leave it unset on one computer.")
+if REDIS_URL.startswith("rediss:") and "ssl_cert_reqs=" not in REDIS_URL:  # kombu would trust any certificate
+    REDIS_URL += f"{'&' if '?' in REDIS_URL else '?'}ssl_cert_reqs=required"
 # A task that has run this long has lost its worker, and the sweep queues it again.
 WORK_LEASE_SECONDS = _count("ROCIO_WORK_LEASE_SECONDS", 120)
 SWEEP_SECONDS = _count("ROCIO_SWEEP_SECONDS", 30)

@@ -1,7 +1,9 @@
 import logging
+import time
 from pathlib import Path
 from typing import Any
 
+from django.conf import settings
 from django.core.files.storage import FileSystemStorage
 from django.utils.translation import gettext as _
 
@@ -9,6 +11,8 @@ from lab import disk
 from lab.errors import Refusal
 
 logger = logging.getLogger(__name__)
+
+_searched_at: float | None = None
 
 
 class DurableStorage(FileSystemStorage):
@@ -26,3 +30,12 @@ class DurableStorage(FileSystemStorage):
             message = _("The file cannot be stored (%(cause)s). An administrator must check the data folder's disk.")
             raise Refusal(message % {"cause": error.strerror}) from error
         return name
+
+
+def remove_abandoned_drafts() -> None:
+    """A chore of the sweep. It searches the folders at most once a day, and after each start."""
+    global _searched_at
+    if _searched_at is None or time.monotonic() - _searched_at > 86_400:
+        _searched_at = time.monotonic()
+        for name in ("files", "backups"):
+            disk.remove_drafts(settings.ROCIO_HOME / name, below=True)

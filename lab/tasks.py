@@ -2,6 +2,7 @@ from celery.signals import worker_ready
 
 from lab import mail, work
 from lab.celery import app
+from lab.side_work import aside
 
 
 @app.task
@@ -16,4 +17,4 @@ def sweep_at_start(**_: object) -> None:
 
 @app.task
 def send(message_id: int) -> None:
-    mail.send(message_id)
+    aside(mail.send, message_id)

@@ -3,6 +3,8 @@ from django.urls import include, path
 
 from lab.views import accounts, customers, laboratory, people, queue, second_factor, tokens, trail
 
+handler400 = "lab.error_pages.bad_request"
+handler500 = "lab.error_pages.server_error"
 handler403 = "lab.error_pages.forbidden"
 handler404 = "lab.error_pages.not_found"
 

@@ -16,12 +16,13 @@ from django.utils.module_loading import import_string
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from lab.addresses import without_passwords
 from lab.audit import SYSTEM, Actor
 from lab.celery import app
 from lab.errors import Refusal
 from lab.models import Laboratory, User
 from lab.models.events import ChainHead
-from lab.models.work import Progress, Work
+from lab.models.work import UNFINISHED, Progress, Work
 from lab.permissions import Can
 
 logger = logging.getLogger(__name__)
@@ -35,6 +36,8 @@ MOST_ATTEMPTS = 5
 BROKER_PAUSE_SECONDS = 15
 # In the data folder, which every process shares. Its date is that of the last sweep.
 SWEEP_MARK = "last-sweep"
+# Between two machines, or between two readings of one clock.
+_CLOCKS_DIFFER = timedelta(seconds=10)
 
 _broker_shunned_until = 0.0
 
@@ -102,6 +105,12 @@ def sweep(*, at_start: bool = False) -> None:
     lost_before = now if at_start else now - timedelta(seconds=settings.WORK_LEASE_SECONDS)
     unheard_before = now if at_start else now - timedelta(seconds=settings.SWEEP_SECONDS)
     for model in kinds_of_work():
+        # After the clock is set back, these would wait until it had caught up.
+        early = model._base_manager.filter(
+            progress__in=(*UNFINISHED, Progress.FAILED), progress_at__gt=now + _CLOCKS_DIFFER
+        )
+        if early.exists():
+            early.update(progress_at=unheard_before)
         lost = model._base_manager.filter(progress=Progress.RUNNING, progress_at__lte=lost_before)
         for pk in lost.filter(attempts__gte=MOST_ATTEMPTS).values_list("pk", flat=True):
             _fail(model, pk, _("The worker stopped each time that it tried this."))
@@ -156,7 +165,7 @@ def _wake(task: str, pk: int) -> bool:
 
 @transaction.atomic
 def _fail(model: type[Work], pk: int, cause: str) -> None:
-    cause = cause.replace("\x00", "")  # PostgreSQL would refuse it
+    cause = without_passwords(cause.replace("\x00", ""))  # PostgreSQL would refuse the zero
     ChainHead.take_turn()
     running = model._base_manager.filter(pk=pk, progress=Progress.RUNNING)
     if work := running.first():

@@ -1,7 +1,19 @@
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
-from calibration.api import analyses, evaluation, jobs, logs, orders, points, procedures, readings, results, runs
+from calibration.api import (
+    analyses,
+    authorizations,
+    evaluation,
+    jobs,
+    logs,
+    orders,
+    points,
+    procedures,
+    readings,
+    results,
+    runs,
+)
 from lab.api.views import ID
 
 router = SimpleRouter()
@@ -15,6 +27,7 @@ router.register("points", points.Points, "point")
 router.register("logger-files", logs.LoggerFiles, "logger-file")
 router.register("logger-analyses", analyses.LoggerAnalyses, "logger-analysis")
 router.register("calculations", results.Calculations, "calculation")
+router.register("authorizations", authorizations.Authorizations, "authorization")
 router.register("results", results.Results, "result")
 
 urlpatterns = [*router.urls, path("evaluate/", evaluation.Evaluation.as_view({"post": "evaluate"}), name="evaluate")]

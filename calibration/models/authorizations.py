@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.models.runs import procedure_choices
 from lab.models import User
-from lab.models.base import Record
+from lab.models.base import Record, RecordQuerySet
 
 
 class Authorization(Record):
@@ -18,6 +18,8 @@ class Authorization(Record):
     procedure = models.CharField(_("procedure"), max_length=20, choices=procedure_choices)
     activity = models.CharField(_("activity"), max_length=10, choices=Activity)
     until = models.DateField(_("until"))
+
+    objects = RecordQuerySet["Authorization"].as_manager()
 
     class Meta:
         ordering = ["person", "procedure", "activity"]

@@ -43,6 +43,7 @@ def approve_job(user: User, job: Job, calculation_id: int) -> Certificate:
     series, laboratory = locked(Series.get()), Laboratory.get()
     if not laboratory.is_set_up or series.first_year is None:
         raise Refusal(_("An administrator must first enter the laboratory's details and its certificate series."))
+    _require_sound_clock(laboratory)
     today = laboratory.today()
     sequence, content = series.next_in(today.year), content_of(review, user, today)
     if content["replaces"] and not content["replaces"]["changes"]:
@@ -71,6 +72,20 @@ def approve_job(user: User, job: Job, calculation_id: int) -> Certificate:
     rely_on(certificate.calculation, [user.key])
     work.queue(certificate)
     return certificate
+
+
+def _require_sound_clock(laboratory: Laboratory) -> None:
+    """A later number must not carry an earlier date."""
+    last = (
+        Certificate.objects.filter(withdrawal=None, replaced_by=None).order_by("pk").only("number", "issued_on").last()
+    )
+    today = laboratory.day_of(timezone.now())
+    if last and last.issued_on > today:
+        message = _(
+            "The server's clock says %(today)s, but %(number)s was issued on %(day)s. Set the clock right. If it was "
+            "wrong then, withdraw that certificate first."
+        )
+        raise Refusal(message % {"today": today, "number": last.number, "day": last.issued_on})
 
 
 def require_sound_version() -> None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from datetime import timedelta
 
+from asn1crypto import x509 as asn1_x509
 from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
@@ -48,11 +49,14 @@ def check_usable(key: Key) -> None:
             "end": certificate.not_valid_after_utc.date(),
         }
         raise Refusal(_("The signing key is valid only from %(start)s to %(end)s. Install a current one.") % dates)
-    for extension in certificate.extensions:
-        if isinstance(usage := extension.value, x509.KeyUsage) and not (
-            usage.digital_signature or usage.content_commitment
-        ):
-            raise Refusal(_("This key's certificate does not permit signing."))
+    # `certificate.extensions` parses them all, and fails on the Latin-1 that some authorities put in a policy notice.
+    usage = as_asn1(certificate).key_usage_value
+    if usage is not None and not usage.native & {"digital_signature", "non_repudiation"}:
+        raise Refusal(_("This key's certificate does not permit signing."))
+
+
+def as_asn1(certificate: x509.Certificate) -> asn1_x509.Certificate:
+    return asn1_x509.Certificate.load(certificate.public_bytes(serialization.Encoding.DER))
 
 
 def self_signed() -> Key:

@@ -1,13 +1,14 @@
 """PAdES signatures: one certifying signature over the whole file, which allows no change."""
 
+import asyncio
 from dataclasses import replace
 from datetime import datetime
 from functools import lru_cache
 from io import BytesIO
 
+from aiohttp import ClientSession
 from asn1crypto import algos, pem
 from asn1crypto import x509 as asn1_x509
-from cryptography import x509
 from cryptography.hazmat.primitives.asymmetric.padding import PKCS1v15
 from cryptography.hazmat.primitives.serialization import Encoding
 from django.utils.translation import gettext as _
@@ -25,6 +26,9 @@ from pyhanko_certvalidator.registry import SimpleCertificateStore
 from certificates.pdf import keys
 from lab.errors import Refusal
 
+# For the signature itself, and a time stamp with its authority's chain.
+_STAMP_BYTES = 20_000
+
 
 class _Signer(signers.Signer):
     """Keeps the key loaded. pyHanko's SimpleSigner parses and checks it again for each signature."""
@@ -32,8 +36,8 @@ class _Signer(signers.Signer):
     def __init__(self, key: keys.Key) -> None:
         self.key = key
         super().__init__(
-            signing_cert=_asn1(key.certificate),
-            cert_registry=SimpleCertificateStore.from_certs([_asn1(one) for one in key.chain]),
+            signing_cert=keys.as_asn1(key.certificate),
+            cert_registry=SimpleCertificateStore.from_certs([keys.as_asn1(one) for one in key.chain]),
             signature_mechanism=algos.SignedDigestAlgorithm({"algorithm": "sha256_rsa"}),
         )
 
@@ -60,13 +64,22 @@ def sign(pdf: bytes, fingerprint: str, *, name: str, reason: str, timestamp_url:
         name=name,
         reason=reason,
     )
-    signed = BytesIO()
-    stamper = HTTPTimeStamper(timestamp_url, timeout=15) if timestamp_url else None
+    writer, signed = IncrementalPdfFileWriter(BytesIO(pdf)), BytesIO()
+    if not timestamp_url:
+        signers.sign_pdf(writer, metadata, signer, output=signed)
+        return signed.getvalue()
+
+    async def sign_and_stamp() -> None:
+        # Told how much room to leave, pyHanko asks for no second stamp just to measure it.
+        certificates = (signer.key.certificate, *signer.key.chain)
+        room = 2 * (_STAMP_BYTES + sum(len(one.public_bytes(Encoding.DER)) for one in certificates))  # in hexadecimal
+        async with ClientSession(trust_env=True) as session:  # which honours the proxy settings
+            stamper = HTTPTimeStamper(timestamp_url, timeout=15, session=session)
+            await signers.async_sign_pdf(writer, metadata, signer, stamper, bytes_reserved=room, output=signed)
+
     try:
-        signers.sign_pdf(IncrementalPdfFileWriter(BytesIO(pdf)), metadata, signer, timestamper=stamper, output=signed)
+        asyncio.run(sign_and_stamp())
     except (TimestampRequestError, ValueError) as error:  # the second for a reply that is not ASN.1
-        if stamper is None:
-            raise
         cause = error.__cause__ or error  # pyHanko's own message is the same for every fault of the connection
         message = _("The time-stamp server gave no time stamp: %(cause)s")
         raise Refusal(message % {"cause": str(cause).partition("\n")[0] or type(cause).__name__}) from error
@@ -100,7 +113,3 @@ def is_whole(pdf: bytes, certificate_pem: str, moment: datetime) -> bool:
     return (
         replace(status, timestamp_validity=None).bottom_line and status.coverage == SignatureCoverageLevel.ENTIRE_FILE
     )
-
-
-def _asn1(certificate: x509.Certificate) -> asn1_x509.Certificate:
-    return asn1_x509.Certificate.load(certificate.public_bytes(Encoding.DER))

@@ -13,6 +13,7 @@ from calibration.models import Calculation, Job, JobState
 from certificates import checklist, desk
 from certificates.models import Certificate, SigningKey
 from certificates.views.certificates import certificates
+from lab.backup import daily
 from lab.models.work import Progress
 from lab.permissions import Can
 from lab.views.base import Link, Request, allowed
@@ -46,6 +47,8 @@ def home(request: Request) -> HttpResponseBase:
         "desk": desk.overview() if is_manager else None,
         "equipment": [] if steps or is_manager else desk.equipment_to_watch(),
         "key": SigningKey.objects.first(),
+        "backup": daily.status_of(request.laboratory) if daily.is_automatic(request.laboratory) else None,
+        "is_password_exposed": user.can(Can.ADMINISTER) and request.laboratory.is_timestamp_password_exposed,
         "certificates": Certificate.objects.for_lists()[:6],
     }
     return render(request, "certificates/home.html", context)

@@ -19,7 +19,7 @@ class InstrumentChannelSerializer(RecordSerializer):
 
 
 class InstrumentSerializer(RecordSerializer):
-    channels = InstrumentChannelSerializer(many=True, allow_empty=False)
+    channels = InstrumentChannelSerializer(many=True, allow_empty=False, max_length=20)  # type: ignore[call-arg]
 
     fixed = ("customer",)
     staff_only = ("sensor", "temperature_sensor", "highest_temperature", "self_heating", "channels")

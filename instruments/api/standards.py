@@ -40,7 +40,7 @@ class StandardChannelSerializer(RecordSerializer):
 
 
 class StandardSerializer(RecordSerializer):
-    channels = StandardChannelSerializer(many=True, allow_empty=False)
+    channels = StandardChannelSerializer(many=True, allow_empty=False, max_length=20)  # type: ignore[call-arg]
     reason = reason_for_a_change()
 
     class Meta:
@@ -90,7 +90,7 @@ class CertifiedTableSerializer(RecordSerializer):
 
 
 class StandardCertificateSerializer(DocumentSerializer):
-    tables = CertifiedTableSerializer(many=True, allow_empty=False)
+    tables = CertifiedTableSerializer(many=True, allow_empty=False, max_length=20)  # type: ignore[call-arg]
 
     fixed = ("standard",)
 

@@ -3,6 +3,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from lab.actions.credentials import end_credentials, save_account
 from lab.actions.records import locked, save_record
 from lab.audit import Actor
 from lab.errors import Refusal
@@ -38,17 +39,17 @@ def save_contact(user: User, contact: Contact) -> Contact:
 
 
 def _follow_address(actor: Actor, account: User, earlier: str, contact: Contact) -> None:
-    """The earlier address may have been someone else's, so its links and its password stop working."""
+    """The earlier address may have been someone else's, so nothing that its owner held works any longer."""
     if contact.email.lower() == earlier.lower():
         return
     if contact.email and account.username == User.normalize_username(earlier):
         account.username = contact.email
     account.name, account.email = contact.name, contact.email
-    account.set_unusable_password()
     try:
         save_record(actor, account)
     except ValidationError as error:
         raise ValidationError({"email": _no_user_name(contact, error)}) from error
+    end_credentials(actor, account)
 
 
 def _no_user_name(contact: Contact, error: ValidationError) -> str:
@@ -95,4 +96,4 @@ def _set_access(user: User, actor: Actor, account: User, *, is_active: bool) -> 
         actor = Actor.permitted(user, Can.ADMINISTER)
     account = locked(account)
     account.is_active = is_active
-    return save_record(actor, account)
+    return save_account(actor, account)

@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from lab import mail
+from lab.actions.credentials import save_account
 from lab.actions.records import locked, save_record
 from lab.actions.tokens import revoke_token
 from lab.audit import Actor
@@ -37,7 +38,7 @@ def save_person(user: User, person: User) -> User:
     Laboratory.lock()  # or two administrators could each remove the other
     if person._state.adding:
         person.set_unusable_password()
-    save_record(actor, person)
+    save_account(actor, person)
     if not any(other.can(Can.ADMINISTER) for other in User.objects.filter(is_active=True).only("roles", "is_active")):
         raise ValidationError({"roles": _("The laboratory must keep at least one administrator who may sign in.")})
     return person

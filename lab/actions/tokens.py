@@ -17,8 +17,8 @@ PREFIX = "rocio_"
 
 
 @transaction.atomic
-def make_token(user: User, token: ApiToken) -> str:
-    """Returns the secret, which is kept nowhere."""
+def make_token(user: User, token: ApiToken, *, made_by: Actor | None = None) -> str:
+    """Returns the secret, which is kept nowhere. `made_by` is for the audit trail, where it is not its user."""
     actor = Actor.permitted(user, Can.SIGN_IN)
     secret = PREFIX + secrets.token_urlsafe(32)
     token.user, token.sha256 = user, ApiToken.hash_of(secret)
@@ -29,7 +29,8 @@ def make_token(user: User, token: ApiToken) -> str:
     if user.api_tokens.filter(name=token.name, revoked_at=None).exists():
         raise ValidationError({"name": _("You already have a token of this name. Revoke it, or choose another name.")})
     token.save()
-    actor.record(gettext_noop("API token made"), token, after=snapshot(token, "name", "is_read_only", "valid_until"))
+    after = snapshot(token, "name", "is_read_only", "valid_until")
+    (made_by or actor).record(gettext_noop("API token made"), token, after=after)
     return secret
 
 
@@ -39,6 +40,10 @@ def revoke_token(user: User, token: ApiToken) -> None:
     token = locked(token)
     if token.revoked_at:
         raise Refusal(_("This token is already revoked."))
+    revoke(actor, token)
+
+
+def revoke(actor: Actor, token: ApiToken) -> None:
     token.revoked_at = timezone.now()
     token.save(update_fields=["revoked_at"])
     actor.record(gettext_noop("API token revoked"), token)

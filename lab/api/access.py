@@ -10,6 +10,7 @@ from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.permissions import BasePermission
 from rest_framework.request import Request
 
+from lab.database import optional_write
 from lab.errors import NotPermitted
 from lab.models import ApiToken, User
 from lab.permissions import require
@@ -30,8 +31,9 @@ class TokenAuthentication(BaseAuthentication):
         if lacks_second_factor(token.user, request.laboratory):  # type: ignore[attr-defined]
             raise AuthenticationFailed(_("This token works once its owner has set up a second factor."))
         now = timezone.now()
-        if token.used_at is None or now - token.used_at > _NOTED_EVERY:
-            ApiToken.objects.filter(pk=token.pk).update(used_at=now)
+        if token.used_at is None or abs(now - token.used_at) > _NOTED_EVERY:
+            with optional_write():
+                ApiToken.objects.filter(pk=token.pk).update(used_at=now)
         return token.user, token
 
     def authenticate_header(self, request: Request) -> str:

@@ -25,6 +25,8 @@ CODES = {
     415: "unsupported_media_type",
     422: "key_reused",
     429: "throttled",
+    500: "server_error",
+    507: "disk_full",
 }
 _GENERAL = ("non_field_errors", django.NON_FIELD_ERRORS)
 

@@ -17,6 +17,7 @@ from lab.numbers import LONGEST, NumberField, parse_number
 from lab.permissions import Can
 from metrology.rounding import text
 
+MOST_IN_A_LIST = 5000
 # Instruments often answer with an exponent. A comma is refused, since a program may mean thousands by it.
 _FIGURE = r"^[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,2})?$"
 
@@ -65,6 +66,13 @@ class Strict(serializers.Serializer[Any]):
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping):
             errors: dict[str, Any] = {name: [_("There is no such field.")] for name in data if name not in self.fields}
+            for name, field in self.fields.items():
+                is_list = isinstance(
+                    field, serializers.ListSerializer | serializers.ListField | serializers.ManyRelatedField
+                )
+                most = getattr(field, "max_length", None) or MOST_IN_A_LIST
+                if is_list and isinstance(data.get(name), list) and len(data[name]) > most:
+                    errors[name] = [_("This list may have at most %(count)s entries.") % {"count": most}]
             if self.parent is not None:  # a part is given whole, even in a PATCH
                 lacking = [name for name, field in self.fields.items() if field.required and name not in data]
                 errors |= {name: [self.error_messages["required"]] for name in lacking}

@@ -4,14 +4,17 @@ from django.conf import settings
 from django.core.cache.backends.locmem import LocMemCache
 from rest_framework.throttling import SimpleRateThrottle
 
-# Each web process counts for itself, so that readings still come in while Redis is down.
+from lab.security.counts import SharedCounts
+
+# This process's own counts.
 COUNTS = LocMemCache("api throttles", {"OPTIONS": {"MAX_ENTRIES": 10_000}})
+_SHARED: Any = SharedCounts(COUNTS)
 
 
 class TokenThrottle(SimpleRateThrottle):
     """By token, so that a runaway script cannot shut its owner's bench computer out."""
 
-    cache = COUNTS
+    cache = _SHARED
 
     def get_rate(self) -> str:
         return f"{max(1, settings.API_REQUESTS_A_MINUTE)}/minute"
@@ -23,7 +26,7 @@ class TokenThrottle(SimpleRateThrottle):
 class SlowWorkThrottle(SimpleRateThrottle):
     """For what keeps a web process busy for a second or more."""
 
-    cache = COUNTS
+    cache = _SHARED
 
     def get_rate(self) -> str:
         return f"{max(1, settings.API_SLOW_REQUESTS_A_MINUTE)}/minute"

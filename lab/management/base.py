@@ -10,7 +10,9 @@ from django.db import connection
 
 from lab import disk, home, schema
 from lab.backup.making import back_up
+from lab.database import encoding_fault
 from lab.errors import Refusal
+from lab.models import User
 
 
 class LaboratoryCommand(BaseCommand):
@@ -33,14 +35,14 @@ class LaboratoryCommand(BaseCommand):
         except OSError as error:
             raise CommandError(f"The data folder {settings.ROCIO_HOME} cannot be used: {error.strerror}.") from error
         applied = schema.applied()
+        if not applied and (fault := encoding_fault()):
+            raise CommandError(fault)
         if later := schema.unknown(applied):
             raise CommandError(
                 f"A later version of Rocío has changed this database ({later[0]}). Use that version, or restore a "
                 "backup from before the upgrade."
             )
-        # A server has an operator, who chooses where and when to back up.
-        is_server = settings.REDIS_URL and connection.vendor == "postgresql"
-        if applied and not is_server and schema.is_behind():
+        if applied and schema.is_behind():
             self._back_up_before_upgrade(len(applied))
         self.apply_migrations()
 
@@ -59,6 +61,12 @@ class LaboratoryCommand(BaseCommand):
             raise self.no_laboratory()
         if schema.is_behind():
             raise CommandError("The database is not up to date. Run `rocio prepare` first.")
+
+    def account(self, username: str) -> User:
+        try:
+            return User.accounts.get_by_natural_key(username)
+        except User.DoesNotExist as error:
+            raise CommandError(f"There is no account named {username}.") from error
 
     def _back_up_before_upgrade(self, migrations: int) -> None:
         # Named for the database's state, so that an upgrade which fails at every start does not fill the disk.

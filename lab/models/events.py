@@ -11,6 +11,7 @@ from django.utils import timezone
 from django.utils.translation import get_language, gettext
 from django.utils.translation import gettext_lazy as _
 
+from lab.addresses import without_passwords
 from lab.event_wording import changes_of
 from lab.models.base import AppendOnlyQuerySet, AppendOnlyRecord
 from lab.permissions import Role
@@ -96,8 +97,12 @@ class Event(AppendOnlyRecord):
 
     @property
     def changes(self) -> list[tuple[str, Any, Any]]:
-        before, after = self._in_readers_language("before"), self._in_readers_language("after")
+        before, after = (json.loads(_shown(self._in_readers_language(part))) for part in ("before", "after"))
         return changes_of(apps.get_model(self.record_type), before, after)
+
+    @property
+    def shown_reason(self) -> str:
+        return without_passwords(self.reason)
 
     @property
     def page(self) -> str:
@@ -108,6 +113,11 @@ class Event(AppendOnlyRecord):
 
     def _in_readers_language(self, part: str) -> Any:
         return self.translations.get(get_language(), {}).get(part, getattr(self, part))
+
+
+def _shown(values: Any) -> str:
+    """As JSON. Version 0.1 recorded a password that was part of an address, and an event can never be changed."""
+    return without_passwords(json.dumps(values, ensure_ascii=False))
 
 
 def event_rows(events: Iterable[Event]) -> Iterator[list[Any]]:
@@ -126,7 +136,7 @@ def event_rows(events: Iterable[Event]) -> Iterator[list[Any]]:
         "SHA-256",
     ]
     for event in events:
-        values = (json.dumps(one, ensure_ascii=False)[:32000] if one else "" for one in (event.before, event.after))
+        values = (_shown(one)[:32000] if one else "" for one in (event.before, event.after))
         when = timezone.localtime(event.at).isoformat(timespec="seconds")
         yield [
             event.sequence,
@@ -136,7 +146,7 @@ def event_rows(events: Iterable[Event]) -> Iterator[list[Any]]:
             gettext(event.action),
             event.name,
             *values,
-            event.reason,
+            event.shown_reason,
             event.via,
             event.hash,
         ]

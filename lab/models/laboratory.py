@@ -2,19 +2,22 @@ from contextvars import ContextVar
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
+from pathlib import Path
+from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo, available_timezones
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.core.validators import URLValidator
+from django.core.validators import MaxValueValidator, MinValueValidator, URLValidator
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from lab.addresses import without_passwords
 from lab.countries import countries
 from lab.models.base import Record, RecordQuerySet
-from lab.models.events import ChainHead
+from lab.models.events import ChainHead, Event
 from lab.models.measured import check_spans
 from lab.numbers import NumberField
 from metrology.quantities import Interval, Quantity
@@ -77,6 +80,15 @@ class Laboratory(Record):
     room_temperature_high = NumberField(_("highest temperature (°C)"), default=Decimal(28))
     room_humidity_low = NumberField(_("lowest humidity (%rh)"), default=Decimal(30))
     room_humidity_high = NumberField(_("highest humidity (%rh)"), default=Decimal(80))
+    backup_folder = models.CharField(
+        _("folder for the daily backup"),
+        max_length=400,
+        blank=True,
+        help_text=_("Its full path, best on another disk. Left empty, the backups stay in the data folder."),
+    )
+    backups_kept = models.PositiveSmallIntegerField(
+        _("backups to keep"), default=7, validators=[MinValueValidator(1), MaxValueValidator(365)]
+    )
     is_demo = models.BooleanField(_("demonstration"), default=False, editable=False)
 
     objects = RecordQuerySet["Laboratory"].as_manager()
@@ -114,6 +126,21 @@ class Laboratory(Record):
     @property
     def is_set_up(self) -> bool:
         return bool(self.name and self.address and self.country)
+
+    @property
+    def backup_path(self) -> Path:
+        return Path(self.backup_folder) if self.backup_folder else settings.ROCIO_HOME / "backups"
+
+    @property
+    def is_timestamp_password_exposed(self) -> bool:
+        """Whether the password in use stands in an event of version 0.1."""
+        address = self.timestamp_url
+        if without_passwords(address) == address:
+            return False
+        secret = urlsplit(address).password or address
+        recorded = Event.objects.filter(listed_under=self.key).values_list("after", flat=True)
+        earlier = (after.get("timestamp_url", "") for after in recorded)
+        return any(secret == (urlsplit(other).password or other) for other in earlier)
 
     @property
     def zone(self) -> ZoneInfo:

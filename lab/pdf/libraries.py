@@ -2,8 +2,10 @@
 
 import ctypes
 import ctypes.util
+import os
 import shutil
 import sys
+from contextlib import suppress
 from typing import NamedTuple
 
 
@@ -22,7 +24,15 @@ LIBRARIES = (
 )
 
 
+# Where WeasyPrint looks on Windows, unless WEASYPRINT_DLL_DIRECTORIES says otherwise.
+_WINDOWS_FOLDERS = r"C:\msys64\ucrt64\bin;C:\msys64\mingw64\bin;C:\Program Files\GTK3-Runtime Win64\bin"
+
+
 def missing() -> list[Library]:
+    if sys.platform == "win32":
+        for folder in os.environ.get("WEASYPRINT_DLL_DIRECTORIES", _WINDOWS_FOLDERS).split(";"):
+            with suppress(OSError):
+                os.add_dll_directory(folder)
     return [library for library in LIBRARIES if not _is_present(library.name)]
 
 
@@ -43,6 +53,8 @@ def advice() -> str:
         "brew": "brew install pango",
     }
     command = next((line for manager, line in commands.items() if shutil.which(manager)), "install Pango and HarfBuzz")
+    if sys.platform == "win32":
+        command = "pacman -S mingw-w64-ucrt-x86_64-pango    (in the shell of MSYS2, from msys2.org)"
     effect = "PDFs will be slow" if can_render() else "No PDF can be made"
     return f"{effect} without {', '.join(one.name for one in absent)}. Run:\n\n    {command}\n"
 

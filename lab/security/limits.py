@@ -7,15 +7,17 @@ from typing import Any
 
 from django.conf import settings
 from django.core.cache import cache
-from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
-from lab.api import errors
-from lab.error_pages import error_page
+from lab.error_pages import refuse
 from lab.middleware import Handler
 from lab.models import User
+from lab.security.counts import SharedCounts
 
 View = Callable[..., Any]
+
+_COUNTS = SharedCounts(cache)
 
 
 def limit_size(respond: Handler) -> Handler:
@@ -25,14 +27,14 @@ def limit_size(respond: Handler) -> Handler:
         declared = request.META.get("CONTENT_LENGTH", "")
         if str(declared).isdecimal() and int(declared) > settings.LARGEST_REQUEST:
             cause = _("One request may hold %(size)s MB. Send fewer files at a time.")
-            return _refuse(request, cause % {"size": settings.LARGEST_REQUEST // 2**20}, 413)
+            return refuse(request, cause % {"size": settings.LARGEST_REQUEST // 2**20}, 413)
         return respond(request)
 
     return middleware
 
 
 def limit_rate(per_minute: int, *, only_posts: bool = False) -> Callable[[View], View]:
-    """For each address, in each web process."""
+    """For each address."""
 
     def decorate(view: View) -> View:
         @wraps(view)
@@ -40,12 +42,12 @@ def limit_rate(per_minute: int, *, only_posts: bool = False) -> Callable[[View],
             if request.method == "POST" or not only_posts:
                 key = f"rate:{view.__module__}.{view.__name__}:{_visitor(request)}"
                 now = time.time()
-                recent = [moment for moment in cache.get(key, []) if now - moment < 60]
+                recent = [moment for moment in _COUNTS.get(key, []) if now - moment < 60]
                 if len(recent) >= per_minute:
-                    response = _refuse(request, _("Too many requests came from here. Try again in a minute."), 429)
+                    response = refuse(request, _("Too many requests came from here. Try again in a minute."), 429)
                     response["Retry-After"] = 60
                     return response
-                cache.set(key, [*recent, now], 60)
+                _COUNTS.set(key, [*recent, now], 60)
             return view(request, *args, **kwargs)
 
         return limited
@@ -61,7 +63,7 @@ def account_tried(request: HttpRequest, credentials: dict[str, Any] | None) -> s
 
 def locked_out(request: HttpRequest, *_details: Any) -> HttpResponse:
     cause = _("There were too many wrong passwords for this account. Try again in %(minutes)s minutes.")
-    response = _refuse(request, cause % {"minutes": settings.LOCKOUT_MINUTES}, 429)
+    response = refuse(request, cause % {"minutes": settings.LOCKOUT_MINUTES}, 429)
     response["Retry-After"] = settings.LOCKOUT_MINUTES * 60
     return response
 
@@ -70,9 +72,3 @@ def _visitor(request: HttpRequest) -> str:
     # The proxy appends the address that it saw; whatever precedes that is the visitor's own claim.
     forwarded = request.headers.get("X-Forwarded-For", "") if settings.SECURE_PROXY_SSL_HEADER else ""
     return forwarded.rpartition(",")[2].strip()[:45] or str(request.META.get("REMOTE_ADDR"))
-
-
-def _refuse(request: HttpRequest, cause: str, status: int) -> HttpResponse:
-    if request.path.startswith("/api/"):
-        return JsonResponse(errors.body(status, cause), status=status)
-    return error_page(request, status, cause)

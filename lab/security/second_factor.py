@@ -52,7 +52,7 @@ def enable_second_factor(person: User, code: str) -> list[str]:
     device = TOTPDevice.objects.filter(user=person, confirmed=False).first()
     if device is None or not device.verify_token(_plain(code)):
         raise Refusal(_("The code is wrong. Check that the clocks of the phone and of this server are right."))
-    _forget(person)
+    forget_second_factor(person)
     device.pk, device.confirmed = None, True
     device.save()
     codes = ["-".join(secrets.token_hex(2) for _group in range(4)) for _code in range(RECOVERY_CODES)]
@@ -80,11 +80,11 @@ def remove_second_factor(user: User, person: User, reason: str = "") -> None:
     actor = Actor.permitted(user, Can.SIGN_IN if user == person else Can.ADMINISTER)
     if not has_second_factor(person):
         raise Refusal(_("%(name)s has no second factor.") % {"name": person})
-    _forget(person)
+    forget_second_factor(person)
     actor.record(gettext_noop("Second factor removed"), person, reason=reason)
 
 
-def _forget(person: User) -> None:
+def forget_second_factor(person: User) -> None:
     TOTPDevice.objects.filter(user=person).delete()
     StaticDevice.objects.filter(user=person).delete()
 

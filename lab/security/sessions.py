@@ -1,13 +1,17 @@
 """How long a session lasts, and how long its password check is good for signing."""
 
 import time
+from contextlib import suppress
 from typing import Any
 
 from django.conf import settings
 from django.contrib.auth import authenticate, login, logout
+from django.contrib.auth.models import AnonymousUser
+from django.contrib.sessions.backends.base import UpdateError
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
+from lab.database import optional_write
 from lab.errors import Refusal
 from lab.middleware import Handler, is_background
 from lab.models import User
@@ -29,17 +33,28 @@ def end_when_idle(respond: Handler) -> Handler:
         if request.user.is_authenticated:
             idle = time.time() - request.session.get(_SEEN, 0)
             if idle > settings.IDLE_MINUTES * 60:
-                logout(request)
+                with optional_write():
+                    logout(request)
+                request.user = AnonymousUser()
+                request.session.modified = False
             # A page that refreshes itself is no sign of anyone at the desk. One write a minute is enough.
-            elif idle > 60 and not (request.method == "GET" and is_background(request)):
-                request.session[_SEEN] = time.time()
+            elif abs(idle) > 60 and not (request.method == "GET" and is_background(request)):
+                _note_activity(request)
         return respond(request)
 
     return middleware
 
 
+def _note_activity(request: HttpRequest) -> None:
+    """Saved here, since the session's own middleware would fail the page if it could not write."""
+    request.session[_SEEN] = time.time()
+    with optional_write(), suppress(UpdateError):
+        request.session.save()
+    request.session.modified = False
+
+
 def password_is_fresh(request: HttpRequest) -> bool:
-    return bool(time.time() - request.session.get(_CHECKED, 0) < FRESH_SECONDS)
+    return bool(0 <= time.time() - request.session.get(_CHECKED, 0) < FRESH_SECONDS)
 
 
 def is_own_password(request: HttpRequest, password: str) -> bool:

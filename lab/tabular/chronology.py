@@ -90,7 +90,7 @@ def arrange(body: Body, structure: Structure, separator: str, answer: str | None
 
 def _settle_clock(stamps: Stamps, times: Times, kept: Mask, body: Body) -> list[Sentence]:
     """Moves the afternoon's times where the file does not mark them, and says where it has no time of day at all."""
-    shape, read = shape_of(stamps.cells[np.argmax(kept)]), times[kept]
+    shape, read = shape_of(stamps.cells[int(np.argmax(kept))]), times[kept]
     if not shape.has_clock and len(np.unique(read)) == len(np.unique(read.astype("datetime64[D]"))) < len(read):
         return [Sentence.of(gettext_noop("The rows have dates and no times of day, so each is read as midnight."))]
     if shape.half or shape.zone_sign or (moved := clock_times.with_afternoons(read)) is None:

@@ -1,8 +1,11 @@
+from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 
+from lab import disk
+from lab.backup import daily
 from lab.forms.laboratory import LaboratoryForm
 from lab.models import Laboratory
 from lab.permissions import Can
@@ -13,7 +16,9 @@ from lab.views.forms import record_page
 
 @allowed(Can.SEE_RECORDS)
 def laboratory(request: Request) -> HttpResponse:
-    return render(request, "lab/laboratory.html", {"record": request.laboratory})
+    record = request.laboratory
+    backup = daily.status_of(record) if daily.is_automatic(record) else None
+    return render(request, "lab/laboratory.html", {"record": record, "backup": backup})
 
 
 @allowed(Can.ADMINISTER)
@@ -31,4 +36,6 @@ def logo(request: Request) -> HttpResponse:
 @login_not_required
 def health(request: HttpRequest) -> HttpResponse:
     """Reaching this means that the middleware could read the migrated database."""
+    if disk.is_full(settings.ROCIO_HOME):
+        return HttpResponse("The data folder's disk is full.", content_type="text/plain", status=503)
     return HttpResponse("ok", content_type="text/plain")

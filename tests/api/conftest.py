@@ -1,3 +1,5 @@
+from datetime import date
+
 import pytest
 
 from calibration.actions.logs import add_logs
@@ -41,6 +43,7 @@ def records(lab):
     analysis = add_logs(lab.technician, job.run, [logged])
     do_waiting_work()
     return {
+        "authorizations": lab.administrator.authorizations.create(procedure="pc-026", activity="sign", until=date.max),
         "customers": lab.customer,
         "contacts": save_contact(lab.technician, Contact(customer=lab.customer, name="Theirs")),
         "instruments": job.instrument,

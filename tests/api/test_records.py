@@ -272,3 +272,9 @@ def test_a_certificate_takes_a_humidity_table_for_each_air_temperature(lab, api)
     for wrong in ([tables[0], tables[0]], [{**tables[0], "quantity": "temperature"}]):
         api.error(400, "patch", url, {"tables": wrong, "reason": "Wrong"})
     assert api.get(url) == changed
+
+
+def test_an_endless_list_is_refused_before_its_entries_are_read(lab):
+    body = {"customer": lab.customer.pk, "description": "Hygrometer", "channels": [{}] * 100_000}
+    refusal = Api(lab.technician).error(400, "post", "instruments/", body)
+    assert refusal["fields"] == {"channels": ["This list may have at most 20 entries."]}

@@ -12,6 +12,7 @@ from lab.models import Laboratory
 from tests.support.certificates import fresh, shown
 from tests.support.laboratory import change, do_waiting_work
 from tests.support.pdfs import needs_pdf, poppler
+from tests.support.services import free_port
 from tests.support.timestamps import timestamp_server
 
 pytestmark = needs_pdf
@@ -46,3 +47,15 @@ def test_a_certificate_waits_with_the_cause_until_it_has_its_time_stamp(lab, as_
     later = lab.approved()
     do_waiting_work()
     assert f"Cannot connect to host 127.0.0.1:{server.server_port}" in fresh(later).error
+
+
+def test_one_stamp_is_asked_for_and_through_the_proxy(lab, monkeypatch):
+    """The test's server plays the proxy, and sees the authority's whole address."""
+    authority = f"http://127.0.0.1:{free_port()}/stamp"
+    change(Laboratory.get(), timestamp_url=authority)
+    with timestamp_server() as proxy:
+        monkeypatch.setenv("http_proxy", proxy.url)
+        monkeypatch.setenv("no_proxy", "")
+        certificate = lab.issued()
+    assert proxy.asked == [authority]
+    assert verify(certificate.file.read()).certificate == certificate

@@ -93,7 +93,14 @@ class Person:
         return download.value.path().read_bytes()
 
     def cell(self, sheet, row, column):
-        return self.page.locator("table.sheet:visible").nth(sheet).locator("tbody tr").nth(row).locator("input").nth(column)
+        return (
+            self.page.locator("table.sheet:visible")
+            .nth(sheet)
+            .locator("tbody tr")
+            .nth(row)
+            .locator("input")
+            .nth(column)
+        )
 
     def is_saved(self):
         expect(self.page.locator("#status")).to_have_text("All readings are saved.")

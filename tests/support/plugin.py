@@ -25,6 +25,7 @@ def pytest_load_initial_conftests(early_config, args):
     for name in list(os.environ):
         if name.startswith("ROCIO_") or name in ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "DJANGO_SETTINGS_MODULE"):
             del os.environ[name]
+    os.environ["no_proxy"] = ",".join(filter(None, ["127.0.0.1", os.environ.get("no_proxy")]))
     stack = ExitStack()
     early_config.add_cleanup(stack.close)
     os.environ["ROCIO_HOME"] = stack.enter_context(tempfile.TemporaryDirectory(prefix="rocio-test-"))

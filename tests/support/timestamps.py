@@ -18,6 +18,7 @@ class _Handler(BaseHTTPRequestHandler):
     def do_POST(self):
         request = tsp.TimeStampReq.load(self.rfile.read(int(self.headers["Content-Length"])))
         fault = self.server.fault
+        self.server.asked.append(self.path)
         if fault == "another file":
             request["message_imprint"]["hashed_message"] = bytes(32)
         reply = asyncio.run(self.server.stamper.async_request_tsa_response(request)).dump()
@@ -32,10 +33,11 @@ class _Handler(BaseHTTPRequestHandler):
 
 @contextmanager
 def timestamp_server():
-    """It has a `url`, and a `fault` that a test may set."""
+    """It has a `url`, a list of the paths `asked`, and a `fault` that a test may set."""
     key, usage = rsa_key(), x509.ExtendedKeyUsage([x509.ExtendedKeyUsageOID.TIME_STAMPING])
     with HTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.url, server.fault = f"http://127.0.0.1:{server.server_port}/", ""
+        server.asked = []
         server.stamper = DummyTimeStamper(
             asn1_x509.Certificate.load(certified("Test Clock", key, extension=usage).public_bytes(Encoding.DER)),
             keys.PrivateKeyInfo.load(key.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption())),

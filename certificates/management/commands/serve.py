@@ -1,3 +1,4 @@
+import json
 import os
 import signal
 import socket
@@ -7,13 +8,36 @@ from typing import Any
 from django.conf import settings
 from django.core.management.base import CommandError, CommandParser
 from django.core.wsgi import get_wsgi_application
-from django.db import connections
+from django.db import connection, connections
 from waitress import create_server
+from waitress.channel import HTTPChannel
+from waitress.task import ErrorTask
 
 from certificates.management.commands import prepare
 from lab import embedded
+from lab.api import errors
+from lab.error_pages import is_for_api
 
 EVERY_INTERFACE = ("0.0.0.0", "::")
+
+
+class _Refusal(ErrorTask):
+    """What waitress refuses before Django sees it gets the API's form of error too."""
+
+    def execute(self) -> None:
+        error, path = self.request.error, getattr(self.request, "path", "")
+        if not (is_for_api(path) and error.code in errors.CODES):
+            super().execute()
+            return
+        body = json.dumps(errors.body(error.code, f"{error.reason}: {error.body}")).encode()
+        self.status, self.content_length = f"{error.code} {error.reason}", len(body)
+        self.response_headers.append(("Content-Type", "application/json"))
+        self.set_close_on_finish()
+        self.write(body)
+
+
+class _Channel(HTTPChannel):
+    error_task_class = _Refusal
 
 
 class Command(prepare.Command):
@@ -45,12 +69,15 @@ class Command(prepare.Command):
             # Otherwise waitress drops X-Forwarded-Proto, and each request is redirected to HTTPS for ever.
             clear_untrusted_proxy_headers=not settings.SECURE_PROXY_SSL_HEADER,
         )
+        server.channel_class = _Channel
         embedded.start_worker()
         shown = "127.0.0.1" if host in EVERY_INTERFACE else f"[{host}]" if ":" in host else host
         address = settings.PUBLIC_URL or f"http://{shown}:{listener.getsockname()[1]}"
         self.stdout.write(f"Rocío is running at {address}  (Ctrl+C stops it)")
         self.welcome(address)
-        connections.close_all()
+        # SQLite removes its working files with the last connection, and on a full disk could not make them again.
+        if connection.vendor != "sqlite":
+            connections.close_all()
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
         server.run()
 

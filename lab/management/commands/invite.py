@@ -1,12 +1,11 @@
 from typing import Any
 
 from django.conf import settings
-from django.core.management.base import CommandError, CommandParser
+from django.core.management.base import CommandParser
 
 from lab.actions.people import password_link
 from lab.audit import SYSTEM
 from lab.management.base import LaboratoryCommand
-from lab.models import User
 
 
 class Command(LaboratoryCommand):
@@ -17,8 +16,5 @@ class Command(LaboratoryCommand):
 
     def handle(self, *args: Any, username: str, **options: Any) -> None:
         self.need_laboratory()
-        try:
-            person = User.accounts.get_by_natural_key(username)
-        except User.DoesNotExist as error:
-            raise CommandError(f"There is no account named {username}.") from error
+        person = self.account(username)
         self.stdout.write((settings.PUBLIC_URL or "http://127.0.0.1:8000") + password_link(SYSTEM, person))
