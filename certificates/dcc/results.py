@@ -130,5 +130,5 @@ def _conditions(content: Data, result: Data) -> Iterator[Element]:
             worded("name", _("Adjustment")),
             dcc("status", "afterAdjustment" if result["after_adjustment"] else "beforeAdjustment"),
             dcc("data", worded("text", _stage(result))),
-            refType="rocio_adjustment",
+            refType="basic_adjustment rocio_adjustment",
         )

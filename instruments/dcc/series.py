@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 
 from instruments.dcc.columns import Column, Uncertainty, check_length, column_of, measured_by, units_of
-from instruments.dcc.stages import Stage, stage_of
+from instruments.dcc.stages import Stage, holds_results, stage_of
 from instruments.dcc.tree import Element, every, kinds_of, label_of, line_of, of_kind
 from instruments.dcc.vocabulary import AIR_TEMPERATURE, ERROR, INDICATION, REFERENCE, SET_POINT
 from metrology.quantities import CALIBRATED, SAME_AIR, Quantity
@@ -40,7 +40,10 @@ class Series:
 def series_in(root: Element, notes: list[Sentence]) -> Iterator[Series]:
     """Adds a note for each table that is left out."""
     items = {name for item in every(root, "dcc:administrativeData//dcc:item") if (name := item.get("id"))}
-    for data in every(root, "dcc:measurementResults/dcc:measurementResult/dcc:results/dcc:result/dcc:data"):
+    results = every(root, "dcc:measurementResults/dcc:measurementResult/dcc:results/dcc:result/dcc:data")
+    for condition in filter(holds_results, every(root, "dcc:measurementResults//dcc:influenceCondition")):
+        results += every(condition, "dcc:data")
+    for data in results:
         for table in _tables(data):
             for measures, roles in _by_quantity(table, notes).items():
                 holders = [*roles.values(), table, *table.iterancestors()]

@@ -4,7 +4,8 @@ import re
 from collections.abc import Sequence
 from enum import Enum
 
-from instruments.dcc.tree import Element, every, first_text, label_of, line_of
+from instruments.dcc.tree import Element, every, first_text, label_of, line_of, of_kind
+from instruments.dcc.vocabulary import ERROR, INDICATION
 from metrology.wording import MetrologyError, gettext_noop
 
 
@@ -28,8 +29,10 @@ _HEADINGS = {
 
 def stage_of(holders: Sequence[Element]) -> Stage | None:
     """`holders` are a table's quantities and what encloses them, innermost first."""
+    if own := [holder for holder in holders if holds_results(holder)]:
+        return _STATUSES[first_text(own[0], "dcc:status")]
     if conditions := _conditions(holders):
-        stages = {_STATUSES[first_text(condition, "dcc:status")] for condition in conditions}
+        stages = {_stage_under(condition) for condition in conditions}
         if len(stages) > 1:
             raise MetrologyError(
                 gettext_noop("The results at line %(line)s are marked as both before and after adjustment."),
@@ -40,6 +43,20 @@ def stage_of(holders: Sequence[Element]) -> Stage | None:
         if named := [stage for stage, heading in _HEADINGS.items() if heading.search(label_of(holder))]:
             return named[0] if len(named) == 1 else None  # "as found and as left": it was not adjusted
     return None
+
+
+def holds_results(condition: Element) -> bool:
+    """PTB's way to record an adjustment: a condition whose data are the table before it."""
+    has_status = first_text(condition, "dcc:status") in _STATUSES
+    return has_status and any(of_kind(condition, "dcc:data//dcc:quantity", kind) for kind in (INDICATION, ERROR))
+
+
+def _stage_under(condition: Element) -> Stage:
+    """The status of a condition that has a table of its own is that table's. The results are of the other stage."""
+    stage = _STATUSES[first_text(condition, "dcc:status")]
+    if holds_results(condition):
+        return Stage.AFTER if stage is Stage.BEFORE else Stage.BEFORE
+    return stage
 
 
 def _conditions(holders: Sequence[Element]) -> list[Element]:

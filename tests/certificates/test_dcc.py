@@ -100,7 +100,10 @@ def test_an_adjusted_item_has_both_series_and_conforms_as_left(lab):
     before, after = content["results"]
     xml = written(content)
     root = validate(xml)
-    assert said(root, "//dcc:status") == ["beforeAdjustment", "afterAdjustment"]
+    assert said(root, "//*[contains(@refType, 'basic_adjustment')]/dcc:status") == [
+        "beforeAdjustment",
+        "afterAdjustment",
+    ]
     assert said(root, "//dcc:conformityXMLList") == ["pass pass fail", "pass pass pass"]
     assert said(root, "//dcc:conformity") == ["pass"]
     assert said(root, "(//*[@refType='basic_toleranceLimitLower'])[1]//si:valueXMLList") == ["-0.023", "-2.3"]

@@ -102,6 +102,16 @@ def test_the_series_before_adjustment_is_paired_by_level_and_visit(before, after
     assert "share only 3 points" in notes(dcc)
 
 
+def test_the_series_before_adjustment_may_lie_within_a_condition():
+    condition = (
+        '<dcc:influenceConditions><dcc:influenceCondition refType="basic_adjustment">'
+        f"<dcc:status>beforeAdjustment</dcc:status><dcc:data>{humidity('30.0 70.0', '2.1 2.3')}</dcc:data>"
+        "</dcc:influenceCondition></dcc:influenceConditions><dcc:results>"
+    )
+    xml = look_alike(humidity("30.2 70.1", "0.1 0.3")).replace(b"<dcc:results>", condition.encode())
+    assert rows(read_dcc(xml), "humidity") == ["30.3 30.2 -0.1 0.8 -2.1", "70.4 70.1 -0.3 0.8 -2.3"]
+
+
 def test_different_coverage_factors_become_one_and_never_shrink_u():
     thermometer = table(REFERENCE, INDICATION, listed("-0.08 0.00 0.12", K, expanded("0.05 0.04 0.06", "2.3 1 3")))
     dcc = read_dcc(look_alike(thermometer, humidity("50.0", "0.3")))
