@@ -1,15 +1,17 @@
 """The layout of a run's readings: which cells there are, and what each holds."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from calibration.models import Channel, Job, JobState, Point, Reading, Run
 from instruments.models import Standard
+from lab.models import User
 from lab.wording import unit_of
 from metrology.procedure import Routine
 from metrology.quantities import CALIBRATED, Quantity
@@ -23,6 +25,12 @@ class Cell(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.point_id}-{self.channel}-{self.job_id or 0}-{self.row}"
+
+    @classmethod
+    def named(cls, name: str) -> "Cell | None":
+        if not (parts := re.fullmatch(r"([0-9]{1,18})-(\w+)-([0-9]{1,18})-([0-9]{1,9})", name, re.ASCII)):
+            return None
+        return cls(int(parts[1]), parts[2], int(parts[3]) or None, int(parts[4]))
 
     @classmethod
     def of(cls, reading: Reading) -> "Cell":
@@ -85,12 +93,22 @@ class Grid:
         self.run, self._only = run, only
         self.rows = range(1, run.rows + 1)
         self.jobs = list(
-            run.jobs.select_related("instrument", "order__customer").prefetch_related("points_left_out").order_by("pk")
+            self._jobs()
+            .select_related("instrument", "order__customer")
+            .prefetch_related("points_left_out")
+            .order_by("pk")
         )
         self._sensors = {quantity: run.sensors_for(quantity) for quantity in CALIBRATED}
         self._jobs_at: dict[int, list[Job]] = {}
         self._columns: dict[int, list[Column]] = {}
         self.points = [point for point in run.points.all() if not point.is_removed]
+
+    def _jobs(self) -> QuerySet[Job]:
+        return self.run.jobs.all()
+
+    def _stored_readings(self) -> QuerySet[Reading]:
+        stored = Reading.objects.filter(point__run=self.run)
+        return stored.filter(Q(job=None) | Q(job=self._only)) if self._only else stored
 
     @property
     def is_open(self) -> bool:
@@ -98,10 +116,16 @@ class Grid:
 
     @cached_property
     def readings(self) -> dict[Cell, Reading]:
-        stored = Reading.objects.filter(point__run=self.run).select_related("entered_by", "log__file")
-        if self._only:
-            stored = stored.filter(Q(job=None) | Q(job=self._only))
+        stored = self._stored_readings().select_related("entered_by", "log__file")
         return {Cell.of(reading): reading for reading in stored}
+
+    @cached_property
+    def entered_by(self) -> dict[int | None, set[User]]:
+        """Who entered each job's readings, and under None the reference's."""
+        people: dict[int | None, set[User]] = {}
+        for reading in self.readings.values():
+            people.setdefault(reading.job_id, set()).add(reading.entered_by)
+        return people
 
     def value(self, cell: Cell) -> Decimal | None:
         reading = self.readings.get(cell)
@@ -194,3 +218,23 @@ class Grid:
         for point in self.points:
             for column in self.columns(point):
                 yield from ((column.cell(row), column) for row in self.rows)
+
+
+class GridPart(Grid):
+    """Only what some cells need, so that one reading costs the same however many instruments the run has."""
+
+    def __init__(self, run: Run, cells: Collection[Cell]) -> None:
+        self._job_ids = {cell.job_id for cell in cells}
+        self._point_ids = {cell.point_id for cell in cells}
+        super().__init__(run)
+        self.points = [point for point in self.points if point.pk in self._point_ids]
+
+    def _jobs(self) -> QuerySet[Job]:
+        wanted = Q(pk__in=self._job_ids - {None})
+        if None in self._job_ids:  # any certificate locks the reference's readings
+            wanted |= Q(state=JobState.APPROVED)
+        return super()._jobs().filter(wanted)
+
+    def _stored_readings(self) -> QuerySet[Reading]:
+        owners = Q(job=None) | Q(job__in=self._job_ids - {None})
+        return Reading.objects.filter(owners, point__in=self.points)

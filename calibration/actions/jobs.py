@@ -35,37 +35,58 @@ def compute_job(user: User, job: Job, grid: Grid | None = None) -> Calculation:
     job = lock_open_job(job)
     require_performer(user, job.run)
     review = Review(job, grid)
-    if review.inputs is None:
+    if (prepared := _prepare(user, review)) is None:
+        assert review.calculation
+        return review.calculation
+    return _request(actor, job, *prepared)
+
+
+def compute_run(user: User, run: Run) -> list[Job]:
+    """Returns the open jobs. One that is blocked holds up only itself, and its page and the run's say why.
+
+    Each is prepared outside the write lock. If a record changes meanwhile, its result is stale, as after any change.
+    """
+    Actor.permitted(user, Can.CALIBRATE)
+    require_performer(user, run)
+    grid = load_grid(run.pk)
+    jobs = [job for job in grid.jobs if not job.is_closed]
+    for job in jobs:
+        with suppress(Refusal):
+            review = Review(job, grid)
+            if prepared := _prepare(user, review):
+                with transaction.atomic():
+                    actor, now = Actor.permitted(user, Can.CALIBRATE), lock_open_job(job)
+                    if (now.run_id, now.state, now.calculation) == (run.pk, job.state, review.calculation):
+                        _request(actor, now, *prepared)
+    return jobs
+
+
+def _prepare(user: User, review: Review) -> tuple[Calculation, list[str]] | None:
+    """An unsaved calculation, with the keys of all that it relies on. None where the job's latest is up to date."""
+    if (inputs := review.inputs) is None:
         raise Refusal(_("Put the job in a run first."))
     if review.blockers:
         raise Refusal(review.result_obstacle)
     is_usable = review.calculation and not review.calculation.has_failed and not review.is_certified
-    if review.calculation and is_usable and not review.changes:
-        return review.calculation
+    if is_usable and not review.changes:
+        return None
+    calculation = Calculation(
+        inputs=inputs.frozen(), chain=chain_of(inputs), sensors=sensors_of(inputs), requested_by=user
+    )
+    readers = {person.key for owner in (None, review.job.pk) for person in inputs.grid.entered_by.get(owner, ())}
+    return calculation, [user.key, *readers, *(node["key"] for node in flattened(calculation.chain))]
+
+
+def _request(actor: Actor, job: Job, calculation: Calculation, relied_on: list[str]) -> Calculation:
     if job.state == JobState.SUBMITTED:
         job.state, job.submitted_by = JobState.MEASURING, None
         change_job(actor, job, gettext_noop("Taken back from review"))
-    inputs = review.inputs
-    calculation = Calculation.objects.create(
-        job=job, inputs=inputs.frozen(), chain=chain_of(inputs), sensors=sensors_of(inputs), requested_by=user
-    )
-    readers = {reading.entered_by.key for reading in inputs.grid.readings.values() if reading.job_id in (None, job.pk)}
-    rely_on(calculation, [user.key, *readers, *(node["key"] for node in flattened(calculation.chain))])
+    calculation.job = job
+    calculation.save()
+    rely_on(calculation, relied_on)
     actor.record(gettext_noop("Calculation requested"), calculation)
     work.queue(calculation)
     return calculation
-
-
-@transaction.atomic
-def compute_run(user: User, run: Run) -> list[Job]:
-    """Returns the open jobs. One that is blocked holds up only itself, and its page and the run's say why."""
-    Actor.permitted(user, Can.CALIBRATE)
-    require_performer(user, run)
-    grid, jobs = load_grid(run.pk), list(run.jobs.open().order_by("pk"))
-    for job in jobs:
-        with suppress(Refusal):
-            compute_job(user, job, grid)
-    return jobs
 
 
 def calculate(calculation_id: int) -> None:

@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from calibration.authorization import require_performer
-from calibration.grid import Cell, Column, Grid
+from calibration.grid import Cell, Column, Grid, GridPart
 from calibration.logs import by_hand
 from calibration.logs.sources import Source
 from calibration.models import Point, Reading, ReadingChange, Run
@@ -67,7 +67,8 @@ class Outcome:
 def enter_readings(user: User, run: Run, entries: Sequence[Entry], reason: str = "") -> list[Outcome]:
     actor = Actor.permitted(user, Can.CALIBRATE)
     require_performer(user, run)
-    recorder = _Recorder(user, Grid(locked(run)), stated(reason) if reason.strip() else "")
+    grid = GridPart(locked(run), [cell for entry in entries if (cell := Cell.named(entry.cell))])
+    recorder = _Recorder(user, grid, stated(reason) if reason.strip() else "")
     outcomes = [recorder.enter(entry) for entry in entries]
     for (action, why), cells in recorder.events.items():
         before = {name: old for name, (old, _new) in cells.items() if old is not None}

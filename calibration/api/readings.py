@@ -12,7 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from calibration.actions.readings import MOST_AT_ONCE, Entry, Verdict, enter_readings
-from calibration.grid import Cell, Grid
+from calibration.grid import Cell, Grid, GridPart
 from calibration.models import Channel, Reading, ReadingChange, Run
 from calibration.models.runs import MOST_ROWS
 from lab.actions.records import locked
@@ -157,7 +157,7 @@ class Readings(_OfRun):
             raise serializers.ValidationError({idempotency.HEADER: message})
         # A program may not look past the status, so a success must mean that every reading is saved.
         with transaction.atomic():
-            entries = _entries(Grid(locked(run)), given["readings"])
+            entries = _entries(locked(run), given["readings"])
             outcomes = enter_readings(self.user, run, entries, given.get("reason", ""))
             faults = {
                 "reason" if one.verdict == Verdict.NEEDS_REASON else f"readings[{position}].value": one.message
@@ -170,8 +170,15 @@ class Readings(_OfRun):
         return self.answer(SavedReadingsSerializer, {"readings": [one.reading for one in outcomes if one.reading]})
 
 
-def _entries(grid: Grid, readings: Sequence[Mapping[str, Any]]) -> list[Entry]:
-    columns = {column.cell(0) for point in grid.points for column in grid.columns(point)}
+def _columns_of(grid: Grid) -> set[Cell]:
+    return {column.cell(0) for point in grid.points for column in grid.columns(point)}
+
+
+def _entries(run: Run, readings: Sequence[Mapping[str, Any]]) -> list[Entry]:
+    named = {Cell(one["point"], one["channel"], one["job"], 0) for one in readings}
+    grid: Grid = GridPart(run, named)
+    if not named <= (columns := _columns_of(grid)):
+        columns = _columns_of(grid := Grid(run))  # to say what is wrong
     last_rows = dict.fromkeys(columns, 0)
     if any("row" not in one for one in readings):
         for cell in grid.readings:  # a cleared cell counts, since filling it needs a reason

@@ -10,7 +10,7 @@ from importlib import import_module
 from benchmarks.server import throwaway_server
 
 PLAIN = ("reader", "budget", "monte_carlo")
-ON_A_SERVER = ("issue", "workers", "pages", "impact", "users", "memory")
+ON_A_SERVER = ("issue", "busy_run", "workers", "pages", "impact", "users", "memory")
 NAMES = (*PLAIN, *ON_A_SERVER)
 
 
