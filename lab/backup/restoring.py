@@ -18,6 +18,7 @@ from django.db.models import Model
 from lab import disk, guards, home, schema
 from lab.backup import tables
 from lab.backup.archive import HOME, Archive, chunks_of, member_of, sha256_of
+from lab.database import encoding_fault
 from lab.errors import Refusal
 
 ADVICE = "Restore needs an empty ROCIO_HOME and, with DATABASE_URL, an empty database."
@@ -64,6 +65,8 @@ def _refuse_a_laboratory(archive: Archive) -> None:
         raise Refusal(f"{folder} already has a laboratory. {ADVICE}")
     if connection.vendor == "postgresql" and connection.introspection.table_names():
         raise Refusal(f"The database {connection.settings_dict['NAME']} already has data. {ADVICE}")
+    if fault := encoding_fault():
+        raise Refusal(fault)
     own = archive.home_files
     for path in (*folder.glob("keys/**/*"), *folder.glob("files/**/*")):
         if path.is_file() and not path.name.startswith(disk.DRAFT):
