@@ -1,7 +1,7 @@
 """Assembles a worksheet from the records, and notes which record each part came from."""
 
 from collections.abc import Sequence
-from decimal import Decimal
+from statistics import mean
 
 from django.urls import reverse
 
@@ -154,10 +154,7 @@ def corrected(point: Data, bench: Bench) -> Data:
     """A generator's worksheet takes its channels as corrected, with the certificates' terms at that point."""
     readings, components = dict(point["readings"]), []
     for channel, used in bench.sensors.items():
-        correction, mean = (
-            used.correction_for(readings[channel]),
-            sum(readings[channel], Decimal(0)) / len(readings[channel]),
-        )
-        components += sensor_components(Input(channel), used.with_terms, mean, correction)
+        correction = used.correction_for(readings[channel])
+        components += sensor_components(Input(channel), used.with_terms, mean(readings[channel]), correction)
         readings[channel] = [reading + correction for reading in readings[channel]]
     return {**point, "readings": readings, "components": components}

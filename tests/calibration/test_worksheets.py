@@ -335,6 +335,7 @@ def test_a_generators_worksheet(lab):
     assert uncertainties == pytest.approx({"calibration": 50, "resolution": 10 / 12**0.5, "drift": 90 / 3**0.5})
     assert own["calibration"]["correction_applied"] == 200
     assert sources["humidity"] == sources["chamber_pressure"] == linked(run.generator, "GEN")
+    assert sources["instrument.resolution"] == linked(job.instrument, job.instrument.serial)
     generator = {
         "code": "GEN",
         "description": "Generator",
