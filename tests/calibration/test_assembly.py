@@ -93,3 +93,21 @@ def test_an_amendment_names_the_file_that_it_replaces_and_its_withdrawal(lab):
         "reason": "Issued again",
         "sha256": first.file.sha256,
     }
+
+
+def test_a_job_takes_only_the_rows_in_which_it_was_read(lab):
+    job = lab.measured()
+    lab.retype(job, "instrument", "", row=10)
+    readings = frozen(job)["worksheets"]["humidity"]["points"][0]["readings"]
+    assert [len(series) for series in readings.values()] == [9, 9, 9]
+
+
+def test_a_draft_has_temperature_first_and_no_reason_that_was_not_given(lab):
+    lab.characterize("temperature", ["10 0.1 0.1", "30 0.1 0.1"])
+    job = lab.receive(quantities=["humidity", "temperature"])
+    run = lab.set_up(job, plan=lab.plan([40], [20]), rows=1)
+    shown = [{"standard_1": str(one.nominal), "instrument": str(one.nominal)} for one in run.points.all()]
+    lab.type_in(run, [{**one, "air_temperature": "23"} for one in shown])
+    content = content_of(Review(lab.computed(job)), None, days_ago(0))
+    assert [table["quantity"] for table in content["results"]] == ["temperature", "humidity"]
+    assert {one["reason"] for one in content["deviations"]} == {""}

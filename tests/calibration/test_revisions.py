@@ -10,7 +10,7 @@ from instruments.models import Standard
 from instruments.worksheets import StandardInUse
 from metrology.wording import Sentence
 from tests.support.laboratory import HUMIDITY, days_ago
-from tests.support.quality import check_against_salt, steady_standard
+from tests.support.quality import check_against_salt, correct, flat, steady_standard
 
 
 @pytest.fixture
@@ -91,3 +91,15 @@ def test_a_failure_reaches_from_the_day_of_one_pass_to_the_eve_of_the_next(lab, 
 def test_a_pass_on_the_day_of_the_failure_clears_only_later_days(lab, standard):
     checked(lab, standard, (40, 60, 62), (40, 60, 60))
     assert (figures(revision(standard, 40)), revision(standard, 39)) == ((2, [(60, -2, 0)]), None)
+
+
+def test_a_period_of_one_day_is_over_on_that_day(db):
+    assert share_by(days_ago(5), days_ago(5), days_ago(5)) == 1
+
+
+def test_failures_that_a_corrected_certificate_explains_shift_and_widen_nothing(lab, standard):
+    checked(lab, standard, (50, 60, 62), (40, 60, 62))
+    correct(lab, standard.certificates.get(), flat("-2"))
+    assert figures(revision(standard, 30)) == (0, [(60, 0, 0)])
+    lab.add_certificate(standard, "NEXT", 20, humidity=flat("-1.6"))
+    assert figures(revision(standard, 30)) == (0.35, [])  # 0.4 × 70 / 80

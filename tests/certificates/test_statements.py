@@ -8,6 +8,7 @@ from django.urls import reverse
 
 from calibration.actions import jobs
 from calibration.actions.capability import save_capability
+from calibration.inputs import Inputs
 from calibration.models import AddedTerm, Job, ScopeRange
 from calibration.review import Review
 from certificates.actions.in_house import adopt_certificate
@@ -67,6 +68,7 @@ class TestCoverage:
         low, high = scattered.content["results"][0]["rows"]
         assert ("coverage_factor" in low, high["coverage_factor"], high["degrees_of_freedom"]) == (False, "4.53", "2")
         assert high["expanded_uncertainty"] == "3.9"
+        assert not high["covers_more"]
         pdf, xml = texts(scattered)
         assert "k = 4.53" in pdf and "t distribution" in pdf and "which for a normal distribution" not in pdf + xml
         assert "60 %rh: k = 4.53, with 2 effective degrees of freedom" in xml
@@ -141,7 +143,7 @@ class TestAnAmendment:
 
     def test_dated_ranges_can_correct_what_held_on_its_day(self, lab, standard):
         first = lab.issued(measured_with(lab, standard, 50, levels=(60, 85)))
-        accredit(lab, high=70, valid_from=days_ago(50))
+        accredit(lab, high=70, valid_from=days_ago(50), procedure="pc-026")
         amendment = lab.issued(for_an_address(lab, first))
         assert (in_scope(amendment), amendment.content["claims_accreditation"]) == ([True, False], True)
 
@@ -153,6 +155,14 @@ class TestAnAmendment:
             change(term, valid_from=since)
             found.append("added.1" in terms_of(result_of_job(lab, job)["points"][0]))
         assert found == [False, False, True]
+
+    def test_it_keeps_a_term_that_has_been_edited_since(self, lab, standard):
+        term = save_capability(
+            lab.manager, AddedTerm(quantity="humidity", procedure="pc-026", name="Radiation", size=1)
+        )
+        job = for_an_address(lab, lab.issued(measured_with(lab, standard)))
+        change(term, size=2)
+        assert [one["size"] for one in Inputs(job).frozen()["worksheets"]["humidity"]["added_terms"]] == [1]
 
     def test_a_job_takes_the_generators_components_of_its_day(self, lab):
         def stated(job):
