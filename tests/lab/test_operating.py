@@ -172,7 +172,7 @@ def test_the_manual_has_every_setting_and_check():
     manual = (ROOT / "docs" / "operating.md").read_text()
     read = set(re.findall(r'\("([A-Z]+(?:_[A-Z]+)+)"', (ROOT / "lab" / "settings.py").read_text()))
     ids = set(re.findall(r"rocio\.[EW]\d+", Path(own_checks.__file__).read_text()))
-    assert len(read) > 10 and len(ids) == 10
+    assert len(read) > 10 and len(ids) == 11
     assert {name for name in (read | ids) - {"HTTP_X_FORWARDED_PROTO"} if f"`{name}`" not in manual} == set()
 
 
