@@ -120,14 +120,15 @@ def _uses_of(assessment: Assessment, sensors: dict[str, Any]) -> list[dict[str, 
 def _assumed_too_little(assessment: Assessment) -> bool:
     """Whether the records now give more drift for some job's day than its budget had."""
     standard = Standard.objects.with_history().get(pk=assessment.doubted.standard_id)
-    channel = standard.channel(assessment.quantity)
+    if (channel := standard.channel(assessment.quantity)) is None:
+        return False
     stored = _relying(assessment).values_list("calculation__sensors", "calculation__reliances__day")
     least: dict[date, Decimal] = {}
     for sensors, day in stored.iterator():
         for took in _uses_of(assessment, sensors):
             least[day] = min(Decimal(took["drift"]), least.get(day, Decimal("Infinity")))
-    for day, assumed in least.items() if channel else ():
-        now = drift_on(channel, day) if channel else None
+    for day, assumed in least.items():
+        now = drift_on(channel, day)
         if now is None or now.value > assumed:
             return True
     return False
