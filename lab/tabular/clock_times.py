@@ -33,7 +33,7 @@ def with_colons(cells: Sequence[str]) -> list[str]:
         return list(cells)
     if _DOTTED.match(sample[0]):
         return [_DOTTED.sub(r"\1:\2:\3", cell, 1) for cell in cells]
-    if all(map(_FRACTION.fullmatch, sample)) and max(map(len, sample)) > len("0.00"):
+    if all(map(_FRACTION.fullmatch, sample)):
         return list(map(spelled_out, cells))
     dotted = [_HOURS_AND_MINUTES.match(cell) for cell in sample]
     if all(dotted) and {match[2] for match in dotted if match} - _ALSO_DECIMAL:

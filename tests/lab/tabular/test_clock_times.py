@@ -73,6 +73,10 @@ def test_one_that_is_not_understood_is_named(heading, pattern):
         read(heading, [pattern.format(row) for row in range(3)])
 
 
+def test_a_short_fraction_of_a_day_is_not_minutes_past_midnight():
+    assert times(read("Fecha;Hora", ["46098;0.45", "46098;0.55"])) == ["2026-03-17 10:48:00", "2026-03-17 13:12:00"]
+
+
 def test_dates_with_no_time_of_day_are_noted_and_a_daily_log_is_not():
     assert "each is read as midnight" in str(read("Fecha", ["17/03/2026"] * 3).notes[0])
     assert read("Fecha", ["17/03/2026", "18/03/2026"]).notes == ()
