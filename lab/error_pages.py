@@ -15,7 +15,7 @@ from lab.api import errors
 from lab.database import is_disk_full
 
 _DISK_FULL = gettext_noop(
-    "Nothing was saved, because the server's disk is full. An administrator must free some space."
+    "The request was not completed, because the server's disk is full. An administrator must free some space."
 )
 
 
