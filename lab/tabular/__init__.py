@@ -7,7 +7,7 @@ from lab.tabular.limits import LARGEST_FILE
 from lab.tabular.logs import read_log
 from lab.tabular.previews import Preview, PreviewRow, preview
 from lab.tabular.refusals import Choice, Question, Unreadable
-from lab.tabular.tables import CellError, Field, Kind, Record, Table, read_table
+from lab.tabular.tables import CellError, Field, Kind, OpenTable, Record, Table, open_table, read_table
 from lab.tabular.timelines import timeline
 
 __all__ = [
@@ -22,6 +22,7 @@ __all__ = [
     "Kind",
     "Log",
     "MappedColumn",
+    "OpenTable",
     "Preview",
     "PreviewRow",
     "Question",
@@ -29,6 +30,7 @@ __all__ = [
     "Table",
     "Unreadable",
     "correction_of",
+    "open_table",
     "preview",
     "read_log",
     "read_table",

@@ -105,6 +105,7 @@ def is_half_day(cell: str) -> bool:
     return bool(_HALF_DAY.fullmatch(cell))
 
 
+@lru_cache(maxsize=1024)  # finding a table's structure asks about each cell several times
 def shape_of(cell: str) -> Shape:
     return _shape(_latin(cell[:100]).translate(_NINES))
 

@@ -1,13 +1,12 @@
 """Reads a list with a header: customers, instruments, certificates, or a certificate's points."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 from functools import partial
-from itertools import pairwise
 from typing import Any
 
 from lab.tabular import date_order, headings, limits, numbers, units
@@ -20,6 +19,9 @@ from lab.tabular.stamps import Stamps, spelled_out
 from metrology.wording import Sentence, gettext_noop
 
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/[AD]|NV|[¡¿]?[A-ZÚ/0]{3,8}[!?])")
+_CUT_SHORT = re.compile(r"[0-9][.,][0-9]+[Ee]\+[0-9]+")
+# An export puts an apostrophe before text that looks like a formula.
+_NOT_TEXT = re.compile(r"^'(?=[=+@-])|[\x00-\x08\x0b\x0c\x0e-\x1f]")
 # What people write in a cell to say that it is empty.
 _NOTHING = re.compile(
     r"[-–—.?*]+|[sn]/[nadm]|n\.[ad]\.?|none|no (?:indica|tiene|aplica)|sin (?:serie|n[uú]mero|marca|modelo)",
@@ -80,6 +82,12 @@ class Table:
 
 
 def read_table(content: bytes, fields: Sequence[Field], answers: Answers = NO_ANSWERS) -> Table:
+    return open_table(content, fields, answers).whole()
+
+
+def open_table(content: bytes, fields: Sequence[Field], answers: Answers = NO_ANSWERS) -> "OpenTable":
+    """For a long list. It raises every refusal and question that `read_table` would, but keeps no rows."""
+
     def merit(sheet: Sheet) -> int:
         found = {one.key for one in _find_header(sheet, fields)[1].values()}
         return bool(found) + (bool(found) and all(one.key in found for one in fields if one.required))
@@ -87,16 +95,11 @@ def read_table(content: bytes, fields: Sequence[Field], answers: Answers = NO_AN
     sheet = choose_sheet(
         open_sheets(content, partial(certain_code_page, answer=answers.code_page)), answers.sheet, merit
     )
-    limits.check_size(sheet.height, max(map(len, sheet.head)), limits.MOST_RECORDS)
     index, columns = _find_header(sheet, fields)
+    limits.check_size(sheet.height - index - 1, max(map(len, sheet.head)), limits.MOST_RECORDS)
     header = sheet.head[index]
     _check_header(header, columns, fields)
-    reading = _Reading(header, columns, answers)
-    reading.take_rows(sheet, index + 1)
-    if not reading.rows:
-        raise refusal(gettext_noop("The table has a header but no rows."))
-    reading.fill_merged_cells()
-    return reading.table(fields)
+    return OpenTable(sheet, index, columns, fields, answers)
 
 
 def _find_header(sheet: Sheet, fields: Sequence[Field]) -> tuple[int, dict[int, Field]]:
@@ -149,146 +152,187 @@ class _Fault:
 
 # A row and a column, and what its cell turned out to hold.
 _Place = tuple[int, int]
+# A column, a cell, and the cell's class, which marks a workbook's numbers.
+_Figure = tuple[int, str, type]
 _Found = str | Decimal | date | _Fault
 
 
-@dataclass
-class _Reading:
-    header: Row
-    columns: dict[int, Field]
-    answers: Answers
-    rows: dict[int, Row] = field(default_factory=dict)
-    units: dict[int, str | None] = field(default_factory=dict)
-    errors: list[CellError] = field(default_factory=list)
-    notes: list[Sentence] = field(default_factory=list)
+class OpenTable:
+    """A table that has been read through once, to settle its units, its decimal mark and the order of its dates."""
 
-    def take_rows(self, sheet: Sheet, start: int) -> None:
-        self.units = {
-            n: headings.named_unit(self.header[n]) for n, one in self.columns.items() if one.kind == Kind.NUMBER
-        }
-        for number, cells in enumerate(sheet.rows(), 1):
-            limits.check_size(number, len(cells))
-            row = [tidy(cell) for cell in cells]
-            if number <= start or not any(row) or row == self.header or row[0].startswith("```"):
-                continue
-            if not self.rows and self._is_unit_row(row):
-                self.units = {n: units.as_unit(cell_at(row, n)) or unit for n, unit in self.units.items()}
-                continue
-            self.rows[number] = row
-        while self.rows and self._is_footer(self.rows[last := next(reversed(self.rows))]):
-            footer = gettext_noop("Row %(row)s was skipped as a total or a remark: “%(text)s”.")
-            self.notes.insert(0, Sentence.of(footer, row=last, text=excerpt(" ".join(self.rows.pop(last)))))
-        for number, row in self.rows.items():
-            if sheet.separator and any(row[len(self.header) :]):
+    def __init__(
+        self, sheet: Sheet, header_index: int, columns: dict[int, Field], fields: Sequence[Field], answers: Answers
+    ) -> None:
+        self._sheet, self._start, self._header = sheet, header_index + 1, sheet.head[header_index]
+        self._columns, self._answers = columns, answers
+        self._empty: dict[str, Any] = {one.key: "" if one.kind == Kind.TEXT else None for one in fields}
+        self._units = {n: headings.named_unit(self._header[n]) for n, one in columns.items() if one.kind == Kind.NUMBER}
+        self._notes: list[Sentence] = []
+        self._first_row = self.last_row = self.length = 0
+        figures, dates = self._survey()
+        self._numbers, self._dates = self._settle_numbers(figures), self._settle_dates(dates)
+        # All of the table but its records and their errors.
+        self.outline = Table(
+            records=(),
+            errors=(),
+            unrecognized=tuple(cell for column, cell in enumerate(self._header) if cell and column not in columns),
+            headings={one.key: self._header[column] for column, one in columns.items()},
+            units={columns[column].key: unit for column, unit in self._units.items() if unit},
+            notes=tuple(self._notes),
+        )
+
+    def whole(self) -> Table:
+        records, errors = [], []
+        for record, faults in self.read():
+            records.append(record)
+            errors += faults
+        return replace(self.outline, records=tuple(records), errors=tuple(errors))
+
+    def read(self) -> Iterator[tuple[Record, list[CellError]]]:
+        """Each record, with the errors in its row."""
+        rows = ((number, row) for number, row in self._rows() if self._first_row <= number <= self.last_row)
+        for number, row, _is_filled in self._with_merged_cells_filled(rows):
+            values, errors = dict(self._empty), []
+            if self._sheet.separator and any(row[len(self._header) :]):
                 overflow = gettext_noop("This row has more cells than the header. Does a value hold the separator?")
-                self.errors.append(CellError(number, None, Sentence.of(overflow)))
+                errors.append(CellError(number, None, Sentence.of(overflow)))
+            for column, one in self._columns.items():
+                value = self._value(number, column, row[column])
+                if isinstance(value, _Fault):
+                    named = {"heading": excerpt(self._header[column]), "cell": excerpt(row[column])}
+                    errors.append(CellError(number, one.key, Sentence.of(value.template, **named)))
+                elif value is not None:
+                    values[one.key] = value
+            yield Record(number, values), errors
 
-    def fill_merged_cells(self) -> None:
-        places, filled = {one.key: column for column, one in self.columns.items()}, set()
-        for (_previous, above), (number, row) in pairwise(self.rows.items()):
-            changed = {key for key, n in places.items() if cell_at(row, n) not in ("", cell_at(above, n))}
-            row += [""] * (len(self.header) - len(row))
-            for n, one in self.columns.items():
-                repeats = one.repeats_unless is not None and changed.isdisjoint(one.repeats_unless)
-                if repeats and not row[n] and cell_at(above, n):
-                    row[n] = above[n]
-                    filled.add(number)
+    def _value(self, row: int, column: int, cell: str) -> _Found | None:
+        one = self._columns[column]
+        if _is_empty(cell, one):
+            return _Fault(gettext_noop("“%(heading)s” is empty.")) if one.required else None
+        if one.kind == Kind.NUMBER:
+            return self._numbers[column, cell, type(cell)]
+        return self._dates[row, column] if one.kind == Kind.DATE else _text(cell)
+
+    def _survey(self) -> tuple[dict[_Figure, int], dict[_Place, str]]:
+        """Returns each distinct figure with the row in which it first stands, and every date."""
+        figures: dict[_Figure, int] = {}
+        dates: dict[_Place, str] = {}
+        filled = first_filled = 0
+        not_text = [(column, one) for column, one in self._columns.items() if one.kind != Kind.TEXT]
+        for number, row, is_filled in self._with_merged_cells_filled(self._body()):
+            self._first_row, self.last_row, self.length = self._first_row or number, number, self.length + 1
+            if is_filled:
+                filled, first_filled = filled + 1, first_filled or number
+            for column, one in not_text:
+                if _is_empty(cell := row[column], one):
+                    continue
+                if one.kind == Kind.NUMBER:
+                    figures.setdefault((column, cell, type(cell)), number)
+                else:
+                    dates[number, column] = cell
+        if not self.length:
+            raise refusal(gettext_noop("The table has a header but no rows."))
         if filled:
             note = gettext_noop("Rows whose empty cells repeat the row above: %(count)s, the first at row %(row)s.")
-            self.notes.append(Sentence.of(note, count=len(filled), row=min(filled)))
+            self._notes.append(Sentence.of(note, count=filled, row=first_filled))
+        return figures, dates
+
+    def _rows(self) -> Iterator[tuple[int, Row]]:
+        for number, cells in enumerate(self._sheet.rows(), 1):
+            limits.check_size(number, len(cells))
+            row = [tidy(cell) for cell in cells]
+            if number > self._start and any(row) and row != self._header and not row[0].startswith("```"):
+                yield number, row
+
+    def _body(self) -> Iterator[tuple[int, Row]]:
+        """Without a row of units above it, or totals and remarks below it."""
+        has_begun = False
+        perhaps_footers: list[tuple[int, Row]] = []
+        for number, row in self._rows():
+            if not has_begun and self._is_unit_row(row):
+                self._units = {n: units.as_unit(cell_at(row, n)) or unit for n, unit in self._units.items()}
+                continue
+            has_begun = True
+            perhaps_footers.append((number, row))
+            if not self._is_footer(row):
+                yield from perhaps_footers
+                perhaps_footers.clear()
+        for number, row in perhaps_footers:
+            footer = gettext_noop("Row %(row)s was skipped as a total or a remark: “%(text)s”.")
+            self._notes.append(Sentence.of(footer, row=number, text=excerpt(" ".join(row))))
+
+    def _with_merged_cells_filled(self, rows: Iterable[tuple[int, Row]]) -> Iterator[tuple[int, Row, bool]]:
+        """Each row, as wide as the header, and whether any of its cells was taken from the row above."""
+        places = {one.key: column for column, one in self._columns.items()}
+        repeating = [(n, one.repeats_unless) for n, one in self._columns.items() if one.repeats_unless is not None]
+        above = [""] * len(self._header)
+        for number, row in rows:
+            row += [""] * (len(self._header) - len(row))
+            gaps = [(n, unless) for n, unless in repeating if not row[n] and above[n]]
+            changed = {key for key, n in places.items() if row[n] not in ("", above[n])} if gaps else set()
+            merged = [n for n, unless in gaps if changed.isdisjoint(unless)]
+            for n in merged:
+                row[n] = above[n]
+            yield number, row, bool(merged)
+            above = row
 
     def _is_unit_row(self, row: Row) -> bool:
         filled = [cell for cell in row if cell]
         if all(re.fullmatch(r"[(\[].*[)\]]|-+", cell) for cell in filled):
             return True
-        return not any(map(numbers.is_number, filled)) and any(units.as_unit(cell_at(row, n)) for n in self.units)
+        return not any(map(numbers.is_number, filled)) and any(units.as_unit(cell_at(row, n)) for n in self._units)
 
     def _is_footer(self, row: Row) -> bool:
         (column, first), *others = [(column, cell) for column, cell in enumerate(row) if cell]
-        holds_text = column in self.columns and self.columns[column].kind == Kind.TEXT
+        holds_text = column in self._columns and self._columns[column].kind == Kind.TEXT
         if headings.names_summary(first):
             # A customer may be called Total, and then has no sums beside its name.
-            summed = [n for n, _ in others if n not in self.columns or self.columns[n].kind == Kind.NUMBER]
+            summed = [n for n, _ in others if n not in self._columns or self._columns[n].kind == Kind.NUMBER]
             return not holds_text or (bool(summed) and all(numbers.is_number(cell) for _, cell in others))
         return not others and not holds_text and bool(re.search(r"[^\W\d]{3}", first))
 
-    def table(self, fields: Sequence[Field]) -> Table:
-        values: dict[int, dict[str, Any]] = {
-            number: {one.key: "" if one.kind == Kind.TEXT else None for one in fields} for number in self.rows
-        }
-        found = self._texts() | self._numbers() | self._dates()
-        for number, row in self.rows.items():
-            for column, one in self.columns.items():
-                value, cell = found.get((number, column)), cell_at(row, column)
-                if value is None and one.required:
-                    value = _Fault(gettext_noop("“%(heading)s” is empty."))
-                if isinstance(value, _Fault):
-                    sentence = Sentence.of(value.template, heading=excerpt(self.header[column]), cell=excerpt(cell))
-                    self.errors.append(CellError(number, one.key, sentence))
-                elif value is not None:
-                    values[number][one.key] = value
-        return Table(
-            records=tuple(Record(number, record) for number, record in values.items()),
-            errors=tuple(sorted(self.errors, key=lambda error: error.row)),
-            unrecognized=tuple(cell for column, cell in enumerate(self.header) if cell and column not in self.columns),
-            headings={one.key: self.header[column] for column, one in self.columns.items()},
-            units={self.columns[column].key: unit for column, unit in self.units.items() if unit},
-            notes=tuple(self.notes),
-        )
-
-    def _cells(self, kind: Kind) -> dict[_Place, str]:
-        columns = [column for column, one in self.columns.items() if one.kind == kind]
-        return {
-            (number, n): cell
-            for number, row in self.rows.items()
-            for n in columns
-            if (cell := cell_at(row, n)) and (self.columns[n].required or not _NOTHING.fullmatch(cell))
-        }
-
-    def _texts(self) -> dict[_Place, _Found]:
-        found: dict[_Place, _Found] = {}
-        for place, cell in self._cells(Kind.TEXT).items():
-            if _SPREADSHEET_ERROR.fullmatch(cell):
-                found[place] = _Fault(gettext_noop("“%(heading)s” holds the spreadsheet error %(cell)s."))
-            elif re.fullmatch(r"[0-9][.,][0-9]+[Ee]\+[0-9]+", cell):
-                found[place] = _Fault(
-                    gettext_noop("A spreadsheet has cut “%(heading)s” short to %(cell)s. Format it as text.")
-                )
-            else:
-                # An export puts an apostrophe before text that looks like a formula.
-                found[place] = re.sub(r"^'(?=[=+@-])|[\x00-\x08\x0b\x0c\x0e-\x1f]", "", cell.replace("\xa0", " "))
-        return found
-
-    def _numbers(self) -> dict[_Place, _Found]:
-        cells = self._cells(Kind.NUMBER)
-        figures = {place: numbers.figure_of(numbers.unadorned(cell)) for place, cell in cells.items()}
+    def _settle_numbers(self, first_rows: dict[_Figure, int]) -> dict[_Figure, _Found]:
+        figures = {key: numbers.figure_of(numbers.unadorned(key[1])) for key in first_rows}
         shown = numbers.marks_shown(figure.digits for figure in figures.values() if figure)
-        found: dict[_Place, _Found] = {}
-        for (row, column), figure in figures.items():
+        found: dict[_Figure, _Found] = {}
+        for key, figure in figures.items():
+            column = key[0]
             if not figure:
-                found[row, column] = _Fault(gettext_noop("“%(cell)s” under “%(heading)s” is not a number."))
+                found[key] = _Fault(gettext_noop("“%(cell)s” under “%(heading)s” is not a number."))
                 continue
-            unit = self.units[column] = self.units[column] or figure.unit
+            unit = self._units[column] = self._units[column] or figure.unit
             if figure.unit not in (None, unit) and {figure.unit, unit} != {units.PERCENT, units.PERCENT_RH}:
-                found[row, column] = _Fault(gettext_noop("“%(cell)s” is not in the unit of the rest of “%(heading)s”."))
+                found[key] = _Fault(gettext_noop("“%(cell)s” is not in the unit of the rest of “%(heading)s”."))
                 continue
             mark = None
             if numbers.is_doubtful(figure.digits):
                 # Thousands are so rare in these lists that they are never inferred from the other cells.
-                mark = figure.digits[-4] if shown == {figure.digits[-4]} else self.answers.decimal_mark
+                mark = figure.digits[-4] if shown == {figure.digits[-4]} else self._answers.decimal_mark
                 if mark is None:
-                    raise numbers.mark_question(figure.digits, row)
-            found[row, column] = Decimal(format(Decimal(numbers.with_point(figure.digits, mark) or ""), "f"))
+                    raise numbers.mark_question(figure.digits, first_rows[key])
+            found[key] = Decimal(format(Decimal(numbers.with_point(figure.digits, mark) or ""), "f"))
         return found
 
-    def _dates(self) -> dict[_Place, _Found]:
-        if not (cells := self._cells(Kind.DATE)):
+    def _settle_dates(self, cells: dict[_Place, str]) -> dict[_Place, _Found]:
+        if not cells:
             return {}
         stamps = Stamps([spelled_out(cell) for cell in cells.values()])
-        heading = " ".join(self.header[column] for column, one in self.columns.items() if one.kind == Kind.DATE)
+        heading = " ".join(self._header[column] for column, one in self._columns.items() if one.kind == Kind.DATE)
         times, notes = date_order.settle(
-            stamps, [row for row, _ in cells], self.answers.date_order, heading, is_log=False
+            stamps, [row for row, _ in cells], self._answers.date_order, heading, is_log=False
         )
-        self.notes += notes
+        self._notes += notes
         fault = _Fault(gettext_noop("“%(cell)s” under “%(heading)s” is not a date."))
         return {place: moment.date() if moment else fault for place, moment in zip(cells, times.tolist(), strict=True)}
+
+
+def _is_empty(cell: str, field: Field) -> bool:
+    return not cell or (not field.required and bool(_NOTHING.fullmatch(cell)))
+
+
+def _text(cell: str) -> _Found:
+    if _SPREADSHEET_ERROR.fullmatch(cell):
+        return _Fault(gettext_noop("“%(heading)s” holds the spreadsheet error %(cell)s."))
+    if _CUT_SHORT.fullmatch(cell):
+        return _Fault(gettext_noop("A spreadsheet has cut “%(heading)s” short to %(cell)s. Format it as text."))
+    return _NOT_TEXT.sub("", cell.replace("\xa0", " "))
