@@ -30,23 +30,30 @@ def logo_url(pk: int | None) -> str | None:
 
 def pdf_of(html: str, attached: Mapping[str, bytes] | None = None) -> bytes:
     with _rendering:
-        stylesheet, fonts, fetcher = _style()
-        from weasyprint import HTML, Attachment
+        pdf = _rendered(html, attached)
+        # A laid-out document is all cycles. Left to pile up, they would halt every thread for most of a second.
+        gc.collect()
+    return pdf
 
-        files = [
-            Attachment(file_obj=BytesIO(content), name=name, description=name, relationship="Data")
-            for name, content in sorted((attached or {}).items())  # a PDF's tree of names must be in order
-        ]
-        document = HTML(string=with_missing_marked(html), url_fetcher=fetcher)
-        return bytes(
-            document.write_pdf(
-                stylesheets=[stylesheet],
-                font_config=fonts,
-                pdf_variant="pdf/a-3b",
-                attachments=files,
-                finisher=_list_files_once,
-            )
+
+def _rendered(html: str, attached: Mapping[str, bytes] | None) -> bytes:
+    stylesheet, fonts, fetcher = _style()
+    from weasyprint import HTML, Attachment
+
+    files = [
+        Attachment(file_obj=BytesIO(content), name=name, description=name, relationship="Data")
+        for name, content in sorted((attached or {}).items())  # a PDF's tree of names must be in order
+    ]
+    document = HTML(string=with_missing_marked(html), url_fetcher=fetcher)
+    return bytes(
+        document.write_pdf(
+            stylesheets=[stylesheet],
+            font_config=fonts,
+            pdf_variant="pdf/a-3b",
+            attachments=files,
+            finisher=_list_files_once,
         )
+    )
 
 
 def _list_files_once(document: Any, pdf: Any) -> None:
