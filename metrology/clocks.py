@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from metrology.quantities import Quantity
@@ -94,18 +95,24 @@ def _refined(reference: Floats, shown: Floats, shift: int, step: float) -> int:
     known = np.isfinite(reference)
     filled = np.interp(np.arange(len(reference)), np.flatnonzero(known), reference[known])
     around = int(_QUARTER_HOUR / step) + 1
+    first, last = max(shift - around, 0), min(shift + around, len(shown) - len(reference))
+    # A row for each shift that is tried.
+    parts = sliding_window_view(shown[first : last + len(reference)], len(reference))
+    both = (known & np.isfinite(parts)).astype(float)
+    counts = np.maximum(both.sum(axis=1), 1)
+    theirs = np.nan_to_num(parts) * both
+    theirs -= both * (theirs.sum(axis=1) / counts)[:, None]
+    their_squares = np.einsum("ij,ij->i", theirs, theirs)
     fits = [(np.inf, shift)]
     for constant in _TIME_CONSTANTS:
         weights = np.exp(-np.arange(int(6 * constant / step) + 1) * step / max(constant, 1))
         weights[0] /= 2  # The trapezoidal rule.
         lagging = np.convolve(np.pad(filled, (len(weights) - 1, 0), mode="edge"), weights / weights.sum(), "valid")
-        for tried in range(max(shift - around, 0), min(shift + around, len(shown) - len(reference)) + 1):
-            part = shown[tried : tried + len(reference)]
-            both = known & np.isfinite(part)
-            if np.count_nonzero(both) >= 30:
-                ours, theirs = lagging[both] - lagging[both].mean(), part[both] - part[both].mean()
-                gain = np.sum(ours * theirs) / max(np.sum(ours**2), 1e-9)
-                fits.append((float(np.mean((theirs - gain * ours) ** 2)), tried))
+        ours = lagging - lagging.mean()
+        our_squares = np.einsum("ij,j", both, ours**2) - np.einsum("ij,j", both, ours) ** 2 / counts
+        explained = np.einsum("ij,j", theirs, ours) ** 2 / np.maximum(our_squares, 1e-9)
+        residuals = (their_squares - explained) / counts
+        fits += [(float(residuals[row]), first + int(row)) for row in np.flatnonzero(counts >= 30)]
     return min(fits)[1]
 
 
