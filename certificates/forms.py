@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -7,6 +8,7 @@ from django.utils.translation import ngettext
 from calibration.models import JobState
 from certificates.actions.series import save_series
 from certificates.models import Certificate, Impact, Series
+from certificates.pdf.keys import Key
 from certificates.verification import LARGEST_PDF
 from lab.actions.records import LONGEST_REASON
 from lab.forms.base import ActionForm, ReasonForm, RecordForm
@@ -36,6 +38,29 @@ class KeyForm(ActionForm):
 
     def clean_file(self) -> bytes:
         return content_of(self.cleaned_data["file"], 1)
+
+
+class TokenKeyForm(ActionForm):
+    fingerprint = forms.ChoiceField(label=_("Certificate on the token"), widget=forms.RadioSelect)
+    pin = forms.CharField(
+        label=_("The token's PIN"),
+        strip=False,
+        max_length=200,
+        widget=forms.PasswordInput(attrs={"autocomplete": "off"}),
+        help_text=_("A few wrong tries lock a token."),
+    )
+
+    def __init__(self, *args: Any, found: Sequence[Key], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        choices = [
+            (
+                key.fingerprint,
+                f"{key.certificate.subject.rfc4514_string()} · {key.certificate.not_valid_after_utc.date()}",
+            )
+            for key in found
+        ]
+        self.fields["fingerprint"].choices = choices  # type: ignore[attr-defined]
+        self.fields["fingerprint"].initial = choices[0][0] if len(choices) == 1 else None
 
 
 class VerifyForm(ActionForm):

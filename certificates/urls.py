@@ -55,4 +55,5 @@ urlpatterns = [
     ),
     path("laboratory/series/", settings.series, name="series"),
     path("laboratory/signing-key/", settings.signing_keys, name="signing-keys"),
+    path("laboratory/signing-key/token/", settings.token_key, name="signing-key-token"),
 ]

@@ -1,12 +1,15 @@
 from cryptography.hazmat.primitives.serialization import Encoding
 from django.db import transaction
+from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from certificates.models import SigningKey
 from certificates.pdf import keys
+from certificates.pdf.tokens import TokenKey
 from lab.audit import SYSTEM, Actor, snapshot
+from lab.errors import Refusal
 from lab.models import Laboratory, User
-from lab.permissions import Can
+from lab.permissions import Can, require
 
 
 @transaction.atomic
@@ -15,6 +18,20 @@ def install_key(user: User, pkcs12: bytes, password: str) -> SigningKey:
     key = keys.from_pkcs12(pkcs12, password)
     keys.check_usable(key)
     return _add(actor, key)
+
+
+def install_token_key(user: User, fingerprint: str, pin: str) -> SigningKey:
+    """Also the way to give the PIN again, after it has changed or a backup has been restored."""
+    require(user, Can.ADMINISTER)
+    key = next((one for one in keys.on_tokens() if one.fingerprint == fingerprint), None)
+    if key is None:
+        raise Refusal(_("The token that holds the signing key is not connected."))
+    keys.check_usable(key)
+    keys.try_pin(key, pin)
+    with transaction.atomic():
+        record = _add(Actor.permitted(user, Can.ADMINISTER), key)
+        TokenKey(key.certificate).keep_pin(pin)
+    return record
 
 
 def current_key() -> SigningKey:

@@ -1,31 +1,43 @@
-"""Signing keys as PKCS#12: reading the laboratory's own, making a self-signed one, and keeping them on disk."""
+"""Signing keys, as PKCS#12 or on a token: reading them, making a self-signed one, and keeping them on disk."""
 
+import secrets
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import lru_cache
 
 from asn1crypto import x509 as asn1_x509
 from cryptography import x509
+from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
+from cryptography.hazmat.primitives.asymmetric.padding import PKCS1v15
 from cryptography.hazmat.primitives.serialization import pkcs12
 from cryptography.x509.oid import NameOID
 from django.conf import settings
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from lab import home
+from certificates.pdf import tokens
+from certificates.pdf.tokens import TokenKey
+from lab import disk, home
 from lab.errors import Refusal
 
 
 @dataclass(frozen=True)
 class Key:
-    private: rsa.RSAPrivateKey
+    private: rsa.RSAPrivateKey | TokenKey
     certificate: x509.Certificate
     chain: list[x509.Certificate]
 
     @property
     def fingerprint(self) -> str:
         return self.certificate.fingerprint(hashes.SHA256()).hex()
+
+    def sign(self, data: bytes) -> bytes:
+        if isinstance(self.private, TokenKey):
+            return self.private.sign(data)
+        return self.private.sign(data, PKCS1v15(), hashes.SHA256())
 
 
 def from_pkcs12(content: bytes, password: str) -> Key:
@@ -35,10 +47,33 @@ def from_pkcs12(content: bytes, password: str) -> Key:
         raise Refusal(_("The password is wrong, or this is not a PKCS#12 (.p12 or .pfx) file.")) from error
     if private is None or certificate is None:
         raise Refusal(_("The file must hold both a private key and its certificate."))
-    # With another kind of key, pyHanko marks the file as PDF 2.0, which PDF/A-3 does not allow.
-    if not isinstance(private, rsa.RSAPrivateKey) or private.key_size < 2048:
-        raise Refusal(_("The key must be RSA, of at least 2048 bits."))
+    _public_key_of(certificate)
+    assert isinstance(private, rsa.RSAPrivateKey)
     return Key(private, certificate, chain)
+
+
+def on_tokens() -> list[Key]:
+    """The keys on the tokens that are connected, each with its authorities' certificates that are there too."""
+    found = tokens.certificates()
+    authorities = [certificate for certificate in found if as_asn1(certificate).ca]
+    return [Key(TokenKey(one), one, authorities) for one in found if one not in authorities]
+
+
+def try_pin(key: Key, pin: str) -> None:
+    """Signs a sample, which also shows that the token's key is that of the certificate."""
+    assert isinstance(key.private, TokenKey)
+    public, sample = _public_key_of(key.certificate), secrets.token_bytes()
+    try:
+        public.verify(key.private.sign_with(pin, sample), sample, PKCS1v15(), hashes.SHA256())
+    except InvalidSignature as error:
+        raise Refusal(_("The token has no private key for this certificate.")) from error
+
+
+def _public_key_of(certificate: x509.Certificate) -> rsa.RSAPublicKey:
+    # With another kind of key, pyHanko marks the file as PDF 2.0, which PDF/A-3 does not allow.
+    if not isinstance(public := certificate.public_key(), rsa.RSAPublicKey) or public.key_size < 2048:
+        raise Refusal(_("The key must be RSA, of at least 2048 bits."))
+    return public
 
 
 def check_usable(key: Key) -> None:
@@ -83,19 +118,37 @@ def self_signed() -> Key:
 
 
 def store(key: Key) -> None:
-    """With no password, since a worker signs unattended: the file's mode is what protects it."""
+    """With no password, since a worker signs unattended: the file's mode is what protects it.
+
+    For a key on a token, the file has only the certificates.
+    """
+    private = None if isinstance(key.private, TokenKey) else key.private
     content = pkcs12.serialize_key_and_certificates(
-        None, key.private, key.certificate, key.chain, serialization.NoEncryption()
+        None, private, key.certificate, key.chain, serialization.NoEncryption()
     )
-    home.private_file(_name(key.fingerprint), lambda: content)
+    home.create()
+    path = settings.ROCIO_HOME / _name(key.fingerprint)
+    path.parent.mkdir(mode=0o700, exist_ok=True)
+    with disk.whole_file(path) as file:  # a key may come again with more of its chain, or move to a token
+        file.write(content)
 
 
 def load(fingerprint: str) -> Key:
     try:
-        return from_pkcs12((settings.ROCIO_HOME / _name(fingerprint)).read_bytes(), "")
+        content = (settings.ROCIO_HOME / _name(fingerprint)).read_bytes()
     except OSError as error:
         message = _("The signing key's file, %(name)s in the data folder, cannot be read: %(cause)s.")
         raise Refusal(message % {"name": _name(fingerprint), "cause": error.strerror}) from error
+    return _parsed(content)
+
+
+@lru_cache(maxsize=1)  # checking an RSA key takes longer than signing with it
+def _parsed(content: bytes) -> Key:
+    with suppress(ValueError):
+        private, _certificate, certificates = pkcs12.load_key_and_certificates(content, None)
+        if private is None and certificates:
+            return Key(TokenKey(certificates[0]), certificates[0], certificates[1:])
+    return from_pkcs12(content, "")
 
 
 def _name(fingerprint: str) -> str:

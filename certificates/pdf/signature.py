@@ -3,57 +3,50 @@
 import asyncio
 from dataclasses import replace
 from datetime import datetime
-from functools import lru_cache
 from io import BytesIO
 
 from aiohttp import ClientSession
 from asn1crypto import algos, pem
 from asn1crypto import x509 as asn1_x509
-from cryptography.hazmat.primitives.asymmetric.padding import PKCS1v15
 from cryptography.hazmat.primitives.serialization import Encoding
 from django.utils.translation import gettext as _
 from pyhanko.pdf_utils.incremental_writer import IncrementalPdfFileWriter
 from pyhanko.pdf_utils.reader import PdfFileReader
 from pyhanko.sign import fields, signers
-from pyhanko.sign.general import get_pyca_cryptography_hash
 from pyhanko.sign.timestamps import HTTPTimeStamper, TimestampRequestError
 from pyhanko.sign.validation import validate_pdf_signature
+from pyhanko.sign.validation.dss import DocumentSecurityStore
+from pyhanko.sign.validation.generic_cms import extract_tst_data_iter
 from pyhanko.sign.validation.settings import KeyUsageConstraints
 from pyhanko.sign.validation.status import SignatureCoverageLevel
 from pyhanko_certvalidator import ValidationContext
 from pyhanko_certvalidator.registry import SimpleCertificateStore
 
-from certificates.pdf import keys
+from certificates.pdf import keys, long_term
 from lab.errors import Refusal
 
-# For the signature itself, and a time stamp with its authority's chain.
-_STAMP_BYTES = 20_000
+# Room for a signature without its certificates, and for a time stamp with its authority's chain.
+_SIGNATURE_BYTES, _STAMP_BYTES = 2_000, 20_000
+# More than one is needed only when the authority stamps with a certificate that Rocío has not seen.
+_MOST_STAMPS = 3
 
 
 class _Signer(signers.Signer):
-    """Keeps the key loaded. pyHanko's SimpleSigner parses and checks it again for each signature."""
-
     def __init__(self, key: keys.Key) -> None:
-        self.key = key
+        self.key, self.chain = key, [keys.as_asn1(one) for one in key.chain]
         super().__init__(
             signing_cert=keys.as_asn1(key.certificate),
-            cert_registry=SimpleCertificateStore.from_certs([keys.as_asn1(one) for one in key.chain]),
+            cert_registry=SimpleCertificateStore.from_certs(self.chain),
             signature_mechanism=algos.SignedDigestAlgorithm({"algorithm": "sha256_rsa"}),
         )
 
     async def async_sign_raw(self, data: bytes, digest_algorithm: str, dry_run: bool = False) -> bytes:
-        if dry_run:
-            return bytes(self.key.private.key_size // 8)
-        return self.key.private.sign(data, PKCS1v15(), get_pyca_cryptography_hash(digest_algorithm))
-
-
-@lru_cache(maxsize=1)
-def _signer(fingerprint: str) -> _Signer:
-    return _Signer(keys.load(fingerprint))
+        return self.key.sign(data)
 
 
 def sign(pdf: bytes, fingerprint: str, *, name: str, reason: str, timestamp_url: str = "") -> bytes:
-    signer = _signer(fingerprint)
+    """PAdES B-B, or B-LT with a time-stamp authority."""
+    signer = _Signer(keys.load(fingerprint))
     keys.check_usable(signer.key)
     metadata = signers.PdfSignatureMetadata(
         field_name="Laboratory",
@@ -64,26 +57,57 @@ def sign(pdf: bytes, fingerprint: str, *, name: str, reason: str, timestamp_url:
         name=name,
         reason=reason,
     )
+    if timestamp_url:
+        return asyncio.run(_sign_for_the_long_term(pdf, metadata, signer, timestamp_url))
     writer, signed = IncrementalPdfFileWriter(BytesIO(pdf)), BytesIO()
-    if not timestamp_url:
-        signers.sign_pdf(writer, metadata, signer, output=signed)
-        return signed.getvalue()
-
-    async def sign_and_stamp() -> None:
-        # Told how much room to leave, pyHanko asks for no second stamp just to measure it.
-        certificates = (signer.key.certificate, *signer.key.chain)
-        room = 2 * (_STAMP_BYTES + sum(len(one.public_bytes(Encoding.DER)) for one in certificates))  # in hexadecimal
-        async with ClientSession(trust_env=True) as session:  # which honours the proxy settings
-            stamper = HTTPTimeStamper(timestamp_url, timeout=15, session=session)
-            await signers.async_sign_pdf(writer, metadata, signer, stamper, bytes_reserved=room, output=signed)
-
-    try:
-        asyncio.run(sign_and_stamp())
-    except (TimestampRequestError, ValueError) as error:  # the second for a reply that is not ASN.1
-        cause = error.__cause__ or error  # pyHanko's own message is the same for every fault of the connection
-        message = _("The time-stamp server gave no time stamp: %(cause)s")
-        raise Refusal(message % {"cause": str(cause).partition("\n")[0] or type(cause).__name__}) from error
+    signers.sign_pdf(writer, metadata, signer, bytes_reserved=_room(signer, _SIGNATURE_BYTES), output=signed)
     return signed.getvalue()
+
+
+def _room(signer: _Signer, extra: int) -> int:
+    """Told how much to leave, pyHanko does not sign, and ask for a stamp, a second time just to measure them."""
+    certificates = (signer.key.certificate, *signer.key.chain)
+    return 2 * (extra + sum(len(one.public_bytes(Encoding.DER)) for one in certificates))  # in hexadecimal
+
+
+async def _sign_for_the_long_term(
+    pdf: bytes, metadata: signers.PdfSignatureMetadata, signer: _Signer, url: str
+) -> bytes:
+    async with ClientSession(trust_env=True) as session:  # which honours the proxy settings
+        own = await long_term.evidence_for(signer.signing_cert, signer.chain, session)
+        for _attempt in range(_MOST_STAMPS):
+            writer, signed = IncrementalPdfFileWriter(BytesIO(pdf)), BytesIO()
+            known = long_term.stamping_certificates(url)
+            try:
+                theirs = [await long_term.evidence_for(one, known, session) for one in known if not one.ca]
+            except Refusal:
+                long_term.forget(url)  # the authority may have replaced the certificate that is at fault
+                raise
+            DocumentSecurityStore.supply_dss_in_writer(
+                writer,
+                None,
+                certs=[certificate for evidence in (own, *theirs) for certificate in evidence.certificates],
+                ocsps=[response for evidence in (own, *theirs) for response in evidence.ocsps],
+                crls=[revoked for evidence in (own, *theirs) for revoked in evidence.crls],
+            )
+            stamper, room = (
+                HTTPTimeStamper(url, timeout=15, session=session),
+                _room(signer, _SIGNATURE_BYTES + _STAMP_BYTES),
+            )
+            try:
+                await signers.async_sign_pdf(writer, metadata, signer, stamper, bytes_reserved=room, output=signed)
+            except (TimestampRequestError, ValueError) as error:  # the second for a reply that is not ASN.1
+                cause = error.__cause__ or error  # pyHanko's own message is the same for every fault of the connection
+                message = _("The time-stamp server gave no time stamp: %(cause)s")
+                raise Refusal(message % {"cause": str(cause).partition("\n")[0] or type(cause).__name__}) from error
+            if not long_term.remember(url, known, _certificates_of_stamp(signed)):
+                return signed.getvalue()
+    raise Refusal(_("The time-stamp server used a new certificate for each stamp."))
+
+
+def _certificates_of_stamp(signed: BytesIO) -> list[asn1_x509.Certificate]:
+    [stamp] = extract_tst_data_iter(PdfFileReader(signed).embedded_signatures[0].signer_info, signed=False)
+    return [choice.chosen.untag() for choice in stamp["certificates"] if choice.name == "certificate"]
 
 
 def signer_of(pdf: bytes) -> str | None:

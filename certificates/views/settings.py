@@ -1,12 +1,16 @@
+from django.contrib import messages
 from django.http import HttpResponse
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from certificates.actions.keys import install_key
-from certificates.forms import KeyForm, SeriesForm
+from certificates.actions.keys import install_key, install_token_key
+from certificates.forms import KeyForm, SeriesForm, TokenKeyForm
 from certificates.models import Series, SigningKey
+from certificates.pdf import keys
+from lab.errors import Refusal
 from lab.permissions import Can
-from lab.views.base import Request, allowed
+from lab.views.base import Link, Request, allowed
 from lab.views.forms import form_page, posted, record_page
 
 
@@ -38,4 +42,27 @@ def signing_keys(request: Request) -> HttpResponse:
         template="certificates/signing_keys.html",
         submit=_("Install key"),
         keys=SigningKey.objects.all(),
+        aside=Link(_("Use a key on a token"), reverse("signing-key-token")),
+    )
+
+
+@allowed(Can.ADMINISTER)
+def token_key(request: Request) -> HttpResponse:
+    back = reverse("signing-keys")
+    try:
+        if not (found := keys.on_tokens()):
+            raise Refusal(_("No token with a certificate is connected to the computer on which Rocío runs."))
+    except Refusal as refusal:
+        messages.error(request, str(refusal))
+        return redirect(back)
+    form = TokenKeyForm(*posted(request), found=found)
+    return form_page(
+        request,
+        form,
+        lambda: install_token_key(request.user, form.cleaned_data["fingerprint"], form.cleaned_data["pin"]),
+        title=_("Use a key on a token"),
+        back=back,
+        done=_("The new key signs from now on."),
+        intro=_("The key stays on the token. Rocío keeps the PIN in its data folder, so that it can sign unattended."),
+        submit=_("Install key"),
     )

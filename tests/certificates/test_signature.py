@@ -21,7 +21,7 @@ from certificates.pdf import signature
 from certificates.verification import verify
 from lab.work import retry_work
 from tests.support.certificates import fresh
-from tests.support.keys import laboratory_pkcs12
+from tests.support.keys import laboratory_pkcs12, latin_1_policy
 from tests.support.laboratory import do_waiting_work
 from tests.support.pdfs import needs_pdf, poppler, text_of
 
@@ -144,12 +144,6 @@ def test_an_expired_key_signs_no_more_and_what_it_signed_still_verifies(lab, mon
 
 
 def test_a_key_whose_policy_notice_is_in_latin_1_installs_and_signs(lab):
-    def der(tag, content):
-        return bytes([tag, len(content)]) + content
-
-    notice = der(0x30, bytes.fromhex("06082b06010505070202") + der(0x30, der(0x1A, "Política".encode("latin-1"))))
-    policies = der(0x30, der(0x30, bytes.fromhex("06032a0304") + der(0x30, notice)))
-    extension = x509.UnrecognizedExtension(x509.ExtensionOID.CERTIFICATE_POLICIES, policies)
-    key = install_key(lab.administrator, laboratory_pkcs12(extension=extension), "clave ñ")
+    key = install_key(lab.administrator, laboratory_pkcs12(extension=latin_1_policy()), "clave ñ")
     certificate = lab.issued()
     assert certificate.signing_key == key and verify(certificate.file.read()).certificate == certificate

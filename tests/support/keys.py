@@ -6,7 +6,7 @@ from cryptography.hazmat.primitives.asymmetric import rsa
 from cryptography.hazmat.primitives.serialization import pkcs12
 
 
-def certified(common_name, key, issuer=None, days=365, extension=None):
+def certified(common_name, key, issuer=None, days=365, extension=None, *others):
     """`issuer` is a key and its certificate; without one, the certificate is self-signed."""
     name = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, common_name)])
     now = datetime.now(UTC)
@@ -21,6 +21,8 @@ def certified(common_name, key, issuer=None, days=365, extension=None):
     builder = builder.add_extension(
         extension or x509.BasicConstraints(ca=issuer is None, path_length=None), critical=True
     )
+    for other in others:
+        builder = builder.add_extension(other, critical=False)
     return builder.sign(issuer[0] if issuer else key, hashes.SHA256())
 
 
@@ -36,3 +38,12 @@ def laboratory_pkcs12(key=None, **options):
     return pkcs12.serialize_key_and_certificates(
         b"lab", key, certificate, [authority], serialization.BestAvailableEncryption("clave ñ".encode())
     )
+
+
+def latin_1_policy():
+    def der(tag, content):
+        return bytes([tag, len(content)]) + content
+
+    notice = der(0x30, bytes.fromhex("06082b06010505070202") + der(0x30, der(0x1A, "Política".encode("latin-1"))))
+    policies = der(0x30, der(0x30, bytes.fromhex("06032a0304") + der(0x30, notice)))
+    return x509.UnrecognizedExtension(x509.ExtensionOID.CERTIFICATE_POLICIES, policies)

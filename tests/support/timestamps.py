@@ -32,14 +32,17 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def timestamp_server():
+def timestamp_server(authority=None):
     """It has a `url`, a list of the paths `asked`, and a `fault` that a test may set."""
     key, usage = rsa_key(), x509.ExtendedKeyUsage([x509.ExtendedKeyUsageOID.TIME_STAMPING])
+    certificate = (
+        authority.certify("Test Clock", key, usage) if authority else certified("Test Clock", key, extension=usage)
+    )
     with HTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.url, server.fault = f"http://127.0.0.1:{server.server_port}/", ""
         server.asked = []
         server.stamper = DummyTimeStamper(
-            asn1_x509.Certificate.load(certified("Test Clock", key, extension=usage).public_bytes(Encoding.DER)),
+            asn1_x509.Certificate.load(certificate.public_bytes(Encoding.DER)),
             keys.PrivateKeyInfo.load(key.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption())),
         )
         threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
