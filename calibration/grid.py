@@ -7,9 +7,10 @@ from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
-from django.db.models import Q, QuerySet
+from django.db.models import Prefetch, Q, QuerySet
+from django.utils.translation import get_language
 
-from calibration.models import Channel, Job, JobState, Point, Reading, Run
+from calibration.models import Channel, Job, JobState, Point, Reading, Run, RunLog
 from instruments.models import Standard
 from lab.models import User
 from lab.wording import unit_of
@@ -53,7 +54,13 @@ class Column:
         return Cell(self.point.pk, self.channel.value, self.job.pk if self.job else None, row)
 
     def describe(self, row: int) -> str:
-        return f"{self.point} · {self.channel.label} {self.name} · {row:02}"
+        if (language := get_language()) not in self._headings:
+            self._headings[language] = f"{self.point} · {self.channel.label} {self.name}"
+        return f"{self._headings[language]} · {row:02}"
+
+    @cached_property
+    def _headings(self) -> dict[str | None, str]:
+        return {}
 
     @property
     def owner(self) -> Job | Standard:
@@ -89,7 +96,7 @@ def _is_measured_at(job: Job, point: Point) -> bool:
 
 class Grid:
     def __init__(self, run: Run, only: Job | None = None) -> None:
-        """With `only`, it holds no other job's readings."""
+        """With `only`, it serves for that job alone, and costs about the same however many the run has."""
         self.run, self._only = run, only
         self.rows = range(1, run.rows + 1)
         self.jobs = list(
@@ -101,10 +108,19 @@ class Grid:
         self._sensors = {quantity: run.sensors_for(quantity) for quantity in CALIBRATED}
         self._jobs_at: dict[int, list[Job]] = {}
         self._columns: dict[int, list[Column]] = {}
+        self._rows_read: dict[tuple[int, int], list[int]] = {}
         self.points = [point for point in run.points.all() if not point.is_removed]
 
     def _jobs(self) -> QuerySet[Job]:
-        return self.run.jobs.all()
+        jobs = self.run.jobs.all()
+        if self._only is None:
+            return jobs
+        # The others matter only where a certificate locks the reference's readings, or an instrument warms its
+        # neighbours. One of each sort shows that.
+        sorts = ("state", "quantities", "adjustment", "instrument__self_heating", "points_left_out")
+        others = jobs.exclude(pk=self._only.pk).order_by().values_list("pk", *sorts)
+        one_of_each = {(*map(str, sort), pk if left_out else None): pk for pk, *sort, left_out in others}
+        return jobs.filter(pk__in=[self._only.pk, *one_of_each.values()])
 
     def _stored_readings(self) -> QuerySet[Reading]:
         stored = Reading.objects.filter(point__run=self.run)
@@ -116,7 +132,9 @@ class Grid:
 
     @cached_property
     def readings(self) -> dict[Cell, Reading]:
-        stored = self._stored_readings().select_related("entered_by", "log__file")
+        stored = self._stored_readings().prefetch_related(
+            "entered_by", Prefetch("log", RunLog.objects.select_related("file"))
+        )
         return {Cell.of(reading): reading for reading in stored}
 
     @cached_property
@@ -198,12 +216,15 @@ class Grid:
         return [value for row in rows if (value := self.value(column.cell(row))) is not None]
 
     def columns_of(self, job: Job, point: Point) -> list[Column]:
-        return [column for column in self.columns(point) if column.job in (None, job)]
+        return [column for column in self.columns(point) if column.job is None or column.job.pk == job.pk]
 
     def rows_read(self, job: Job, point: Point) -> list[int]:
         """A job uses the rows in which its instrument was read."""
-        own = [column for column in self.columns(point) if column.job == job]
-        return [row for row in self.rows if any(self.value(column.cell(row)) is not None for column in own)]
+        if (job.pk, point.pk) not in self._rows_read:
+            own = [column for column in self.columns_of(job, point) if column.job]
+            read = [row for row in self.rows if any(self.value(column.cell(row)) is not None for column in own)]
+            self._rows_read[job.pk, point.pk] = read
+        return self._rows_read[job.pk, point.pk]
 
     def air_temperature(self, job: Job) -> Decimal | None:
         """The mean that the air thermometer has shown over the job's humidity points."""

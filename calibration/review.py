@@ -77,7 +77,9 @@ class Review:
 
     def _standing_deviation(self, key: str, finding: Finding) -> Deviation | None:
         """Not saved until the job is submitted."""
-        if self.inputs is None or not (standing := covering(finding, self.inputs.grid.run, self._standing_reasons)):
+        if not self._standing_reasons or self.inputs is None:
+            return None
+        if not (standing := covering(finding, self.inputs.grid.run, self._standing_reasons)):
             return None
         facts = {"job": self.job, "finding_key": key, "code": finding.code, "finding": finding.as_data()}
         return Deviation(**facts, reason=standing.reason, given_by=standing.given_by, is_standing=True)

@@ -1,5 +1,8 @@
+from django.conf import settings
+
 from certificates.actions import impact, validation
 from certificates.actions.issue import issue_certificate
+from lab import batches
 from lab.celery import app
 from lab.models import Laboratory
 from lab.side_work import aside
@@ -7,10 +10,16 @@ from lab.side_work import aside
 
 @app.task
 def issue(certificate_id: int) -> None:
-    if Laboratory.get().timestamp_url:
-        aside(issue_certificate, certificate_id)
+    # With one worker, a run's certificates would keep a colleague's calculation waiting for minutes.
+    if not settings.REDIS_URL or Laboratory.get().timestamp_url:
+        aside(_issue_in_turn, certificate_id)
     else:
         issue_certificate(certificate_id)
+
+
+def _issue_in_turn(certificate_id: int) -> None:
+    batches.give_way()
+    issue_certificate(certificate_id)
 
 
 @app.task

@@ -49,11 +49,15 @@ class Drift:
 
 
 def steps(channel: StandardChannel, day: date) -> list[Step]:
-    """From each table to the next one of like air. Two with no level in common make no step."""
-    history, found = channel.standard.history(channel.quantity, day), []
+    return steps_in(channel.standard.history(channel.quantity, day))
+
+
+def steps_in(history: Sequence[CertificateTable]) -> list[Step]:
+    """From each table of one quantity to the next of like air. Two with no level in common make no step."""
+    found = []
     for position, later in enumerate(history):
         if earlier := _predecessor(later, history[:position], history):
-            changes = drift.changes(channel.measures, calibrated(earlier), calibrated(later))
+            changes = drift.changes(later.measures, calibrated(earlier), calibrated(later))
             found.append(Step(earlier, later, changes))
     return [step for step in found if step.changes]
 
@@ -62,14 +66,12 @@ def _predecessor(
     table: CertificateTable, before: Sequence[CertificateTable], history: Sequence[CertificateTable]
 ) -> CertificateTable | None:
     """None also where the standard was adjusted in between, and only another air temperature shows by how much."""
-    alike = [other for other in before if other.certificate_id != table.certificate_id and other.is_like(table)]
+    alike = [other for other in before if other.certificate != table.certificate and other.is_like(table)]
     if not alike:
         return None
-    latest = [other for other in alike if other.certificate_id == alike[-1].certificate_id]
-    between = [
-        other for other in before[before.index(latest[-1]) :] if other.certificate_id != alike[-1].certificate_id
-    ]
-    own = [other for other in history if other.certificate_id == table.certificate_id and other != table]
+    latest = [other for other in alike if other.certificate == alike[-1].certificate]
+    between = [other for other in before[before.index(latest[-1]) :] if other.certificate != alike[-1].certificate]
+    own = [other for other in history if other.certificate == table.certificate and other != table]
     if any(other.is_adjusted for other in between if other not in own):
         return None
     if any(other.is_adjusted for other in own) and not any("as_found" in row for row in table.points):

@@ -1,13 +1,13 @@
 """Figures of a standard's certificate that are possible, but more often a slip in copying them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from itertools import product
 from math import hypot
 from statistics import median
 
-from instruments.drift import Step, steps
+from instruments.drift import Step, steps_in
 from instruments.models import CertificateTable, StandardCertificate
 from metrology import curves
 from metrology.conditions import departure_values
@@ -20,14 +20,26 @@ from metrology.wording import gettext_noop as _
 _UNLIKELY_RATIO = 5
 
 
+# A certificate with its tables. They need not be saved yet.
+Entered = tuple[StandardCertificate, Sequence[CertificateTable]]
+
+
 def likely_slips(certificate: StandardCertificate, today: date) -> list[Sentence]:
     if certificate.is_void:
         return []
-    found = [*_of_validity(certificate, today), *_of_same_day(certificate)]
-    for table in certificate.tables.all():
+    stored = certificate.standard.certificates.filter(is_void=False).order_by("pk").prefetch_related("tables")
+    return slips_among(certificate, [(one, list(one.tables.all())) for one in stored], today)
+
+
+def slips_among(certificate: StandardCertificate, history: Sequence[Entered], today: date) -> list[Sentence]:
+    """`history` has each of the standard's certificates that counts, this one too, in the order of their entry."""
+    tables = next(its for one, its in history if one == certificate)
+    found = [*_of_validity(certificate, today), *_of_same_day((certificate, tables), history)]
+    by_date = [table for _one, its in sorted(history, key=lambda entered: entered[0].measured_on) for table in its]
+    for table in tables:
         found += _of_table(table)
-        if channel := certificate.standard.channel(table.quantity):
-            for step in steps(channel, date.max):
+        if certificate.standard.channel(table.quantity):
+            for step in steps_in([other for other in by_date if other.quantity == table.quantity]):
                 if table in (step.earlier, step.later):
                     found += _of_step(step)
     return found
@@ -40,11 +52,12 @@ def _of_validity(certificate: StandardCertificate, today: date) -> Iterator[Sent
         yield Sentence.of(template, months=months, interval=interval)
 
 
-def _of_same_day(certificate: StandardCertificate) -> Iterator[Sentence]:
-    others = certificate.standard.certificates.filter(is_void=False, measured_on=certificate.measured_on)
-    for other in others.exclude(pk=certificate.pk):
-        pairs = product(certificate.tables.all(), other.tables.all())
-        if any(mine.quantity == theirs.quantity and mine.is_like(theirs) for mine, theirs in pairs):
+def _of_same_day(entered: Entered, history: Sequence[Entered]) -> Iterator[Sentence]:
+    certificate, tables = entered
+    for other, its in history:
+        if other == certificate or other.measured_on != certificate.measured_on:
+            continue
+        if any(mine.quantity == theirs.quantity and mine.is_like(theirs) for mine, theirs in product(tables, its)):
             template = _(
                 "Certificate %(number)s has the same date, and the one entered later is used. If one replaces the "
                 "other, mark that other as entered in error."

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -25,6 +25,7 @@ from metrology.rounding import text
 
 Values = Mapping[Any, Any]
 
+EMPTY: tuple[object, ...] = (None, "", [])
 _NOT_RECORDED = {"id", "password", "last_login", "search_text", "chain", "finding", "finding_key"}
 _via = ContextVar("via", default="")
 
@@ -54,7 +55,6 @@ class Actor:
             ChainHead.take_turn()
         return cls(user, role)
 
-    @transaction.atomic(savepoint=False)  # no change may be kept without its event
     def record(
         self,
         action: str,
@@ -66,31 +66,55 @@ class Actor:
     ) -> Event:
         """A key or a value may be a record or a lazy string. It is then kept as it reads in each language."""
         worded = {language: _worded(language, subject, before, after) for language, _name in settings.LANGUAGES}
+        event = self._event(action, subject, worded, without_passwords(str(reason).replace("\x00", "")))
+        _append([event])
+        return event
+
+    def record_new(self, action: str, subjects: Sequence[Record]) -> None:
+        """An event for each, with the fields that it has filled in."""
+        names = {}
+        for language, _name in settings.LANGUAGES:
+            with translation.override(language):
+                names[language] = [_name_of(subject) for subject in subjects]
+        with translation.override(None):
+            filled = [{name: value for name, value in _fields(one).items() if value not in EMPTY} for one in subjects]
+        events = []
+        for place, subject in enumerate(subjects):
+            values = {"before": {}, "after": _as_stored(filled[place])}
+            worded = {language: {"record_name": names[language][place], **values} for language in names}
+            events.append(self._event(action, subject, worded))
+        _append(events)
+
+    def _event(self, action: str, subject: Record, worded: dict[str, dict[str, Any]], reason: str = "") -> Event:
         english = worded.pop("en")
         translations = {
             language: {part: words for part, words in parts.items() if words != english[part]}
             for language, parts in worded.items()
             if parts != english
         }
-        head = ChainHead.take_turn()
-        event = Event(
-            sequence=head.sequence + 1,
-            at=_now(),
-            actor=self.user,
+        return Event(
+            actor_id=self.user.pk if self.user else None,
             role=str(self.role),
             via=_via.get(),
             action=action,
             record_type=subject._meta.label_lower,
             record_id=subject.pk,
             listed_under=subject.shown_on.key,
-            reason=without_passwords(str(reason).replace("\x00", "")),
+            reason=reason,
             translations=translations,
             **english,
         )
+
+
+@transaction.atomic(savepoint=False)  # no change may be kept without its event
+def _append(events: Sequence[Event]) -> None:
+    head, now = ChainHead.take_turn(), _now()
+    for event in events:
+        event.sequence, event.at = head.sequence + 1, now
         event.hash = event.hash_after(head.hash)
-        event.save()
-        ChainHead.objects.update(sequence=event.sequence, hash=event.hash)
-        return event
+        head.sequence, head.hash = event.sequence, event.hash
+    Event.objects.bulk_create(events)
+    ChainHead.objects.update(sequence=head.sequence, hash=head.hash)
 
 
 SYSTEM = Actor(None)
@@ -103,11 +127,15 @@ def history(subject: Record) -> models.QuerySet[Event]:
 def snapshot(subject: Record, *only: str) -> dict[str, Any]:
     """A record's fields, or only those named, as JSON, with each related record by its name and number."""
     with translation.override(None):
-        return {
-            field.name: _plain(getattr(subject, field.name))
-            for field in subject._meta.concrete_fields
-            if (field.name in only if only else field.name not in _NOT_RECORDED)
-        }
+        return _fields(subject, *only)
+
+
+def _fields(subject: Record, *only: str) -> dict[str, Any]:
+    return {
+        field.name: _plain(getattr(subject, field.name))
+        for field in subject._meta.concrete_fields
+        if (field.name in only if only else field.name not in _NOT_RECORDED)
+    }
 
 
 def digest(data: object) -> str:
@@ -120,9 +148,13 @@ def _now() -> datetime:
     return datetime.combine(day, time(15), UTC) if day else timezone.now()
 
 
+def _name_of(subject: Record) -> str:
+    return str(subject)[:300]
+
+
 def _worded(language: str, subject: Record, before: Values | None, after: Values | None) -> dict[str, Any]:
     with translation.override(language):
-        return {"record_name": str(subject)[:300], "before": _as_stored(before), "after": _as_stored(after)}
+        return {"record_name": _name_of(subject), "before": _as_stored(before), "after": _as_stored(after)}
 
 
 def _as_stored(values: Values | None) -> Any:

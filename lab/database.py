@@ -2,29 +2,50 @@
 
 import errno
 import sqlite3
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from typing import Any
 
-from django.db import DatabaseError, connection
+from django.db import DatabaseError, OperationalError, connection
+from django.db.backends.base.base import BaseDatabaseWrapper
 
 _DISK_FULL = "53100"  # PostgreSQL's SQLSTATE
+_BUSY = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_BUSY_RECOVERY)
+# How long a writer waits for SQLite's lock, in seconds.
+_patience = ContextVar("patience", default=30.0)
+
+
+def wait_closely(connection: BaseDatabaseWrapper, **_: Any) -> None:
+    """SQLite's own wait sleeps up to 100 ms between tries, and would miss the pauses between a batch's steps."""
+    if connection.vendor == "sqlite":
+        connection.connection.execute("PRAGMA busy_timeout = 1")
+        if _try_until_free not in connection.execute_wrappers:
+            connection.execute_wrappers.insert(0, _try_until_free)
+
+
+def _try_until_free(execute: Callable[..., Any], sql: str, params: Any, many: bool, context: dict[str, Any]) -> Any:
+    deadline = time.monotonic() + _patience.get()
+    while True:
+        try:
+            return execute(sql, params, many, context)
+        except OperationalError as error:
+            is_busy = getattr(error.__cause__, "sqlite_errorcode", None) in _BUSY
+            if many or not is_busy or time.monotonic() > deadline:
+                raise
+            time.sleep(0.0005)
 
 
 @contextmanager
 def optional_write() -> Iterator[None]:
     """For a note that a reader leaves, such as when they were last seen. It is dropped if it would wait or fail."""
-    if connection.vendor != "sqlite":
-        with suppress(DatabaseError):
-            yield
-        return
-    with connection.cursor() as cursor:
-        [patience] = cursor.execute("PRAGMA busy_timeout").fetchone()
-        cursor.execute("PRAGMA busy_timeout = 20")
+    token = _patience.set(0.02)
     try:
         with suppress(DatabaseError):
             yield
     finally:
-        connection.connection.execute(f"PRAGMA busy_timeout = {patience}")
+        _patience.reset(token)
 
 
 def is_disk_full(error: BaseException | None) -> bool:

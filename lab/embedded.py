@@ -1,6 +1,8 @@
 """The worker and the sweep as threads of the web process, for a laboratory on one computer."""
 
+import gc
 import logging
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -19,7 +21,10 @@ _SWEEPS_TO_A_BACKUP = 10
 
 
 def start_worker() -> None:
+    # Each query gives up Python's lock. At the usual 5 ms to get it back, pages crawl while the worker computes.
+    sys.setswitchinterval(0.0002)
     app.loader.import_default_modules()
+    gc.freeze()  # what is loaded by now stays, and searching it for garbage would halt the pages
     worker = app.WorkController(
         pool_cls="solo",
         concurrency=1,

@@ -183,7 +183,7 @@ STORAGES = {
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 LARGEST_REQUEST = 256 * 2**20
-DATA_UPLOAD_MAX_NUMBER_FILES = 200
+DATA_UPLOAD_MAX_NUMBER_FILES = 300
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000  # a certificate's tables have a field for each cell
 
 REST_FRAMEWORK, SPECTACULAR_SETTINGS = api.REST_FRAMEWORK, api.SPECTACULAR
@@ -196,8 +196,17 @@ if EMAIL_URL:
 EMAIL_TIMEOUT = 20
 MAIL_FROM = env.str("ROCIO_MAIL_FROM", default="")
 
+# Not a setting on a page, since whoever names a library runs its code.
+PKCS11_LIBRARY = env.str("ROCIO_PKCS11_LIBRARY", default="")
+
 # What each sweep also does. `lab` names the other apps by string only.
 CHORES = ["certificates.actions.notices.remind_of_due_dates", "lab.storage.remove_abandoned_drafts"]
+BATCHES = {
+    "import": "instruments.imports.background.import_in_steps",
+    "compute": "calibration.actions.whole_run.compute_in_steps",
+    "submit": "calibration.actions.whole_run.submit_in_steps",
+    "approve": "certificates.actions.issue.approve_in_steps",
+}
 
 REDIS_URL = _address("REDIS_URL")
 if REDIS_URL and urlsplit(REDIS_URL).scheme not in ("redis", "rediss"):

@@ -1,4 +1,4 @@
-"""Work that waits for another's server has a thread for each kind, so that a silent server delays nothing else."""
+"""Work that is long, or waits for another's server, has a thread for each kind, so that it delays nothing else."""
 
 import logging
 import threading

@@ -1,6 +1,6 @@
 from celery.signals import worker_ready
 
-from lab import mail, work
+from lab import batches, mail, work
 from lab.celery import app
 from lab.side_work import aside
 
@@ -18,3 +18,8 @@ def sweep_at_start(**_: object) -> None:
 @app.task
 def send(message_id: int) -> None:
     aside(mail.send, message_id)
+
+
+@app.task
+def run_batch(batch_id: int) -> None:
+    aside(batches.run, batch_id)

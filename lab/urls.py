@@ -1,7 +1,7 @@
 from django.contrib.auth.views import LogoutView
 from django.urls import include, path
 
-from lab.views import accounts, customers, laboratory, people, queue, second_factor, tokens, trail
+from lab.views import accounts, batches, customers, laboratory, people, queue, second_factor, tokens, trail
 
 handler400 = "lab.error_pages.bad_request"
 handler500 = "lab.error_pages.server_error"
@@ -23,6 +23,7 @@ urlpatterns = [
     path("quality/audit/", trail.trail, name="trail"),
     path("laboratory/mail/", trail.outbox, name="mail"),
     path("laboratory/mail/<int:pk>/retry/", trail.resend, name="mail-retry"),
+    path("tasks/<int:pk>/", batches.batch, name="batch"),
     path("laboratory/queue/", queue.queue, name="queue"),
     path("laboratory/queue/<str:kind>/<int:pk>/retry/", queue.retry, name="queue-retry"),
     path("laboratory/", laboratory.laboratory, name="laboratory"),

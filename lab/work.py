@@ -42,6 +42,10 @@ _CLOCKS_DIFFER = timedelta(seconds=10)
 _broker_shunned_until = 0.0
 
 
+class Superseded(Exception):
+    """The worker has outlived its lease, and the work is another's now."""
+
+
 def queue(work: Work) -> None:
     def wake() -> None:
         # A broker that hangs costs a time-out, which approving a whole run must not pay for each job.
@@ -78,6 +82,8 @@ def perform(model: type[W], pk: int, make: Callable[[W], T], keep: Callable[[W, 
     except (OperationalError, InterfaceError):
         message = "The database was lost during %s %s, so the sweep will queue it again"
         logger.exception(message, model.__name__, pk, extra=facts)
+    except Superseded:
+        logger.info("%s %s has passed to another worker", model.__name__, pk, extra=facts)
     except Refusal as refusal:
         logger.info("%s %s was refused: %s", model.__name__, pk, refusal, extra=facts)
         _fail(model, pk, str(refusal))

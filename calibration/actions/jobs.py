@@ -1,6 +1,6 @@
 """A job's course from its readings to its approval."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from copy import copy
 from typing import Any
@@ -41,7 +41,7 @@ def compute_job(user: User, job: Job, grid: Grid | None = None) -> Calculation:
     return _request(actor, job, *prepared)
 
 
-def compute_run(user: User, run: Run) -> list[Job]:
+def compute_run(user: User, run: Run, report: Callable[[int], None] = lambda done: None) -> list[Job]:
     """Returns the open jobs. One that is blocked holds up only itself, and its page and the run's say why.
 
     Each is prepared outside the write lock. If a record changes meanwhile, its result is stale, as after any change.
@@ -50,7 +50,8 @@ def compute_run(user: User, run: Run) -> list[Job]:
     require_performer(user, run)
     grid = load_grid(run.pk)
     jobs = [job for job in grid.jobs if not job.is_closed]
-    for job in jobs:
+    for done, job in enumerate(jobs):
+        report(done)
         with suppress(Refusal):
             review = Review(job, grid)
             if prepared := _prepare(user, review):
@@ -113,6 +114,8 @@ def give_reasons(user: User, job: Job, reasons: Mapping[str, str]) -> None:
     actor = Actor.permitted(user, Can.CALIBRATE)
     job = _with_technician(job)
     require_performer(user, job.run)
+    if not reasons:
+        return
     findings = {one.key: one for one in Review(job).findings}
     for key, reason in reasons.items():
         if key not in findings:

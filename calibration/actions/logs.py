@@ -35,7 +35,8 @@ from lab.permissions import Can
 from lab.tabular import Answers, preview
 from metrology.traces import Span
 
-MOST_FILES = 200
+# Room for 200 loggers and their standards, with some logs in parts.
+MOST_FILES = 300
 
 
 @transaction.atomic

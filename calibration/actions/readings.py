@@ -32,6 +32,8 @@ STILL_TYPING = gettext_noop("Saved while it was still being typed")
 MOST_AT_ONCE = 5000
 _TYPING_TIME = timedelta(minutes=5)
 _TYPED = Source()
+# For the audit trail, which words it in each language.
+_described = lazy(Column.describe, str)
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,7 @@ def enter_readings(user: User, run: Run, entries: Sequence[Entry], reason: str =
     grid = GridPart(locked(run), [cell for entry in entries if (cell := Cell.named(entry.cell))])
     recorder = _Recorder(user, grid, stated(reason) if reason.strip() else "")
     outcomes = [recorder.enter(entry) for entry in entries]
+    recorder.save_new()
     for (action, why), cells in recorder.events.items():
         before = {name: old for name, (old, _new) in cells.items() if old is not None}
         actor.record(action, run, before=before, after={name: new for name, (_old, new) in cells.items()}, reason=why)
@@ -81,12 +84,19 @@ class _Recorder:
         self.user, self.grid, self.reason = user, grid, reason
         self.cells = {str(cell): (cell, column) for cell, column in grid.cells()}
         self.events: dict[tuple[str, str], dict[str, tuple[str | None, str | None]]] = {}
+        self._new: list[Reading] = []
+
+    def save_new(self) -> None:
+        Reading.objects.bulk_create(self._new)
+        self._new = []
 
     def enter(self, entry: Entry) -> Outcome:
         if entry.cell not in self.cells:
             return Outcome(entry.cell, Verdict.INVALID, _("This cell is no longer part of the run. Reload the page."))
         cell, column = self.cells[entry.cell]
         reading = self.grid.readings.get(cell)
+        if reading and reading.pk is None:  # the cell comes twice
+            self.save_new()
         try:
             value = _value(entry.typed, column)
         except ValidationError as error:
@@ -106,13 +116,14 @@ class _Recorder:
                 reading,
             )
         if reading is None:
-            reading = self.grid.readings[cell] = Reading.objects.create(
+            reading = self.grid.readings[cell] = Reading(
                 **cell._asdict(),
                 value=value,
                 entered_by=self.user,
                 observed_at=entry.observed_at,
                 **entry.source._asdict(),
             )
+            self._new.append(reading)
             self._note(gettext_noop("Readings entered"), "", column, cell, None, value)
             return Outcome(entry.cell, Verdict.SAVED, reading=reading)
         if reading.version != entry.version:
@@ -171,7 +182,7 @@ class _Recorder:
     def _note(
         self, action: str, reason: str, column: Column, cell: Cell, old: Decimal | None, new: Decimal | None
     ) -> None:
-        self.events.setdefault((action, reason), {})[lazy(column.describe, str)(cell.row)] = (_text(old), _text(new))
+        self.events.setdefault((action, reason), {})[_described(column, cell.row)] = (_text(old), _text(new))
 
 
 def _value(typed: str, column: Column) -> Decimal | None:
@@ -204,7 +215,7 @@ def set_times(user: User, point: Point, moments: Sequence[datetime], reason: str
         moment = moments[by_hand.position_of(grid, column, row)]
         if reading.observed_at == moment:
             continue
-        name = lazy(column.describe, str)(row)
+        name = _described(column, row)
         if reading.observed_at:
             if column.is_locked:
                 raise Refusal(_("A certificate rests on these readings, so their times can no longer change."))

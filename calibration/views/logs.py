@@ -40,7 +40,7 @@ def logs(request: Request, pk: int) -> HttpResponse:
         }
         if analysis.data["windows"] or analysis.data.get("typed"):
             form = WindowsForm(*posted(request), analysis=analysis, grid=grid)
-            if attempt(form, lambda: _confirm(request, analysis, form)):
+            if attempt(form, lambda: _confirm(request, analysis, form), is_atomic=False):
                 return redirect(computed(request.user, run))
             context |= {"form": form, "plot": charts.LOG_PLOT}
     return render(request, "calibration/logs.html", context)

@@ -8,8 +8,9 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from calibration.actions.jobs import compute_run, give_reasons, submit_job
+from calibration.actions.jobs import compute_run, give_reasons
 from calibration.actions.runs import empty_run
+from calibration.actions.whole_run import start_computing, start_submitting, submit_with_reasons
 from calibration.forms.review import RunReasonsForm
 from calibration.forms.runs import AmbientForm, RunForm
 from calibration.inputs import load_grid
@@ -18,7 +19,9 @@ from calibration.outlook import expected_findings
 from calibration.returning import last_procedure
 from calibration.run_review import RunReview
 from calibration.tables import RunTable
+from lab.batches import FEW_JOBS
 from lab.models import User
+from lab.models.base import Record
 from lab.permissions import Can, require
 from lab.views.base import Link, Request, allowed, find, number_in
 from lab.views.forms import for_each, posted, reason_page, record_page
@@ -46,8 +49,7 @@ def run(request: Request, pk: int) -> HttpResponse:
     review = RunReview(grid := load_grid(record.pk))
     form = RunReasonsForm(*posted(request), review=review)
     if form.is_valid():
-        _submit_ready(request, review, form)
-        return redirect(record)
+        return redirect(_submit_ready(request, record, review, form))
     in_review = [row for row in review.rows if row.job.state == JobState.SUBMITTED and request.user.can(Can.APPROVE)]
     for row in in_review:
         row.approval_obstacle = row.review.approval_obstacle(request.user)
@@ -65,23 +67,22 @@ def run(request: Request, pk: int) -> HttpResponse:
     return render(request, "calibration/run.html", context)
 
 
-def _submit_ready(request: Request, review: RunReview, form: RunReasonsForm) -> None:
-    """A job that still lacks a reason keeps those that were given."""
+def _submit_ready(request: Request, record: Run, review: RunReview, form: RunReasonsForm) -> Record:
+    """Returns what to show next. A job that still lacks a reason keeps those that were given."""
     require(request.user, Can.CALIBRATE)
-    ready, unanswered = [one.job for one in review.ready], form.unanswered
-
-    def give(job: Job) -> None:
-        give_reasons(request.user, job, form.reasons_for(job))
-
-    def submit(job: Job) -> None:
-        give(job)
-        submit_job(request.user, job)
-
-    for_each(request, [job for job in ready if job not in unanswered], submit, _("Submitted for review: %(count)s."))
+    unanswered = form.unanswered
+    reasons = {one.job: form.reasons_for(one.job) for one in review.ready if one.job not in unanswered}
+    shown: Record = record
+    if len(reasons) > FEW_JOBS:
+        shown = start_submitting(request.user, record, reasons)
+    else:
+        done = _("Submitted for review: %(count)s.")
+        for_each(request, reasons, lambda job: submit_with_reasons(request.user, job, reasons[job]), done)
     for job in unanswered:
-        give(job)
+        give_reasons(request.user, job, form.reasons_for(job))
     if unanswered:
         messages.error(request, _("Not submitted, for want of a reason below: %(count)s.") % {"count": len(unanswered)})
+    return shown
 
 
 @allowed(Can.CALIBRATE)
@@ -162,5 +163,7 @@ def computed(user: User, record: Run) -> str:
     """Computes the run's jobs, and gives the address to go on to."""
     if record.lacks_ambient:
         return reverse("run-ambient", args=[record.pk])
+    if (count := sum(not job.is_closed for job in record.jobs.all())) > FEW_JOBS:
+        return start_computing(user, record, count).get_absolute_url()
     jobs = compute_run(user, record)
     return (jobs[0] if len(jobs) == 1 else record).get_absolute_url()

@@ -1,6 +1,7 @@
 """From approval to the signed file."""
 
 import secrets
+from collections.abc import Sequence
 
 from django.db import transaction
 from django.utils import timezone
@@ -8,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from calibration.actions.jobs import accept_job
-from calibration.models import Job
+from calibration.models import Calculation, Job, Run
 from calibration.review import Review
 from calibration.traceability import rely_on
 from certificates.actions import impact, in_house, notices
@@ -20,13 +21,13 @@ from certificates.models import Certificate, Series, SigningKey, Validation
 from certificates.open_doubts import require_all_that_is_known
 from certificates.pdf.render import certificate_html
 from certificates.printing import unprintable
-from lab import work
+from lab import batches, work
 from lab.actions.records import locked
 from lab.audit import SYSTEM, Actor, snapshot
 from lab.errors import Refusal
-from lab.models import Laboratory, StoredFile, User
+from lab.models import Batch, Laboratory, StoredFile, User
 from lab.pdf.render import pdf_of
-from lab.permissions import Can
+from lab.permissions import Can, require
 
 # Crockford's base 32 leaves out the letters that are misread from paper.
 _CODE_LETTERS = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
@@ -72,6 +73,21 @@ def approve_job(user: User, job: Job, calculation_id: int) -> Certificate:
     rely_on(certificate.calculation, [user.key])
     work.queue(certificate)
     return certificate
+
+
+def start_approving(user: User, run: Run, seen: Sequence[Calculation]) -> Batch:
+    """Has a worker approve, one by one, the calculations that the signatory saw."""
+    require(user, Can.APPROVE)
+    items = [[str(calculation.job), calculation.pk] for calculation in seen]
+    title = gettext_noop("Approving a run")
+    return batches.start(user, "approve", title, run.get_absolute_url(), len(items), items=items)
+
+
+def approve_in_steps(batch: Batch) -> None:
+    def approve(user: User, calculation_id: int) -> None:
+        approve_job(user, Job.objects.get(calculations=calculation_id), calculation_id)
+
+    batches.for_each_item(batch, approve, _("Approved: %(count)s."))
 
 
 def _require_sound_clock(laboratory: Laboratory) -> None:

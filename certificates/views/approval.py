@@ -9,9 +9,10 @@ from django.views.decorators.http import require_POST
 from calibration.models import Calculation, Job, Run
 from certificates.actions import notices
 from certificates.actions.amend import abandon_amendment, start_amendment, withdraw_certificate
-from certificates.actions.issue import approve_job, draft_pdf, require_sound_version
+from certificates.actions.issue import approve_job, draft_pdf, require_sound_version, start_approving
 from certificates.forms import AmendForm
 from certificates.models import Certificate
+from lab.batches import FEW_JOBS
 from lab.errors import Refusal
 from lab.numbers import is_whole_number
 from lab.permissions import Can
@@ -56,13 +57,16 @@ def approve_run(request: Request, pk: int) -> HttpResponse:
         messages.error(request, str(refusal))
         return redirect(run)
     seen = Calculation.objects.filter(job__run=run, pk__in=ticked, certificate=None).order_by("job_id")
+    seen = seen.select_related("job__instrument").defer("inputs", "chain")
     try:
         require_fresh_password(request)
     except Refusal as refusal:
         # The run's page would tick again a job that the signatory has left out.
         context = {"title": _("Approve and issue"), "parent": run, "refusal": refusal}
-        context |= {"calculations": seen.select_related("job__instrument").defer("inputs", "chain")}
+        context |= {"calculations": seen}
         return render(request, "certificates/approve_run.html", context)
+    if len(seen) > FEW_JOBS:
+        return redirect(start_approving(request.user, run, list(seen)))
     for_each(request, seen, lambda one: approve_job(request.user, one.job, one.pk), _("Approved: %(count)s."))
     return redirect(run)
 

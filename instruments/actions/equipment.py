@@ -1,6 +1,6 @@
 """Keeping standards, chambers and generators. Changing a figure that results rest on needs a reason."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from itertools import combinations
 
@@ -42,23 +42,31 @@ def save_standard_certificate(
     user: User, certificate: StandardCertificate, tables: Sequence[CertificateTable], reason: str = ""
 ) -> StandardCertificate:
     keep_certificate(Actor.permitted(user, Can.KEEP_EQUIPMENT), certificate, tables, reason)
-    _refuse_copy(certificate, tables)
+    if not certificate.is_void:
+        same_day = CertificateTable.objects.filter(
+            certificate__standard=certificate.standard_id,
+            certificate__measured_on=certificate.measured_on,
+            certificate__is_void=False,
+        )
+        refuse_copy(tables, same_day.exclude(certificate=certificate))
     return certificate
 
 
-def _refuse_copy(certificate: StandardCertificate, tables: Sequence[CertificateTable]) -> None:
-    """Entered again with its number or issuer spelt otherwise, it would show a drift of nil."""
-    same_day = CertificateTable.objects.filter(
-        certificate__standard=certificate.standard_id,
-        certificate__measured_on=certificate.measured_on,
-        certificate__is_void=False,
-    ).exclude(certificate=certificate)
-    for other in () if certificate.is_void else same_day:
+def refuse_copy(tables: Sequence[CertificateTable], same_day: Iterable[CertificateTable]) -> None:
+    """Entered again with its number or issuer spelt otherwise, a certificate would show a drift of nil."""
+    for other in same_day:
         if any(
             (table.quantity, table.rows) == (other.quantity, other.rows) and table.is_like(other) for table in tables
         ):
             message = _("This standard already has this date and these figures, under %(name)s.")
             raise ValidationError({"number": message % {"name": other.certificate}})
+
+
+def refuse_like_tables(tables: Sequence[CertificateTable]) -> None:
+    for table, other in combinations(tables, 2):
+        if table.quantity == other.quantity and table.is_like(other):
+            message = _("Two humidity tables need air temperatures more than %(limit)s °C apart. Join these into one.")
+            raise ValidationError(message % {"limit": SAME_AIR})
 
 
 @transaction.atomic
@@ -86,10 +94,7 @@ def keep_certificate(
     actor: Actor, certificate: StandardCertificate, tables: Sequence[CertificateTable], reason: str = ""
 ) -> StandardCertificate:
     """Saves it, and raises whatever doubt it casts on work already done."""
-    for table, other in combinations(tables, 2):
-        if table.quantity == other.quantity and table.is_like(other):
-            message = _("Two humidity tables need air temperatures more than %(limit)s °C apart. Join these into one.")
-            raise ValidationError(message % {"limit": SAME_AIR})
+    refuse_like_tables(tables)
     stored = [] if certificate._state.adding else list(locked(certificate).tables.select_related("certificate"))
     save_with_parts(actor, certificate, "tables", tables, reason, needs_reason=True)
     doubts.after_saving(certificate, stored)

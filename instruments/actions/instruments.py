@@ -5,7 +5,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from instruments.models import Instrument, InstrumentChannel
-from lab.actions.records import locked, remove_record, save_record, save_with_parts, stated
+from lab.actions.records import add_records, locked, remove_record, save_record, save_with_parts, stated
 from lab.audit import Actor
 from lab.errors import Refusal
 from lab.models import Counter, Customer, User
@@ -25,6 +25,16 @@ def save_instrument(
     if is_imported and not channels:
         return save_record(actor, instrument)
     return save_with_parts(actor, instrument, "channels", channels)
+
+
+@transaction.atomic(savepoint=False)
+def add_instruments(user: User, instruments: Sequence[Instrument], channels: Sequence[InstrumentChannel]) -> None:
+    """For an import, which has validated them."""
+    actor = Actor.permitted(user, Can.KEEP_CUSTOMERS)
+    if unnumbered := [instrument for instrument in instruments if not instrument.serial]:
+        for instrument, number in zip(unnumbered, Counter.take_several("ID", len(unnumbered)), strict=True):
+            instrument.laboratory_number = number
+    add_records(actor, instruments, channels)
 
 
 @transaction.atomic

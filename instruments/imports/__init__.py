@@ -1,16 +1,18 @@
 """Moving in: customers, instruments and standards' past certificates from a spreadsheet."""
 
+from collections.abc import Iterable, Iterator, Sequence
+
 from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from instruments.imports import certificates, customers, instruments
-from instruments.imports.importer import Importer
+from instruments.imports.importer import Addition, Importer, Planner
 from instruments.imports.outcome import Outcome
 from lab.audit import Actor
-from lab.errors import Refusal
 from lab.models import Laboratory, StoredFile, User
-from lab.tabular import Table
+from lab.permissions import require
+from lab.tabular import CellError, Record, Table
 from lab.wording import say
 
 IMPORTERS = {
@@ -18,27 +20,65 @@ IMPORTERS = {
     "instruments": instruments.IMPORTER,
     "certificates": certificates.IMPORTER,
 }
-MOST_ROWS = 3000
+# A list of more rows is imported by a worker, in steps.
+FEW_ROWS = 100
+
+# Each record of a list, with the errors in its cells.
+Rows = Iterable[tuple[Record, Sequence[CellError]]]
 
 
-@transaction.atomic
 def import_table(user: User, importer: Importer, table: Table, file: StoredFile, *, preview: bool) -> Outcome:
-    """All or nothing. A preview does the same work, and takes it back."""
-    actor = Actor.permitted(user, importer.permission)
-    if len(table.records) > MOST_ROWS:
-        raise Refusal(_("One import takes at most %(count)s rows. Split the file.") % {"count": MOST_ROWS})
-    laboratory = Laboratory.lock()  # or a double click could import it twice
+    """All or nothing, in one transaction. A preview writes nothing, and takes no lock."""
+    errors: dict[int, list[CellError]] = {}
+    for error in table.errors:
+        errors.setdefault(error.row, []).append(error)
+    rows = [(record, errors.get(record.row, [])) for record in table.records]
+    if preview:
+        return preview_rows(user, importer, table, rows)
+    with transaction.atomic():
+        actor = Actor.permitted(user, importer.permission)  # before planning, or a double click could import it twice
+        planner = planner_for(importer, table)
+        additions = list(plan(planner, rows))
+        if additions and not planner.outcome.errors:
+            planner.save(user, additions)
+            record_import(actor, file, len(additions))
+    return planner.outcome
+
+
+def preview_rows(user: User, importer: Importer, table: Table, rows: Rows) -> Outcome:
+    require(user, importer.permission)
+    planner = planner_for(importer, table)
+    for _addition in plan(planner, rows):
+        pass
+    return planner.outcome
+
+
+def planner_for(importer: Importer, table: Table) -> Planner:
     outcome = Outcome(notes=[say(note) for note in table.notes], unrecognized=list(table.unrecognized))
-    outcome.errors += [(error.row, say(error.sentence)) for error in table.errors]
-    faulty = {row for row, _message in outcome.errors}
-    importer.take(user, [record for record in table.records if record.row not in faulty], table, outcome)
+    return importer.planner(table, outcome)
+
+
+def plan(planner: Planner, rows: Rows) -> Iterator[Addition]:
+    """What the rows would add. The planner's outcome is whole once the last has been taken."""
+    outcome = planner.outcome
+
+    def sound_records() -> Iterator[Record]:
+        for record, errors in rows:
+            for error in errors:
+                outcome.enter("errors", error.row, say(error.sentence))
+            if not errors:
+                yield record
+
+    for addition in planner.additions(sound_records()):
+        outcome.enter("added", addition.row, addition.words)
+        yield addition
     outcome.errors.sort()
-    if preview or outcome.errors:
-        transaction.set_rollback(True)
-    elif outcome.added:
-        actor.record(
-            gettext_noop("Imported"),
-            laboratory,
-            after={"file": f"{file.name} {file.sha256}", gettext_noop("rows"): len(outcome.added)},
-        )
-    return outcome
+
+
+def record_import(actor: Actor, file: StoredFile, added: int) -> None:
+    after = {"file": f"{file.name} {file.sha256}", gettext_noop("rows"): added}
+    actor.record(gettext_noop("Imported"), Laboratory.get(), after=after)
+
+
+def summary_of(added: int, known: int) -> str:
+    return _("Added: %(added)s. Already on record: %(known)s.") % {"added": added, "known": known}

@@ -1,14 +1,15 @@
 """Standards' certificates: a whole history in one list."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
-from instruments.actions.equipment import save_standard_certificate
-from instruments.imports.importer import Importer
+from instruments.actions.equipment import refuse_copy, refuse_like_tables, save_standard_certificate
+from instruments.imports.importer import Addition, Importer, Planner
 from instruments.imports.outcome import Outcome
 from instruments.imports.points import (
     AIR_TEMPERATURE,
@@ -23,7 +24,7 @@ from instruments.imports.points import (
 from instruments.imports.units import refuse_foreign_units, stated_units
 from instruments.models import CertificateTable, Standard, StandardCertificate
 from instruments.models.tables import certificate_rows
-from instruments.slips import likely_slips
+from instruments.slips import Entered, slips_among
 from lab.errors import Refusal
 from lab.forms.sheets import Row
 from lab.models import Laboratory, User
@@ -37,53 +38,100 @@ from metrology.quantities import Quantity
 _CERTIFICATE = ("standard", "number")
 
 
-def take(user: User, records: Sequence[Record], table: Table, outcome: Outcome) -> None:
-    refuse_foreign_units(stated_units(table))
-    if "k" not in table.headings and stated_k(table) is None:
-        raise Refusal(_("Add a column “k” for the coverage factor, or head the uncertainty as “U (k = 2)”."))
-    grouped: dict[tuple[str, ...], list[Record]] = {}
-    for record in records:
-        key = tuple(folded(record.values[name]) for name in ("standard", "issuer", "number"))
-        grouped.setdefault(key, []).append(record)
-    standards, added = {folded(standard.code): standard for standard in Standard.objects.all()}, []
-    for (code, *_rest), rows in grouped.items():
-        first, faults = rows[0], len(outcome.errors)
-        if code not in standards:
+class CertificatePlanner(Planner):
+    models = (StandardCertificate,)
+    # Each is tested against the work that relied on its standard.
+    records_a_step = 1
+
+    def __init__(self, table: Table, outcome: Outcome) -> None:
+        super().__init__(table, outcome)
+        refuse_foreign_units(stated_units(table))
+        if "k" not in table.headings and stated_k(table) is None:
+            raise Refusal(_("Add a column “k” for the coverage factor, or head the uncertainty as “U (k = 2)”."))
+        standards = Standard.objects.prefetch_related("channels", "certificates__tables")
+        self.standards = {folded(standard.code): standard for standard in standards}
+        # By standard: those on record that count, and then those of the file.
+        self.histories: dict[Standard, list[Entered]] = {
+            standard: [
+                (one, list(one.tables.all())) for one in reversed(standard.certificates.all()) if not one.is_void
+            ]
+            for standard in standards
+        }
+
+    def additions(self, records: Iterable[Record]) -> Iterator[Addition]:
+        grouped: dict[tuple[str, ...], list[Record]] = {}
+        for record in records:
+            key = tuple(folded(record.values[name]) for name in ("standard", "issuer", "number"))
+            grouped.setdefault(key, []).append(record)
+        added = []
+        for rows in grouped.values():
+            addition = None
+            with self.outcome.of_row(rows[0].row, self.table):
+                addition = self._addition(rows)
+            if addition:
+                added.append(addition.records[0])
+                yield addition
+        # Two certificates both report the step between them.
+        slips, today = {}, Laboratory.get().today()
+        for certificate in added:
+            for slip in slips_among(certificate, self.histories[certificate.standard], today):
+                slips[certificate.standard.code, say(slip)] = certificate.number
+        self.outcome.slips += [f"{code} · {number}: {slip}" for (code, slip), number in slips.items()]
+
+    def _addition(self, rows: Sequence[Record]) -> Addition | None:
+        first, faults = rows[0], self.outcome.counts["errors"]
+        if (standard := self.standards.get(folded(first.values["standard"]))) is None:
             message = _("There is no standard with the code “%(code)s”. Add it first.")
-            outcome.errors.append((first.row, message % {"code": first.values["standard"]}))
-            continue
+            raise Refusal(message % {"code": first.values["standard"]})
+        tables = self._tables(standard, rows)
+        if self.outcome.counts["errors"] > faults:
+            return None
+        named = {key: first.values[key] for key in ("issuer", "number", "traceability")}
+        certificate = StandardCertificate(standard=standard, **named, **_facts(first, self.table))
+        words = f"{standard.code} · {certificate.number} · {certificate.measured_on}"
+        if _is_known(certificate, tables):
+            self.outcome.enter("known", first.row, words)
+            return None
+        refuse_like_tables(tables)
+        certificate.full_clean()
+        for table in tables:
+            table.certificate = certificate
+            table.full_clean(exclude=["certificate"])
+        history = self.histories[standard]
+        same_day = [table for other, its in history if other.measured_on == certificate.measured_on for table in its]
+        refuse_copy(tables, same_day)
+        history.append((certificate, tables))
+        return Addition(first.row, words, [certificate, *tables])
+
+    def _tables(self, standard: Standard, rows: Sequence[Record]) -> list[CertificateTable]:
+        table, first = self.table, rows[0]
         units: dict[Quantity, str] = {}
         points: dict[Quantity, list[tuple[Decimal | None, Row]]] = {}
         for record in rows:
-            with outcome.of_row(record.row, table):
+            with self.outcome.of_row(record.row, table):
                 if _facts(record, table) != _facts(first, table):
                     message = _("The dates or k differ from those in row %(row)s, of the same certificate.")
                     raise Refusal(message % {"row": first.row})
                 quantity = quantity_of(record, table)
-                if standards[code].channel(quantity) is None:
+                if standard.channel(quantity) is None:
                     raise Refusal(_("This standard does not measure that quantity. Add it to its record first."))
                 units[quantity] = stated_unit_of(record, table, units.get(quantity))
                 [point] = certificate_rows(quantity, [point_of(record)], units[quantity])
                 points.setdefault(quantity, []).append((air_of(record, table, quantity), point))
-        tables = [
+        return [
             CertificateTable(quantity=quantity.value, stated_unit=units[quantity], air_temperature=air, points=alike)
             for quantity in points
             for air, alike in by_air(points[quantity])
         ]
-        if len(outcome.errors) == faults:
-            with outcome.of_row(first.row, table):
-                named = {key: first.values[key] for key in ("issuer", "number", "traceability")}
-                certificate = StandardCertificate(standard=standards[code], **named, **_facts(first, table))
-                entry = (first.row, f"{certificate.standard.code} · {certificate.number} · {certificate.measured_on}")
-                if _is_known(certificate, tables):
-                    outcome.known.append(entry)
-                    continue
-                added.append(save_standard_certificate(user, certificate, tables))
-                outcome.added.append(entry)
-    today = Laboratory.get().today()
-    # Two certificates both report the step between them.
-    slips = {(one.standard.code, say(slip)): one.number for one in added for slip in likely_slips(one, today)}
-    outcome.slips += [f"{code} · {number}: {slip}" for (code, slip), number in slips.items()]
+
+    def save(self, user: User, additions: Sequence[Addition]) -> None:
+        for certificate, *tables in (addition.records for addition in additions):
+            # The planner's copy of the standard does not know of those saved meanwhile.
+            certificate.standard = Standard.objects.get(pk=certificate.standard_id)
+            save_standard_certificate(user, certificate, tables)
+
+    def keys_of(self, record: Any) -> set[object]:
+        return {(record.standard_id, folded(record.number))} if isinstance(record, StandardCertificate) else set()
 
 
 def _facts(record: Record, table: Table) -> dict[str, Any]:
@@ -113,7 +161,7 @@ def _without_standard(field: Field) -> Field:
 
 
 IMPORTER = Importer(
-    title=_("Import standards' certificates"),
+    name=gettext_noop("Import standards' certificates"),
     advice=_(
         "One row for each point. Give the indication with the correction, the error or the reference value. The "
         "standards must exist."
@@ -160,5 +208,5 @@ IMPORTER = Importer(
         *map(_without_standard, CERTIFICATE_FIELDS),
     ),
     others=(UNIT, AIR_TEMPERATURE, Field.of("traceability", "Traceable to, Trazable a, Traceability, Trazabilidad")),
-    take=take,
+    planner=CertificatePlanner,
 )

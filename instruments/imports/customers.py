@@ -1,15 +1,19 @@
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from difflib import get_close_matches
+from typing import Any
 
 from django.conf import settings
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
-from instruments.imports.importer import Importer, texts
+from instruments.imports.importer import Addition, Importer, Planner, texts
 from instruments.imports.outcome import Outcome
 from instruments.models.customer_instruments import plain
-from lab.actions.customers import save_contact, save_customer
+from lab.actions.customers import refuse_second_record
+from lab.actions.records import add_records
+from lab.audit import Actor
 from lab.countries import countries
 from lab.errors import Refusal
 from lab.models import Contact, Customer, User
@@ -17,12 +21,15 @@ from lab.permissions import Can
 from lab.tabular import Field, Record, Table
 
 TAX_NUMBER = "Tax number, Número fiscal, RUC, NIF, CIF, NIT, RUT, RFC, CUIT, VAT, VAT number, Tax ID, N° RUC"
+# Each guess compares a name with every customer's.
+_MOST_GUESSES = 100
 
 
 class Customers:
     def __init__(self) -> None:
         self.known: dict[str, list[Customer]] = {}
-        for customer in Customer.objects.all():
+        self._guesses: dict[str, Customer | None] = {}
+        for customer in Customer.objects.defer("notes"):
             self.add(customer)
 
     def add(self, customer: Customer) -> None:
@@ -38,28 +45,64 @@ class Customers:
         return found[0] if found else None
 
     def likely_meant(self, name: str) -> Customer | None:
-        return next((self.known[key][0] for key in get_close_matches(plain(name), self.known, 1, 0.7)), None)
+        if name not in self._guesses and len(self._guesses) < _MOST_GUESSES:
+            matches = get_close_matches(plain(name), self.known, 1, 0.7)
+            self._guesses[name] = self.known[matches[0]][0] if matches else None
+        return self._guesses.get(name)
 
 
-def take(user: User, records: Sequence[Record], table: Table, outcome: Outcome) -> None:
-    customers, country_codes = Customers(), _country_codes()
-    for record in records:
-        with outcome.of_row(record.row, table):
-            given = texts(record, "name", "tax_number", "country")
-            given["address"] = ", ".join(
-                filter(None, map(record.values.get, ("address", "district", "city", "region")))
-            )
-            if given["country"] and plain(given["country"]) not in country_codes:
-                raise Refusal(_("“%(name)s” is not the name or the code of a country.") % {"name": given["country"]})
-            given["country"] = country_codes.get(plain(given["country"]), "")
-            known = _known(customers, given["name"], given["tax_number"])
-            customer = known or save_customer(user, Customer(**given))
-            added = [save_contact(user, contact).name for contact in _new_contacts(record, customer)]
-            if not known:
-                customers.add(customer)
-            (outcome.added if added or not known else outcome.known).append(
-                (record.row, " · ".join([customer.name, *added]))
-            )
+class CustomerPlanner(Planner):
+    models = (Customer, Contact)
+
+    def __init__(self, table: Table, outcome: Outcome) -> None:
+        super().__init__(table, outcome)
+        self.customers, self.country_codes = Customers(), _country_codes()
+        self.contacts: set[object] = set()
+        for contact in Contact.objects.select_related("customer").iterator():
+            self.contacts |= self.keys_of(contact)
+
+    def additions(self, records: Iterable[Record]) -> Iterator[Addition]:
+        for record in records:
+            addition = None
+            with self.outcome.of_row(record.row, self.table):
+                addition = self._addition(record)
+            if addition:
+                yield addition
+
+    def _addition(self, record: Record) -> Addition | None:
+        given = texts(record, "name", "tax_number", "country")
+        given["address"] = ", ".join(filter(None, map(record.values.get, ("address", "district", "city", "region"))))
+        if given["country"] and plain(given["country"]) not in self.country_codes:
+            raise Refusal(_("“%(name)s” is not the name or the code of a country.") % {"name": given["country"]})
+        given["country"] = self.country_codes.get(plain(given["country"]), "")
+        known = _known(self.customers, given["name"], given["tax_number"])
+        customer = known or Customer(**given)
+        if not known:
+            refuse_second_record(customer, self.customers.known.get(plain(customer.name), ()))
+            customer.clean_fields()
+        contacts = [one for one in _contacts(record, customer) if self.contacts.isdisjoint(self.keys_of(one))]
+        for contact in contacts:
+            contact.clean_fields(exclude=["customer"])
+        if known and not contacts:
+            self.outcome.enter("known", record.row, customer.name)
+            return None
+        if not known:
+            self.customers.add(customer)
+        self.contacts.update(*map(self.keys_of, contacts))
+        words = " · ".join([customer.name, *(contact.name for contact in contacts)])
+        return Addition(record.row, words, [customer, *contacts])
+
+    def save(self, user: User, additions: Sequence[Addition]) -> None:
+        # A customer stands in the addition of each of its rows, and is saved with the first.
+        customers = {id(one.records[0]): one.records[0] for one in additions if one.records[0].pk is None}
+        contacts = [contact for one in additions for contact in one.records[1:]]
+        add_records(Actor.permitted(user, Can.KEEP_CUSTOMERS), list(customers.values()), contacts)
+
+    def keys_of(self, record: Any) -> set[object]:
+        if isinstance(record, Contact):
+            customer = record.customer
+            return {(customer.name, customer.tax_number, customer.address, plain(record.name))}
+        return {key for key in (plain(record.name), plain(record.tax_number)) if key}
 
 
 def _known(customers: Customers, name: str, tax_number: str) -> Customer | None:
@@ -69,7 +112,7 @@ def _known(customers: Customers, name: str, tax_number: str) -> Customer | None:
     return None if namesake and namesake.tax_number and tax_number else namesake
 
 
-def _new_contacts(record: Record, customer: Customer) -> list[Contact]:
+def _contacts(record: Record, customer: Customer) -> list[Contact]:
     """Where a cell holds several e-mail addresses, the first is the named contact's."""
     given = texts(record, "contact", "email", "telephone")
     first, *others = re.split(r"[\s;,/]+", given["email"].strip(" ;,"))
@@ -78,8 +121,7 @@ def _new_contacts(record: Record, customer: Customer) -> list[Contact]:
         Contact(customer=customer, name=name, email=first, telephone=given["telephone"]),
         *(Contact(customer=customer, name=email, email=email) for email in others),
     ]
-    known = {plain(one.name) for one in customer.contacts.all()}
-    return [one for one in contacts if one.name and plain(one.name) not in known]
+    return [one for one in contacts if one.name]
 
 
 def _country_codes() -> dict[str, str]:
@@ -93,7 +135,7 @@ def _country_codes() -> dict[str, str]:
 _CUSTOMER = ("name", "tax_number", "address")
 
 IMPORTER = Importer(
-    title=_("Import customers"),
+    name=gettext_noop("Import customers"),
     advice=_(
         "One row for each customer, or for each of its contacts. A customer is known by its tax number, or else by "
         "its name."
@@ -126,5 +168,5 @@ IMPORTER = Importer(
         Field.of("city", "City, Ciudad, Town, Localidad"),
         Field.of("region", "Region, Provincia, Province"),
     ),
-    take=take,
+    planner=CustomerPlanner,
 )

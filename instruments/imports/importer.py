@@ -1,10 +1,12 @@
 """One kind of list, and the reading of its cells."""
 
-from collections.abc import Callable, Sequence
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
-from django.utils.translation import get_language
+from django.db.models import Model
+from django.utils.translation import get_language, gettext
 
 from instruments.imports.outcome import Outcome
 from lab.models import User
@@ -13,8 +15,41 @@ from lab.tabular import Field, Record, Table
 
 
 @dataclass(frozen=True)
+class Addition:
+    """What one row, or the rows of one certificate, would add. Its records are valid, and not yet saved."""
+
+    row: int
+    words: str
+    records: Sequence[Any]
+
+
+class Planner(ABC):
+    """Works out what a list would add to the records as they were when it was made. Only `save` writes."""
+
+    # The records that a row could repeat.
+    models: ClassVar[tuple[type[Model], ...]]
+    # So many records, with their events, are saved in some ten milliseconds.
+    records_a_step: ClassVar[int] = 60
+
+    def __init__(self, table: Table, outcome: Outcome) -> None:
+        self.table, self.outcome = table, outcome
+
+    @abstractmethod
+    def additions(self, records: Iterable[Record]) -> Iterator[Addition]:
+        """In the order of their rows. Rows that are faulty or already on record are entered in the outcome."""
+
+    @abstractmethod
+    def save(self, user: User, additions: Sequence[Addition]) -> None: ...
+
+    @abstractmethod
+    def keys_of(self, record: Any) -> set[object]:
+        """Two records that share none of these cannot be the same thing."""
+
+
+@dataclass(frozen=True)
 class Importer:
-    title: Any
+    # In English, which is also its key in the translation catalogue.
+    name: str
     advice: Any
     permission: Can
     # The route of the list that it fills.
@@ -23,7 +58,11 @@ class Importer:
     template: Sequence[Field]
     # Read where a list has them, but not in the template.
     others: Sequence[Field]
-    take: Callable[[User, Sequence[Record], Table, Outcome], None]
+    planner: type[Planner]
+
+    @property
+    def title(self) -> str:
+        return gettext(self.name)
 
     @property
     def fields(self) -> list[Field]:

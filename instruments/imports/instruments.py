@@ -1,12 +1,14 @@
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
+from typing import Any
 
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
-from instruments.actions.instruments import save_instrument
+from instruments.actions.instruments import add_instruments
 from instruments.imports.customers import TAX_NUMBER, Customers
-from instruments.imports.importer import Importer, texts
+from instruments.imports.importer import Addition, Importer, Planner, texts
 from instruments.imports.outcome import Outcome
 from instruments.imports.specifications import specified
 from instruments.imports.units import quantity_in, refuse_foreign_units, refuse_units, stated_units, units_in
@@ -39,37 +41,102 @@ _WORDED = {
 }
 
 
-def take(user: User, records: Sequence[Record], table: Table, outcome: Outcome) -> None:
-    for quantity in CALIBRATED:
-        refuse_units(stated_units(table, quantity), quantity)
-    customers, stored = Customers(), Counter(map(_identity, Instrument.objects.all()))
-    seen: Counter[tuple[object, ...]] = Counter()
-    lacking = 0
-    for record in records:
-        with outcome.of_row(record.row, table):
-            customer = _owner(record, customers)
-            instrument = Instrument(
-                customer=customer, **texts(record, "description", "maker", "model", "serial", "tag", "origin")
-            )
-            # Several with no serial or tag cannot be told apart, so they are counted.
-            seen[identity := _identity(instrument)] += 1
-            if seen[identity] <= stored[identity]:
-                outcome.known.append((record.row, f"{instrument} · {customer}"))
-            else:
-                save_instrument(user, instrument, channels := _channels(record, table), is_imported=True)
-                given = [f"{marked(one.resolution)} {one.unit}" for one in channels if one.resolution]
-                if not channels or len(given) < len(channels):
-                    given.append(str(_("a resolution is missing")))
-                    lacking += 1
-                outcome.added.append((record.row, f"{instrument} · {customer} · {'; '.join(given)}"))
-    if lacking:
-        note = _("Instruments that lack a resolution: %(count)s. It is asked for when they are received.")
-        outcome.notes.append(note % {"count": lacking})
+# The cells that give an instrument's channels.
+_SPECIFYING = (*_WORDED, *(f"{quantity}_{name}" for quantity in CALIBRATED for name in _FIGURES))
+_TEXTS = ("description", "maker", "model", "serial", "tag", "origin")
+_NOT_IMPORTED = {field.name for field in Instrument._meta.concrete_fields} - set(_TEXTS)
+_MOST_REMEMBERED = 1000
 
 
-def _identity(instrument: Instrument) -> tuple[object, ...]:
+class InstrumentPlanner(Planner):
+    models = (Instrument,)
+
+    def __init__(self, table: Table, outcome: Outcome) -> None:
+        super().__init__(table, outcome)
+        for quantity in CALIBRATED:
+            refuse_units(stated_units(table, quantity), quantity)
+        self.customers = Customers()
+        # Those on record that no row has matched yet. Several with no serial or tag cannot be told apart.
+        self.unmatched: Counter[str] = Counter()
+        # By customer and serial number: the kind, maker and model of each that has it.
+        self.kinds: dict[str, tuple[tuple[str, str, str], ...]] = {}
+        self._shared: dict[Any, Any] = {}
+        self._specifications: dict[tuple[str, ...], tuple[list[dict[str, Any]], str, bool]] = {}
+        for instrument in Instrument.objects.order_by().only("customer", *_TEXTS).iterator():
+            self.unmatched[_identity(instrument)] += 1
+            self._note_serial(instrument)
+
+    def additions(self, records: Iterable[Record]) -> Iterator[Addition]:
+        for record in records:
+            addition = None
+            with self.outcome.of_row(record.row, self.table):
+                addition = self._addition(record)
+            if addition:
+                yield addition
+        if lacking := self.outcome.counts["lacking"]:
+            note = _("Instruments that lack a resolution: %(count)s. It is asked for when they are received.")
+            self.outcome.notes.append(note % {"count": lacking})
+
+    def _addition(self, record: Record) -> Addition | None:
+        customer = _owner(record, self.customers)
+        instrument = Instrument(customer=customer, **texts(record, *_TEXTS))
+        if self.unmatched.get(identity := _identity(instrument)):
+            self.unmatched[identity] -= 1
+            self.outcome.enter("known", record.row, f"{instrument} · {customer}")
+            return None
+        channels, resolutions, is_lacking = self._specification(record)
+        instrument.clean_fields(exclude=_NOT_IMPORTED)
+        instrument.refuse_twins(
+            Instrument(description=description, maker=maker, model=model, serial=instrument.serial)
+            for description, maker, model in self.kinds.get(_serial_key(instrument), ())
+        )
+        self._note_serial(instrument)
+        self.outcome.counts["lacking"] += is_lacking
+        words = f"{str(instrument).removesuffix(' · ')} · {customer} · {resolutions}"
+        return Addition(record.row, words, [instrument, *channels])
+
+    def _note_serial(self, instrument: Instrument) -> None:
+        if instrument.serial:
+            key = _serial_key(instrument)
+            kinds = (*self.kinds.get(key, ()), (instrument.description, instrument.maker, instrument.model))
+            self.kinds[key] = self._shared.setdefault(kinds, kinds)
+
+    def _specification(self, record: Record) -> tuple[list[dict[str, Any]], str, bool]:
+        """Its channels' fields, its resolutions in words, and whether one is missing. Most rows repeat another's."""
+        cells = tuple(str(record.values[key]) for key in _SPECIFYING)
+        if cells not in self._specifications:
+            if len(self._specifications) >= _MOST_REMEMBERED:
+                self._specifications.clear()
+            fields = _channels(record, self.table)
+            channels = [InstrumentChannel(**given) for given in fields]
+            for channel in channels:
+                channel.full_clean(exclude=["instrument"])
+            words = [f"{marked(one.resolution)} {one.unit}" for one in channels if one.resolution]
+            if is_lacking := not channels or len(words) < len(channels):
+                words.append(str(_("a resolution is missing")))
+            self._specifications[cells] = (fields, "; ".join(words), is_lacking)
+        return self._specifications[cells]
+
+    def save(self, user: User, additions: Sequence[Addition]) -> None:
+        instruments, channels = [], []
+        for instrument, *parts in (addition.records for addition in additions):
+            instruments.append(instrument)
+            channels += [InstrumentChannel(instrument=instrument, **fields) for fields in parts]
+        add_instruments(user, instruments, channels)
+
+    def keys_of(self, record: Any) -> set[object]:
+        if not isinstance(record, Instrument):
+            return set()
+        return {(record.customer_id, plain(record.serial or record.tag))}
+
+
+def _serial_key(instrument: Instrument) -> str:
+    return f"{instrument.customer_id} {instrument.serial.casefold()}"
+
+
+def _identity(instrument: Instrument) -> str:
     marks = (instrument.maker, instrument.model, instrument.serial, "" if instrument.serial else instrument.tag)
-    return (instrument.customer_id, *map(plain, marks))
+    return " ".join([str(instrument.customer_id), *map(plain, marks)])
 
 
 def _owner(record: Record, customers: Customers) -> Customer:
@@ -89,7 +156,7 @@ def _owner(record: Record, customers: Customers) -> Customer:
     raise Refusal(_("There is no customer “%(name)s”. Import the customers first.") % {"name": name})
 
 
-def _channels(record: Record, table: Table) -> list[InstrumentChannel]:
+def _channels(record: Record, table: Table) -> list[dict[str, Any]]:
     figures: dict[Quantity, dict[str, Decimal]] = {
         quantity: {name: value for name in _FIGURES if (value := record.values[f"{quantity}_{name}"]) is not None}
         for quantity in CALIBRATED
@@ -99,7 +166,7 @@ def _channels(record: Record, table: Table) -> list[InstrumentChannel]:
         usual = next((one for one in CALIBRATED if key.startswith(one)), quantity_in(stated))
         for quantity, values in specified(cell, len(_WORDED[key]), usual):
             figures[quantity] = dict(zip(_WORDED[key], values, strict=True)) | figures[quantity]
-    return [InstrumentChannel(quantity=quantity.value, **given) for quantity, given in figures.items() if given]
+    return [{"quantity": quantity.value, **given} for quantity, given in figures.items() if given]
 
 
 def _of_quantity(quantity: Quantity, name: str, words: Sequence[str], kind: Kind) -> Field:
@@ -110,7 +177,7 @@ def _of_quantity(quantity: Quantity, name: str, words: Sequence[str], kind: Kind
 
 
 IMPORTER = Importer(
-    title=_("Import instruments"),
+    name=gettext_noop("Import instruments"),
     advice=_(
         "One row for each instrument, with its customer's name or tax number. Give the resolution of each quantity "
         "where it is known."
@@ -149,5 +216,5 @@ IMPORTER = Importer(
         *(_of_quantity(quantity, "range", _RANGE, Kind.TEXT) for quantity in CALIBRATED),
         *(Field(name, _FIGURES[name]) for name in ("resolution", "tolerance")),
     ),
-    take=take,
+    planner=InstrumentPlanner,
 )

@@ -1,15 +1,18 @@
 """What an import did, or would do, with each row."""
 
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import Literal
 
 from django.core.exceptions import ValidationError
-from django.db import transaction
 
 from lab.errors import Refusal
 from lab.tabular import Table, Unreadable
 from lab.wording import say
+
+MOST_LISTED = 3000
 
 
 @dataclass
@@ -23,21 +26,28 @@ class Outcome:
     # What is taken, but should be looked at.
     slips: list[str] = field(default_factory=list)
     unrecognized: list[str] = field(default_factory=list)
+    # Of `added`, `known` and `errors`, which list only their first entries.
+    counts: Counter[str] = field(default_factory=Counter)
+
+    def enter(self, where: Literal["added", "known", "errors"], row: int, words: str) -> None:
+        self.counts[where] += 1
+        if self.counts[where] <= MOST_LISTED:
+            getattr(self, where).append((row, words))
 
     @contextmanager
     def of_row(self, row: int, table: Table) -> Iterator[None]:
         """Notes a row's refusal and goes on, so that all the errors are listed at once."""
         try:
-            with transaction.atomic():
-                yield
+            yield
         except ValidationError as error:
             for name, found in error.update_error_dict({}).items():
                 column = f"{table.headings[name]}: " if name in table.headings else ""
                 for one in found:
                     # A table's own error counts its rows from the certificate's first, and not from the file's.
                     causes = [one.params["cause"]] if one.code == "cell" and one.params else one.messages
-                    self.errors += [(row, column + cause) for cause in causes]
+                    for cause in causes:
+                        self.enter("errors", row, column + cause)
         except Refusal as refusal:
-            self.errors.append((row, str(refusal)))
+            self.enter("errors", row, str(refusal))
         except Unreadable as refusal:
-            self.errors.append((row, say(refusal.sentence)))
+            self.enter("errors", row, say(refusal.sentence))

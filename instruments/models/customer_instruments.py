@@ -1,3 +1,6 @@
+from collections.abc import Iterable
+from functools import lru_cache
+
 from django.core.exceptions import ValidationError
 from django.core.validators import MinValueValidator
 from django.db import models
@@ -12,6 +15,7 @@ from metrology.quantities import Quantity
 from metrology.worksheet import FINEST_RESOLUTION
 
 
+@lru_cache(maxsize=1024)  # a list repeats its customers, makers and models
 def plain(name: str) -> str:
     """So that "ACME S.A." and "Acme SA" are one name, and "TH-1" and "th 1" one model."""
     return "".join(letter for letter in folded(name) if letter.isalnum())
@@ -98,6 +102,10 @@ class Instrument(SearchableRecord):
         if not self.serial or self.customer_id is None or not self._is_identified_anew():
             return
         others = Instrument.objects.filter(customer=self.customer_id, serial__iexact=self.serial).exclude(pk=self.pk)
+        self.refuse_twins(others)
+
+    def refuse_twins(self, others: Iterable["Instrument"]) -> None:
+        """`others` are the customer's instruments that have the same serial number."""
         if twin := next((one for one in others if self.is_like(one)), None):
             raise ValidationError({"serial": gettext("This customer already has %(name)s.") % {"name": twin}})
 

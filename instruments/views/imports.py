@@ -1,14 +1,15 @@
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils.translation import gettext as _
 
-from instruments.imports import IMPORTERS, import_table
+from instruments.imports import FEW_ROWS, IMPORTERS, import_table, preview_rows, summary_of
+from instruments.imports.background import start_import
 from instruments.imports.importer import Importer, in_users_language
 from instruments.imports.outcome import Outcome
 from lab.forms.reading import FileReadingForm
+from lab.models import Batch
 from lab.permissions import Can, require
-from lab.tabular import read_table
+from lab.tabular import open_table
 from lab.views.base import Request, allowed
 from lab.views.downloads import spreadsheet
 from lab.views.forms import attempt, posted
@@ -27,17 +28,20 @@ def import_list(request: Request, kind: str) -> HttpResponse:
     # A file that has just been chosen has not been previewed, whichever button was pressed.
     preview = "confirm" not in request.POST or "file" in request.FILES
 
-    def take() -> Outcome:
-        table = form.read(lambda content, answers: read_table(content, importer.fields, answers))
-        return import_table(request.user, importer, table, form.cleaned_data["file"], preview=preview)
+    def take() -> Outcome | Batch:
+        opened, answers = form.read(lambda content, answers: (open_table(content, importer.fields, answers), answers))
+        file = form.cleaned_data["file"]
+        if preview:
+            return preview_rows(request.user, importer, opened.outline, opened.read())
+        if opened.length > FEW_ROWS:
+            return start_import(request.user, kind, file, answers, opened.last_row)
+        return import_table(request.user, importer, opened.whole(), file, preview=False)
 
-    outcome = attempt(form, take)
+    outcome = attempt(form, take, is_atomic=False)
+    if isinstance(outcome, Batch):
+        return redirect(outcome)
     if outcome and not preview and not outcome.errors:
-        messages.success(
-            request,
-            _("Added: %(added)s. Already on record: %(known)s.")
-            % {"added": len(outcome.added), "known": len(outcome.known)},
-        )
+        messages.success(request, summary_of(outcome.counts["added"], outcome.counts["known"]))
         return redirect(importer.route)
     return render(
         request,

@@ -135,7 +135,7 @@ def load_certificate(request: Request, pk: int) -> HttpResponse:
     owner = find(request, Standard, pk)
     upload = LoadCertificateForm(*posted(request), standard=owner)
     page = {"title": _("Load a certificate from a file"), "back": owner.get_absolute_url(), "parent": owner}
-    if (loaded := attempt(upload, upload.load)) is None:
+    if (loaded := attempt(upload, upload.load, is_atomic=False)) is None:
         return render(request, "layout/form.html", {**page, "form": upload, "submit": _("Preview")})
     form = StandardCertificateForm(instance=StandardCertificate(standard=owner), initial=loaded.facts)
     for part in form.parts:

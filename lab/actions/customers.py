@@ -1,3 +1,5 @@
+from collections.abc import Iterable
+
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.utils.translation import gettext as _
@@ -15,13 +17,15 @@ from lab.permissions import Can, Role
 @transaction.atomic
 def save_customer(user: User, customer: Customer) -> Customer:
     actor = Actor.permitted(user, Can.KEEP_CUSTOMERS)
-    # Two sites of one company may share a name, but a second record of one site would split its history.
-    if customer._state.adding and any(
-        _same(other.name, customer.name) and _same(other.address, customer.address)
-        for other in Customer.objects.matching(customer.name)
-    ):
-        raise ValidationError({"name": _("There is already a customer of this name at this address.")})
+    if customer._state.adding:
+        refuse_second_record(customer, Customer.objects.matching(customer.name))
     return save_record(actor, customer)
+
+
+def refuse_second_record(customer: Customer, others: Iterable[Customer]) -> None:
+    """Two sites of one company may share a name, but a second record of one site would split its history."""
+    if any(_same(other.name, customer.name) and _same(other.address, customer.address) for other in others):
+        raise ValidationError({"name": _("There is already a customer of this name at this address.")})
 
 
 def _same(one: str, other: str) -> bool:

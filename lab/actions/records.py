@@ -8,10 +8,10 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from lab.audit import Actor, snapshot
+from lab.audit import EMPTY, Actor, snapshot
 from lab.characters import plain_text, refuse_controls
 from lab.errors import Refusal
-from lab.models.base import Record
+from lab.models.base import Record, SearchableRecord
 from lab.models.events import ChainHead
 
 R = TypeVar("R", bound=Record)
@@ -20,7 +20,6 @@ ADDED = gettext_noop("Added")
 CHANGED = gettext_noop("Changed")
 REMOVED = gettext_noop("Removed")
 LONGEST_REASON = 1000
-_EMPTY: tuple[object, ...] = (None, "", [])
 
 
 @transaction.atomic
@@ -41,8 +40,8 @@ def save_record(
     stored: dict[str, Any] = {} if is_new else snapshot(locked(record, *named))
     record.save()
     now = snapshot(record)
-    changed = [name for name in now if now[name] not in (_EMPTY if is_new else (stored[name],))]
-    if needs_reason and any(stored.get(name) not in _EMPTY for name in changed):
+    changed = [name for name in now if now[name] not in (EMPTY if is_new else (stored[name],))]
+    if needs_reason and any(stored.get(name) not in EMPTY for name in changed):
         explain_change(reason)
     if changed or is_new or action:
         actor.record(
@@ -76,6 +75,17 @@ def save_with_parts(
         setattr(part, stored.field.name, record)
         save_record(actor, part, reason, needs_reason=needs_reason)
     return record
+
+
+@transaction.atomic(savepoint=False)
+def add_records(actor: Actor, *groups: Sequence[Record]) -> None:
+    """Stores new records that the caller has validated. Each group is of one model, and owners come before parts."""
+    for records in filter(None, groups):
+        for record in records:
+            if isinstance(record, SearchableRecord):
+                record.set_search_text()
+        type(records[0])._base_manager.bulk_create(records)
+    actor.record_new(ADDED, [record for records in groups for record in records])
 
 
 @transaction.atomic

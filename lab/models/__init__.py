@@ -1,4 +1,5 @@
 from lab.models.api import ApiToken, KeptAnswer
+from lab.models.batches import Batch
 from lab.models.customers import Contact, Customer
 from lab.models.events import Event
 from lab.models.files import StoredFile
@@ -8,6 +9,7 @@ from lab.models.people import User
 
 __all__ = [
     "ApiToken",
+    "Batch",
     "Contact",
     "Counter",
     "Customer",

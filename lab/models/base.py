@@ -23,6 +23,8 @@ COMMON_WORD = 1000
 
 def folded(words: str) -> str:
     """Without case or accents, so that "peru" finds "Perú" on SQLite and PostgreSQL alike."""
+    if words.isascii() and words.isprintable():
+        return words.lower()
     letters = unicodedata.normalize("NFKD", words.casefold())
     return "".join(letter for letter in letters if unicodedata.category(letter) not in ("Mn", "Cc") or letter.isspace())
 
@@ -127,8 +129,11 @@ class SearchableRecord(Record):
         abstract = True
 
     def save(self, **kwargs: Any) -> None:
-        self.search_text = folded(" ".join(str(getattr(self, name)) for name in self.found_by))
+        self.set_search_text()
         super().save(**kwargs)
+
+    def set_search_text(self) -> None:
+        self.search_text = folded(" ".join(str(getattr(self, name)) for name in self.found_by))
 
 
 class Unchangeable(Exception):

@@ -5,7 +5,7 @@ from datetime import UTC
 from typing import Any
 
 from django.apps import apps
-from django.db import models
+from django.db import connection, models
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import get_language, gettext
@@ -15,6 +15,9 @@ from lab.addresses import without_passwords
 from lab.event_wording import changes_of
 from lab.models.base import AppendOnlyQuerySet, AppendOnlyRecord
 from lab.permissions import Role
+
+# On SQLite a transaction has the lock from its start.
+_FOR_UPDATE = {"postgresql": " FOR UPDATE", "sqlite": ""}
 
 
 class ChainHead(models.Model):
@@ -29,6 +32,11 @@ class ChainHead(models.Model):
     @classmethod
     def take_turn(cls) -> "ChainHead":
         """Writers go one at a time, as the chain needs. Each takes this lock before any other, so none deadlocks."""
+        # Each action comes here several times, and building the query would take longer than running it.
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT sequence, hash FROM lab_chainhead WHERE id = 1" + _FOR_UPDATE[connection.vendor])
+            if row := cursor.fetchone():
+                return cls.from_db(connection.alias, ["id", "sequence", "hash"], (1, *row))
         return cls.objects.select_for_update().get_or_create(pk=1)[0]
 
     @classmethod

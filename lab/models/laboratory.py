@@ -105,7 +105,9 @@ class Laboratory(Record):
 
     @classmethod
     def get(cls) -> "Laboratory":
-        return cls.objects.filter(pk=1).first() or cls.objects.get_or_create(pk=1)[0]
+        # Raw, because nearly every page and action asks several times.
+        stored: list[Laboratory] = list(cls.objects.raw("SELECT * FROM lab_laboratory WHERE id = 1"))
+        return stored[0] if stored else cls.objects.get_or_create(pk=1)[0]
 
     @classmethod
     def lock(cls) -> "Laboratory":
@@ -164,7 +166,11 @@ class Counter(models.Model):
 
     @classmethod
     def take(cls, name: str) -> str:
+        return cls.take_several(name, 1)[0]
+
+    @classmethod
+    def take_several(cls, name: str, count: int) -> list[str]:
         counter, _created = cls.objects.select_for_update().get_or_create(name=name)
-        counter.last += 1
+        counter.last += count
         counter.save()
-        return f"{name}-{counter.last:04}"
+        return [f"{name}-{number:04}" for number in range(counter.last - count + 1, counter.last + 1)]

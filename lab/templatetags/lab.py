@@ -1,6 +1,6 @@
 """Filters and tags that every template has."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -12,6 +12,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext
 
 from lab import audit, wording
+from lab.models import Batch
 from lab.models.base import Record
 from lab.numbers import marked
 from lab.security.sessions import password_is_fresh
@@ -157,3 +158,12 @@ def sensitivity(value: float) -> str:
 @register.filter
 def percent(probability: float) -> str:
     return figure(rounding.percent_figure(probability))
+
+
+@register.inclusion_tag("layout/batch_notice.html", takes_context=True)
+def batch_notice(context: Any) -> dict[str, Batch | None]:
+    """This page's latest batch while it is unfinished or failed, and for a day if it left something out."""
+    batch = Batch.objects.filter(page=context["request"].path).defer("arguments").first()
+    if batch and batch.is_done and not (batch.refusals and timezone.now() - batch.progress_at < timedelta(days=1)):
+        batch = None
+    return {"batch": batch}

@@ -1,6 +1,7 @@
 """The skeletons of forms and buttons, so that every refusal is shown alike."""
 
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from typing import Any
 
 from django.contrib import messages
@@ -24,12 +25,15 @@ def posted(request: HttpRequest) -> tuple[Any, Any]:
     return (request.POST, request.FILES) if request.method == "POST" else (None, None)
 
 
-def attempt(form: Styled, action: Callable[[], Any]) -> Any:
-    """Runs the action if the form is valid. Whatever it refuses appears on the form, with all that was typed."""
+def attempt(form: Styled, action: Callable[[], Any], *, is_atomic: bool = True) -> Any:
+    """Runs the action if the form is valid. Whatever it refuses appears on the form, with all that was typed.
+
+    An action that reads a file is not atomic, since on SQLite a transaction holds the write lock from its start.
+    """
     if not form.is_valid():
         return None
     try:
-        with transaction.atomic():
+        with transaction.atomic() if is_atomic else nullcontext():
             return action() or True
     except ValidationError as error:
         form.take_error(error)

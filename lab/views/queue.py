@@ -27,6 +27,7 @@ LABELS = {
     "calibration.calculation": _("Calculation"),
     "calibration.simulation": _("Monte Carlo check"),
     "calibration.loganalysis": _("Reading loggers' files"),
+    "lab.batch": _("Import, or a whole run"),
     "lab.message": _("E-mail"),
 }
 

@@ -53,4 +53,4 @@ def at_least(figure: float, goal: float) -> str:
 
 
 def report(what: str, *figures: str) -> None:
-    print(f"  {what:<34}{'; '.join(figures)}  [load {os.getloadavg()[0]:.1f}]", flush=True)
+    print(f"  {what:<36} {'; '.join(figures)}  [load {os.getloadavg()[0]:.1f}]", flush=True)

@@ -6,7 +6,9 @@ from django.core.management.color import no_style
 from django.db import connection, transaction
 from django.db.models import Max, Model
 
+from calibration.inputs import load_grid
 from calibration.models import Calculation, Deviation, Job, Order, Point, Reliance, Result, Run, RunStandard
+from calibration.run_review import RunReview
 from certificates.actions.issue import approve_job
 from certificates.actions.keys import current_key
 from certificates.models import Certificate
@@ -51,6 +53,12 @@ def measured_jobs(lab: Any, count: int = LOAD) -> list[Job]:
     jobs = [lab.receive() for _ in range(count)]
     lab.measured(*jobs)
     return jobs
+
+
+def reasons_for(run: Run) -> dict[Job, dict[str, str]]:
+    """One for each finding of each job, as the run's page would send them."""
+    ready = RunReview(load_grid(run.pk)).ready
+    return {review.job: {one.key: "Accepted for the benchmark" for one in review.findings} for review in ready}
 
 
 def approve_a_load(lab: Any, *, signed: bool) -> None:

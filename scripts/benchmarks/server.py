@@ -3,7 +3,8 @@
 import os
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -18,21 +19,36 @@ from tests.support.services import Postgres, Redis
 
 
 @contextmanager
-def throwaway_server() -> Iterator[None]:
-    with Postgres() as postgres, Redis() as redis, TemporaryDirectory(prefix="rocio-bench-") as folder:
+def throwaway_server(database: str = "postgresql") -> Iterator[None]:
+    """On SQLite it is a laboratory on one computer, with no Redis."""
+    with ExitStack() as stack:
+        folder = stack.enter_context(TemporaryDirectory(prefix="rocio-bench-"))
         # A real laboratory's settings, such as its mail server, must not reach a benchmark.
-        for name in [name for name in os.environ if name.startswith("ROCIO_") or name == "EMAIL_URL"]:
+        for name in [name for name in os.environ if name.startswith(("ROCIO_", "EMAIL_URL", "DATABASE_", "REDIS_"))]:
             del os.environ[name]
+        if database == "postgresql":
+            postgres, redis = stack.enter_context(Postgres()), stack.enter_context(Redis())
+            os.environ.update(DATABASE_URL=postgres.url(), REDIS_URL=redis.url)
         os.environ.update(
             DJANGO_SETTINGS_MODULE="lab.settings",
-            DATABASE_URL=postgres.url(),
-            REDIS_URL=redis.url,
             ROCIO_LOG_FORMAT="plain",  # or a line for each task would bury the figures
             ROCIO_HOME=str(Path(folder, "home")),
         )
         Path(folder, "home").mkdir()
         django.setup()
         call_command("migrate", verbosity=0)
+        yield
+
+
+@contextmanager
+def real_worker() -> Iterator[None]:
+    """As the laboratory would have it: threads of this process on one computer, and Celery's processes on a server."""
+    if connection.vendor == "sqlite":
+        import_module("lab.embedded").start_worker()
+        yield
+        return
+    with processes() as product:
+        product.start("celery", "-A", "lab.celery", "worker", "--concurrency", 1)
         yield
 
 
@@ -66,7 +82,7 @@ def using(database: BaseDatabaseWrapper) -> Iterator[None]:
 def cpu_clock_with(*databases: BaseDatabaseWrapper) -> Callable[[], float]:
     """Counts this process and the PostgreSQL processes that serve it. Needs Linux."""
     counters = []
-    for database in databases:
+    for database in (one for one in databases if one.vendor == "postgresql"):
         with database.cursor() as cursor:
             cursor.execute("SET max_parallel_workers_per_gather = 0")  # their time would go uncounted
             cursor.execute("SELECT pg_backend_pid()")

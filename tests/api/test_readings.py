@@ -135,14 +135,14 @@ def test_readings_need_an_authorization_and_an_open_job(lab, bench, api):
     assert "not authorized" in api.error(409, "post", bench.url, bench.body(row=1))["detail"]
 
 
-def test_each_further_reading_takes_one_query(bench, api):
+def test_further_readings_take_no_more_queries(bench, api):
     def queries(count):
         with CaptureQueriesContext(connection) as made:
             api.post(bench.url, {"readings": [bench.reading()] * count}, key=str(count))
         return len(made)
 
     api.get("me/")
-    assert (queries(1), queries(9)) == (44, 52)
+    assert (queries(1), queries(2), queries(7)) == (44, 46, 46)  # the first finds no earlier readings to load
 
 
 def test_a_cancelled_job_is_restored_to_its_run(lab, api):

@@ -1,6 +1,9 @@
 """Ending access ends every credential for good, and the audit trail shows no secret."""
 
+from importlib import import_module
+
 import pytest
+from django.apps import apps
 from django.test import Client
 from django.urls import reverse
 from django_otp.plugins.otp_totp.models import TOTPDevice
@@ -9,6 +12,7 @@ from lab import audit
 from lab.actions.customers import end_access, give_access, save_contact
 from lab.actions.laboratory import save_laboratory
 from lab.actions.people import save_person, set_password
+from lab.actions.records import save_record
 from lab.addresses import with_credentials_escaped, without_passwords
 from lab.models import Contact, Event, Laboratory, User
 from tests.support.api import Api
@@ -126,3 +130,22 @@ def test_what_is_hidden(text, shown):
 )
 def test_a_password_is_typed_as_it_is(typed, escaped):
     assert with_credentials_escaped(typed) == escaped
+
+
+@pytest.mark.parametrize(
+    ("changes", "is_revoked"),
+    [
+        ([{"email": "new@example.org"}], True),
+        ([{"is_active": False}, {"is_active": True}], True),
+        ([{"name": "Desk"}], False),
+    ],
+)
+def test_the_upgrade_revokes_a_token_that_the_first_release_left_to_a_former_holder(lab, changes, is_revoked):
+    account = lab.person("portal", "customer", customer=lab.customer, email="old@example.org")
+    Api(account)
+    for values in changes:
+        account.__dict__.update(values)
+        save_record(audit.SYSTEM, account)  # all that version 0.1 did
+    Api(account)
+    import_module("lab.migrations.0008_tokens_of_former_holders").revoke_tokens_of_former_holders(apps, None)
+    assert [bool(token.revoked_at) for token in account.api_tokens.order_by("pk")] == [is_revoked, False]

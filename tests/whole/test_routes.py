@@ -17,7 +17,7 @@ from instruments.actions.studies import save_study
 from instruments.actions.upkeep import record_check, record_maintenance
 from instruments.models import IntermediateCheck, Maintenance, Status, Study, StudyLevel
 from lab.actions.customers import save_contact
-from lab.models import ApiToken, Contact, Laboratory, Message, StoredFile
+from lab.models import ApiToken, Batch, Contact, Laboratory, Message, StoredFile
 from tests.support.benches import generator_run
 from tests.support.forms import fields_of, picture
 from tests.support.laboratory import change, days_ago, do_waiting_work
@@ -40,7 +40,7 @@ ROUTES = {
     **dict.fromkeys(
         ["laboratory", "logo", "customers", "instruments", "standards", "chambers", "orders", "runs", "jobs"], (STAFF,)
     ),
-    **dict.fromkeys(["laboratory-edit", "people", "person-add", "series", "signing-keys"], ({A},)),
+    **dict.fromkeys(["laboratory-edit", "people", "person-add", "series", "signing-keys", "signing-key-token"], ({A},)),
     **dict.fromkeys(["person", "person-edit", "person-link", "second-factor-remove"], ({A}, "person")),
     **dict.fromkeys(["customer-add", "order-start"], (DESK,)),
     "tokens": (EVERYONE,),
@@ -131,6 +131,7 @@ ROUTES = {
     "impact-decide": ({Q}, "impact"),
     "validation-pdf": (STAFF, "validation"),
     "queue": (STAFF,),
+    "batch": (STAFF, "batch"),
     "queue-retry": (STAFF, "work", "calculation"),
     **dict.fromkeys(["study-level-remove", "study-level-trim"], (EQUIPMENT, "level")),
 }
@@ -164,6 +165,14 @@ def other_records(lab, client, certificate):
         "level": StudyLevel.objects.get(),
         "generator": generator,
         "simulation": simulation,
+        "batch": Batch.objects.create(
+            title="Approving a run",
+            page="/",
+            requested_by=lab.manager,
+            total=1,
+            progress="done",
+            refusals=[[MARKUP] * 2],
+        ),
         "range": save_capability(lab.manager, ScopeRange(low=0, high=40, uncertainty=1, **capability)),
         "term": save_capability(lab.manager, AddedTerm(name=MARKUP, size=1, **capability)),
         "standing_reason": save_standing_reason(
