@@ -1,7 +1,7 @@
 #!/usr/bin/env python
 """The same commands as `rocio`."""
 
-from lab.cli import main
+from rocio.cli import main
 
 if __name__ == "__main__":
     main()

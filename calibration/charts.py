@@ -7,7 +7,7 @@ import numpy as np
 from django.utils.translation import gettext as _
 
 from calibration.models import Result, Simulation
-from lab import charts
+from lab.ui import charts
 from lab.wording import unit_of
 from metrology.quantities import CALIBRATED
 

@@ -9,13 +9,13 @@ from django.db.models import Prefetch, prefetch_related_objects
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
-from calibration import revisions, worksheets
+from calibration import standard_shifts, worksheets
+from calibration.certificate_details import particulars
 from calibration.conditions import Case, findings_of
 from calibration.equipment import Bench
 from calibration.grid import Grid
 from calibration.models import Calculation, Job, Revision, Run
 from calibration.models.calculations import ADJUSTED
-from calibration.particulars import particulars
 from calibration.versions import is_computed_otherwise_now
 from instruments.models import IntermediateCheck
 from instruments.worksheets import StandardInUse
@@ -60,7 +60,7 @@ class Inputs:
     def _revision_of(self, used: StandardInUse) -> Revision | None:
         """Unissued work takes all that is known of a standard. An amendment takes what was decided for it."""
         if not self.job.amendment_reason:
-            return revisions.from_records(used, self.grid.run.started_on, self.laboratory.today())
+            return standard_shifts.from_records(used, self.grid.run.started_on, self.laboratory.today())
         for revision in self.job.revisions.all():
             if (revision.standard_id, revision.quantity) == (used.standard.pk, used.quantity):
                 return revision

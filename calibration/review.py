@@ -13,7 +13,7 @@ from calibration.inputs import Inputs
 from calibration.models import Deviation, Job, JobState, StandingReason
 from calibration.standing_reasons import covering
 from lab.models import Laboratory, User
-from lab.standing import Standing
+from lab.ui.badges import Standing
 from lab.wording import say_finding
 from metrology.findings import Finding
 from metrology.wording import Sentence

@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 
 from certificates.models import Certificate
 from lab.models import Laboratory
-from lab.tabular import export
 from lab.templatetags.lab import quantity_name, unit
 from lab.views.downloads import cells_of
 from metrology.budget import COVERAGE_FACTOR
+from tabular import export
 
 _FIGURES = ("air_temperature", "indication", "reference", "correction", "expanded_uncertainty")
 

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 from django.utils.translation import gettext as _
 
 from certificates.models import Certificate
-from lab import charts
+from lab.ui import charts
 from lab.wording import unit_of
 
 if TYPE_CHECKING:

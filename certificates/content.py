@@ -14,7 +14,7 @@ from calibration.review import Review
 from calibration.worksheets import are_dated
 from certificates.changes import changes_between
 from certificates.printing import with_printed_text
-from lab.audit import history, snapshot
+from lab.audit.recording import history, snapshot
 from lab.models import Laboratory, User
 from lab.numbers import decimal_mark
 from metrology import conformity

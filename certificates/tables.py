@@ -1,7 +1,7 @@
 import django_tables2 as tables
 from django.utils.translation import gettext_lazy as _
 
-from lab.tables import CellColumn, CodeColumn, DayColumn, StateColumn
+from lab.ui.tables import CellColumn, CodeColumn, DayColumn, StateColumn
 
 
 class CertificateTable(tables.Table):
@@ -29,6 +29,4 @@ class RelianceTable(tables.Table):
     measured_on = DayColumn(_("Measured on"), "run__started_on")
     instrument = tables.Column(orderable=False)
     customer = tables.Column(_("Customer"), "order__customer", linkify=True, order_by="order__customer__search_text")
-    issued = CellColumn(
-        template_name="certificates/job_certificates.html", verbose_name=_("Certificates"), orderable=False
-    )
+    issued = CellColumn(template_name="quality/job_certificates.html", verbose_name=_("Certificates"), orderable=False)

@@ -1,11 +1,11 @@
 from django.conf import settings
 
-from certificates.actions import impact, validation
 from certificates.actions.issue import issue_certificate
-from lab import batches
 from lab.celery import app
 from lab.models import Laboratory
-from lab.side_work import aside
+from lab.operations import batches
+from lab.operations.threads import aside
+from quality.actions import impact, validation
 
 
 @app.task

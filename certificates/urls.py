@@ -1,18 +1,10 @@
 from django.urls import path
 
 from certificates.models import Validation
-from certificates.views import (
-    approval,
-    certificates,
-    home,
-    portal,
-    quality,
-    search,
-    settings,
-    traceability,
-    verification,
-)
+from certificates.views import approval, certificates, portal, settings, verification
 from lab.views.downloads import attachment
+from quality.views import impact, traceability
+from rocio.views import home, search
 
 urlpatterns = [
     path("", home.home, name="home"),
@@ -42,14 +34,14 @@ urlpatterns = [
     path("portal/instruments/<int:pk>/<slug:quantity>.svg", portal.chart, name="portal-chart"),
     path("verify/", verification.verify, name="verify"),
     path("v/<str:code>", verification.verify, name="verification"),
-    path("quality/", quality.desk, name="quality"),
+    path("quality/", impact.desk, name="quality"),
     path("quality/reliance/<str:kind>/<int:pk>/", traceability.reliance, name="reliance"),
-    path("quality/impact/", quality.assessments, name="assessments"),
-    path("quality/impact/<int:pk>/", quality.assessment, name="assessment"),
-    path("quality/impact/<int:pk>/retry/", quality.retry, name="assessment-retry"),
-    path("quality/impact/decisions/<int:pk>/", quality.decide, name="impact-decide"),
-    path("quality/authorizations/on/", quality.authorized_on, name="authorized-on"),
-    path("quality/validation/", quality.validations, name="validations"),
+    path("quality/impact/", impact.assessments, name="assessments"),
+    path("quality/impact/<int:pk>/", impact.assessment, name="assessment"),
+    path("quality/impact/<int:pk>/retry/", impact.retry, name="assessment-retry"),
+    path("quality/impact/decisions/<int:pk>/", impact.decide, name="impact-decide"),
+    path("quality/authorizations/on/", impact.authorized_on, name="authorized-on"),
+    path("quality/validation/", impact.validations, name="validations"),
     path(
         "quality/validation/<int:pk>/pdf/", attachment, {"model": Validation, "field": "report"}, name="validation-pdf"
     ),

@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from instruments.models import CertificateTable, StandardChannel
 from instruments.studies import Computed, StudyReview
-from lab import charts
+from lab.ui import charts
 from metrology.characterization import series_of
 from metrology.worksheet import ChamberWorksheet
 

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from instruments.models import StandardChannel
 from instruments.trends import Level
-from lab import charts
+from lab.ui import charts
 from metrology.budget import COVERAGE_FACTOR
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from datetime import date
 from instruments.drift import longest_observed_days, steps
 from instruments.models import CertificateTable, Standard, StandardChannel
 from instruments.trends import Level, levels_of
-from lab import audit
+from lab.audit import recording
 from metrology import drift
 from metrology.interpolation import interpolate
 from metrology.trend import YEAR
@@ -89,8 +89,8 @@ def _limits_from(
 def _interval_under_review(standard: Standard, day: date) -> int:
     """The interval in force, less any suggestion accepted on these same certificates, or each would invite another."""
     months, newest = standard.interval_months, standard.certificates.filter(is_void=False, measured_on__lte=day).first()
-    entered = newest and audit.history(newest).exclude(action=ACCEPTED).first()
-    for event in audit.history(standard).filter(pk__gt=entered.pk) if entered else ():
+    entered = newest and recording.history(newest).exclude(action=ACCEPTED).first()
+    for event in recording.history(standard).filter(pk__gt=entered.pk) if entered else ():
         if "interval_months" in event.before:
             if event.action != ACCEPTED:
                 break

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from instruments.models import Status, Study, StudyLevel, StudySensor
 from instruments.worksheets import Data, StandardInUse, as_json
-from lab.audit import digest, history, snapshot
+from lab.audit.recording import digest, history, snapshot
 from lab.models import Laboratory, User
 from lab.permissions import Can
 from metrology import characterization, loading

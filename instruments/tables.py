@@ -1,7 +1,7 @@
 import django_tables2 as tables
 from django.utils.translation import gettext_lazy as _
 
-from lab.tables import CodeColumn, StateColumn
+from lab.ui.tables import CodeColumn, StateColumn
 
 
 class InstrumentTable(tables.Table):

@@ -9,9 +9,9 @@ from instruments.views import (
     generators,
     imports,
     instruments,
+    maintenance,
     standards,
     studies,
-    upkeep,
 )
 from lab.views.downloads import attachment
 
@@ -50,15 +50,17 @@ urlpatterns = [
     path("standards/<int:pk>/drift/", drift.drift_page, name="standard-drift"),
     path("standards/<int:pk>/drift/<slug:quantity>.svg", drift.chart, name="trend-chart"),
     path("standards/<int:pk>/checks/<slug:quantity>.svg", drift.chart, {"of_checks": True}, name="control-chart"),
-    path("standards/<int:pk>/checks/add/", upkeep.add_check, name="check-add"),
-    path("standards/checks/<int:pk>/void/", upkeep.void_check, name="check-void"),
-    path("standards/maintenance/<int:pk>/void/", upkeep.void_maintenance, name="maintenance-void"),
+    path("standards/<int:pk>/checks/add/", maintenance.add_check, name="check-add"),
+    path("standards/checks/<int:pk>/void/", maintenance.void_check, name="check-void"),
+    path("standards/maintenance/<int:pk>/void/", maintenance.void_maintenance, name="maintenance-void"),
     path("standards/<int:pk>/interval/", drift.accept, name="interval-accept"),
-    path("standards/<int:pk>/maintenance/", upkeep.add_maintenance, {"model": Standard}, name="standard-maintenance"),
-    path("chambers/<int:pk>/maintenance/", upkeep.add_maintenance, {"model": Chamber}, name="chamber-maintenance"),
+    path(
+        "standards/<int:pk>/maintenance/", maintenance.add_maintenance, {"model": Standard}, name="standard-maintenance"
+    ),
+    path("chambers/<int:pk>/maintenance/", maintenance.add_maintenance, {"model": Chamber}, name="chamber-maintenance"),
     path(
         "chambers/generators/<int:pk>/maintenance/",
-        upkeep.add_maintenance,
+        maintenance.add_maintenance,
         {"model": Generator},
         name="generator-maintenance",
     ),

@@ -11,9 +11,9 @@ import font_roboto
 from django.core.exceptions import ImproperlyConfigured
 from django.utils.functional import lazy
 
-from lab import home
-from lab.addresses import with_credentials_escaped
 from lab.api import settings as api
+from lab.operations import data_folder
+from lab.operations.addresses import with_credentials_escaped
 
 django_stubs_ext.monkeypatch()
 env = environ.Env()
@@ -40,11 +40,11 @@ _PACKAGE = Path(__file__).resolve().parent
 # The wheel carries templates, static files and translations inside this package.
 ASSETS = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parent
 FONTS = Path(font_roboto.font_directory)
-ROCIO_HOME = home.folder()
+ROCIO_HOME = data_folder.folder()
 
 DEBUG = env.bool("ROCIO_DEBUG", default=False)
 # Lazy, so that a command which needs no data folder creates none.
-SECRET_KEY = env.str("ROCIO_SECRET_KEY", default="") or lazy(home.secret_key, str)()
+SECRET_KEY = env.str("ROCIO_SECRET_KEY", default="") or lazy(data_folder.secret_key, str)()
 
 PUBLIC_URL = env.str("ROCIO_PUBLIC_URL", default="").rstrip("/")
 _public = urlsplit(PUBLIC_URL)
@@ -134,7 +134,7 @@ else:
     DATABASES = {
         "default": {
             "ENGINE": "django.db.backends.sqlite3",
-            "NAME": ROCIO_HOME / home.DATABASE,
+            "NAME": ROCIO_HOME / data_folder.DATABASE,
             "OPTIONS": {
                 # A transaction takes the write lock at once, which stands in for SELECT FOR UPDATE.
                 "transaction_mode": "IMMEDIATE",

@@ -1,13 +1,13 @@
 from celery.signals import worker_ready
 
-from lab import batches, mail, work
 from lab.celery import app
-from lab.side_work import aside
+from lab.operations import batches, mail, queue
+from lab.operations.threads import aside
 
 
 @app.task
 def sweep() -> None:
-    work.sweep()
+    queue.sweep()
 
 
 @worker_ready.connect

@@ -8,11 +8,11 @@ from typing import Any
 
 from metrology.curves import Departure
 from metrology.findings import Finding
+from metrology.logs.settling import unsettled_change
 from metrology.procedure import Elsewhere, Procedure
 from metrology.quantities import Interval, Quantity
 from metrology.rounding import exact, places_of, to_places, to_significant
 from metrology.scope import air_ranges_missed
-from metrology.settling import unsettled_change
 from metrology.visits import Repeat, Visit
 from metrology.wording import Sentence
 from metrology.wording import gettext_noop as _

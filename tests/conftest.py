@@ -5,7 +5,7 @@ from django.core.cache import cache
 from django.db.backends.base.operations import BaseDatabaseOperations
 
 from certificates.pdf import keys
-from lab import guards
+from lab.audit import triggers
 from tests.support.copies import copy_of
 from tests.support.laboratory import Lab
 
@@ -16,7 +16,7 @@ _flush = BaseDatabaseOperations.execute_sql_flush
 
 
 def _flush_past_the_guards(operations, statements):
-    with guards.lifted():
+    with triggers.lifted():
         _flush(operations, statements)
 
 

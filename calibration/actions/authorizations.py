@@ -5,7 +5,7 @@ from django.db import transaction
 
 from calibration.models import Authorization
 from lab.actions.records import remove_record, save_record
-from lab.audit import Actor
+from lab.audit.recording import Actor
 from lab.models import User
 from lab.permissions import Can
 

@@ -4,7 +4,7 @@ from django.db import transaction
 
 from calibration.models.capability import Capability
 from lab.actions.records import explain_change, locked, remove_record, save_record, stated
-from lab.audit import Actor, snapshot
+from lab.audit.recording import Actor, snapshot
 from lab.models import User
 from lab.permissions import Can
 

@@ -18,11 +18,11 @@ from calibration.models import Calculation, Deviation, Job, JobState, Result, Ru
 from calibration.review import Review
 from calibration.traceability import chain_of, flattened, rely_on, sensors_of
 from calibration.versions import VERSION
-from lab import work
 from lab.actions.records import locked, save_record, stated
-from lab.audit import SYSTEM, Actor
+from lab.audit.recording import SYSTEM, Actor
 from lab.errors import Refusal
 from lab.models import Laboratory, User
+from lab.operations import queue
 from lab.permissions import Can
 from metrology import loading
 from metrology.evaluation import evaluate
@@ -86,12 +86,12 @@ def _request(actor: Actor, job: Job, calculation: Calculation, relied_on: list[s
     calculation.save()
     rely_on(calculation, relied_on)
     actor.record(gettext_noop("Calculation requested"), calculation)
-    work.queue(calculation)
+    queue.queue(calculation)
     return calculation
 
 
 def calculate(calculation_id: int) -> None:
-    work.perform(Calculation, calculation_id, _evaluate_worksheets, _keep_results)
+    queue.perform(Calculation, calculation_id, _evaluate_worksheets, _keep_results)
 
 
 def _evaluate_worksheets(calculation: Calculation) -> dict[str, dict[str, Any]]:

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_noop
 from calibration.actions.readings import Entry, Verdict, enter_readings
 from calibration.grid import Grid
 from calibration.inputs import load_grid
-from calibration.logs import by_hand
+from calibration.logs import typed_readings
 from calibration.logs.analysis import Data, analyse, basis_of
 from calibration.logs.entries import (
     Pairing,
@@ -26,14 +26,14 @@ from calibration.logs.entries import (
 from calibration.logs.files import File
 from calibration.logs.traces import RunTraces
 from calibration.models import JobState, LogAnalysis, Point, Reading, Run, RunLog, SavedLayout
-from lab import work
 from lab.actions.records import locked, save_record
-from lab.audit import Actor
+from lab.audit.recording import Actor
 from lab.errors import Refusal
 from lab.models import StoredFile, User
+from lab.operations import queue
 from lab.permissions import Can
-from lab.tabular import Answers, preview
-from metrology.traces import Span
+from metrology.logs.traces import Span
+from tabular import Answers, preview
 
 # Room for 200 loggers and their standards, with some logs in parts.
 MOST_FILES = 300
@@ -81,7 +81,7 @@ def _is_certified(log: RunLog, grid: Grid) -> bool:
 def request_analysis(user: User, run: Run) -> LogAnalysis:
     Actor.permitted(user, Can.CALIBRATE)
     analysis = LogAnalysis.objects.create(run=run)
-    work.queue(analysis)
+    queue.queue(analysis)
     return analysis
 
 
@@ -98,7 +98,7 @@ def analyse_logs(analysis_id: int) -> None:
         if analysis.data:
             analysis.run.analyses.filter(pk__lt=analysis.pk).update(data={})
 
-    work.perform(LogAnalysis, analysis_id, make, keep)
+    queue.perform(LogAnalysis, analysis_id, make, keep)
 
 
 def confirm_windows(user: User, analysis: LogAnalysis, windows: Mapping[int, Span], reason: str = "") -> list[str]:
@@ -176,7 +176,7 @@ def _in_window(
 
 def _at_typed_times(actor: Actor, grid: Grid, traces: RunTraces, point: Point) -> list[Entry]:
     """The technician was at the chamber, so the wait for steady state is the one that the run states."""
-    moments = by_hand.typed_moments(grid, point) or []
+    moments = typed_readings.typed_moments(grid, point) or []
     window, known = window_around(moments), [moment for moment in moments if moment is not None]
     if (point.window, point.moments) != (list(window), known):
         point.window, point.moments, point.settled_minutes = list(window), known, None

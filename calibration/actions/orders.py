@@ -8,7 +8,7 @@ from django.utils.translation import gettext_noop
 from calibration.actions.locks import lock_open_job
 from calibration.models import Job, JobState, Order, Point
 from lab.actions.records import locked, save_record, stated
-from lab.audit import Actor
+from lab.audit.recording import Actor
 from lab.errors import Refusal
 from lab.models import Counter, Laboratory, User
 from lab.permissions import Can

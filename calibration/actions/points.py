@@ -12,7 +12,7 @@ from calibration.authorization import require_performer
 from calibration.grid import Grid
 from calibration.models import Job, JobState, Point, Run
 from lab.actions.records import locked, save_record, stated
-from lab.audit import Actor
+from lab.audit.recording import Actor
 from lab.errors import Refusal
 from lab.models import User
 from lab.permissions import Can

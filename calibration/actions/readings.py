@@ -16,11 +16,11 @@ from django.utils.translation import gettext_noop
 
 from calibration.authorization import require_performer
 from calibration.grid import Cell, Column, Grid, GridPart
-from calibration.logs import by_hand
+from calibration.logs import typed_readings
 from calibration.logs.sources import Source
 from calibration.models import Point, Reading, ReadingChange, Run
 from lab.actions.records import locked, stated
-from lab.audit import Actor
+from lab.audit.recording import Actor
 from lab.errors import Refusal
 from lab.models import Laboratory, User
 from lab.numbers import marked, parse_number
@@ -208,11 +208,11 @@ def set_times(user: User, point: Point, moments: Sequence[datetime], reason: str
         raise ValidationError(_("Each time must be later than the one before it."))
     if not all(grid.run.started_on <= moment.astimezone(zone).date() <= grid.run.last_day for moment in moments):
         raise ValidationError(_("These times are not within the run's days. Correct them, or edit the run."))
-    if len(moments) < (needed := by_hand.moments_needed(grid, point)):
+    if len(moments) < (needed := typed_readings.moments_needed(grid, point)):
         raise ValidationError(_("The readings need %(count)s times.") % {"count": needed})
     before, after = {}, {}
-    for column, row, reading in by_hand.typed_readings(grid, point):
-        moment = moments[by_hand.position_of(grid, column, row)]
+    for column, row, reading in typed_readings.typed_readings(grid, point):
+        moment = moments[typed_readings.position_of(grid, column, row)]
         if reading.observed_at == moment:
             continue
         name = _described(column, row)

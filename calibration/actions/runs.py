@@ -15,7 +15,7 @@ from calibration.models import Job, JobState, Reading, Run, RunStandard
 from calibration.models.runs import AMBIENT_EXTREMES
 from instruments.models import Standard, Status
 from lab.actions.records import explain_change, locked, save_record, stated
-from lab.audit import Actor, snapshot
+from lab.audit.recording import Actor, snapshot
 from lab.errors import Refusal
 from lab.models import Counter, Laboratory, User
 from lab.permissions import Can

@@ -4,9 +4,9 @@ from django.db import transaction
 from django.utils.translation import gettext_noop
 
 from calibration.models import Result, Simulation
-from lab import work
-from lab.audit import Actor
+from lab.audit.recording import Actor
 from lab.models import User
+from lab.operations import queue
 from lab.permissions import Can
 from metrology import loading, monte_carlo
 from metrology.evaluation import evaluate
@@ -19,14 +19,14 @@ def request_simulation(user: User, result: Result) -> Simulation:
     simulation, is_new = Simulation.objects.get_or_create(result=result, defaults={"trials": monte_carlo.USUAL_TRIALS})
     if is_new:
         actor.record(gettext_noop("Monte Carlo check requested"), simulation)
-        work.queue(simulation)
+        queue.queue(simulation)
     elif simulation.has_failed:
-        work.retry_work(user, simulation)
+        queue.retry_work(user, simulation)
     return simulation
 
 
 def simulate(simulation_id: int) -> None:
-    work.perform(Simulation, simulation_id, _run_trials, _keep)
+    queue.perform(Simulation, simulation_id, _run_trials, _keep)
 
 
 def _run_trials(simulation: Simulation) -> list[dict[str, Any]]:

@@ -3,7 +3,7 @@ from django.utils.translation import gettext as _
 
 from calibration.models import StandingReason
 from lab.actions.records import save_record
-from lab.audit import Actor
+from lab.audit.recording import Actor
 from lab.models import Laboratory, User
 from lab.permissions import Can
 

@@ -10,8 +10,8 @@ from django.utils.translation import gettext_noop
 from calibration.actions.jobs import compute_run, give_reasons, submit_job
 from calibration.authorization import require_performer
 from calibration.models import Job, Run
-from lab import batches
 from lab.models import Batch, User
+from lab.operations import batches
 from lab.permissions import Can, require
 
 

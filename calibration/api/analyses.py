@@ -22,7 +22,7 @@ from lab.errors import Refusal
 from lab.models.work import Progress
 from lab.permissions import Can
 from lab.wording import QUANTITY_CHOICES
-from metrology.plateaus import Outcome
+from metrology.logs.plateaus import Outcome
 from metrology.rounding import to_places
 
 

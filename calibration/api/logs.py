@@ -24,8 +24,8 @@ from lab.api.serializers import Figure, FileSerializer, RecordSerializer, Strict
 from lab.api.views import Listed, download, step
 from lab.forms.reading import keep_table
 from lab.permissions import Can
-from lab.tabular import preview
 from lab.views import downloads
+from tabular import preview
 
 
 class LoggerFileSerializer(RecordSerializer):

@@ -6,11 +6,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from calibration.models import Calculation, Result
-from lab import work
 from lab.api.lists import IdFilter
 from lab.api.serializers import PersonSerializer, RecordSerializer, Related
 from lab.api.views import Listed, download, step
 from lab.models.work import Progress
+from lab.operations import queue
 from lab.permissions import Can
 from lab.views.downloads import file_response
 
@@ -41,7 +41,7 @@ class Calculations(Listed):
     @step(Can.RETRY_WORK, None, CalculationSerializer, 202)
     def retry(self, request: Request, pk: str) -> Response:
         """Queue a failed calculation again."""
-        work.retry_work(self.user, calculation := self.get_object())
+        queue.retry_work(self.user, calculation := self.get_object())
         return self.answer_with(calculation, 202)
 
 

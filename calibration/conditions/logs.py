@@ -5,7 +5,7 @@ from datetime import datetime
 
 from calibration.conditions.case import RECORDS, Case, placed
 from calibration.grid import Column
-from calibration.logs import by_hand
+from calibration.logs import typed_readings
 from calibration.logs.sources import changed_files, files_of
 from calibration.models import Channel, Point
 from metrology.findings import Finding
@@ -37,16 +37,16 @@ def _of_moments(case: Case, point: Point) -> Iterator[Finding]:
     """Readings that are compared must be of the same moment. Those typed in one row are, unless their times differ."""
     grid, clause = case.grid, case.procedure.method_for(point.measures).clauses.readings
     columns = [one for one in grid.columns_of(case.job, point) if one.channel != Channel.AIR_TEMPERATURE]
-    typed = [column for column in columns if by_hand.is_typed(grid, column)]
-    is_mixed = 0 < len(typed) < sum(bool(by_hand.readings_of(grid, column)) for column in columns)
+    typed = [column for column in columns if typed_readings.is_typed(grid, column)]
+    is_mixed = 0 < len(typed) < sum(bool(typed_readings.readings_of(grid, column)) for column in columns)
     times: dict[int, list[float]] = {}
     typed_without_time, typed_with_time = set[int](), set[int]()
     rows = grid.rows_read(case.job, point)
     for column in columns:
-        for row, reading in by_hand.readings_of(grid, column).items():
+        for row, reading in typed_readings.readings_of(grid, column).items():
             if row not in rows:
                 continue
-            position = by_hand.position_of(grid, column, row)
+            position = typed_readings.position_of(grid, column, row)
             if reading.observed_at:
                 times.setdefault(position, []).append(reading.observed_at.timestamp())
             elif column not in typed:  # logged by version 0.1, which kept only the point's moments
@@ -63,7 +63,7 @@ def _of_moments(case: Case, point: Point) -> Iterator[Finding]:
             yield case.blocker("times_unknown", clause, template)
         return
     apart = max((max(moments) - min(moments) for moments in times.values() if moments), default=0)
-    if apart > (_SAME_CYCLE if by_hand.moments_per_row(grid) == 2 and not is_mixed else _SAME_MOMENT):
+    if apart > (_SAME_CYCLE if typed_readings.moments_per_row(grid) == 2 and not is_mixed else _SAME_MOMENT):
         template = _(
             "Readings in one row were observed %(minutes)s min apart. Correct their times, or confirm the loggers' "
             "files again."

@@ -18,11 +18,11 @@ from calibration.models import LogAnalysis, RunLog
 from lab.actions.records import LONGEST_REASON
 from lab.forms.base import ActionForm
 from lab.numbers import NumberFormField, not_negative, positive
-from lab.tabular import Answers, HandMapping, MappedColumn, Preview
 from lab.wording import QUANTITY_NAMES
+from metrology.logs.traces import Span
 from metrology.quantities import Quantity
 from metrology.rounding import to_places
-from metrology.traces import Span
+from tabular import Answers, HandMapping, MappedColumn, Preview
 
 _DAY = 24 * 60
 

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.actions.orders import save_job, save_order
 from calibration.models import Job, Order
-from calibration.returning import presets
+from calibration.prefill import presets
 from lab.forms.base import ActionForm, RecordForm, Section
 from lab.models import Customer, User
 from lab.numbers import marked

@@ -9,9 +9,9 @@ from django.utils.translation import gettext_lazy as _
 from calibration.actions.runs import Plan, save_run, standard_field
 from calibration.models import Job, JobState, Run
 from calibration.models.runs import AMBIENT_EXTREMES, REPEAT_TERMS
-from calibration.returning import last_points
+from calibration.prefill import last_points
 from instruments.models import Chamber, Generator, Standard, Status
-from lab.audit import digest, snapshot
+from lab.audit.recording import digest, snapshot
 from lab.forms.base import RecordForm, Section
 from lab.forms.sheets import Column, SheetField
 from lab.models import User

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.actions.orders import save_job
 from calibration.models import Job, Order
-from calibration.returning import presets
+from calibration.prefill import presets
 from instruments.actions.instruments import save_instrument
 from instruments.forms.instruments import InstrumentForm
 from instruments.models import Instrument

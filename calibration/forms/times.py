@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from calibration.actions.readings import set_times
 from calibration.grid import Grid
-from calibration.logs import by_hand
+from calibration.logs import typed_readings
 from calibration.models import Point
 from lab.actions.records import LONGEST_REASON
 from lab.forms.base import ActionForm, DayField, Section
@@ -40,7 +40,7 @@ class TimesForm(ActionForm):
     def __init__(self, *args: Any, grid: Grid, zone: ZoneInfo, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.grid, self.zone = grid, zone
-        self.points = [point for point in grid.points if by_hand.typed_columns(grid, point)]
+        self.points = [point for point in grid.points if typed_readings.typed_columns(grid, point)]
         self.sections = [Section(str(point), self._add_fields(point)) for point in self.points]
         if any(self.initial[f"times-{point.pk}"] for point in self.points):
             self.fields["reason"] = forms.CharField(
@@ -54,7 +54,11 @@ class TimesForm(ActionForm):
             label=_("Time of the first reading, or of each"), required=False, max_length=2000
         )
         self.fields[seconds] = forms.IntegerField(label=_("Seconds between readings"), min_value=1, max_value=3600)
-        saved = [datetime.fromtimestamp(one, self.zone) for one in by_hand.typed_moments(self.grid, point) or () if one]
+        saved = [
+            datetime.fromtimestamp(one, self.zone)
+            for one in typed_readings.typed_moments(self.grid, point) or ()
+            if one
+        ]
         self.initial |= {
             day: saved[0].date() if saved else self.grid.run.started_on,
             times: " ".join(f"{moment:%H:%M:%S}" for moment in saved),
@@ -68,7 +72,7 @@ class TimesForm(ActionForm):
             if not times or not {f"day-{point.pk}", f"times-{point.pk}"} & set(self.changed_data):
                 continue
             try:
-                moments = self._moments(day, times, seconds, by_hand.moments_needed(self.grid, point))
+                moments = self._moments(day, times, seconds, typed_readings.moments_needed(self.grid, point))
                 set_times(user, point, moments, self.cleaned_data.get("reason", ""))
             except ValidationError as error:
                 if hasattr(error, "error_dict"):

@@ -8,7 +8,7 @@ import numpy as np
 from django.db.models import prefetch_related_objects
 
 from calibration.grid import Grid
-from calibration.logs import by_hand, entries
+from calibration.logs import entries, typed_readings
 from calibration.logs.entries import Pairing, intervals_of, rows_wanted
 from calibration.logs.files import File
 from calibration.logs.joining import Trace
@@ -16,14 +16,14 @@ from calibration.logs.owners import key_of, owners_of
 from calibration.logs.sources import changed_files
 from calibration.logs.traces import Leading, RunTraces
 from calibration.models import Point, RunLog
-from lab.audit import digest, snapshot
+from lab.audit.recording import digest, snapshot
 from lab.models.work import Progress
 from lab.wording import say
-from metrology import pairing
-from metrology.plateaus import Proposal, alternatives, find_plateaus
+from metrology.logs import pairing
+from metrology.logs.plateaus import Proposal, alternatives, find_plateaus
+from metrology.logs.settling import Logged, settled_window
+from metrology.logs.traces import Span, interval_of
 from metrology.quantities import CALIBRATED, Quantity
-from metrology.settling import Logged, settled_window
-from metrology.traces import Span, interval_of
 from metrology.wording import Sentence
 
 Data = dict[str, Any]
@@ -40,7 +40,7 @@ def basis_of(grid: Grid) -> str:
             [(owner.key, owner.marks) for owner in owners_of(grid)],
             [(used.quantity, used.standard_id) for used in run.standards.all()],
             [snapshot(log, "id", "answers", "owners", "offset_seconds") for log in run.logs.filter(is_removed=False)],
-            *by_hand.state_of(grid),
+            *typed_readings.state_of(grid),
         ]
     )
 
@@ -94,7 +94,7 @@ def _read_by_hand(grid: Grid) -> set[tuple[str, Quantity]]:
         (key_of(column.owner), column.quantity)
         for point in grid.points
         for column in grid.columns(point)
-        if by_hand.is_typed(grid, column)
+        if typed_readings.is_typed(grid, column)
     }
 
 
@@ -181,7 +181,7 @@ def _window_data(grid: Grid, traces: RunTraces, point: Point, proposal: Proposal
     is_outdated = _is_outdated(grid, traces.leading[point.measures], point)
     shown = Span(*point.window) if point.window and not is_outdated else proposal.window
     replaces = None
-    if shown and any(by_hand.readings_of(grid, column) for column in grid.columns(point)):
+    if shown and any(typed_readings.readings_of(grid, column) for column in grid.columns(point)):
         moments = entries.moments_in(grid, traces, point, shown)
         replaces = entries.replacements(grid, point, entries.entries_at(grid, traces, point, moments, shown))
     return {
@@ -197,13 +197,13 @@ def _window_data(grid: Grid, traces: RunTraces, point: Point, proposal: Proposal
 
 def _typed_data(grid: Grid, traces: RunTraces, point: Point) -> Data:
     data: Data = {"point": point.pk, "span": None, "replaces": None, "unpaired": []}
-    if moments := by_hand.typed_moments(grid, point):
+    if moments := typed_readings.typed_moments(grid, point):
         new = entries.entries_at(grid, traces, point, moments, entries.window_around(moments))
         known, filled = [moment for moment in moments if moment], {entry.cell for entry in new if entry.typed}
         data |= {"span": [known[0], known[-1]], "replaces": entries.replacements(grid, point, new)}
         for column in grid.columns(point):
             is_logged = (key_of(column.owner), column.quantity) in traces.by_owner
-            is_open = not column.is_locked and not by_hand.is_typed(grid, column)
+            is_open = not column.is_locked and not typed_readings.is_typed(grid, column)
             if is_logged and is_open and not any(str(column.cell(row)) in filled for row in grid.rows):
                 data["unpaired"].append(column.name)
     return data

@@ -10,16 +10,16 @@ from django.utils.translation import gettext as _
 
 from calibration.actions.readings import Entry
 from calibration.grid import Column, Grid
-from calibration.logs import by_hand
+from calibration.logs import typed_readings
 from calibration.logs.joining import Trace
 from calibration.logs.owners import key_of
 from calibration.logs.sources import Source, log_basis
 from calibration.logs.traces import RunTraces
 from calibration.models import Point
-from metrology import pairing
+from metrology.logs import pairing
+from metrology.logs.traces import Span, interval_of
 from metrology.quantities import Quantity
 from metrology.rounding import text
-from metrology.traces import Span, interval_of
 
 # The furthest that a log's reading may be from the typed one that it is paired with.
 _REACH = 150.0
@@ -38,11 +38,11 @@ class Pairing(Enum):
 
 
 def pairing_of(grid: Grid, traces: RunTraces, point: Point) -> Pairing:
-    has_reference_log, typed = point.measures in traces.leading, by_hand.typed_columns(grid, point)
+    has_reference_log, typed = point.measures in traces.leading, typed_readings.typed_columns(grid, point)
     if not typed:
         return Pairing.WINDOW if has_reference_log else Pairing.NOTHING
-    logged = [one for one in grid.columns(point) if _trace_of(traces, one) and not by_hand.is_typed(grid, one)]
-    if by_hand.typed_moments(grid, point):
+    logged = [one for one in grid.columns(point) if _trace_of(traces, one) and not typed_readings.is_typed(grid, one)]
+    if typed_readings.typed_moments(grid, point):
         reference = grid.columns(point)[0]
         is_fixed = reference.is_locked and reference not in typed  # a certificate rests on the log's own moments
         if is_fixed:
@@ -56,7 +56,7 @@ def pairing_of(grid: Grid, traces: RunTraces, point: Point) -> Pairing:
 
 def rows_wanted(grid: Grid) -> int:
     """A cycle takes two moments: its opening readings, and its closing ones."""
-    return grid.run.rows * by_hand.moments_per_row(grid)
+    return grid.run.rows * typed_readings.moments_per_row(grid)
 
 
 def intervals_of(traces: RunTraces, quantity: Quantity) -> list[float]:
@@ -73,7 +73,7 @@ def moments_in(grid: Grid, traces: RunTraces, point: Point, window: Span) -> lis
     return list(leading.times[rows].tolist())
 
 
-def window_around(moments: by_hand.Moments) -> Span:
+def window_around(moments: typed_readings.Moments) -> Span:
     known = [moment for moment in moments if moment is not None]
     return Span(min(known) - _REACH, max(known) + _REACH)
 
@@ -82,11 +82,11 @@ def entries_at(
     grid: Grid, traces: RunTraces, point: Point, moments: Sequence[float | None], window: Span
 ) -> list[Entry]:
     """Typed readings that have times stay as they are."""
-    keeps_typed = by_hand.typed_moments(grid, point) is not None
+    keeps_typed = typed_readings.typed_moments(grid, point) is not None
     return [
         entry
         for column in grid.columns(point)
-        if not column.is_locked and not (keeps_typed and by_hand.is_typed(grid, column))
+        if not column.is_locked and not (keeps_typed and typed_readings.is_typed(grid, column))
         for entry in _entries(grid, _trace_of(traces, column), column, moments, window)
     ]
 
@@ -96,7 +96,7 @@ def replacements(grid: Grid, point: Point, entries: Sequence[Entry]) -> dict[str
     offered = {entry.cell: entry.typed for entry in entries}
     counts, jobs = Counter[str](), set()
     for column in grid.columns(point):
-        for row, reading in by_hand.readings_of(grid, column).items():
+        for row, reading in typed_readings.readings_of(grid, column).items():
             if offered.get(str(column.cell(row)), text(reading.value)) != text(reading.value):
                 counts[column.name] += 1
                 jobs |= {column.job} if column.job else {job for job in grid.jobs_at(point) if not job.is_closed}
@@ -140,12 +140,12 @@ def _entries(
             observed_at = datetime.fromtimestamp(trace.times[index], UTC)
             yield Entry(str(cell), text(part.exact(place)), version, source=source, observed_at=observed_at)
         # It came from another window or file, or was typed at some other moment, and has no successor.
-        elif stored and (stored.log_id or (trace and by_hand.is_typed(grid, column))):
+        elif stored and (stored.log_id or (trace and typed_readings.is_typed(grid, column))):
             yield Entry(str(cell), "", version)
 
 
 def _whole_cycles(grid: Grid, column: Column, matched: list[int | None]) -> list[int | None]:
-    if by_hand.moments_per_row(grid) == 1:
+    if typed_readings.moments_per_row(grid) == 1:
         return matched
     closing = column.channel.endswith("_again")
     return [pair[closing] if None not in pair else None for pair in zip(matched[::2], matched[1::2], strict=False)]

@@ -13,12 +13,12 @@ from calibration.logs.owners import Owner, candidates, foreign_serials
 from calibration.models import RunLog, SavedLayout
 from instruments.models.tables import PRESSURE_UNITS
 from lab.errors import Refusal
-from lab.tabular import Answers, Channel, Log, Question, Unreadable, preview, read_log, timeline
+from metrology.logs.traces import Floats
 from metrology.quantities import CALIBRATED, Quantity
 from metrology.rounding import to_places
-from metrology.traces import Floats
 from metrology.wording import Sentence
 from metrology.wording import gettext_noop as _
+from tabular import Answers, Channel, Log, Question, Unreadable, preview, read_log, timeline
 
 # In one of each unit. Plain psi is left out, since it is as often above the atmosphere's as absolute.
 _PASCALS = {

@@ -7,11 +7,11 @@ from contextlib import suppress
 import numpy as np
 
 from lab.models.base import folded
-from lab.tabular import Channel, Log
 from metrology.humidity import TwoPressure
+from metrology.logs.traces import Floats
 from metrology.quantities import Quantity
-from metrology.traces import Floats
 from metrology.wording import MetrologyError
+from tabular import Channel, Log
 
 _PLACES = {
     "saturator": re.compile(r"\b(?:[pt]?sat|satura\w+|[pt] ?s)\b"),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from calibration.logs.files import Part
-from metrology.traces import Floats
+from metrology.logs.traces import Floats
 
 
 class Trace:

@@ -8,8 +8,8 @@ from calibration.grid import Grid
 from calibration.models import Job
 from instruments.models import Standard
 from lab.models.base import folded
-from lab.tabular import Channel, Log
 from metrology.quantities import Quantity
+from tabular import Channel, Log
 
 
 @dataclass(frozen=True)

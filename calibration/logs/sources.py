@@ -5,7 +5,7 @@ from typing import NamedTuple
 from calibration.grid import Column, Grid
 from calibration.logs.owners import owner_of
 from calibration.models import Reading, RunLog
-from lab.audit import digest
+from lab.audit.recording import digest
 
 
 class Source(NamedTuple):

@@ -14,9 +14,9 @@ from calibration.logs.generator import generated_humidity
 from calibration.logs.joining import Trace, first_disagreement
 from calibration.logs.owners import key_of, owners_of
 from lab.models import Laboratory
-from metrology.clocks import ClockOffset, estimate_offset
+from metrology.logs.clocks import ClockOffset, estimate_offset
+from metrology.logs.traces import Floats
 from metrology.quantities import CALIBRATED, Quantity
-from metrology.traces import Floats
 from metrology.wording import Sentence
 from metrology.wording import gettext_noop as _
 from metrology.worksheet.generator import Input

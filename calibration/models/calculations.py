@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibration.models.orders import Job
-from lab.audit import digest
+from lab.audit.recording import digest
 from lab.models import User
 from lab.models.base import AppendOnlyQuerySet, AppendOnlyRecord, Record, RecordQuerySet
 from lab.models.work import Work

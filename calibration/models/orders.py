@@ -13,7 +13,7 @@ from instruments.models.equipment import check_not_in_future
 from lab.models import Contact, Customer, User
 from lab.models.base import RecordQuerySet, SearchableRecord
 from lab.numbers import NumberField, positive
-from lab.standing import Standing, Tone
+from lab.ui.badges import Standing, Tone
 from metrology.conformity import Rule
 from metrology.quantities import CALIBRATED, Quantity
 

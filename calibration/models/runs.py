@@ -14,7 +14,7 @@ from lab.models import Laboratory, User
 from lab.models.base import RecordQuerySet, SearchableRecord
 from lab.models.measured import Measured, check_fields, check_spans
 from lab.numbers import NumberField, marked, not_negative, positive
-from lab.standing import Standing
+from lab.ui.badges import Standing
 from metrology.procedure import Procedure, Routine
 from metrology.procedures import PROCEDURES
 from metrology.quantities import CALIBRATED, Interval, Quantity

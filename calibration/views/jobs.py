@@ -16,10 +16,10 @@ from calibration.models import Calculation, Job, JobState, Result, Run, Simulati
 from calibration.presentation import budget_rows, laid_out
 from calibration.review import Review
 from calibration.tables import JobTable
-from lab import work
-from lab.charts import chart_response
 from lab.forms.base import ReasonForm
+from lab.operations import queue
 from lab.permissions import Can
+from lab.ui.charts import chart_response
 from lab.views.base import Link, Request, allowed, find
 from lab.views.downloads import file_response, spreadsheet
 from lab.views.forms import attempt, form_page, posted, press, reason_page, record_page
@@ -82,7 +82,7 @@ def compute(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def retry(request: Request, pk: int) -> HttpResponse:
     calculation = find(request, Calculation, pk)
-    return press(request, lambda: work.retry_work(request.user, calculation), back=calculation.get_absolute_url())
+    return press(request, lambda: queue.retry_work(request.user, calculation), back=calculation.get_absolute_url())
 
 
 @allowed(Can.APPROVE)

@@ -16,13 +16,13 @@ from calibration.logs.analysis import basis_of, worded
 from calibration.logs.files import answers_for
 from calibration.models import LogAnalysis, Run, RunLog
 from calibration.views.runs import computed
-from lab.charts import chart_response
 from lab.errors import Refusal
 from lab.forms.reading import keep_table
 from lab.permissions import Can
-from lab.tabular import preview
+from lab.ui.charts import chart_response
 from lab.views.base import Request, allowed, find
 from lab.views.forms import attempt, form_page, posted, press
+from tabular import preview
 
 
 @allowed(Can.SEE_RECORDS)

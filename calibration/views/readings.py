@@ -17,7 +17,7 @@ from calibration.equipment import Bench
 from calibration.forms.times import TimesForm
 from calibration.grid import Column, Grid
 from calibration.inputs import load_grid
-from calibration.logs import by_hand
+from calibration.logs import typed_readings
 from calibration.models import Point, Reading, ReadingChange, Run
 from lab.errors import NotPermitted, Refusal
 from lab.forms.base import ReasonForm
@@ -129,7 +129,7 @@ def times(request: Request, pk: int) -> HttpResponse:
             request_analysis(request.user, run)
 
     intro = _("Loggers' files are read at these moments, so that each reading is compared with a simultaneous one.")
-    if by_hand.moments_per_row(form.grid) == 2:
+    if typed_readings.moments_per_row(form.grid) == 2:
         intro += " " + _("A cycle has two times: that of its opening readings, and that of its closing ones.")
     return form_page(
         request,

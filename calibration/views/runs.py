@@ -11,17 +11,17 @@ from django.views.decorators.http import require_POST
 from calibration.actions.jobs import compute_run, give_reasons
 from calibration.actions.runs import empty_run
 from calibration.actions.whole_run import start_computing, start_submitting, submit_with_reasons
+from calibration.expected_findings import expected_findings
 from calibration.forms.review import RunReasonsForm
 from calibration.forms.runs import AmbientForm, RunForm
 from calibration.inputs import load_grid
 from calibration.models import Job, JobState, Run
-from calibration.outlook import expected_findings
-from calibration.returning import last_procedure
+from calibration.prefill import last_procedure
 from calibration.run_review import RunReview
 from calibration.tables import RunTable
-from lab.batches import FEW_JOBS
 from lab.models import User
 from lab.models.base import Record
+from lab.operations.batches import FEW_JOBS
 from lab.permissions import Can, require
 from lab.views.base import Link, Request, allowed, find, number_in
 from lab.views.forms import for_each, posted, reason_page, record_page

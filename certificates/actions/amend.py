@@ -11,12 +11,12 @@ from calibration.actions.orders import change_job
 from calibration.models import Job, JobState, Revision
 from certificates.actions import in_house, notices
 from certificates.models import Certificate, Impact, Withdrawal
-from certificates.revisions import revisions_due
 from lab.actions.records import locked, remove_record, save_record, stated
-from lab.audit import Actor
+from lab.audit.recording import Actor
 from lab.errors import Refusal
 from lab.models import Laboratory, User
 from lab.permissions import Can
+from quality.impact.amendments import revisions_due
 
 
 @transaction.atomic

@@ -7,18 +7,18 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from calibration.traceability import REFERENCE
-from certificates.hindsight import air_of, standard_points
 from certificates.models import Certificate
-from instruments import doubts
 from instruments.actions.equipment import keep_certificate
 from instruments.models import CertificateTable, Standard, StandardCertificate
 from lab.actions.records import locked, save_record
-from lab.audit import SYSTEM, Actor
+from lab.audit.recording import SYSTEM, Actor
 from lab.errors import Refusal
 from lab.models import User
 from lab.permissions import Can
 from metrology.air import by_air
 from metrology.budget import COVERAGE_FACTOR
+from quality.impact import triggers
+from quality.impact.recalculation import air_of, standard_points
 
 
 @transaction.atomic
@@ -45,7 +45,7 @@ def void_copies(actor: Actor, certificate: Certificate, reason: str) -> None:
     for copy in _copies(certificate):
         stored = list(locked(copy).tables.all())
         _void(actor, copy, reason)
-        doubts.after_saving(copy, stored)
+        triggers.after_saving(copy, stored)
 
 
 def _copies(certificate: Certificate) -> list[StandardCertificate]:

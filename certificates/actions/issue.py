@@ -12,22 +12,23 @@ from calibration.actions.jobs import accept_job
 from calibration.models import Calculation, Job, Run
 from calibration.review import Review
 from calibration.traceability import rely_on
-from certificates.actions import impact, in_house, notices
+from certificates.actions import in_house, notices
 from certificates.actions.amend import require_sound_revisions
 from certificates.actions.keys import current_key
 from certificates.content import content_of, in_its_language
 from certificates.dcc import dcc_xml
 from certificates.models import Certificate, Series, SigningKey, Validation
-from certificates.open_doubts import require_all_that_is_known
 from certificates.pdf.render import certificate_html
 from certificates.printing import unprintable
-from lab import batches, work
 from lab.actions.records import locked
-from lab.audit import SYSTEM, Actor, snapshot
+from lab.audit.recording import SYSTEM, Actor, snapshot
 from lab.errors import Refusal
 from lab.models import Batch, Laboratory, StoredFile, User
+from lab.operations import batches, queue
 from lab.pdf.render import pdf_of
 from lab.permissions import Can, require
+from quality.actions import impact
+from quality.impact.approvals import require_all_that_is_known
 
 # Crockford's base 32 leaves out the letters that are misread from paper.
 _CODE_LETTERS = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
@@ -71,7 +72,7 @@ def approve_job(user: User, job: Job, calculation_id: int) -> Certificate:
     require_all_that_is_known(certificate)
     actor.record(gettext_noop("Certificate numbered"), certificate, after=snapshot(certificate, "number", "job"))
     rely_on(certificate.calculation, [user.key])
-    work.queue(certificate)
+    queue.queue(certificate)
     return certificate
 
 
@@ -120,7 +121,7 @@ def draft_pdf(user: User, job: Job) -> bytes:
 
 
 def issue_certificate(certificate_id: int) -> None:
-    work.perform(Certificate, certificate_id, _render_and_sign, _keep)
+    queue.perform(Certificate, certificate_id, _render_and_sign, _keep)
 
 
 def _render_and_sign(certificate: Certificate) -> tuple[bytes, bytes, SigningKey]:

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_noop
 from certificates.models import SigningKey
 from certificates.pdf import keys
 from certificates.pdf.tokens import TokenKey
-from lab.audit import SYSTEM, Actor, snapshot
+from lab.audit.recording import SYSTEM, Actor, snapshot
 from lab.errors import Refusal
 from lab.models import Laboratory, User
 from lab.permissions import Can, require

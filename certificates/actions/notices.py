@@ -13,8 +13,8 @@ from django.utils.translation import gettext as _
 from calibration.models import Job, JobState
 from certificates.content import in_its_language
 from certificates.models import Certificate, Withdrawal
-from lab import mail
 from lab.models import Contact, Laboratory, Message
+from lab.operations import mail
 
 REMINDER_DAYS = 30
 Words = Callable[[dict[str, Any]], tuple[str, str]]

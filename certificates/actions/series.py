@@ -4,7 +4,7 @@ from django.utils.translation import gettext as _
 
 from certificates.models import Series
 from lab.actions.records import locked, save_record
-from lab.audit import Actor
+from lab.audit.recording import Actor
 from lab.models import Laboratory, User
 from lab.permissions import Can
 

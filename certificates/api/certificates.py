@@ -11,12 +11,12 @@ from certificates.actions.amend import start_amendment, withdraw_certificate
 from certificates.api.serializers import CertificateSerializer, CertificateSummarySerializer, Status
 from certificates.models import Certificate
 from certificates.models.certificates import CertificateQuerySet
-from lab import work
 from lab.api.lists import DayFilter, IdFilter, Searched
 from lab.api.serializers import ReasonSerializer
 from lab.api.views import Listed, download, step
 from lab.errors import Refusal
 from lab.models.work import Progress
+from lab.operations import queue
 from lab.permissions import Can
 from lab.views.downloads import file_response
 
@@ -87,5 +87,5 @@ class Certificates(Listed):
     @step(Can.RETRY_WORK, None, CertificateSerializer, 202)
     def retry(self, request: Request, pk: str) -> Response:
         """Queue a failed signing again."""
-        work.retry_work(self.user, certificate := self.get_object())
+        queue.retry_work(self.user, certificate := self.get_object())
         return self.answer_with(certificate, 202)

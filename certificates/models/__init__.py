@@ -1,5 +1,5 @@
 from certificates.models.certificates import Certificate, Series, Withdrawal
 from certificates.models.keys import SigningKey
-from certificates.models.quality import Assessment, Impact, Validation
+from quality.models.impact import Assessment, Impact, Validation
 
 __all__ = ["Assessment", "Certificate", "Impact", "Series", "SigningKey", "Validation", "Withdrawal"]

@@ -12,7 +12,7 @@ from certificates.models.keys import SigningKey
 from lab.models import Customer, StoredFile, User
 from lab.models.base import AppendOnlyRecord, Record, RecordQuerySet, SearchableRecord
 from lab.models.work import Progress, Work
-from lab.standing import Standing
+from lab.ui.badges import Standing
 from metrology.conformity import Outcome, worst
 
 

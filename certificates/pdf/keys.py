@@ -20,8 +20,8 @@ from django.utils.translation import gettext as _
 
 from certificates.pdf import tokens
 from certificates.pdf.tokens import TokenKey
-from lab import disk, home
 from lab.errors import Refusal
+from lab.operations import data_folder, disk
 
 
 @dataclass(frozen=True)
@@ -126,7 +126,7 @@ def store(key: Key) -> None:
     content = pkcs12.serialize_key_and_certificates(
         None, private, key.certificate, key.chain, serialization.NoEncryption()
     )
-    home.create()
+    data_folder.create()
     path = settings.ROCIO_HOME / _name(key.fingerprint)
     path.parent.mkdir(mode=0o700, exist_ok=True)
     with disk.whole_file(path) as file:  # a key may come again with more of its chain, or move to a token

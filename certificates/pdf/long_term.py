@@ -21,8 +21,8 @@ from pyhanko_certvalidator import CertificateValidator, ValidationContext
 from pyhanko_certvalidator.errors import PathError, RevokedError, ValidationError
 from pyhanko_certvalidator.fetchers.aiohttp_fetchers import AIOHttpFetcherBackend
 
-from lab import disk
 from lab.errors import Refusal
+from lab.operations import disk
 
 # So that a run's certificates do not each ask the authorities again.
 _FRESH_SECONDS = 120

@@ -16,8 +16,8 @@ from django.conf import settings
 from django.utils.translation import gettext as _
 from pkcs11 import Attribute, Mechanism, ObjectClass
 
-from lab import disk
 from lab.errors import Refusal
+from lab.operations import disk
 
 # The library has one state for the whole process.
 _in_use = threading.Lock()

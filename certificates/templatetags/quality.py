@@ -3,8 +3,8 @@
 from django import template
 
 from certificates.models import Certificate, Validation
-from certificates.old_figures import issued_with_old_figures
 from instruments.models import Characterization
+from quality.impact.characterizations import issued_with_old_figures
 
 register = template.Library()
 

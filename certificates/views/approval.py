@@ -12,9 +12,9 @@ from certificates.actions.amend import abandon_amendment, start_amendment, withd
 from certificates.actions.issue import approve_job, draft_pdf, require_sound_version, start_approving
 from certificates.forms import AmendForm
 from certificates.models import Certificate
-from lab.batches import FEW_JOBS
 from lab.errors import Refusal
 from lab.numbers import is_whole_number
+from lab.operations.batches import FEW_JOBS
 from lab.permissions import Can
 from lab.security.sessions import require_fresh_password
 from lab.views.base import Request, allowed, find, number_in

@@ -8,20 +8,20 @@ from django.views.decorators.http import require_POST
 
 from calibration.models import Job, JobState, Run
 from certificates import bundles
-from certificates.dossier import dossier_zip
 from certificates.models import Certificate
 from certificates.pdf.render import A4_COLUMNS, A4_LABELS, labels_pdf
-from certificates.revisions import prints_false_shift
 from certificates.tables import CertificateTable, CustomerCertificateTable
 from instruments.models import Standard
-from lab import work
 from lab.errors import Refusal
 from lab.models import Message
+from lab.operations import queue
 from lab.permissions import Can
 from lab.views.base import Request, allowed, find, number_in, query_of
 from lab.views.downloads import file_response, spreadsheet
 from lab.views.forms import press
 from lab.views.lists import list_page
+from quality.dossier import dossier_zip
+from quality.impact.amendments import prints_false_shift
 
 MOST_IN_A_ZIP = 2000
 
@@ -129,4 +129,4 @@ def _labels(request: Request, parent: Certificate | Run, among: QuerySet[Certifi
 @require_POST
 def retry(request: Request, pk: int) -> HttpResponse:
     record = find(request, Certificate, pk)
-    return press(request, lambda: work.retry_work(request.user, record), back=record.get_absolute_url())
+    return press(request, lambda: queue.retry_work(request.user, record), back=record.get_absolute_url())

@@ -10,9 +10,9 @@ from calibration.models import Job, JobState, Order
 from certificates import charts
 from certificates.models import Certificate
 from instruments.models import Instrument
-from lab.charts import chart_response
 from lab.permissions import Can
-from lab.standing import Standing
+from lab.ui.badges import Standing
+from lab.ui.charts import chart_response
 from lab.views.base import Request, allowed, find, query_of
 
 PAGE_SIZE = 20

@@ -9,7 +9,6 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from instruments import doubts
 from instruments.models import (
     CertificateTable,
     Chamber,
@@ -24,12 +23,13 @@ from instruments.models import (
 from instruments.models.equipment import Equipment, check_not_in_future
 from instruments.models.generators import check_sensors
 from lab.actions.records import locked, save_record, save_with_parts, stated
-from lab.audit import Actor, snapshot
+from lab.audit.recording import Actor, snapshot
 from lab.errors import Refusal
 from lab.models import User
 from lab.permissions import Can
 from metrology.quantities import SAME_AIR
 from metrology.worksheet.generator import CHANNELS, Input
+from quality.impact import triggers
 
 
 def save_standard(user: User, standard: Standard, channels: Sequence[StandardChannel], reason: str = "") -> Standard:
@@ -97,7 +97,7 @@ def keep_certificate(
     refuse_like_tables(tables)
     stored = [] if certificate._state.adding else list(locked(certificate).tables.select_related("certificate"))
     save_with_parts(actor, certificate, "tables", tables, reason, needs_reason=True)
-    doubts.after_saving(certificate, stored)
+    triggers.after_saving(certificate, stored)
     return certificate
 
 
@@ -147,7 +147,7 @@ def replace_sensor(user: User, replacement: SensorReplacement, reason: str, *, s
     for place, sensor in _fitted(generator, date.max).items():
         setattr(generator, place, sensor)
     save_record(actor, generator, reason)
-    doubts.after_replacement(replacement)  # its assessment takes in both halves of a swap
+    triggers.after_replacement(replacement)  # its assessment takes in both halves of a swap
     return generator
 
 

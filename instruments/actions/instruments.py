@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 
 from instruments.models import Instrument, InstrumentChannel
 from lab.actions.records import add_records, locked, remove_record, save_record, save_with_parts, stated
-from lab.audit import Actor
+from lab.audit.recording import Actor
 from lab.errors import Refusal
 from lab.models import Counter, Customer, User
 from lab.permissions import Can

@@ -13,16 +13,16 @@ from instruments import charts
 from instruments.models import Characterization, Study, StudyLevel, StudySensor
 from instruments.studies import StudyReview, approving_as
 from lab.actions.records import locked, remove_record, save_record, stated
-from lab.audit import Actor
+from lab.audit.recording import Actor
 from lab.errors import Refusal
 from lab.models import Counter, Laboratory, StoredFile, User
 from lab.pdf.render import data_url, logo_url, pdf_of
 from lab.permissions import Can
-from lab.tabular import Channel, Log, timeline
 from metrology.quantities import Quantity
 from metrology.rounding import text
 from metrology.worksheet.chamber import MOST_SENSORS
 from metrology.worksheet.parts import MOST_READINGS
+from tabular import Channel, Log, timeline
 
 Role = StudySensor.Role
 # The first and the last minute to use, counted from the first reading.

@@ -28,11 +28,11 @@ from lab.forms.base import part_prefix
 from lab.forms.reading import FileReadingForm
 from lab.forms.sheets import Row
 from lab.models import StoredFile
-from lab.tabular import CERTIFICATE_FIELDS, read_table
 from lab.wording import say
 from metrology.air import by_air
 from metrology.quantities import Quantity
 from metrology.wording import MetrologyError
+from tabular import CERTIFICATE_FIELDS, read_table
 
 
 @dataclass

@@ -9,11 +9,11 @@ from django.utils.translation import gettext_noop
 from instruments.imports import certificates, customers, instruments
 from instruments.imports.importer import Addition, Importer, Planner
 from instruments.imports.outcome import Outcome
-from lab.audit import Actor
+from lab.audit.recording import Actor
 from lab.models import Laboratory, StoredFile, User
 from lab.permissions import require
-from lab.tabular import CellError, Record, Table
 from lab.wording import say
+from tabular import CellError, Record, Table
 
 IMPORTERS = {
     "customers": customers.IMPORTER,

@@ -8,12 +8,12 @@ from django.utils.translation import gettext as _
 
 from instruments.imports import IMPORTERS, Rows, plan, planner_for, preview_rows, record_import, summary_of
 from instruments.imports.importer import Addition, Planner
-from lab import batches
-from lab.audit import Actor
+from lab.audit.recording import Actor
 from lab.models import Batch, Event, StoredFile, User
 from lab.models.events import ChainHead
+from lab.operations import batches
 from lab.permissions import require
-from lab.tabular import Answers, open_table
+from tabular import Answers, open_table
 
 # Saving a row takes about four times as long as checking it, and the progress bar allows for that.
 _SAVING_WEIGHT = 4

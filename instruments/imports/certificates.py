@@ -24,16 +24,16 @@ from instruments.imports.points import (
 from instruments.imports.units import refuse_foreign_units, stated_units
 from instruments.models import CertificateTable, Standard, StandardCertificate
 from instruments.models.tables import certificate_rows
-from instruments.slips import Entered, slips_among
+from instruments.plausibility import Entered, slips_among
 from lab.errors import Refusal
 from lab.forms.sheets import Row
 from lab.models import Laboratory, User
 from lab.models.base import folded
 from lab.permissions import Can
-from lab.tabular import CERTIFICATE_FIELDS, Field, Kind, Record, Table
 from lab.wording import say
 from metrology.air import by_air
 from metrology.quantities import Quantity
+from tabular import CERTIFICATE_FIELDS, Field, Kind, Record, Table
 
 _CERTIFICATE = ("standard", "number")
 

@@ -13,12 +13,12 @@ from instruments.imports.outcome import Outcome
 from instruments.models.customer_instruments import plain
 from lab.actions.customers import refuse_second_record
 from lab.actions.records import add_records
-from lab.audit import Actor
+from lab.audit.recording import Actor
 from lab.countries import countries
 from lab.errors import Refusal
 from lab.models import Contact, Customer, User
 from lab.permissions import Can
-from lab.tabular import Field, Record, Table
+from tabular import Field, Record, Table
 
 TAX_NUMBER = "Tax number, Número fiscal, RUC, NIF, CIF, NIT, RUT, RFC, CUIT, VAT, VAT number, Tax ID, N° RUC"
 # Each guess compares a name with every customer's.

@@ -11,7 +11,7 @@ from django.utils.translation import get_language, gettext
 from instruments.imports.outcome import Outcome
 from lab.models import User
 from lab.permissions import Can
-from lab.tabular import Field, Record, Table
+from tabular import Field, Record, Table
 
 
 @dataclass(frozen=True)

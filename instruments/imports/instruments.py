@@ -18,8 +18,8 @@ from lab.errors import Refusal
 from lab.models import Customer, User
 from lab.numbers import marked
 from lab.permissions import Can
-from lab.tabular import Field, Kind, Record, Table
 from metrology.quantities import CALIBRATED, Quantity
+from tabular import Field, Kind, Record, Table
 
 # In English and in Spanish, and then in other words.
 _FIGURES = {

@@ -9,8 +9,8 @@ from typing import Literal
 from django.core.exceptions import ValidationError
 
 from lab.errors import Refusal
-from lab.tabular import Table, Unreadable
 from lab.wording import say
+from tabular import Table, Unreadable
 
 MOST_LISTED = 3000
 

@@ -10,9 +10,9 @@ from instruments.models.tables import PRESSURE_UNITS
 from lab.errors import Refusal
 from lab.forms.sheets import Row
 from lab.models.base import folded
-from lab.tabular import Field, Kind, Record, Table, correction_of
 from metrology.quantities import Quantity
 from metrology.rounding import text
+from tabular import Field, Kind, Record, Table, correction_of
 
 QUANTITY = Field.of("quantity", "Quantity, Magnitud, Variable", repeats_unless=("standard", "number", "unit"))
 UNIT = Field.of("unit", "Unit, Unidad, Units, Unidades", repeats_unless=("standard", "number", "quantity"))

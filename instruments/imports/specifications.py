@@ -9,9 +9,9 @@ from django.utils.translation import gettext as _
 from instruments.imports.units import quantity_in, refuse_foreign_units, units_in
 from lab.errors import Refusal
 from lab.numbers import parse_number
-from lab.tabular import units
-from lab.tabular.numbers import is_doubtful
 from metrology.quantities import CALIBRATED, Quantity
+from tabular import units
+from tabular.numbers import is_doubtful
 
 _NUMBER = r"[-+−]?\d+(?:[.,]\d+)?"
 _UNIT = r"°?\s?[CFK]\b|%(?:\s?(?:H\.?R|R\.?H)\b\.?)?"

@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 
 from instruments.models.tables import PRESSURE_UNITS
 from lab.errors import Refusal
-from lab.tabular import Table, units
 from metrology.quantities import Quantity
+from tabular import Table, units
 
 _UNITS = {
     Quantity.HUMIDITY: {units.PERCENT_RH, units.PERCENT},

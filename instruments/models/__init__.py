@@ -2,9 +2,9 @@ from instruments.models.chambers import Chamber, Characterization
 from instruments.models.customer_instruments import Instrument, InstrumentChannel
 from instruments.models.equipment import Status
 from instruments.models.generators import Generator, SensorReplacement
+from instruments.models.maintenance import IntermediateCheck, Maintenance, Voiding
 from instruments.models.standards import CertificateTable, Standard, StandardCertificate, StandardChannel
 from instruments.models.studies import Study, StudyLevel, StudySensor
-from instruments.models.upkeep import IntermediateCheck, Maintenance, Voiding
 
 __all__ = [
     "CertificateTable",

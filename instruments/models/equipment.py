@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from lab.models import Laboratory
 from lab.models.base import Record, SearchableRecord
-from lab.standing import Standing
+from lab.ui.badges import Standing
 
 DUE_SOON_DAYS = 60
 

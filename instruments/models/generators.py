@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from instruments.models.equipment import Equipment, Status, assessments_raised_by, check_not_in_future
 from instruments.models.standards import Standard
 from lab.models.base import AppendOnlyRecord, RecordQuerySet
-from lab.standing import Standing
+from lab.ui.badges import Standing
 from metrology.procedures.two_pressure import STATED_COMPONENTS
 from metrology.quantities import Quantity
 from metrology.terms import OWNERS

@@ -14,7 +14,7 @@ from lab.models import StoredFile, User
 from lab.models.base import Record, RecordQuerySet
 from lab.models.measured import Measured
 from lab.numbers import NumberField, not_negative, positive
-from lab.standing import Standing
+from lab.ui.badges import Standing
 from lab.wording import CALIBRATED_CHOICES
 
 

@@ -5,11 +5,11 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from instruments import drift, drift_charts, trends
-from instruments.actions.upkeep import accept_interval
+from instruments.actions.maintenance import accept_interval
 from instruments.intervals import advice_on
 from instruments.models import Standard
-from lab.charts import chart_response
 from lab.permissions import Can
+from lab.ui.charts import chart_response
 from lab.views.base import Request, allowed, find, number_in
 from lab.views.forms import press
 

@@ -9,10 +9,10 @@ from instruments.imports.outcome import Outcome
 from lab.forms.reading import FileReadingForm
 from lab.models import Batch
 from lab.permissions import Can, require
-from lab.tabular import open_table
 from lab.views.base import Request, allowed
 from lab.views.downloads import spreadsheet
 from lab.views.forms import attempt, posted
+from tabular import open_table
 
 
 def _importer(request: Request, kind: str) -> Importer:

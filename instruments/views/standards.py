@@ -8,10 +8,10 @@ from instruments.actions.equipment import move_certificate
 from instruments.forms.loading import LoadCertificateForm
 from instruments.forms.standards import MoveCertificateForm, StandardCertificateForm, StandardForm
 from instruments.models import CertificateTable, Standard, StandardCertificate
-from instruments.slips import likely_slips
+from instruments.plausibility import likely_slips
 from instruments.tables import StandardTable
-from lab.charts import chart_response
 from lab.permissions import Can
+from lab.ui.charts import chart_response
 from lab.views.base import Link, Request, allowed, find
 from lab.views.forms import attempt, form_page, posted, record_page
 from lab.views.lists import list_page

@@ -8,11 +8,11 @@ from instruments.actions import studies as actions
 from instruments.forms.studies import ApprovalForm, LevelForm, MinutesForm, SensorsForm, StudyForm
 from instruments.models import Chamber, Study, StudyLevel
 from instruments.studies import StudyReview
-from lab.charts import chart_response
 from lab.permissions import Can
-from lab.tabular import read_log
+from lab.ui.charts import chart_response
 from lab.views.base import Request, allowed, find
 from lab.views.forms import attempt, form_page, posted, press, reason_page, record_page
+from tabular import read_log
 
 
 @allowed(Can.SEE_RECORDS)

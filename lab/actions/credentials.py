@@ -4,7 +4,7 @@ from django.utils.translation import gettext_noop
 
 from lab.actions.records import locked, save_record
 from lab.actions.tokens import revoke
-from lab.audit import Actor
+from lab.audit.recording import Actor
 from lab.models import User
 from lab.permissions import Role
 from lab.security.second_factor import forget_second_factor

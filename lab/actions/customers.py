@@ -7,7 +7,7 @@ from django.utils.translation import gettext_noop
 
 from lab.actions.credentials import end_credentials, save_account
 from lab.actions.records import locked, save_record
-from lab.audit import Actor
+from lab.audit.recording import Actor
 from lab.errors import Refusal
 from lab.models import Contact, Customer, User
 from lab.models.base import folded

@@ -1,5 +1,5 @@
 from lab.actions.records import save_record
-from lab.audit import Actor
+from lab.audit.recording import Actor
 from lab.models import Laboratory, User
 from lab.permissions import Can
 

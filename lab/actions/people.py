@@ -6,13 +6,13 @@ from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from lab import mail
 from lab.actions.credentials import save_account
 from lab.actions.records import locked, save_record
 from lab.actions.tokens import revoke_token
-from lab.audit import Actor
+from lab.audit.recording import Actor
 from lab.errors import Refusal
 from lab.models import Laboratory, User
+from lab.operations import mail
 from lab.permissions import Can, Role
 
 

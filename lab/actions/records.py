@@ -8,7 +8,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from lab.audit import EMPTY, Actor, snapshot
+from lab.audit.recording import EMPTY, Actor, snapshot
 from lab.characters import plain_text, refuse_controls
 from lab.errors import Refusal
 from lab.models.base import Record, SearchableRecord

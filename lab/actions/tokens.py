@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from lab.actions.records import locked
-from lab.audit import Actor, snapshot
+from lab.audit.recording import Actor, snapshot
 from lab.errors import Refusal
 from lab.models import ApiToken, User
 from lab.permissions import Can

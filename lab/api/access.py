@@ -10,9 +10,9 @@ from rest_framework.exceptions import AuthenticationFailed
 from rest_framework.permissions import BasePermission
 from rest_framework.request import Request
 
-from lab.database import optional_write
 from lab.errors import NotPermitted
 from lab.models import ApiToken, User
+from lab.operations.database import optional_write
 from lab.permissions import require
 from lab.security.second_factor import lacks_second_factor
 

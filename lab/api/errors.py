@@ -11,8 +11,8 @@ from rest_framework import exceptions
 from rest_framework.response import Response
 
 from lab.errors import Refusal
-from lab.tabular import Unreadable
 from lab.wording import say
+from tabular import Unreadable
 
 CODES = {
     400: "invalid",

@@ -18,7 +18,7 @@ from rest_framework.viewsets import GenericViewSet
 
 from lab.api import idempotency
 from lab.api.forms import save_through
-from lab.audit import coming_by
+from lab.audit.recording import coming_by
 from lab.forms.base import RecordForm
 from lab.models import ApiToken, User
 from lab.models.base import Record

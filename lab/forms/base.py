@@ -14,7 +14,7 @@ from django.forms.utils import ErrorDict
 from django.utils.translation import gettext_lazy as _
 
 from lab.actions.records import LONGEST_REASON, locked
-from lab.audit import digest, snapshot
+from lab.audit.recording import digest, snapshot
 from lab.errors import Refusal
 from lab.models import User
 from lab.wording import unit_of

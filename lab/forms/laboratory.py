@@ -9,10 +9,10 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from lab.actions.laboratory import save_laboratory
-from lab.backup import daily
 from lab.forms.base import RecordForm, Section
 from lab.forms.uploads import StoredFileField, keep_logo
 from lab.models import Laboratory, User
+from lab.operations.backup import daily
 
 BACKUPS = ["backup_folder", "backups_kept"]
 ROOM = ["room_temperature_low", "room_temperature_high", "room_humidity_low", "room_humidity_high"]

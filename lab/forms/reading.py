@@ -12,8 +12,8 @@ from django.utils.translation import gettext_lazy as _
 from lab.forms.base import ActionForm
 from lab.forms.uploads import MEGABYTE, StoredFileField, content_of
 from lab.models import StoredFile
-from lab.tabular import LARGEST_FILE, Answers, Question, Unreadable
 from lab.wording import say
+from tabular import LARGEST_FILE, Answers, Question, Unreadable
 
 T = TypeVar("T")
 

@@ -9,8 +9,8 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from lab.numbers import marked, parse_number
-from lab.tabular.numbers import unadorned
 from metrology.rounding import text
+from tabular.numbers import unadorned
 
 MOST_ROWS = 100
 Row = dict[str, str]

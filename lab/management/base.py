@@ -8,11 +8,11 @@ from django.core.management import call_command
 from django.core.management.base import BaseCommand, CommandError
 from django.db import connection
 
-from lab import disk, home, schema
-from lab.backup.making import back_up
-from lab.database import encoding_fault
 from lab.errors import Refusal
 from lab.models import User
+from lab.operations import data_folder, disk, schema
+from lab.operations.backup.making import back_up
+from lab.operations.database import encoding_fault
 
 
 class LaboratoryCommand(BaseCommand):
@@ -28,8 +28,8 @@ class LaboratoryCommand(BaseCommand):
 
     def migrate(self) -> None:
         try:
-            home.create()
-            home.secret_key()
+            data_folder.create()
+            data_folder.secret_key()
             if not self.has_laboratory():
                 Path(connection.settings_dict["NAME"]).touch(mode=0o600)  # SQLite would let everyone read it
         except OSError as error:

@@ -11,7 +11,7 @@ from lab.models.base import Record, RecordQuerySet
 from lab.models.laboratory import Laboratory
 from lab.models.people import User
 from lab.permissions import Can
-from lab.standing import Standing
+from lab.ui.badges import Standing
 
 
 class TokenQuerySet(RecordQuerySet["ApiToken"]):

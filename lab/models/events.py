@@ -11,9 +11,9 @@ from django.utils import timezone
 from django.utils.translation import get_language, gettext
 from django.utils.translation import gettext_lazy as _
 
-from lab.addresses import without_passwords
-from lab.event_wording import changes_of
+from lab.audit.wording import changes_of
 from lab.models.base import AppendOnlyQuerySet, AppendOnlyRecord
+from lab.operations.addresses import without_passwords
 from lab.permissions import Role
 
 # On SQLite a transaction has the lock from its start.

@@ -14,12 +14,12 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from lab.addresses import without_passwords
 from lab.countries import countries
 from lab.models.base import Record, RecordQuerySet
 from lab.models.events import ChainHead, Event
 from lab.models.measured import check_spans
 from lab.numbers import NumberField
+from lab.operations.addresses import without_passwords
 from metrology.quantities import Interval, Quantity
 
 # Lets the demo build years of history through the real actions.

@@ -6,7 +6,7 @@ from django.utils.translation import pgettext_lazy
 
 from lab.models.base import RecordQuerySet, SearchableRecord
 from lab.models.work import Work
-from lab.standing import Standing
+from lab.ui.badges import Standing
 
 
 class Message(Work, SearchableRecord):

@@ -12,7 +12,7 @@ from django.utils.translation import pgettext_lazy
 
 from lab.models.base import RecordQuerySet, SearchableRecord
 from lab.permissions import ROLES, Can, Role
-from lab.standing import Standing
+from lab.ui.badges import Standing
 
 
 class Accounts(BaseUserManager["User"]):

@@ -7,7 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from lab.models.base import Record
-from lab.standing import Standing
+from lab.ui.badges import Standing
 
 
 class Progress(models.TextChoices):

@@ -10,10 +10,10 @@ from django.core.cache import cache
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
-from lab.error_pages import refuse
-from lab.middleware import Handler
 from lab.models import User
 from lab.security.counts import SharedCounts
+from lab.ui.error_pages import refuse
+from lab.ui.middleware import Handler
 
 View = Callable[..., Any]
 

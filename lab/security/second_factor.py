@@ -11,7 +11,7 @@ from django.utils.translation import gettext_noop
 from django_otp.plugins.otp_static.models import StaticDevice
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from lab.audit import Actor
+from lab.audit.recording import Actor
 from lab.errors import Refusal
 from lab.models import Laboratory, User
 from lab.permissions import Can

@@ -11,10 +11,10 @@ from django.contrib.sessions.backends.base import UpdateError
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
 
-from lab.database import optional_write
 from lab.errors import Refusal
-from lab.middleware import Handler, is_background
 from lab.models import User
+from lab.operations.database import optional_write
+from lab.ui.middleware import Handler, is_background
 
 FRESH_SECONDS = 10 * 60
 _SEEN, _CHECKED = "seen at", "password checked at"

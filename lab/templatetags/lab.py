@@ -11,7 +11,8 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext
 
-from lab import audit, wording
+from lab import wording
+from lab.audit import recording
 from lab.models import Batch
 from lab.models.base import Record
 from lab.numbers import marked
@@ -94,7 +95,7 @@ def recorded(value: Any) -> str:
 
 @register.inclusion_tag("layout/history.html", takes_context=True)
 def history(context: RequestContext, record: Record) -> dict[str, Any]:
-    events = audit.history(record)
+    events = recording.history(record)
     whole = context.request.GET.get("history") == "all"
     return {"events": events if whole else events[:RECENT_EVENTS], "count": events.count(), "whole": whole}
 

@@ -16,19 +16,19 @@ from django.utils.decorators import method_decorator
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from lab import mail
 from lab.actions.people import choose_language, first_account_token, request_password_reset
-from lab.error_pages import error_page
 from lab.forms.people import ChangePasswordForm, FirstAccountForm, ReplacedPasswordForm, ResetForm, SignInForm
 from lab.models import User
+from lab.operations import mail
 from lab.permissions import STAFF, Can
 from lab.security.limits import limit_rate
 from lab.security.sessions import sign_in
+from lab.ui.error_pages import error_page
 from lab.views.base import Request, allowed, next_page
 from lab.views.forms import form_page, posted
 from lab.views.second_factor import admit
 
-DOOR = "layout/door.html"
+DOOR = "layout/auth.html"
 
 
 @method_decorator(limit_rate(120, only_posts=True), name="dispatch")

@@ -12,12 +12,12 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 
-from lab.error_pages import error_page
 from lab.errors import NotPermitted, Refusal
 from lab.models import Laboratory, User
 from lab.models.base import Record
 from lab.numbers import is_whole_number
 from lab.permissions import Can, require
+from lab.ui.error_pages import error_page
 
 R = TypeVar("R", bound=Record)
 View = Callable[..., HttpResponseBase]

@@ -4,9 +4,9 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django_htmx.http import HttpResponseClientRedirect
 
-from lab.middleware import is_background
 from lab.models import Batch
 from lab.permissions import Can
+from lab.ui.middleware import is_background
 from lab.views.base import Request, allowed, find
 
 

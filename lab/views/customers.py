@@ -8,7 +8,7 @@ from lab.actions.customers import end_access, give_access
 from lab.forms.customers import ContactForm, CustomerForm
 from lab.models import Contact, Customer
 from lab.permissions import Can
-from lab.tables import CustomerTable
+from lab.ui.tables import CustomerTable
 from lab.views.base import Link, Request, allowed, find
 from lab.views.forms import press, record_page
 from lab.views.lists import list_page

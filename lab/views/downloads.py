@@ -12,8 +12,8 @@ from django.utils.text import slugify
 from lab.models import Laboratory, StoredFile
 from lab.models.base import Record
 from lab.permissions import Can
-from lab.tabular import export
 from lab.views.base import Request, allowed, find
+from tabular import export
 
 EXPORTS = {
     "csv": "text/csv; charset=utf-8",

@@ -15,9 +15,9 @@ from lab.errors import NotPermitted, Refusal
 from lab.forms.base import ReasonForm, RecordForm, Styled
 from lab.models import User
 from lab.models.base import Record
-from lab.tabular import Unreadable
 from lab.views.base import R, Request, next_page
 from lab.wording import say
+from tabular import Unreadable
 
 
 def posted(request: HttpRequest) -> tuple[Any, Any]:

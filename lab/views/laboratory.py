@@ -4,10 +4,10 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 
-from lab import disk
-from lab.backup import daily
 from lab.forms.laboratory import LaboratoryForm
 from lab.models import Laboratory
+from lab.operations import disk
+from lab.operations.backup import daily
 from lab.permissions import Can
 from lab.views.base import Request, allowed
 from lab.views.downloads import download

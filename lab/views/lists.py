@@ -11,7 +11,7 @@ from django_tables2 import RequestConfig, Table
 from lab.errors import Refusal
 from lab.models import Customer
 from lab.models.base import RecordQuerySet
-from lab.paging import paginate
+from lab.ui.paging import paginate
 from lab.views.base import Link, Request, find, number_in, query_of
 from lab.views.downloads import EXPORTS, spreadsheet
 

@@ -6,13 +6,13 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from lab import mail
 from lab.actions.people import make_password_link
 from lab.forms.people import PersonForm
 from lab.models import User
+from lab.operations import mail
 from lab.permissions import Can
 from lab.security.second_factor import has_second_factor
-from lab.tables import PeopleTable
+from lab.ui.tables import PeopleTable
 from lab.views.base import Link, Request, absolute, allowed, find
 from lab.views.forms import record_page
 from lab.views.lists import list_page

@@ -12,8 +12,8 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from lab import work
 from lab.models.work import UNFINISHED, Progress, Work
+from lab.operations import queue as work
 from lab.permissions import Can
 from lab.views.base import Request, allowed, find
 from lab.views.forms import press

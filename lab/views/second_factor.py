@@ -12,11 +12,11 @@ from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 
 from lab.forms.people import CodeForm, EnableSecondFactorForm, OwnPasswordForm
-from lab.middleware import is_background
 from lab.models import User
 from lab.permissions import Can
 from lab.security import second_factor
 from lab.security.sessions import sign_in
+from lab.ui.middleware import is_background
 from lab.views.base import Request, allowed, find
 from lab.views.forms import attempt, form_page, posted, reason_page
 
@@ -48,7 +48,7 @@ def give_code(request: HttpRequest) -> HttpResponse:
         form.add_error("code", _("The code is wrong or has been used. Wait for the next one."))
     intro = _("Type the code that your authenticator app shows, or one of your recovery codes.")
     context = {"form": form, "title": _("Second factor"), "intro": intro, "submit": _("Sign in")}
-    return render(request, "layout/door.html", context)
+    return render(request, "layout/auth.html", context)
 
 
 @allowed(Can.SIGN_IN)

@@ -12,13 +12,13 @@ from django.utils.translation import get_language, gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from lab import mail, work
 from lab.errors import Refusal
 from lab.forms.base import PeriodForm
 from lab.models import Event, Message, User
 from lab.models.events import ChainHead, event_rows
+from lab.operations import mail, queue
 from lab.permissions import Can
-from lab.tables import MessageTable
+from lab.ui.tables import MessageTable
 from lab.views.base import Request, allowed, find
 from lab.views.downloads import spreadsheet
 from lab.views.forms import press
@@ -93,4 +93,4 @@ def outbox(request: Request) -> HttpResponse:
 @require_POST
 def resend(request: Request, pk: int) -> HttpResponse:
     message = find(request, Message, pk)
-    return press(request, lambda: work.retry_work(request.user, message), back=message.get_absolute_url())
+    return press(request, lambda: queue.retry_work(request.user, message), back=message.get_absolute_url())

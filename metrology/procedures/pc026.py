@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from metrology import comparison, terms
+from metrology import terms
 from metrology.budget import Citation, Term
-from metrology.comparison import terms as reference
-from metrology.comparison.visits import ComparisonVisit
 from metrology.procedure import Clauses, Method, Preparation, Procedure, StandardRequirements
 from metrology.quantities import Interval, Quantity
+from metrology.references import standards
+from metrology.references.standards import terms as reference
+from metrology.references.standards.visits import ComparisonVisit
 from metrology.visits import Repeat
 from metrology.wording import gettext_noop
 from metrology.worksheet import ComparisonWorksheet
@@ -103,7 +104,7 @@ PROCEDURE: Procedure = Procedure(
     issuer="INACAL",
     title=gettext_noop("Calibration of hygrometers and ambient thermometers"),
     principle=gettext_noop("Direct comparison with a reference standard in a climatic chamber"),
-    reference=comparison.STANDARDS,
+    reference=standards.STANDARDS,
     standards=1,
     readings_per_point=10,
     methods={Quantity.HUMIDITY: HUMIDITY, Quantity.TEMPERATURE: TEMPERATURE},

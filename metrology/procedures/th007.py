@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
-from metrology import comparison, terms
+from metrology import terms
 from metrology.budget import Citation, Term
-from metrology.comparison import terms as reference
-from metrology.comparison.visits import ComparisonVisit
 from metrology.procedure import Clauses, Drying, Method, Preparation, Procedure, Routine, StandardRequirements
 from metrology.quantities import Interval, Quantity
+from metrology.references import standards
+from metrology.references.standards import terms as reference
+from metrology.references.standards.visits import ComparisonVisit
 from metrology.visits import Repeat
 from metrology.wording import gettext_noop
 from metrology.worksheet import ComparisonWorksheet
@@ -71,7 +72,7 @@ PROCEDURE: Procedure = Procedure(
     principle=gettext_noop(
         "Comparison with two reference standards in a medium of controlled temperature and humidity"
     ),
-    reference=comparison.STANDARDS,
+    reference=standards.STANDARDS,
     standards=2,
     readings_per_point=1,
     methods={

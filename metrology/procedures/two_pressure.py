@@ -11,13 +11,13 @@ import numpy as np
 
 from metrology import terms
 from metrology.budget import Citation, Distribution, Term
-from metrology.comparison import terms as reference
-from metrology.comparison.visits import StandardVisit
 from metrology.conditions import Conditions
 from metrology.humidity import TwoPressure
 from metrology.monte_carlo import Model
 from metrology.procedure import Clauses, Elsewhere, Method, Preparation, Procedure, Reference, StandardRequirements
 from metrology.quantities import Quantity
+from metrology.references.standards import terms as reference
+from metrology.references.standards.visits import StandardVisit
 from metrology.rounding import exact, to_places, to_significant
 from metrology.visits import Mean, Repeat, Visit, indication_at
 from metrology.wording import gettext_noop as _

@@ -12,9 +12,9 @@ from benchmarks.records import new_laboratory
 from benchmarks.server import cpu_clock_with, real_worker
 from instruments.imports.background import start_import
 from instruments.models import Instrument, InstrumentChannel
-from lab import batches
 from lab.models import Batch, Event, StoredFile
-from lab.tabular import Answers
+from lab.operations import batches
+from tabular import Answers
 
 HEADER = (
     "Customer,Instrument,Maker,Model,Serial,Tag,Humidity from,Humidity to,Humidity resolution,Temperature resolution"

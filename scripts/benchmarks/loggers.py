@@ -15,10 +15,10 @@ from calibration.models import Calculation
 from certificates.actions.issue import issue_certificate, start_approving
 from certificates.models import Certificate
 from certificates.pdf.render import certificate_html
-from lab import batches
 from lab.models import StoredFile
+from lab.operations import batches
 from lab.pdf.render import pdf_of
-from metrology.traces import Span
+from metrology.logs.traces import Span
 from tests.support.benches import true_standard
 from tests.support.laboratory import HUMIDITY, TEMPERATURE, do_waiting_work
 from tests.support.logs import log

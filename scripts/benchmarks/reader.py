@@ -9,7 +9,7 @@ from datetime import datetime, timedelta
 from functools import partial
 
 from benchmarks.measure import agree, at_most, in_turns, report
-from lab.tabular import read_log
+from tabular import read_log
 
 TARGET = 3
 

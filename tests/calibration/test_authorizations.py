@@ -3,7 +3,7 @@ from django.urls import reverse
 
 from calibration.actions import jobs, points
 from calibration.actions.authorizations import authorize
-from lab.audit import history
+from lab.audit.recording import history
 from lab.errors import NotPermitted, Refusal
 from tests.support.forms import fields_of
 from tests.support.laboratory import days_ago

@@ -12,10 +12,10 @@ from calibration.actions.runs import Plan, save_run
 from calibration.grid import Grid
 from calibration.models import Job, Run
 from calibration.review import Review
-from certificates.demo import annex
 from instruments.actions.equipment import save_standard
 from instruments.actions.instruments import save_instrument
 from lab.models import StoredFile
+from rocio.demo import annex
 
 
 def edit_run(lab, user, job):

@@ -11,9 +11,9 @@ from calibration.actions.runs import Plan
 from calibration.inputs import Inputs, load_grid
 from calibration.models import Job, Reading, RunLog
 from calibration.run_review import RunReview
-from certificates.demo import loggers
 from certificates.models import Certificate
 from lab.models import Laboratory
+from rocio.demo import loggers
 from tests.support.benches import generator_run, record_findings, result_of_job, two_standard_run
 from tests.support.desk import Desk
 from tests.support.forms import fields_of, picture

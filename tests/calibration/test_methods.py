@@ -16,12 +16,12 @@ from calibration.grid import Grid
 from calibration.inputs import Inputs
 from calibration.models import AddedTerm, Reading, ScopeRange, Simulation
 from calibration.review import Review
-from certificates.demo import annex
 from certificates.pdf.render import certificate_html
 from lab.errors import Refusal
 from metrology.loading import WorksheetError, from_data
 from metrology.procedures import PROCEDURES
 from metrology.quantities import Quantity
+from rocio.demo import annex
 from tests.support import hardy
 from tests.support.benches import cycle, generator_run, record_findings, result_of_job, two_standard_run
 from tests.support.laboratory import change, days_ago, do_waiting_work

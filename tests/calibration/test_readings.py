@@ -7,7 +7,7 @@ from django.urls import reverse
 from calibration.actions.readings import Entry, enter_readings
 from calibration.grid import Grid
 from calibration.models import Reading, ReadingChange
-from lab.audit import history
+from lab.audit.recording import history
 from tests.support.threads import at_once
 
 

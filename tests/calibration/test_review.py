@@ -7,12 +7,12 @@ from calibration.actions import jobs
 from calibration.models import Job, Result
 from calibration.review import Review
 from certificates.actions.issue import approve_job
-from certificates.demo import annex
 from certificates.models import Certificate
-from lab.audit import history
+from lab.audit.recording import history
 from lab.errors import Refusal
 from lab.models import Laboratory
 from lab.models.base import Unchangeable
+from rocio.demo import annex
 from tests.support.laboratory import change
 from tests.support.worksheets import case, result_of
 

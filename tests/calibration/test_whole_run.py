@@ -8,8 +8,8 @@ from calibration.inputs import Inputs, load_grid
 from calibration.models import Calculation, Job
 from certificates.actions.issue import approve_job
 from certificates.models import Certificate
-from lab import batches
 from lab.models import Batch
+from lab.operations import batches
 from tests.support.laboratory import change, do_waiting_work
 
 SIZE = batches.FEW_JOBS + 1

@@ -6,9 +6,9 @@ from django.urls import reverse
 from django.utils import timezone
 
 from certificates.actions.amend import withdraw_certificate
-from lab import mail, work
 from lab.actions.customers import end_access, give_access, save_contact
 from lab.models import Contact, Laboratory, Message
+from lab.operations import mail, queue
 from tests.support.certificates import MARKUP, reopened, shown
 from tests.support.forms import fields_of
 from tests.support.laboratory import PASSWORD, change, do_waiting_work
@@ -134,11 +134,11 @@ def test_a_refused_message_shows_its_cause_and_is_tried_again(lab, as_, inbox):
     text = shown(as_(lab.technician).get(reverse("mail")))
     assert "Failed" in text and "The mail server did not take it" in text and "Try later" in text
     inbox.refusal = ""
-    work.sweep()
+    queue.sweep()
     assert delivered(inbox) == []
 
     Message.objects.update(progress_at=timezone.now() - timedelta(minutes=2))
-    work.sweep()
+    queue.sweep()
     assert len(delivered(inbox)) == 1
     mail.send(Message.objects.get().pk)
     assert inbox.take() == []
@@ -169,7 +169,7 @@ def test_a_due_date_is_announced_once_unless_the_instrument_is_back_or_its_certi
     def subjects(days_before):
         with monkeypatch.context() as clock:
             clock.setattr(Laboratory, "today", lambda _: due.due_on - timedelta(days=days_before))
-            work.sweep()
+            queue.sweep()
         return [message["Subject"] for message in delivered(inbox)]
 
     assert [subjects(days) for days in (31, 30, 30, 1)] == [[], [f"Calibration due on {due.due_on}"], [], []]

@@ -19,7 +19,7 @@ from certificates.actions.keys import install_key
 from certificates.models import SigningKey
 from certificates.pdf import signature
 from certificates.verification import verify
-from lab.work import retry_work
+from lab.operations.queue import retry_work
 from tests.support.certificates import fresh
 from tests.support.keys import laboratory_pkcs12, latin_1_policy
 from tests.support.laboratory import do_waiting_work

@@ -12,8 +12,8 @@ from pyhanko.sign.validation.status import SignatureCoverageLevel
 from certificates.actions.keys import install_key
 from certificates.pdf.keys import as_asn1
 from certificates.verification import verify
-from lab import work
 from lab.models import Laboratory
+from lab.operations import queue
 from tests.support.authority import authority
 from tests.support.certificates import fresh, shown
 from tests.support.keys import latin_1_policy, rsa_key
@@ -39,7 +39,7 @@ def test_a_certificate_waits_with_the_cause_until_it_has_its_time_stamp(lab, as_
             assert fresh(certificate).file is None
             assert as_(customer).get(reverse("certificate-pdf", args=[certificate.pk])).status_code == 404
             change(certificate, progress_at=timezone.now() - timedelta(hours=1))
-            work.sweep()
+            queue.sweep()
         server.fault = ""
         do_waiting_work()
 

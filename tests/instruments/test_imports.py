@@ -15,9 +15,9 @@ from instruments.imports import IMPORTERS
 from instruments.models import CertificateTable, Instrument, Standard, StandardCertificate, StandardChannel
 from instruments.worksheets import StandardInUse
 from lab.models import Customer
-from lab.tabular import read_table
-from lab.tabular.export import to_xlsx
 from metrology.quantities import Quantity
+from tabular import read_table
+from tabular.export import to_xlsx
 from tests.support.dcc import pdf_with
 from tests.support.forms import fields_of
 from tests.support.logs import upload

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 from django.urls import reverse
 
-from instruments.actions.upkeep import accept_interval
+from instruments.actions.maintenance import accept_interval
 from instruments.trends import suggested_months
 from tests.support.laboratory import days_ago
 from tests.support.quality import flat, fresh

@@ -9,10 +9,10 @@ from django.urls import reverse
 
 from instruments.actions.instruments import save_instrument
 from instruments.models import Instrument, InstrumentChannel, StandardCertificate
-from lab import batches, work
-from lab.integrity import chain_faults
+from lab.audit.integrity import chain_faults
 from lab.models import Batch, Contact, Customer, Event
 from lab.models.events import ChainHead
+from lab.operations import batches, queue
 from tests.support.forms import fields_of
 from tests.support.laboratory import change, do_waiting_work
 from tests.support.logs import upload
@@ -136,7 +136,7 @@ def test_an_import_whose_worker_dies_is_shown_and_finished(client, monkeypatch, 
         do_waiting_work()
     assert all(0 < model.objects.count() - before[model] < count for model, count in counts.items())
     assert "Added so far" in client.get(batch.page).text
-    work.sweep(at_start=True)
+    queue.sweep(at_start=True)
     added = list(counts.values())[-1]
     assert f"Added: {added}. Already on record: 0." in ending(client, batch)
     assert {model: model.objects.count() - before[model] for model in counts} == counts
@@ -155,7 +155,7 @@ def test_what_a_colleague_adds_meanwhile_is_not_added_again(lab, client, monkeyp
 
 def test_a_worker_that_outlived_its_lease_adds_nothing_more(client, monkeypatch):
     def pass_to_another():
-        work.sweep(at_start=True)
+        queue.sweep(at_start=True)
         do_waiting_work()
 
     batch = confirmed(client)

@@ -10,7 +10,7 @@ from calibration.actions.orders import cancel_job
 from instruments.actions.equipment import move_certificate
 from instruments.actions.instruments import move_instrument, remove_instrument
 from instruments.models import Instrument
-from instruments.slips import likely_slips
+from instruments.plausibility import likely_slips
 from lab.errors import Refusal
 from lab.models import Event
 from tests.support.forms import fields_of

@@ -7,7 +7,7 @@ from django.urls import reverse
 
 from instruments.actions.equipment import set_status
 from instruments.models import Instrument, StandardCertificate, Status
-from lab.audit import history
+from lab.audit.recording import history
 from lab.errors import NotPermitted
 from tests.support.forms import fields_of
 from tests.support.laboratory import change, days_ago

@@ -11,7 +11,7 @@ from calibration.actions.runs import Plan
 from instruments.actions.studies import approve_study, remove_level, save_sensors, save_study, trim_level
 from instruments.models import Study
 from instruments.studies import StudyReview
-from lab.audit import history
+from lab.audit.recording import history
 from lab.errors import NotPermitted, Refusal
 from tests.support import hardy
 from tests.support.benches import result_of_job, true_standard

@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 from django.urls import reverse
 
-from instruments.actions.upkeep import accept_interval
+from instruments.actions.maintenance import accept_interval
 from instruments.drift import drift_on
 from instruments.trends import levels_of, suggested_months
 from lab.errors import NotPermitted, Refusal

@@ -8,13 +8,13 @@ from django.test import Client
 from django.urls import reverse
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from lab import audit
 from lab.actions.customers import end_access, give_access, save_contact
 from lab.actions.laboratory import save_laboratory
 from lab.actions.people import save_person, set_password
 from lab.actions.records import save_record
-from lab.addresses import with_credentials_escaped, without_passwords
+from lab.audit import recording
 from lab.models import Contact, Event, Laboratory, User
+from lab.operations.addresses import with_credentials_escaped, without_passwords
 from tests.support.api import Api
 from tests.support.laboratory import PASSWORD, change
 from tests.support.mail import add_contact
@@ -93,7 +93,7 @@ def test_a_time_stamp_password_stays_out_of_the_trail_and_its_change_does_not(la
 
 def test_one_that_the_release_recorded_is_hidden_and_the_administrator_is_told(lab, as_, monkeypatch):
     with monkeypatch.context() as release:
-        release.setattr(audit, "without_passwords", str)
+        release.setattr(recording, "without_passwords", str)
         set_address(lab, "https://lab:hunter2@tsa.example/")
     client = as_(lab.administrator)
     for url in (reverse("laboratory"), reverse("trail"), reverse("trail") + "?export=csv"):
@@ -145,7 +145,7 @@ def test_the_upgrade_revokes_a_token_that_the_first_release_left_to_a_former_hol
     Api(account)
     for values in changes:
         account.__dict__.update(values)
-        save_record(audit.SYSTEM, account)  # all that version 0.1 did
+        save_record(recording.SYSTEM, account)  # all that version 0.1 did
     Api(account)
     import_module("lab.migrations.0008_tokens_of_former_holders").revoke_tokens_of_former_holders(apps, None)
     assert [bool(token.revoked_at) for token in account.api_tokens.order_by("pk")] == [is_revoked, False]

@@ -9,8 +9,8 @@ from calibration.grid import Grid
 from calibration.models import Job, JobState
 from calibration.review import Review
 from certificates.actions.issue import approve_job
-from certificates.demo import annex
 from lab.models import User
+from rocio.demo import annex
 from tests.support.laboratory import PASSWORD, Lab, do_waiting_work
 
 

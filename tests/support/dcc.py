@@ -12,8 +12,8 @@ from pyhanko.pdf_utils.writer import PdfFileWriter
 
 from calibration.actions.points import record_adjustment
 from certificates.dcc import dcc_xml
-from certificates.demo import annex
 from instruments.dcc.vocabulary import NAMESPACES
+from rocio.demo import annex
 
 
 @functools.cache

@@ -12,7 +12,6 @@ from calibration.models import Authorization, Job, Order, Run
 from calibration.review import Review
 from certificates.actions.issue import approve_job
 from certificates.actions.series import save_series
-from certificates.demo import annex
 from certificates.models import Series
 from instruments.actions import equipment
 from instruments.actions.instruments import save_instrument
@@ -26,14 +25,15 @@ from instruments.models import (
     StandardCertificate,
     StandardChannel,
 )
-from lab import work
 from lab.actions.customers import save_customer
 from lab.actions.laboratory import save_laboratory
 from lab.actions.people import create_first_account, save_person
 from lab.celery import app
 from lab.models import Customer, Laboratory, User
+from lab.operations import queue
 from metrology.procedures import PROCEDURES
 from metrology.quantities import Quantity
+from rocio.demo import annex
 
 HUMIDITY, TEMPERATURE = Quantity.HUMIDITY, Quantity.TEMPERATURE
 PASSWORD = "a long test password"
@@ -50,7 +50,7 @@ def rows(lines, columns=("indication", "correction", "uncertainty")):
 def do_waiting_work():
     """Runs the real Celery tasks, in this process."""
     app.loader.import_default_modules()
-    for model in work.kinds_of_work():
+    for model in queue.kinds_of_work():
         for pk in model.objects.filter(progress="waiting").order_by("pk").values_list("pk", flat=True):
             app.tasks[model.task](pk)
 

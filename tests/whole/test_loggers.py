@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 from playwright.sync_api import expect
 
-from certificates.demo import loggers
+from rocio.demo import loggers
 from tests.support.pdfs import needs_pdf, poppler, text_of
 from tests.support.staff import Clicks, signed_in
 

@@ -9,7 +9,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from playwright.sync_api import expect
 
-from certificates.demo import annex
+from rocio.demo import annex
 from tests.support.browser import Person
 from tests.support.forms import picture
 from tests.support.keyboard import Typist

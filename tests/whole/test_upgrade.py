@@ -5,7 +5,7 @@ from zipfile import ZipFile
 
 import pytest
 
-from certificates.demo import annex
+from rocio.demo import annex
 from tests.support.browser import Person
 from tests.support.laboratory import PASSWORD
 from tests.support.pdfs import needs_pdf, poppler, text_of

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
-from lab.integrity import chain_faults, file_faults
+from lab.audit.integrity import chain_faults, file_faults
 from lab.management.base import LaboratoryCommand
 from lab.models import StoredFile
 from lab.models.events import ChainHead

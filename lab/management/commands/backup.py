@@ -3,9 +3,9 @@ from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
-from lab import schema
-from lab.backup.making import back_up
 from lab.management.base import LaboratoryCommand
+from lab.operations import schema
+from lab.operations.backup.making import back_up
 
 
 class Command(LaboratoryCommand):

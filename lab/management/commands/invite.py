@@ -4,7 +4,7 @@ from django.conf import settings
 from django.core.management.base import CommandParser
 
 from lab.actions.people import password_link
-from lab.audit import SYSTEM
+from lab.audit.recording import SYSTEM
 from lab.management.base import LaboratoryCommand
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from lab.management.files import read_file
-from lab.tabular import LARGEST_FILE, Answers, Channel, Log, Question, Unreadable, read_log, units
-from lab.tabular.answers import CODE_PAGES, DATE_ORDERS
+from tabular import LARGEST_FILE, Answers, Channel, Log, Question, Unreadable, read_log, units
+from tabular.answers import CODE_PAGES, DATE_ORDERS
 
 _MARKS = {"point": ".", "comma": ","}
 _UNITS = {

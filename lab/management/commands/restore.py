@@ -4,12 +4,12 @@ from typing import Any
 from django.conf import settings
 from django.core.management.base import CommandError, CommandParser
 
-from lab import home
-from lab.backup import archive
-from lab.backup.restoring import models_of, restore
-from lab.integrity import chain_faults, file_faults
+from lab.audit.integrity import chain_faults, file_faults
 from lab.management.base import LaboratoryCommand
 from lab.models.events import ChainHead
+from lab.operations import data_folder
+from lab.operations.backup import archive
+from lab.operations.backup.restoring import models_of, restore
 
 
 class Command(LaboratoryCommand):
@@ -29,7 +29,7 @@ class Command(LaboratoryCommand):
             restore(checked)
         self.apply_migrations()
         self.stdout.write(f"The laboratory is restored in {settings.ROCIO_HOME}, as it was at {made}.")
-        if home.secret_key() != str(settings.SECRET_KEY):
+        if data_folder.secret_key() != str(settings.SECRET_KEY):
             self.stderr.write("ROCIO_SECRET_KEY is not the archive's secret. Unset it, or sessions and links will end.")
         head = ChainHead.objects.first() or ChainHead()
         if faults := [*chain_faults(head), *file_faults()]:

@@ -5,7 +5,7 @@ from django.core.exceptions import ValidationError
 from django.core.management.base import CommandError, CommandParser
 
 from lab.actions.tokens import make_token
-from lab.audit import SYSTEM
+from lab.audit.recording import SYSTEM
 from lab.management.base import LaboratoryCommand
 from lab.models import ApiToken
 

@@ -1,0 +1,200 @@
+"""New knowledge about a standard that bears on work already done with it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, timedelta
+from decimal import Decimal
+
+from django.db.models import Q
+
+from instruments.drift import Step, drift_on, steps
+from instruments.intermediate_checks import last_known_good, results_under
+from instruments.models import CertificateTable, IntermediateCheck, SensorReplacement, Standard, StandardCertificate
+from instruments.signals import standard_in_doubt
+from lab.models.base import Record
+from metrology.quantities import ROOM_AIR
+from metrology.rounding import text, to_places
+from metrology.wording import Sentence
+from metrology.wording import gettext_noop as _
+from metrology.worksheet.generator import Input
+
+Shifts = Sequence[tuple[Decimal, Decimal]]
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """About the work that used `relied_on` in `quantity`, from `since` onwards."""
+
+    relied_on: StandardCertificate
+    quantity: str
+    cause: Record
+    sentence: Sentence
+    since: date | None = None
+    # By this day the standard's correction had moved by `shifts`, by level. None where it is the records that changed.
+    until: date | None = None
+    shifts: Shifts = ()
+    # For a drift: the one found, and the one that the records gave until then. Each budget may have had its own.
+    drifts: tuple[Decimal, Decimal] | None = None
+    # Which of the certificate's tables the shifts count from.
+    air: Decimal = ROOM_AIR
+    # For a failed check: each check up to that day, as `checks_until` lists them.
+    checks: Sequence[list[str]] = ()
+    # It concerns only work that assumed less drift than the records now give for its day.
+    if_drift_grew: bool = False
+
+    def announce(self) -> None:
+        standard_in_doubt.send(Doubt, doubt=self)
+
+
+def after_saving(certificate: StandardCertificate, stored: Sequence[CertificateTable] = ()) -> None:
+    """`stored` has its tables as they were, unless it is new."""
+    standard = Standard.objects.with_history().get(pk=certificate.standard_id)
+    saved = next(one for one in standard.certificates.all() if one == certificate)
+    was = [table for table in stored if not table.certificate.is_void]
+    now = [] if saved.is_void else list(saved.tables.all())
+    for quantity in sorted({table.quantity for table in (*was, *now)}):
+        before, after = ([table for table in tables if table.quantity == quantity] for tables in (was, now))
+        if list(map(_figures, before)) == list(map(_figures, after)):
+            continue
+        doubts = list(_drifts_around(saved, quantity))
+        if before:
+            doubts.append(_corrected(saved, quantity, stands=bool(after)))
+        was_in_place = before and before[0].certificate.measured_on <= saved.measured_on
+        if after and not (was_in_place and {table.air for table in after} == {table.air for table in before}):
+            doubts += _superseded_by(saved, quantity)
+        for doubt in (*doubts, *_drifts_after(saved, quantity)):
+            doubt.announce()
+        # A failed check's difference rests on the certificates of both standards, and moves with them.
+        for checked in Standard.objects.filter(Q(pk=standard.pk) | Q(checks__against=standard)).distinct():
+            after_checks_change(checked, quantity)
+
+
+def after_checks_change(standard: Standard, quantity: str) -> None:
+    """Any check, passed or failed, may change what the failures mean. Those that are as assessed raise nothing."""
+    standard = Standard.objects.with_history().get(pk=standard.pk)
+    oldest_first = reversed(standard.checks_of(quantity).select_related("standard"))
+    last_of_each_day = {check.checked_on: check for check in oldest_first if check.has_failed}
+    for day, check in last_of_each_day.items():
+        for table in standard.tables_on(quantity, day):
+            # An expired one stands in only for a void certificate whose replacement is still to be entered.
+            if table.certificate.valid_until >= day or not _has_void_successor(table, day):
+                after_failed_check(check, table)
+
+
+def _has_void_successor(table: CertificateTable, day: date) -> bool:
+    certificates = table.certificate.standard.certificates.all()
+    return any(one.is_void and table.certificate.measured_on < one.measured_on <= day for one in certificates)
+
+
+def after_failed_check(check: IntermediateCheck, table: CertificateTable) -> None:
+    """It concerns the work since its level last passed, and takes in any other failure of that day."""
+    results = results_under(table)
+    failures = [one for one in results if one.shift is not None and one.day == check.checked_on]
+    shifts = [(one.check.indication, one.shift) for one in failures if one.shift is not None]
+    if not shifts:
+        return
+    template = _("The check of %(code)s on %(day)s failed, with a difference of %(found)s %(unit)s.")
+    largest = max((shift for _level, shift in shifts), key=abs)
+    sentence = Sentence.of(
+        template, code=check.standard.code, day=check.checked_on, found=-largest, unit=check.measures.unit
+    )
+    since = min(last_known_good(failure, results, table) for failure in failures)
+    period = (since, check.checked_on)
+    checks = checks_until(table, check.checked_on)
+    Doubt(table.certificate, check.quantity, check, sentence, *period, shifts, air=table.air, checks=checks).announce()
+
+
+def checks_until(table: CertificateTable, day: date) -> list[list[str]]:
+    """The day, level and shift of each check under a table, as text. A pass has no shift."""
+    return [
+        [one.day.isoformat(), text(one.level), "" if one.shift is None else text(one.shift)]
+        for one in results_under(table)
+        if one.day <= day
+    ]
+
+
+def after_voiding(check: IntermediateCheck) -> None:
+    """A pass vouched for the work before it, so the failures that followed it now reach further back."""
+    after_checks_change(check.standard, check.quantity)
+
+
+def after_replacement(replacement: SensorReplacement) -> None:
+    """One that is recorded late leaves certificates that took the corrections of a sensor that had gone."""
+    quantity = str(Input(replacement.place).quantity)
+    template = _("%(fitted)s had replaced %(removed)s in %(code)s since %(day)s.")
+    sentence = Sentence.of(
+        template,
+        fitted=replacement.fitted.code,
+        removed=replacement.removed.code,
+        code=replacement.generator.code,
+        day=replacement.fitted_on,
+    )
+    for certificate in replacement.removed.certificates.filter(tables__quantity=quantity):
+        Doubt(certificate, quantity, replacement, sentence, replacement.fitted_on).announce()
+
+
+def shifts_of(step: Step) -> Shifts:
+    """Where a level was visited twice, the larger change holds."""
+    by_size = sorted(step.changes, key=lambda change: change.size)
+    return sorted({change.level: to_places(change.later - change.earlier, 6) for change in by_size}.items())
+
+
+def _figures(table: CertificateTable) -> tuple[object, ...]:
+    certificate = table.certificate
+    return table.rows, table.air, table.degree, table.interpolation_error, certificate.k, certificate.measured_on
+
+
+def _drifts_around(certificate: StandardCertificate, quantity: str) -> Iterator[Doubt]:
+    channel = certificate.standard.channel(quantity)
+    if channel is None:
+        return
+    template = _(
+        "Certificate %(number)s of %(code)s shows a drift of %(found)s %(unit)s, where %(assumed)s %(unit)s "
+        "was assumed."
+    )
+    for step in steps(channel, date.max):
+        earlier, later = step.earlier.certificate, step.later.certificate
+        if earlier.measured_on <= certificate.measured_on <= later.measured_on:
+            found = to_places(step.largest.size, 9)
+            assumed = drift_on(channel, later.measured_on - timedelta(days=1), step.earlier.air)
+            sentence = Sentence.of(
+                template,
+                number=later.number,
+                code=channel.standard.code,
+                found=to_places(found, 4).normalize(),
+                unit=channel.measures.unit,
+            )
+            drifts = (found, assumed.value if assumed else found)
+            period = (earlier.measured_on, later.measured_on)
+            yield Doubt(earlier, quantity, later, sentence, *period, shifts_of(step), drifts, step.earlier.air)
+
+
+def _drifts_after(certificate: StandardCertificate, quantity: str) -> Iterator[Doubt]:
+    """An old certificate that is entered late, or corrected, changes the drift of work done under the later ones."""
+    template = _("With certificate %(number)s on record as it now is, the drift of %(code)s is more than was assumed.")
+    sentence = Sentence.of(template, number=certificate.number, code=certificate.standard.code)
+    for later in dict.fromkeys(table.certificate for table in certificate.standard.history(quantity, date.max)):
+        if later.measured_on > certificate.measured_on:
+            yield Doubt(later, quantity, certificate, sentence, if_drift_grew=True)
+
+
+def _corrected(certificate: StandardCertificate, quantity: str, *, stands: bool) -> Doubt:
+    template = (
+        _("The figures of certificate %(number)s of %(code)s have been corrected.")
+        if stands
+        else _("The figures of certificate %(number)s of %(code)s no longer count.")
+    )
+    sentence = Sentence.of(template, number=certificate.number, code=certificate.standard.code)
+    return Doubt(certificate, quantity, certificate, sentence)
+
+
+def _superseded_by(certificate: StandardCertificate, quantity: str) -> Iterator[Doubt]:
+    """A certificate may be entered after the standard is back at work, or in place of a void one."""
+    template = _("Certificate %(number)s of %(code)s takes the place of %(earlier)s in work already done.")
+    for other in certificate.standard.certificates.all():
+        is_displaced = other != certificate and (other.is_void or other.measured_on <= certificate.measured_on)
+        if is_displaced and any(table.quantity == quantity for table in other.tables.all()):
+            sentence = Sentence.of(
+                template, number=certificate.number, code=certificate.standard.code, earlier=other.number
+            )
+            yield Doubt(other, quantity, certificate, sentence, certificate.measured_on)

@@ -1,0 +1,95 @@
+"""Traceability both ways: from a certificate to the outside laboratories, and from a record to the jobs."""
+
+from typing import Any
+
+from django.db.models import Exists, OuterRef, Prefetch, Q
+from django.http import Http404, HttpResponse
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from calibration.models import Calculation, Job, ReadingChange, Reliance
+from calibration.traceability import flattened
+from certificates.actions.in_house import adopt_certificate
+from certificates.models import Assessment, Certificate
+from certificates.tables import RelianceTable
+from instruments.models import Chamber, Characterization, Generator, Standard, StandardCertificate
+from lab.forms.base import PeriodForm
+from lab.models import User
+from lab.models.base import Record
+from lab.permissions import Can
+from lab.views.base import Request, allowed, find
+from lab.views.forms import press
+from lab.views.lists import list_page
+
+RELIED_ON: dict[str, type[Record]] = {
+    model.route: model for model in (Standard, StandardCertificate, Chamber, Characterization, Generator, User)
+}
+
+
+@allowed(Can.SEE_RECORDS)
+def chain(request: Request, pk: int) -> HttpResponse:
+    certificate = find(request, Certificate, pk, "calculation__requested_by", "approved_by", "job")
+    nodes = certificate.calculation.chain
+    job = certificate.job
+    changes = ReadingChange.objects.filter(
+        Q(reading__job=job) | Q(reading__job=None),
+        reading__point__run=job.run_id,
+        reading__point__quantity__in=job.quantities,
+    ).select_related("reading__point", "reading__job__instrument", "old_entered_by", "changed_by")
+    context = {
+        "title": _("Traceability"),
+        "parent": certificate,
+        "nodes": nodes,
+        "rows": list(flattened(nodes)),
+        "changes": changes,
+    }
+    return render(request, "quality/chain.html", context)
+
+
+@allowed(Can.SEE_RECORDS)
+def reliance(request: Request, kind: str, pk: int) -> HttpResponse:
+    if kind not in RELIED_ON:
+        raise Http404
+    record, form = find(request, RELIED_ON[kind], pk), PeriodForm(request.GET)
+    # A calculation counts if a certificate came of it, or if it is its job's latest.
+    later = Calculation.objects.filter(job=OuterRef("calculation__job"), pk__gt=OuterRef("calculation"))
+    relied = Reliance.objects.filter(Q(calculation__certificate__isnull=False) | ~Exists(later), key=record.key)
+    period = form.cleaned_data if form.is_valid() else {}
+    relied = relied.filter(
+        **{lookup: day for lookup, name in (("day__gte", "since"), ("day__lte", "until")) if (day := period.get(name))}
+    )
+    standings = Certificate.objects.select_related("withdrawal", "replaced_by").defer("content", "replaced_by__content")
+    jobs = (
+        Job.objects.filter(pk__in=relied.values("calculation__job"))
+        .for_lists()
+        .prefetch_related(Prefetch("certificates", standings))
+    )
+    return list_page(
+        request,
+        jobs,
+        RelianceTable,
+        title=_("Jobs that relied on this"),
+        empty=_("No computed job relied on it in this period."),
+        template="quality/reliance.html",
+        subject=record,
+        form=form,
+        assessments=_assessments_of(record),
+    )
+
+
+def _assessments_of(record: Record) -> Any:
+    if not isinstance(record, Standard | StandardCertificate):
+        return ()
+    path = "relied_on__standard" if isinstance(record, Standard) else "relied_on"
+    return Assessment.objects.filter(**{path: record}).with_counts()
+
+
+@allowed(Can.KEEP_EQUIPMENT)
+@require_POST
+def adopt(request: Request, pk: int) -> HttpResponse:
+    certificate = find(request, Certificate, pk)
+    done = _("It is now in the standard's history.")
+    return press(
+        request, lambda: adopt_certificate(request.user, certificate), back=certificate.get_absolute_url(), done=done
+    )

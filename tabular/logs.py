@@ -1,0 +1,170 @@
+"""Reads a logger's export."""
+
+import re
+from datetime import timedelta
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from metrology.wording import Sentence, gettext_noop
+from tabular import headings, limits, preamble, units, values
+from tabular.answers import NO_ANSWERS, UNITS_OF, Answers
+from tabular.body import read_body
+from tabular.channels import Channel, Log
+from tabular.chronology import Chronology, arrange, skipped
+from tabular.encodings import harmless_code_page
+from tabular.numbers import is_number
+from tabular.refusals import Question, Unreadable, excerpt, refusal
+from tabular.series import find_series
+from tabular.sheets import Sheet, choose_sheet, open_sheets
+from tabular.structure import Structure, check_columns, find_structure, mapped_structure
+
+_NO_READINGS = gettext_noop("No readings were found: the file has no rows of numbers under its headings.")
+
+
+def read_log(content: bytes, answers: Answers = NO_ANSWERS) -> Log:
+    """Raises Question where the file can be read in several ways, and Unreadable where in none."""
+    sheets = open_sheets(
+        content, partial(harmless_code_page, answer=answers.code_page, meaning=partial(_meaning, answers))
+    )
+    sheet = choose_sheet(sheets, answers.sheet, merit_as_log)
+    limits.check_size(sheet.height, max(map(len, sheet.head)))
+    structure = mapped_structure(sheet.head, answers.mapping) if answers.mapping else find_structure(sheet.head)
+    if structure is None or structure.start >= sheet.height:
+        raise refusal(_NO_READINGS)
+    if structure.by_rules:
+        check_columns(structure)
+    mapped = answers.mapping.columns if answers.mapping else ()
+    counters = [n for n in range(max(map(len, sheet.head))) if n not in mapped and structure.is_counter(n)]
+    body = read_body(sheet, structure.start, structure.time_columns, counters)
+    if not len(body.rows):
+        raise refusal(_NO_READINGS)
+    chronology = arrange(body, structure, sheet.separator, answers.date_order)
+    if not len(chronology.order):
+        raise refusal(_NO_READINGS)
+    rows = body.rows[chronology.order]
+
+    parsed = values.parse(find_series(body, structure, chronology.order, answers), rows, answers.decimal_mark)
+    notes = chronology.notes + values.settle_units(parsed, answers, preamble.temperature_unit(structure.preamble))
+    for one in parsed:
+        values.convert(one)
+    notes += _what_is_missing(parsed, rows) + _what_is_unnamed(parsed)
+
+    above = structure.head[: structure.start]
+    stated = _serials_above(structure)
+    own = [one.series.serial for one in parsed if one.series.serial]
+    serials = tuple(dict.fromkeys([*stated, *own, *preamble.serials([[cell] for row in above for cell in row])]))
+    summaries = [other for other in sheets if other is not sheet]
+    # Beside a second log, there is no telling whose serial number a summary gives.
+    if not serials and all(merit_as_log(other) < merit_as_log(sheet) for other in summaries):
+        serials = tuple(preamble.serials([row for other in summaries for row in other.head[:100]]))
+    shared = serials[0] if len(serials) == 1 else None
+    channels = tuple(_channel(one, chronology, rows, shared) for one in parsed if one.present.any())
+    if not channels:
+        raise refusal(_NO_READINGS)
+    offset = None if chronology.offsets is None else timedelta(seconds=chronology.offsets[0])
+    text = "\n".join(" ".join(filter(None, row)) for row in above if any(row))
+    return Log(channels, serials, offset, tuple(notes), text)
+
+
+def _meaning(answers: Answers, content: bytes) -> object:
+    """All that decides a reading, its unit and whose it is. A word with digits in it may be a serial number."""
+    try:
+        log = read_log(content, answers)
+    except Question as question:
+        return question.key
+    except Unreadable:
+        return None
+    channels = [
+        (
+            one.column,
+            one.quantity,
+            one.written_unit,
+            one.serial,
+            one.values.tolist(),
+            one.times is None or one.times.tolist(),
+        )
+        for one in log.channels
+    ]
+    words = " ".join([log.heading_text, *(one.name for one in log.channels)])
+    return (
+        channels,
+        log.serials,
+        log.utc_offset,
+        [word for word in re.findall(r"\w+", words) if re.search(r"\d{3}", word)],
+    )
+
+
+def merit_as_log(sheet: Sheet) -> int:
+    """Programs add sheets of events and summaries, with a few dated figures of their own."""
+    structure = find_structure(sheet.head)
+    if structure is None:
+        return 0
+    if not structure.time_columns or structure.name_row is None:
+        return 1 + bool(structure.time_columns)
+    has_readings = any(
+        is_number(cell) and headings.quantity_of(structure.name(column), headings.named_unit(structure.name(column)))
+        for row in structure.sample[:20]
+        for column, cell in enumerate(row)
+    )
+    return 3 + has_readings + (not headings.names_side_sheet(sheet.name))
+
+
+def _serials_above(structure: Structure) -> list[str]:
+    return preamble.serials(
+        [row for index, row in enumerate(structure.head[: structure.start]) if index != structure.name_row]
+    )
+
+
+def _what_is_missing(parsed: list[values.Values], rows: NDArray[np.int32]) -> list[Sentence]:
+    with_reading = np.logical_or.reduce([one.present for one in parsed] or [np.zeros(len(rows), bool)])
+    events = gettext_noop("Rows skipped because they hold an event or no reading: %(count)s, the first at row %(row)s.")
+    notes = skipped(events, rows[~with_reading])
+    left_out = gettext_noop(
+        "Values of “%(column)s” left out because they are missing, impossible or not numbers: %(count)s, "
+        "the first at row %(row)s (“%(cell)s”)."
+    )
+    for one in parsed:
+        series, present = one.series, one.present
+        lost = series.members & ~present
+        if not with_reading.all():
+            lost &= with_reading | series.cells.where(str.strip)
+        if lost.any() and (series.quantity or present.any()):
+            first = int(np.flatnonzero(lost)[rows[lost].argmin()])
+            notes += skipped(left_out, rows[lost], column=excerpt(series.name), cell=excerpt(series.cells.cell(first)))
+    return notes
+
+
+def _what_is_unnamed(parsed: list[values.Values]) -> list[Sentence]:
+    series = [one.series for one in parsed if one.present.any()]
+    inferred = gettext_noop("“%(column)s” is in percent beside a temperature, so it is read as relative humidity.")
+    notes = [Sentence.of(inferred, column=excerpt(one.name)) for one in series if one.is_inferred]
+    if unused := dict.fromkeys(excerpt(one.name) for one in series if not one.quantity):
+        template = gettext_noop(
+            "Columns of numbers that are not used, since they name no measured quantity: %(column)s."
+        )
+        notes.append(Sentence.of(template, column=", ".join(unused)))
+    return notes
+
+
+def _channel(one: values.Values, chronology: Chronology, rows: NDArray[np.int32], serial: str | None) -> Channel:
+    series, present = one.series, one.present
+    unit = written_unit = series.unit or ""
+    if series.quantity and UNITS_OF[series.quantity]:
+        unit = units.PERCENT_RH if series.quantity == "humidity" else units.CELSIUS
+    codes = series.cells.codes[present]
+    return Channel(
+        name=series.name,
+        column=series.column,
+        quantity=series.quantity,
+        unit=unit,
+        written_unit=written_unit,
+        serial=series.serial or serial,
+        times=None if chronology.times is None else chronology.times[present],
+        utc_offsets=None if chronology.offsets is None else chronology.offsets[present],
+        values=one.numbers[codes],
+        rows=rows[present],
+        _figures=one.figures,
+        _codes=codes,
+    )
