@@ -10,11 +10,11 @@ from calibration.models import Job, Run
 from instruments.models.equipment import DatedDocument, Equipment
 from instruments.worksheets import Data, StandardInUse
 from lab.audit.recording import snapshot
-from metrology.quantities import CALIBRATED, Quantity
+from metrology.quantities import ROOM_CONDITIONS, Quantity
 from metrology.rounding import text
 
 
-def particulars(job: Job, run: Run, benches: Sequence[Bench]) -> Data:
+def certificate_details(job: Job, run: Run, benches: Sequence[Bench]) -> Data:
     procedure, instrument = run.method, job.instrument
     due_on = run.last_day + relativedelta(months=job.interval_months) if job.interval_months else None
     return {
@@ -58,7 +58,7 @@ def particulars(job: Job, run: Run, benches: Sequence[Bench]) -> Data:
         "standards": _traced([sensor for bench in benches for sensor in bench.sensors.values()]),
         "revisions": _revisions(benches),
         "monitor": _traced(
-            [StandardInUse.on(run.started_on, run.ambient_monitor, quantity) for quantity in CALIBRATED]
+            [StandardInUse.on(run.started_on, run.ambient_monitor, quantity) for quantity in ROOM_CONDITIONS]
         ),
         "chamber": _merged(
             [
@@ -67,7 +67,7 @@ def particulars(job: Job, run: Run, benches: Sequence[Bench]) -> Data:
                 if bench.characterization
             ]
         ),
-        "generator": run.generator and snapshot(run.generator, "code", "description", "maker", "model", "serial"),
+        "generator": run.reference.generator_details(),
     }
 
 

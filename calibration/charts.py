@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from calibration.models import Result, Simulation
 from lab.ui import charts
 from lab.wording import unit_of
-from metrology.quantities import CALIBRATED
+from metrology.quantities import Quantity
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 # The left and right edges of the plots of the logs, as fractions of the picture's width.
 LOG_PLOT = (0.08, 0.985)
 _MOST_TICKS = 8
+
+# From the top down.
+_LOG_PANELS = (Quantity.HUMIDITY, Quantity.TEMPERATURE)
 
 
 def corrections_chart(result: Result) -> bytes:
@@ -75,7 +78,7 @@ def logs_chart(analysis: Mapping[str, Any], zone: ZoneInfo) -> bytes:
         from matplotlib import dates
 
         figure.set_layout_engine("none")
-        for quantity, bottom in zip(CALIBRATED, (0.55, 0.09), strict=True):
+        for quantity, bottom in zip(_LOG_PANELS, (0.55, 0.09), strict=True):
             axes = figure.add_axes((LOG_PLOT[0], bottom, LOG_PLOT[1] - LOG_PLOT[0], 0.43))
             for trace in sorted(
                 (one for one in analysis["traces"] if one["quantity"] == quantity), key=lambda one: one["is_standard"]
@@ -93,6 +96,6 @@ def logs_chart(analysis: Mapping[str, Any], zone: ZoneInfo) -> bytes:
                 major_locator=locator,
                 major_formatter=dates.DateFormatter("%H:%M" if end - start < 2 * 86400 else "%m-%d %H:%M", zone),
             )
-            axes.tick_params(labelbottom=quantity is CALIBRATED[-1])
+            axes.tick_params(labelbottom=quantity is _LOG_PANELS[-1])
 
     return charts.svg(draw, width=9, height=4)

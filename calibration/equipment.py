@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from calibration.grid import Grid
-from calibration.models import Channel, Point, Run
+from calibration.models import Point, ReadingRole, Run
 from instruments.models import Characterization
 from instruments.worksheets import StandardInUse, as_json, chamber_part
 from metrology.acceptance import Acceptance, judge_cycles
@@ -43,7 +43,7 @@ class Bench:
     @property
     def references(self) -> dict[str, StandardInUse]:
         """The sensors that enter the budget."""
-        return {channel: used for channel, used in self.sensors.items() if channel != Channel.AIR_TEMPERATURE}
+        return {channel: used for channel, used in self.sensors.items() if channel != ReadingRole.AIR_TEMPERATURE}
 
     @property
     def is_complete(self) -> bool:
@@ -72,8 +72,8 @@ class Bench:
             Chamber.model_validate(
                 as_json(chamber_part(self.characterization, as_ranges=grid.run.method.takes_chamber_ranges))
             ),
-            series[Channel.STANDARD_1],
-            series[Channel.STANDARD_2],
-            series.get(Channel.STANDARD_1_AGAIN),
+            series[ReadingRole.STANDARD_1],
+            series[ReadingRole.STANDARD_2],
+            series.get(ReadingRole.STANDARD_1_AGAIN),
         )
         return judged.in_rows(rows)

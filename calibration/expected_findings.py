@@ -19,7 +19,7 @@ from lab.models import Laboratory
 from metrology import loading
 from metrology.conditions import OUTSIDE_INSTRUMENT
 from metrology.findings import Finding
-from metrology.quantities import CALIBRATED
+from metrology.quantities import CALIBRATABLE
 from metrology.rounding import to_places
 from metrology.visits import repeats_among
 from metrology.wording import Sentence
@@ -44,7 +44,7 @@ class Expected:
 
 def expected_findings(grid: Grid, reviews: Sequence[Review]) -> list[Expected]:
     run, open_reviews = grid.run, [review for review in reviews if review.inputs]
-    benches = [Bench.of(run, quantity) for quantity in CALIBRATED if run.points_for(quantity)]
+    benches = [Bench.of(run, quantity) for quantity in CALIBRATABLE if run.points_for(quantity)]
     case = RunCase(grid, benches, Laboratory.get())
     found: dict[str, tuple[Finding, list[Job]]] = {}
     # A run with jobs shows what blocks them in a list of its own.
@@ -99,7 +99,8 @@ def _of_plan(run: Run, bench: Bench) -> Iterator[Finding]:
             and not any(one["low"] <= point.nominal <= one["high"] for one in scope)
         ):
             yield Finding("outside_scope", "ILAC P14 4.1", Sentence.of(OUTSIDE_SCOPE), bench.quantity, point.nominal)
-    if run.generator or not bench.is_complete:
+    equipment = run.reference.planned_part(bench)
+    if equipment is None:
         return
     data = {
         "format": FORMAT,
@@ -107,7 +108,7 @@ def _of_plan(run: Run, bench: Bench) -> Iterator[Finding]:
         "quantity": bench.quantity.value,
         "instrument": {"resolution": Decimal("0.1")},
         "cmc": scope,
-        **worksheets.comparison_part(run, bench),
+        **equipment,
         "points": [_ideal_point(run, bench, point) for point in points],
     }
     try:

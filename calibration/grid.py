@@ -10,12 +10,11 @@ from typing import NamedTuple
 from django.db.models import Prefetch, Q, QuerySet
 from django.utils.translation import get_language
 
-from calibration.models import Channel, Job, JobState, Point, Reading, Run, RunLog
+from calibration.models import Job, JobState, Point, Reading, ReadingRole, Run, RunLog
 from instruments.models import Standard
 from lab.models import User
 from lab.wording import unit_of
-from metrology.procedure import Routine
-from metrology.quantities import CALIBRATED, Quantity
+from metrology.quantities import CALIBRATABLE, Quantity
 
 
 class Cell(NamedTuple):
@@ -41,7 +40,7 @@ class Cell(NamedTuple):
 @dataclass(frozen=True)
 class Column:
     point: Point
-    channel: Channel
+    channel: ReadingRole
     quantity: Quantity
     # What the readings should be near.
     expected: Decimal | None
@@ -105,7 +104,7 @@ class Grid:
             .prefetch_related("points_left_out")
             .order_by("pk")
         )
-        self._sensors = {quantity: run.sensors_for(quantity) for quantity in CALIBRATED}
+        self._sensors = {quantity: run.sensors_for(quantity) for quantity in CALIBRATABLE}
         self._jobs_at: dict[int, list[Job]] = {}
         self._columns: dict[int, list[Column]] = {}
         self._rows_read: dict[tuple[int, int], list[int]] = {}
@@ -170,42 +169,23 @@ class Grid:
         jobs, sensors = self.jobs_at(point), self._sensors[point.measures]
         is_locked = point.is_removed or any(job.state == JobState.APPROVED for job in jobs)
 
-        def shared(*channels: str) -> Iterator[Column]:
-            for channel in channels:
-                quantity, standard = sensors.get(channel.removesuffix("_again"), (point.measures, None))
-                expected = (
-                    point.nominal
-                    if quantity == point.quantity
-                    else self.run.air_temperature
-                    if channel == Channel.AIR_TEMPERATURE
-                    else None
-                )
-                if standard:
-                    yield Column(point, Channel(channel), quantity, expected, standard, is_locked=is_locked)
+        columns = []
+        for role in self.run.reference.reading_order():
+            if role in (ReadingRole.INSTRUMENT, ReadingRole.INSTRUMENT_AGAIN):
+                for job in jobs if role == ReadingRole.INSTRUMENT else reversed(jobs):
+                    is_closed = job.is_closed or point.is_removed
+                    columns.append(Column(point, role, point.measures, point.nominal, job=job, is_locked=is_closed))
+                continue
+            quantity, standard = sensors.get(role.removesuffix("_again"), (point.measures, None))
+            if standard:
+                expected = self._expected(point, role, quantity)
+                columns.append(Column(point, role, quantity, expected, standard, is_locked=is_locked))
+        return columns
 
-        def own(channel: Channel) -> list[Column]:
-            return [
-                Column(
-                    point, channel, point.measures, point.nominal, job=job, is_locked=job.is_closed or point.is_removed
-                )
-                for job in jobs
-            ]
-
-        if self.run.generator:
-            return [*shared(*sensors), *own(Channel.INSTRUMENT)]
-        if self.run.routine == Routine.SIMULTANEOUS:
-            return [
-                *shared(Channel.STANDARD_1, Channel.STANDARD_2),
-                *own(Channel.INSTRUMENT),
-                *shared(Channel.AIR_TEMPERATURE),
-            ]
-        return [
-            *shared(Channel.STANDARD_1),
-            *own(Channel.INSTRUMENT),
-            *shared(Channel.STANDARD_2),
-            *reversed(own(Channel.INSTRUMENT_AGAIN)),
-            *shared(Channel.STANDARD_1_AGAIN, Channel.AIR_TEMPERATURE),
-        ]
+    def _expected(self, point: Point, role: ReadingRole, quantity: Quantity) -> Decimal | None:
+        if quantity == point.quantity:
+            return point.nominal
+        return self.run.air_temperature if role == ReadingRole.AIR_TEMPERATURE else None
 
     def precedes_an_adjustment(self, point: Point) -> bool:
         """Then its instruments are no longer as they were when it was read."""
@@ -231,7 +211,7 @@ class Grid:
         readings = []
         for point in self.points:
             if point.quantity == Quantity.HUMIDITY and job in self.jobs_at(point):
-                cells = (Cell(point.pk, Channel.AIR_TEMPERATURE, None, row) for row in self.rows_read(job, point))
+                cells = (Cell(point.pk, ReadingRole.AIR_TEMPERATURE, None, row) for row in self.rows_read(job, point))
                 readings += [value for cell in cells if (value := self.value(cell)) is not None]
         return sum(readings, Decimal(0)) / len(readings) if readings else None
 

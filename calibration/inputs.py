@@ -10,7 +10,7 @@ from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
 from calibration import standard_shifts, worksheets
-from calibration.certificate_details import particulars
+from calibration.certificate_details import certificate_details
 from calibration.conditions import Case, findings_of
 from calibration.equipment import Bench
 from calibration.grid import Grid
@@ -85,7 +85,7 @@ class Inputs:
                 "worksheets": {name: worksheets.worksheet(job, grid, *sheet) for name, sheet in sheets.items()},
                 "sources": {name: worksheets.sources(job, grid, bench) for name, (bench, _after) in sheets.items()},
                 "findings": [finding.as_data() for finding in self.findings],
-                "particulars": particulars(job, grid.run, self.benches),
+                "particulars": certificate_details(job, grid.run, self.benches),
             }
         return dict(json.loads(json.dumps(data)))
 

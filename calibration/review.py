@@ -13,7 +13,7 @@ from calibration.inputs import Inputs
 from calibration.models import Deviation, Job, JobState, StandingReason
 from calibration.standing_reasons import covering
 from lab.models import Laboratory, User
-from lab.ui.badges import Standing
+from lab.ui.badges import Badge
 from lab.wording import say_finding
 from metrology.findings import Finding
 from metrology.wording import Sentence
@@ -23,7 +23,7 @@ STILL_TO_BE_READ = ("missing_readings", "missing_ambient")
 
 
 @dataclass(frozen=True)
-class Reasoned:
+class ReasonedFinding:
     key: str
     finding: Finding
     deviation: Deviation | None
@@ -52,7 +52,7 @@ class Review:
 
     @property
     def is_certified(self) -> bool:
-        return hasattr(self.calculation, "certificate")
+        return hasattr(self.calculation, "approval")
 
     @cached_property
     def changes(self) -> list[str]:
@@ -62,12 +62,12 @@ class Review:
         return [_("the job has been reopened")] if self.is_certified and not changes else changes
 
     @cached_property
-    def findings(self) -> list[Reasoned]:
+    def findings(self) -> list[ReasonedFinding]:
         if self.calculation is None or not self.calculation.is_done:
             return []
         given = {deviation.finding_key: deviation for deviation in self.job.deviations.select_related("given_by")}
         return [
-            Reasoned(key, finding, given.get(key) or self._standing_deviation(key, finding))
+            ReasonedFinding(key, finding, given.get(key) or self._standing_deviation(key, finding))
             for key, finding in self.calculation.findings.items()
         ]
 
@@ -111,21 +111,21 @@ class Review:
         return ""
 
     @property
-    def standing(self) -> Standing | None:
+    def standing(self) -> Badge | None:
         """What the job needs next, in a word or two."""
         calculation = self.calculation
         if self.inputs is None:
             return None
         if self.blockers:
             lacks_readings = all(finding.code in STILL_TO_BE_READ for finding in self.blockers)
-            return Standing(_("Needs readings")) if lacks_readings else Standing(_("Blocked"), "bad")
+            return Badge(_("Needs readings")) if lacks_readings else Badge(_("Blocked"), "bad")
         if calculation is None:
-            return Standing(_("Ready to compute"), "busy")
+            return Badge(_("Ready to compute"), "busy")
         if not calculation.is_done:
             return calculation.work_standing
         if self.changes:
-            return Standing(_("Stale"), "warn")
-        return Standing(_("Needs reasons"), "warn") if self.obstacle else Standing(_("Computed"), "good")
+            return Badge(_("Stale"), "warn")
+        return Badge(_("Needs reasons"), "warn") if self.obstacle else Badge(_("Computed"), "good")
 
     def is_own_work(self, user: User) -> bool:
         return is_author(user, self.job)

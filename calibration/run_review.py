@@ -10,7 +10,8 @@ from django.utils.translation import gettext as _
 
 from calibration.grid import Grid
 from calibration.models import Job, JobState, Result
-from calibration.review import STILL_TO_BE_READ, Reasoned, Review
+from calibration.review import STILL_TO_BE_READ, ReasonedFinding, Review
+from calibration.signals import later_work_wanted
 from lab.models.work import Work
 from metrology.conformity import Outcome
 from metrology.findings import Finding
@@ -85,9 +86,9 @@ class RunReview:
         return [review for review in self.reviews if review.job.is_with_technician and not review.result_obstacle]
 
     @cached_property
-    def findings(self) -> dict[str, list[tuple[Job, Reasoned]]]:
+    def findings(self) -> dict[str, list[tuple[Job, ReasonedFinding]]]:
         """Those of the jobs that are ready, by key."""
-        grouped: dict[str, list[tuple[Job, Reasoned]]] = {}
+        grouped: dict[str, list[tuple[Job, ReasonedFinding]]] = {}
         for review in self.ready:
             for one in review.findings:
                 grouped.setdefault(one.key, []).append((review.job, one))
@@ -114,11 +115,9 @@ class RunReview:
     def progress(self) -> dict[str, Any] | None:
         """Of the workers, while they have something of this run to do."""
         calculations = [review.calculation for review in self.reviews if review.calculation]
-        certificates = [one.certificate for one in calculations if hasattr(one, "certificate")]
-        stages: list[tuple[str, Sequence[Work]]] = [
-            (_("Computed: %(done)s of %(all)s"), calculations),
-            (_("Signed: %(done)s of %(all)s"), certificates),
-        ]
+        stages: list[tuple[str, Sequence[Work]]] = [(_("Computed: %(done)s of %(all)s"), calculations)]
+        answers: list[tuple[Any, Any]] = later_work_wanted.send(RunReview, calculations=calculations)
+        stages += [stage for _receiver, stage in answers]
         for label, works in stages:
             counts = {"done": sum(not work.is_unfinished for work in works), "all": len(works)}
             if counts["done"] < counts["all"]:

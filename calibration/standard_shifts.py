@@ -10,7 +10,7 @@ from datetime import date
 from decimal import Decimal
 
 from calibration.models import Revision
-from instruments.drift import steps
+from instruments.drift import Shifts, shifts_of, steps
 from instruments.intermediate_checks import CheckResult, last_known_good, results_under
 from instruments.models import CertificateTable, Standard
 from instruments.worksheets import StandardInUse
@@ -18,7 +18,6 @@ from metrology.interpolation import interpolate
 from metrology.quantities import Quantity
 from metrology.rounding import text, to_places
 from metrology.wording import Sentence, gettext_noop
-from quality.impact.triggers import Shifts, shifts_of
 
 AFTER_CERTIFICATE = gettext_noop(
     "The corrections of %(code)s in %(unit)s allow for the change found in it on %(day)s, interpolated to the "

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable
 
-from calibration.models import Channel, Run, StandingReason
+from calibration.models import ReadingRole, Run, StandingReason
 from calibration.models.standing_reasons import KINDS
 from instruments.models.equipment import Equipment
 from metrology.conditions import SENSORS, STANDARDS
 from metrology.findings import Finding
 from metrology.procedure import Procedure
 from metrology.procedures import PROCEDURES
-from metrology.quantities import CALIBRATED, Quantity
+from metrology.quantities import CALIBRATABLE, Quantity
 
 _OF_CHAMBER = ("characterization_expired", "outside_characterization", "chamber_temperature")
 
@@ -23,13 +23,13 @@ def equipment_of(finding: Finding, run: Run) -> Equipment | None:
     if finding.code.startswith("monitor_"):
         return run.ambient_monitor
     values = finding.sentence.values
-    for quantity in CALIBRATED:
+    for quantity in CALIBRATABLE:
         for channel, (measured, standard) in run.sensors_for(quantity).items():
             if standard is None:
                 continue
             # A worksheet has no codes, so its findings name a sensor by its part in the calibration.
             part = SENSORS.get(channel) or STANDARDS[measured]
-            is_of_quantity = channel != Channel.STANDARD_2 or finding.quantity is quantity
+            is_of_quantity = channel != ReadingRole.STANDARD_2 or finding.quantity is quantity
             if values.get("code") == standard.code or (values.get("sensor") == part and is_of_quantity):
                 return standard
     return None

@@ -1,21 +1,19 @@
 """Assembles a worksheet from the records, and notes which record each part came from."""
 
 from collections.abc import Sequence
-from statistics import mean
 
 from django.urls import reverse
 
 from calibration.equipment import Bench
 from calibration.grid import Grid
-from calibration.models import AddedTerm, Channel, Job, Point, Run, ScopeRange
+from calibration.models import AddedTerm, Job, Point, Run, ScopeRange
 from calibration.models.capability import Capability
 from calibration.models.orders import NO_STATEMENT
-from instruments.worksheets import Data, as_json, chamber_part
+from calibration.references.base import source_of
+from instruments.worksheets import Data, as_json
 from lab.models.base import Record
-from metrology.procedures.two_pressure import sensor_components
 from metrology.quantities import Quantity
 from metrology.worksheet import FORMAT
-from metrology.worksheet.generator import Input
 
 
 def worksheet(job: Job, grid: Grid, bench: Bench, after_adjustment: bool) -> Data:
@@ -43,28 +41,7 @@ def worksheet(job: Job, grid: Grid, bench: Bench, after_adjustment: bool) -> Dat
         "cmc": scope_part(run, bench.quantity, issued),
         "added_terms": _added_terms(run, bench.quantity, issued),
     }
-    if run.generator:
-        components, is_dated = run.generator.stated_on(run.started_on)
-        data["generator"] = {
-            "components": issued["generator"]["components"] if issued and not is_dated else components,
-            "ice_below_zero": run.generator.ice_below_zero,
-        }
-        points = [corrected(point, bench) for point in points]
-    else:
-        data |= comparison_part(run, bench)
-    return dict(as_json({**data, "points": points}))
-
-
-def comparison_part(run: Run, bench: Bench) -> Data:
-    """The standards and the chamber."""
-    assert bench.characterization
-    air = bench.sensors.get(Channel.AIR_TEMPERATURE)
-    return {
-        "correlation": run.correlation or None,
-        "standards": [used.as_standard() for used in bench.references.values()],
-        "air_thermometer": air and air.as_sensor(),
-        "chamber": chamber_part(bench.characterization, as_ranges=run.method.takes_chamber_ranges),
-    }
+    return dict(as_json({**data, **run.reference.worksheet_part(bench, points, issued)}))
 
 
 def scope_part(run: Run, quantity: Quantity, issued: Data | None = None) -> list[Data] | None:
@@ -103,7 +80,7 @@ def are_dated(records: Sequence[Capability]) -> bool:
 
 def sources(job: Job, grid: Grid, bench: Bench) -> dict[str, Data]:
     """By a term's key, or by the part of it before the dot."""
-    run, instrument = grid.run, _source(job.instrument, job.instrument.identification)
+    run, instrument = grid.run, source_of(job.instrument, job.instrument.identification)
     readings = {"url": reverse("readings", args=[run.pk]), "name": str(run)}
     found = {
         "instrument": readings,
@@ -111,16 +88,13 @@ def sources(job: Job, grid: Grid, bench: Bench) -> dict[str, Data]:
         "instrument.influence": instrument,
         "added": {"url": reverse("added-terms"), "name": ""},
     }
-    if run.generator:
-        found |= dict.fromkeys(Input, _source(run.generator, run.generator.code))
-    elif bench.characterization:
-        found["chamber"] = _source(bench.characterization, bench.characterization.number)
+    found |= run.reference.sources(bench)
     for key, used in bench.references.items():
         assert used.table and used.drift
-        standard, certificate = _source(used.standard, used.standard.code), used.table.certificate
+        standard, certificate = source_of(used.standard, used.standard.code), used.table.certificate
         found.setdefault(key, standard)
         found |= {
-            f"{key}.{name}": _source(certificate, certificate.number)
+            f"{key}.{name}": source_of(certificate, certificate.number)
             for name in ("calibration", "interpolation", "uncorrected")
         }
         basis = {"template": used.drift.basis.template, "values": dict(used.drift.basis.values)}
@@ -130,10 +104,6 @@ def sources(job: Job, grid: Grid, bench: Bench) -> dict[str, Data]:
             f"{key}.drift": {**standard, "basis": basis},
         }
     return found
-
-
-def _source(record: Record, name: str) -> Data:
-    return {"url": record.get_absolute_url(), "name": name}
 
 
 def _fields(record: Record, *names: str) -> Data:
@@ -148,13 +118,3 @@ def _point(job: Job, grid: Grid, point: Point) -> Data:
         "widened": point.widened or None,
         "readings": {column.channel.value: grid.series(column, rows) for column in grid.columns_of(job, point)},
     }
-
-
-def corrected(point: Data, bench: Bench) -> Data:
-    """A generator's worksheet takes its channels as corrected, with the certificates' terms at that point."""
-    readings, components = dict(point["readings"]), []
-    for channel, used in bench.sensors.items():
-        correction = used.correction_for(readings[channel])
-        components += sensor_components(Input(channel), used.with_terms, mean(readings[channel]), correction)
-        readings[channel] = [reading + correction for reading in readings[channel]]
-    return {**point, "readings": readings, "components": components}

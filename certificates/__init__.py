@@ -1,1 +1,3 @@
-"""Issues, signs and hands out certificates. As the top layer, it also has the pages that span every app."""
+"""Issues, signs and hands out certificates."""
+
+import compatibility  # noqa: F401  (it serves the import paths of earlier releases)

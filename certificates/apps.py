@@ -7,4 +7,5 @@ class CertificatesConfig(AppConfig):
     name = "certificates"
 
     def ready(self) -> None:
-        import_module("certificates.actions.impact")  # it listens for doubts about a standard
+        import_module("certificates.extensions")
+        import_module("certificates.receivers")

@@ -7,10 +7,9 @@ from django.utils.translation import ngettext
 
 from calibration.models import JobState
 from certificates.actions.series import save_series
-from certificates.models import Certificate, Impact, Series
+from certificates.models import Certificate, Series
 from certificates.pdf.keys import Key
 from certificates.verification import LARGEST_PDF
-from lab.actions.records import LONGEST_REASON
 from lab.forms.base import ActionForm, ReasonForm, RecordForm
 from lab.forms.uploads import MEGABYTE, content_of
 from lab.models import User
@@ -102,37 +101,3 @@ class AmendForm(ReasonForm):
     def chosen(self) -> list[Certificate]:
         ticked = (one for name, others in self.others.items() if self.cleaned_data.get(name) for one in others)
         return [self.certificate, *dict.fromkeys(ticked)]
-
-
-class DecisionForm(ActionForm):
-    decision = forms.ChoiceField(label=_("Decision"), choices=Impact.Decision.choices, widget=forms.RadioSelect)
-    note = forms.CharField(
-        label=_("Reason"),
-        max_length=LONGEST_REASON,
-        widget=forms.Textarea,
-        help_text=_("In a notice, an amendment or a withdrawal, the customer reads this."),
-    )
-
-    def __init__(self, *args: Any, lesser: int, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        if lesser:
-            label = ngettext(
-                "Decide the same for the %(count)s other certificate that is affected no more than this",
-                "Decide the same for the %(count)s other certificates that are affected no more than this",
-                lesser,
-            )
-            self.fields["also_lesser"] = forms.BooleanField(
-                label=label % {"count": lesser},
-                required=False,
-                help_text=_(
-                    "Their shift and the growth of their U are no larger, and no statement of theirs can flip."
-                ),
-            )
-
-    def clean(self) -> None:
-        if self.cleaned_data.get("also_lesser") and self.cleaned_data.get("decision") == Impact.Decision.WITHDRAW:
-            self.add_error("also_lesser", _("Certificates are withdrawn one at a time."))
-
-
-class DayForm(ActionForm):
-    day = forms.DateField(label=_("Day"))

@@ -22,11 +22,3 @@ class CertificateTable(tables.Table):
 class CustomerCertificateTable(CertificateTable):
     class Meta:
         exclude = ("customer",)
-
-
-class RelianceTable(tables.Table):
-    number = CodeColumn(linkify=True, order_by="pk")
-    measured_on = DayColumn(_("Measured on"), "run__started_on")
-    instrument = tables.Column(orderable=False)
-    customer = tables.Column(_("Customer"), "order__customer", linkify=True, order_by="order__customer__search_text")
-    issued = CellColumn(template_name="quality/job_certificates.html", verbose_name=_("Certificates"), orderable=False)

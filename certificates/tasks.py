@@ -4,15 +4,14 @@ from certificates.actions.issue import issue_certificate
 from lab.celery import app
 from lab.models import Laboratory
 from lab.operations import batches
-from lab.operations.threads import aside
-from quality.actions import impact, validation
+from lab.operations.threads import in_own_thread
 
 
 @app.task
 def issue(certificate_id: int) -> None:
     # With one worker, a run's certificates would keep a colleague's calculation waiting for minutes.
     if not settings.REDIS_URL or Laboratory.get().timestamp_url:
-        aside(_issue_in_turn, certificate_id)
+        in_own_thread(_issue_in_turn, certificate_id)
     else:
         issue_certificate(certificate_id)
 
@@ -20,13 +19,3 @@ def issue(certificate_id: int) -> None:
 def _issue_in_turn(certificate_id: int) -> None:
     batches.give_way()
     issue_certificate(certificate_id)
-
-
-@app.task
-def assess(assessment_id: int) -> None:
-    impact.assess(assessment_id)
-
-
-@app.task
-def validate(validation_id: int) -> None:
-    validation.validate(validation_id)

@@ -1,14 +1,8 @@
 from django.urls import path
 
-from certificates.models import Validation
 from certificates.views import approval, certificates, portal, settings, verification
-from lab.views.downloads import attachment
-from quality.views import impact, traceability
-from rocio.views import home, search
 
 urlpatterns = [
-    path("", home.home, name="home"),
-    path("search/", search.search, name="search"),
     path("jobs/<int:pk>/draft.pdf", approval.draft, name="job-draft"),
     path("jobs/<int:pk>/approve/", approval.approve, name="job-approve"),
     path("jobs/<int:pk>/abandon-amendment/", approval.abandon, name="amendment-abandon"),
@@ -22,29 +16,16 @@ urlpatterns = [
     path("certificates/<int:pk>/dcc.xml", certificates.download, {"field": "dcc"}, name="certificate-dcc"),
     path("certificates/<int:pk>/results.csv", certificates.results, name="certificate-results"),
     path("certificates/<int:pk>/label.pdf", certificates.label, name="certificate-label"),
-    path("certificates/<int:pk>/dossier.zip", certificates.dossier, name="certificate-dossier"),
     path("certificates/<int:pk>/retry/", certificates.retry, name="certificate-retry"),
     path("certificates/<int:pk>/amend/", approval.amend, name="certificate-amend"),
     path("certificates/<int:pk>/withdraw/", approval.withdraw, name="certificate-withdraw"),
-    path("certificates/<int:pk>/traceability/", traceability.chain, name="certificate-chain"),
-    path("certificates/<int:pk>/adopt/", traceability.adopt, name="certificate-adopt"),
+    path("certificates/<int:pk>/adopt/", certificates.adopt, name="certificate-adopt"),
     path("portal/orders/", portal.orders, name="portal-orders"),
     path("portal/instruments/", portal.instruments, name="portal-instruments"),
     path("portal/instruments/<int:pk>/", portal.instrument, name="portal-instrument"),
     path("portal/instruments/<int:pk>/<slug:quantity>.svg", portal.chart, name="portal-chart"),
     path("verify/", verification.verify, name="verify"),
     path("v/<str:code>", verification.verify, name="verification"),
-    path("quality/", impact.desk, name="quality"),
-    path("quality/reliance/<str:kind>/<int:pk>/", traceability.reliance, name="reliance"),
-    path("quality/impact/", impact.assessments, name="assessments"),
-    path("quality/impact/<int:pk>/", impact.assessment, name="assessment"),
-    path("quality/impact/<int:pk>/retry/", impact.retry, name="assessment-retry"),
-    path("quality/impact/decisions/<int:pk>/", impact.decide, name="impact-decide"),
-    path("quality/authorizations/on/", impact.authorized_on, name="authorized-on"),
-    path("quality/validation/", impact.validations, name="validations"),
-    path(
-        "quality/validation/<int:pk>/pdf/", attachment, {"model": Validation, "field": "report"}, name="validation-pdf"
-    ),
     path("laboratory/series/", settings.series, name="series"),
     path("laboratory/signing-key/", settings.signing_keys, name="signing-keys"),
     path("laboratory/signing-key/token/", settings.token_key, name="signing-key-token"),

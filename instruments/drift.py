@@ -23,6 +23,9 @@ SCALED_CHANGE = gettext_noop(
 MAKERS_ACCURACY = gettext_noop("The maker's accuracy, until two certificates can be compared")
 TOO_CLOSE = gettext_noop("The maker's accuracy, until two certificates are at least %(days)s days apart")
 
+# Pairs of a level and the change in the correction there.
+Shifts = Sequence[tuple[Decimal, Decimal]]
+
 
 @dataclass(frozen=True)
 class Step:
@@ -77,6 +80,12 @@ def _predecessor(
     if any(other.is_adjusted for other in own) and not any("as_found" in row for row in table.points):
         return None
     return min(latest, key=lambda other: abs(other.air - table.air))
+
+
+def shifts_of(step: Step) -> Shifts:
+    """Where a level was visited twice, the larger change holds."""
+    by_size = sorted(step.changes, key=lambda change: change.size)
+    return sorted({change.level: to_places(change.later - change.earlier, 6) for change in by_size}.items())
 
 
 def longest_observed_days(channel: StandardChannel, day: date) -> int:

@@ -24,14 +24,14 @@ _UNLIKELY_RATIO = 5
 Entered = tuple[StandardCertificate, Sequence[CertificateTable]]
 
 
-def likely_slips(certificate: StandardCertificate, today: date) -> list[Sentence]:
+def plausibility_warnings(certificate: StandardCertificate, today: date) -> list[Sentence]:
     if certificate.is_void:
         return []
     stored = certificate.standard.certificates.filter(is_void=False).order_by("pk").prefetch_related("tables")
-    return slips_among(certificate, [(one, list(one.tables.all())) for one in stored], today)
+    return warnings_among(certificate, [(one, list(one.tables.all())) for one in stored], today)
 
 
-def slips_among(certificate: StandardCertificate, history: Sequence[Entered], today: date) -> list[Sentence]:
+def warnings_among(certificate: StandardCertificate, history: Sequence[Entered], today: date) -> list[Sentence]:
     """`history` has each of the standard's certificates that counts, this one too, in the order of their entry."""
     tables = next(its for one, its in history if one == certificate)
     found = [*_of_validity(certificate, today), *_of_same_day((certificate, tables), history)]

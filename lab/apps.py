@@ -10,11 +10,8 @@ class LabConfig(AppConfig):
     name = "lab"
 
     def ready(self) -> None:
-        from lab.audit import triggers  # noqa: F401  (importing the checks registers them)
-        from lab.operations import (
-            checks,  # noqa: F401  (importing the checks registers them)
-            database,  # noqa: F401  (importing the checks registers them)
-        )
+        from lab.audit import triggers
+        from lab.operations import checks, database  # noqa: F401  (importing the checks registers them)
         from lab.security.sessions import note_sign_in
 
         # At Python's 700, a tenth of the time went on looking for garbage among objects that were still in use.
@@ -22,5 +19,5 @@ class LabConfig(AppConfig):
         gc.set_threshold(20_000, 1, 50)
         connection_created.connect(database.wait_closely)
         user_logged_in.connect(note_sign_in)
-        pre_migrate.connect(triggers.lift, sender=self)
-        post_migrate.connect(triggers.lay, sender=self)
+        pre_migrate.connect(triggers.uninstall, sender=self)
+        post_migrate.connect(triggers.install, sender=self)

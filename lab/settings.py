@@ -65,9 +65,11 @@ SECURE_HSTS_INCLUDE_SUBDOMAINS = env.bool("ROCIO_HSTS_SUBDOMAINS", default=False
 SILENCED_SYSTEM_CHECKS = ["security.W005", "security.W021"]
 SESSION_COOKIE_NAME = "rocio_session"
 CSRF_COOKIE_NAME = "rocio_csrf"
-CSRF_FAILURE_VIEW = "lab.error_pages.csrf_failure"
+CSRF_FAILURE_VIEW = "lab.ui.error_pages.csrf_failure"
 
 INSTALLED_APPS = [
+    "rocio",
+    "quality",
     "certificates",
     "calibration",
     "instruments",
@@ -89,7 +91,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "lab.middleware.browser_policy",
+    "lab.ui.middleware.browser_policy",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -97,14 +99,14 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "lab.security.sessions.end_when_idle",
-    "lab.middleware.SignInRequired",
+    "lab.ui.middleware.SignInRequired",
     "lab.views.second_factor.SecondFactorRequired",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "lab.middleware.laboratory_context",
+    "lab.ui.middleware.laboratory_context",
     "axes.middleware.AxesMiddleware",
 ]
-ROOT_URLCONF = "lab.urls"
+ROOT_URLCONF = "rocio.urls"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
@@ -177,7 +179,7 @@ STATICFILES_DIRS = [ASSETS / "static", ("fonts", FONTS)]
 WHITENOISE_USE_FINDERS = True  # so that there is no collectstatic step
 STORAGES = {
     "default": {
-        "BACKEND": "lab.storage.DurableStorage",
+        "BACKEND": "lab.operations.storage.DurableStorage",
         "OPTIONS": {"location": ROCIO_HOME / "files", "file_permissions_mode": 0o600},
     },
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
@@ -192,7 +194,9 @@ API_SLOW_REQUESTS_A_MINUTE = _count("ROCIO_API_SLOW_REQUESTS_A_MINUTE", 30)
 
 EMAIL_URL = _address("EMAIL_URL")
 if EMAIL_URL:
-    globals().update(env.email_url_config(EMAIL_URL, "lab.smtp.EmailBackend" if EMAIL_URL.startswith("smtp") else None))
+    globals().update(
+        env.email_url_config(EMAIL_URL, "lab.operations.smtp.EmailBackend" if EMAIL_URL.startswith("smtp") else None)
+    )
 EMAIL_TIMEOUT = 20
 MAIL_FROM = env.str("ROCIO_MAIL_FROM", default="")
 
@@ -200,7 +204,7 @@ MAIL_FROM = env.str("ROCIO_MAIL_FROM", default="")
 PKCS11_LIBRARY = env.str("ROCIO_PKCS11_LIBRARY", default="")
 
 # What each sweep also does. `lab` names the other apps by string only.
-CHORES = ["certificates.actions.notices.remind_of_due_dates", "lab.storage.remove_abandoned_drafts"]
+CHORES = ["certificates.actions.notices.remind_of_due_dates", "lab.operations.storage.remove_abandoned_drafts"]
 BATCHES = {
     "import": "instruments.imports.background.import_in_steps",
     "compute": "calibration.actions.whole_run.compute_in_steps",
@@ -235,7 +239,7 @@ if LOG_FORMAT not in ("json", "plain"):
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"()": "lab.log_lines.Plain"}, "json": {"()": "lab.log_lines.Json"}},
+    "formatters": {"plain": {"()": "lab.operations.logging.Plain"}, "json": {"()": "lab.operations.logging.Json"}},
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": LOG_FORMAT}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {

@@ -2,7 +2,7 @@ from celery.signals import worker_ready
 
 from lab.celery import app
 from lab.operations import batches, mail, queue
-from lab.operations.threads import aside
+from lab.operations.threads import in_own_thread
 
 
 @app.task
@@ -17,9 +17,9 @@ def sweep_at_start(**_: object) -> None:
 
 @app.task
 def send(message_id: int) -> None:
-    aside(mail.send, message_id)
+    in_own_thread(mail.send, message_id)
 
 
 @app.task
 def run_batch(batch_id: int) -> None:
-    aside(batches.run, batch_id)
+    in_own_thread(batches.run, batch_id)

@@ -1,12 +1,7 @@
 from django.contrib.auth.views import LogoutView
-from django.urls import include, path
+from django.urls import path
 
 from lab.views import accounts, batches, customers, laboratory, people, queue, second_factor, tokens, trail
-
-handler400 = "lab.error_pages.bad_request"
-handler500 = "lab.error_pages.server_error"
-handler403 = "lab.error_pages.forbidden"
-handler404 = "lab.error_pages.not_found"
 
 urlpatterns = [
     path("healthz", laboratory.health, name="health"),
@@ -44,8 +39,4 @@ urlpatterns = [
     path("contacts/<int:pk>/end-access/", customers.end_contact_access, name="contact-end-access"),
     path("tokens/", tokens.tokens, name="tokens"),
     path("tokens/<int:pk>/revoke/", tokens.revoke, name="token-revoke"),
-    path("api/", include("lab.api.urls")),
-    path("", include("instruments.urls")),
-    path("", include("calibration.urls")),
-    path("", include("certificates.urls")),
 ]

@@ -10,16 +10,12 @@ from django.utils.translation import gettext_lazy as _
 
 from lab.numbers import marked
 from metrology.findings import Finding
-from metrology.quantities import CALIBRATED, Quantity
+from metrology.quantities import CALIBRATABLE, Quantity
 from metrology.wording import MetrologyError, Sentence
 
-QUANTITY_NAMES = {
-    Quantity.HUMIDITY: _("Relative humidity"),
-    Quantity.TEMPERATURE: _("Temperature"),
-    Quantity.PRESSURE: _("Pressure"),
-}
+QUANTITY_NAMES = {quantity: _(quantity.label) for quantity in Quantity}
 QUANTITY_CHOICES = [(quantity.value, name) for quantity, name in QUANTITY_NAMES.items()]
-CALIBRATED_CHOICES = [(quantity.value, QUANTITY_NAMES[quantity]) for quantity in CALIBRATED]
+CALIBRATABLE_CHOICES = [(quantity.value, QUANTITY_NAMES[quantity]) for quantity in CALIBRATABLE]
 
 # Values that are our own words, and those that are a user's text even where they look like a figure.
 _WORDS = {"unit", "stated", "sensor", "quantity"}

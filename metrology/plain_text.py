@@ -6,7 +6,7 @@ from typing import Any
 from metrology import characterization, conformity
 from metrology.budget import COVERAGE_FACTOR
 from metrology.procedures import PROCEDURES
-from metrology.quantities import CALIBRATED
+from metrology.quantities import CALIBRATABLE
 from metrology.rounding import budget_figure, estimate_figure, percent_figure, sensitivity_figure, text, to_places
 
 
@@ -53,7 +53,7 @@ def _chamber(data: Mapping[str, Any]) -> list[str]:
             estimate_figure(data[quantity]["level"]),
             *(budget_figure(data[quantity][name]) for name in names),
         ]
-        for quantity in CALIBRATED
+        for quantity in CALIBRATABLE
         if quantity in data
     ]
     return [

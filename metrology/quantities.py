@@ -43,7 +43,31 @@ class Scale:
         return self.same_level / 2
 
 
+class DigitalUnit(NamedTuple):
+    """A unit as D-SI writes it. A figure in the quantity's own unit is multiplied by 10**power, and `offset` added."""
+
+    name: str
+    power: int = 0
+    offset: Decimal = Decimal(0)
+
+
+@dataclass(frozen=True)
+class Definition:
+    """All that Rocío knows of one quantity."""
+
+    # In English, which is also its key in the translation catalogue.
+    label: str
+    scale: Scale
+    # For a digital certificate, with the coherent SI unit first: the units of a level, and those of a difference.
+    level_units: tuple[DigitalUnit, ...]
+    difference_units: tuple[DigitalUnit, ...]
+    # Whether an instrument can be calibrated in it.
+    is_calibratable: bool
+
+
 class Quantity(StrEnum):
+    """A quantity that Rocío measures. `QUANTITIES` defines each."""
+
     HUMIDITY = "humidity"
     TEMPERATURE = "temperature"
     # Only a generator's sensors measure it.
@@ -54,8 +78,12 @@ class Quantity(StrEnum):
         return self[0]
 
     @property
+    def label(self) -> str:
+        return QUANTITIES[self].label
+
+    @property
     def scale(self) -> Scale:
-        return _SCALES[self]
+        return QUANTITIES[self].scale
 
     @property
     def unit(self) -> str:
@@ -82,35 +110,59 @@ class Quantity(StrEnum):
             )
 
 
-CALIBRATED = (Quantity.HUMIDITY, Quantity.TEMPERATURE)
 # In °C. A hygrometer's corrections hold for air this near to that in which it was calibrated.
 SAME_AIR = Decimal(5)
 # Taken for a hygrometer's certificate that states no air temperature.
 ROOM_AIR = Decimal(23)
 
-_SCALES = {
-    Quantity.HUMIDITY: Scale(
-        unit=gettext_noop("%rh"),
-        possible=Interval.of(-10, 120),
-        largest_difference=Decimal(25),
-        same_level=Decimal(2),
-        steady_within=Decimal(2),
-        near_set_point=Decimal(5),
+_FRACTION = (DigitalUnit(r"\one", power=-2), DigitalUnit(r"\percent"))
+
+QUANTITIES = {
+    Quantity.HUMIDITY: Definition(
+        label=gettext_noop("Relative humidity"),
+        scale=Scale(
+            unit=gettext_noop("%rh"),
+            possible=Interval.of(-10, 120),
+            largest_difference=Decimal(25),
+            same_level=Decimal(2),
+            steady_within=Decimal(2),
+            near_set_point=Decimal(5),
+        ),
+        level_units=_FRACTION,
+        difference_units=_FRACTION,
+        is_calibratable=True,
     ),
-    Quantity.TEMPERATURE: Scale(
-        unit="°C",
-        possible=Interval.of(-100, 200),
-        largest_difference=Decimal(10),
-        same_level=Decimal(1),
-        steady_within=Decimal(1),
-        near_set_point=Decimal(3),
+    Quantity.TEMPERATURE: Definition(
+        label=gettext_noop("Temperature"),
+        scale=Scale(
+            unit="°C",
+            possible=Interval.of(-100, 200),
+            largest_difference=Decimal(10),
+            same_level=Decimal(1),
+            steady_within=Decimal(1),
+            near_set_point=Decimal(3),
+        ),
+        level_units=(DigitalUnit(r"\kelvin", offset=Decimal("273.15")), DigitalUnit(r"\degreecelsius")),
+        difference_units=(DigitalUnit(r"\kelvin"),),
+        is_calibratable=True,
     ),
-    Quantity.PRESSURE: Scale(
-        unit="Pa",
-        possible=Interval.of(10_000, 2_000_000),
-        largest_difference=Decimal(20_000),
-        same_level=Decimal(3_000),
-        steady_within=Decimal(5_000),
-        near_set_point=Decimal(10_000),
+    Quantity.PRESSURE: Definition(
+        label=gettext_noop("Pressure"),
+        scale=Scale(
+            unit="Pa",
+            possible=Interval.of(10_000, 2_000_000),
+            largest_difference=Decimal(20_000),
+            same_level=Decimal(3_000),
+            steady_within=Decimal(5_000),
+            near_set_point=Decimal(10_000),
+        ),
+        level_units=(DigitalUnit(r"\pascal"),),
+        difference_units=(DigitalUnit(r"\pascal"),),
+        is_calibratable=False,
     ),
 }
+
+# Those in which an instrument can be calibrated. A procedure names its own among them.
+CALIBRATABLE = tuple(quantity for quantity, definition in QUANTITIES.items() if definition.is_calibratable)
+# Those that are recorded of the laboratory's room, and that its monitor must be calibrated in.
+ROOM_CONDITIONS = (Quantity.HUMIDITY, Quantity.TEMPERATURE)

@@ -1,0 +1,1 @@
+"""The quality manager's work: traceability, impact assessments, validation and the dossier."""

@@ -8,13 +8,14 @@ from django.db.models import Count, Max, Q
 from django.utils.translation import gettext as _
 
 from calibration.models import Authorization, Deviation, Job, JobState
-from certificates.models import Assessment, Certificate, Validation
+from calibration.versions import VERSION
+from certificates.models import Certificate
 from instruments.models import Chamber, Generator, Standard, Status, Study
 from instruments.models.equipment import DUE_SOON_DAYS
 from lab.models import Laboratory
 from lab.models.work import Progress
-from lab.ui.badges import Standing
-from quality.models.impact import VERSION
+from lab.ui.badges import Badge
+from quality.models import Assessment, Validation
 
 RECENT_DAYS = 90
 _MOST_COUNTED = 500
@@ -31,12 +32,12 @@ def equipment_to_watch() -> list[Any]:
     return sorted(found, key=lambda one: one.standing.tone != "bad")
 
 
-def validation_standing() -> Standing | None:
+def validation_standing() -> Badge | None:
     """None where the installed version's latest validation agrees (ISO/IEC 17025 7.11.2)."""
     latest = Validation.current()
     if latest is None:
-        return Standing(_("Not validated"), "warn")
-    return None if latest.agrees else Standing(_("Some figures differ"), "bad")
+        return Badge(_("Not validated"), "warn")
+    return None if latest.agrees else Badge(_("Some figures differ"), "bad")
 
 
 def overview() -> dict[str, Any]:

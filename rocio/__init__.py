@@ -1,0 +1,1 @@
+"""What joins the apps: the home page, search, the set-up checklist, the demo and the `rocio` command."""

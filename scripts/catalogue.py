@@ -16,7 +16,7 @@ from babel.messages.pofile import read_po, write_po
 from django.utils.translation.template import templatize
 
 ROOT = Path(__file__).resolve().parent.parent
-PACKAGES = ("metrology", "lab", "instruments", "calibration", "certificates")
+PACKAGES = ("metrology", "tabular", "lab", "instruments", "calibration", "certificates", "quality", "rocio")
 PO = Path("locale/es/LC_MESSAGES/django.po")
 MO = PO.with_suffix(".mo")
 

@@ -2,7 +2,7 @@
 
 from tabular.answers import Answers, HandMapping, MappedColumn
 from tabular.certificate_points import CERTIFICATE_FIELDS, correction_of
-from tabular.channels import Channel, Log
+from tabular.channels import Log, LogColumn
 from tabular.limits import LARGEST_FILE
 from tabular.logs import read_log
 from tabular.previews import Preview, PreviewRow, preview
@@ -15,12 +15,12 @@ __all__ = [
     "LARGEST_FILE",
     "Answers",
     "CellError",
-    "Channel",
     "Choice",
     "Field",
     "HandMapping",
     "Kind",
     "Log",
+    "LogColumn",
     "MappedColumn",
     "OpenTable",
     "Preview",

@@ -14,7 +14,7 @@ from tabular.units import converted
 
 
 @dataclass(frozen=True, eq=False)
-class Channel:
+class LogColumn:
     """One sensor's readings, oldest first. An hour that the clock repeats stays in the order of measurement."""
 
     name: str
@@ -37,7 +37,7 @@ class Channel:
     def __len__(self) -> int:
         return len(self.values)
 
-    def only(self, kept: NDArray[np.bool_]) -> "Channel":
+    def only(self, kept: NDArray[np.bool_]) -> "LogColumn":
         return replace(
             self,
             times=None if self.times is None else self.times[kept],
@@ -59,7 +59,7 @@ class Channel:
 
 @dataclass(frozen=True)
 class Log:
-    channels: tuple[Channel, ...]
+    channels: tuple[LogColumn, ...]
     serials: tuple[str, ...]
     utc_offset: timedelta | None
     notes: tuple[Sentence, ...]

@@ -11,7 +11,7 @@ from metrology.wording import Sentence, gettext_noop
 from tabular import headings, limits, preamble, units, values
 from tabular.answers import NO_ANSWERS, UNITS_OF, Answers
 from tabular.body import read_body
-from tabular.channels import Channel, Log
+from tabular.channels import Log, LogColumn
 from tabular.chronology import Chronology, arrange, skipped
 from tabular.encodings import harmless_code_page
 from tabular.numbers import is_number
@@ -148,13 +148,13 @@ def _what_is_unnamed(parsed: list[values.Values]) -> list[Sentence]:
     return notes
 
 
-def _channel(one: values.Values, chronology: Chronology, rows: NDArray[np.int32], serial: str | None) -> Channel:
+def _channel(one: values.Values, chronology: Chronology, rows: NDArray[np.int32], serial: str | None) -> LogColumn:
     series, present = one.series, one.present
     unit = written_unit = series.unit or ""
     if series.quantity and UNITS_OF[series.quantity]:
         unit = units.PERCENT_RH if series.quantity == "humidity" else units.CELSIUS
     codes = series.cells.codes[present]
-    return Channel(
+    return LogColumn(
         name=series.name,
         column=series.column,
         quantity=series.quantity,

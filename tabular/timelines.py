@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from metrology.wording import gettext_noop
-from tabular.channels import Channel
+from tabular.channels import LogColumn
 from tabular.refusals import excerpt, refusal
 
 Seconds = NDArray[np.float64]
@@ -20,7 +20,7 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _NEAR_CHANGE = 3 * 3600
 
 
-def timeline(channel: Channel, zone: ZoneInfo) -> Seconds:
+def timeline(channel: LogColumn, zone: ZoneInfo) -> Seconds:
     """POSIX seconds for each of the channel's values, ascending.
 
     The clock starts at the offset that the file states, or else at the zone's. At each of the zone's changes, the
@@ -64,7 +64,7 @@ def _changes(zone: ZoneInfo, first: int, last: int) -> Iterator[tuple[int, int, 
             )
 
 
-def _jump(channel: Channel, clock: Seconds, steps: Seconds, at: int, change: int) -> int | None:
+def _jump(channel: LogColumn, clock: Seconds, steps: Seconds, at: int, change: int) -> int | None:
     """The last reading before the clock followed a change, or None if it ran straight on."""
     if not np.any(steps > 0):
         return None

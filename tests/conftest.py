@@ -16,7 +16,7 @@ _flush = BaseDatabaseOperations.execute_sql_flush
 
 
 def _flush_past_the_guards(operations, statements):
-    with triggers.lifted():
+    with triggers.uninstalled():
         _flush(operations, statements)
 
 

@@ -3,7 +3,7 @@ from datetime import date, timedelta
 from django.db import transaction
 
 from calibration.models.capability import Capability
-from lab.actions.records import explain_change, locked, remove_record, save_record, stated
+from lab.actions.records import cleaned_reason, explain_change, locked, remove_record, save_record
 from lab.audit.recording import Actor, snapshot
 from lab.models import User
 from lab.permissions import Can
@@ -30,4 +30,4 @@ def _figures(record: Capability) -> dict[str, object]:
 
 
 def remove_capability(user: User, record: Capability, reason: str) -> None:
-    remove_record(Actor.permitted(user, Can.MANAGE_QUALITY), record, stated(reason))
+    remove_record(Actor.permitted(user, Can.MANAGE_QUALITY), record, cleaned_reason(reason))

@@ -14,11 +14,11 @@ from calibration.actions.orders import change_job
 from calibration.authorization import require_performer
 from calibration.grid import Grid
 from calibration.inputs import load_grid
-from calibration.models import Calculation, Deviation, Job, JobState, Result, Run
+from calibration.models import Approval, Calculation, Deviation, Job, JobState, Result, Run
 from calibration.review import Review
 from calibration.traceability import chain_of, flattened, rely_on, sensors_of
 from calibration.versions import VERSION
-from lab.actions.records import locked, save_record, stated
+from lab.actions.records import cleaned_reason, locked, save_record
 from lab.audit.recording import SYSTEM, Actor
 from lab.errors import Refusal
 from lab.models import Laboratory, User
@@ -124,8 +124,8 @@ def give_reasons(user: User, job: Job, reasons: Mapping[str, str]) -> None:
         deviation = findings[key].deviation or Deviation(
             job=job, finding_key=key, code=finding.code, finding=finding.as_data()
         )
-        if deviation.reason != stated(reason):
-            deviation.reason, deviation.given_by, deviation.is_standing = stated(reason), user, False
+        if deviation.reason != cleaned_reason(reason):
+            deviation.reason, deviation.given_by, deviation.is_standing = cleaned_reason(reason), user, False
             save_record(actor, deviation, action=gettext_noop("Reason given"))
 
 
@@ -151,7 +151,7 @@ def return_job(user: User, job: Job, comment: str) -> Job:
     job = lock_open_job(job)
     if job.state != JobState.SUBMITTED:
         raise Refusal(_("Only a job in review can be returned."))
-    job.state, job.comment = JobState.RETURNED, stated(comment)
+    job.state, job.comment = JobState.RETURNED, cleaned_reason(comment)
     return change_job(actor, job, gettext_noop("Returned"), job.comment)
 
 
@@ -165,6 +165,7 @@ def accept_job(user: User, job: Job, calculation_id: int) -> Review:
         raise Refusal(_("The job was computed again after you opened it. Review the new result."))
     is_own_work = Laboratory.get().one_person and review.is_own_work(user)
     note = gettext_noop("Own work, in a one-person laboratory") if is_own_work else ""
+    Approval.objects.create(calculation_id=calculation_id)
     approved = copy(review.job)
     approved.state, approved.amendment_reason = JobState.APPROVED, ""
     change_job(actor, approved, gettext_noop("Approved"), note)

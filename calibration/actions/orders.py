@@ -7,7 +7,7 @@ from django.utils.translation import gettext_noop
 
 from calibration.actions.locks import lock_open_job
 from calibration.models import Job, JobState, Order, Point
-from lab.actions.records import locked, save_record, stated
+from lab.actions.records import cleaned_reason, locked, save_record
 from lab.audit.recording import Actor
 from lab.errors import Refusal
 from lab.models import Counter, Laboratory, User
@@ -69,7 +69,7 @@ def cancel_job(user: User, job: Job, reason: str) -> Job:
     job = lock_open_job(job)
     if job.amendment_reason:
         raise Refusal(_("This job has a certificate. Abandon the amendment, or withdraw the certificate."))
-    job.state, job.comment = JobState.CANCELLED, stated(reason)
+    job.state, job.comment = JobState.CANCELLED, cleaned_reason(reason)
     return change_job(actor, job, gettext_noop("Cancelled"), job.comment)
 
 
@@ -81,7 +81,7 @@ def restore_job(user: User, job: Job, reason: str) -> Job:
     if job.state != JobState.CANCELLED:
         raise Refusal(_("This job is not cancelled."))
     job.state, job.comment, job.submitted_by = JobState.MEASURING if job.run_id else JobState.RECEIVED, "", None
-    return save_record(actor, job, stated(reason), action=gettext_noop("Cancellation undone"))
+    return save_record(actor, job, cleaned_reason(reason), action=gettext_noop("Cancellation undone"))
 
 
 def change_job(actor: Actor, job: Job, action: str, reason: str = "") -> Job:

@@ -11,12 +11,12 @@ from calibration.actions.locks import lock_open_job
 from calibration.authorization import require_performer
 from calibration.grid import Grid
 from calibration.models import Job, JobState, Point, Run
-from lab.actions.records import locked, save_record, stated
+from lab.actions.records import cleaned_reason, locked, save_record
 from lab.audit.recording import Actor
 from lab.errors import Refusal
 from lab.models import User
 from lab.permissions import Can
-from metrology.quantities import CALIBRATED, Quantity
+from metrology.quantities import CALIBRATABLE, Quantity
 
 
 def set_points(run: Run, quantity: Quantity, nominals: Sequence[Decimal], after_adjustment: bool) -> None:
@@ -50,7 +50,7 @@ def measure_anew(user: User, point: Point, reason: str) -> Point:
     place = {
         name: getattr(point, name) for name in ("run", "quantity", "position", "nominal", "repeat", "after_adjustment")
     }
-    point.is_removed, point.rejected_for = True, stated(reason)
+    point.is_removed, point.rejected_for = True, cleaned_reason(reason)
     save_record(actor, point, point.rejected_for, action=gettext_noop("Point rejected, to be measured anew"))
     anew = Point.objects.create(**place)
     for job in point.run.jobs.filter(points_left_out=point):
@@ -83,7 +83,7 @@ def record_adjustment(user: User, job: Job, adjustment: str, consent: str) -> Jo
         raise Refusal(_("Read every point before adjusting the instrument (TH-007 5.3)."))
     job.adjustment, job.adjustment_consent = adjustment, consent
     save_record(actor, job, action=gettext_noop("Adjustment recorded"))
-    for quantity in CALIBRATED if adjustment else ():
+    for quantity in CALIBRATABLE if adjustment else ():
         set_points(job.run, quantity, [point.nominal for point in job.run.points_for(quantity)], after_adjustment=True)
     return job
 

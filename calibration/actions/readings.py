@@ -19,7 +19,7 @@ from calibration.grid import Cell, Column, Grid, GridPart
 from calibration.logs import typed_readings
 from calibration.logs.sources import Source
 from calibration.models import Point, Reading, ReadingChange, Run
-from lab.actions.records import locked, stated
+from lab.actions.records import cleaned_reason, locked
 from lab.audit.recording import Actor
 from lab.errors import Refusal
 from lab.models import Laboratory, User
@@ -57,7 +57,7 @@ class Verdict(StrEnum):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class EntryResult:
     cell: str
     verdict: Verdict
     message: str = ""
@@ -66,11 +66,11 @@ class Outcome:
 
 
 @transaction.atomic
-def enter_readings(user: User, run: Run, entries: Sequence[Entry], reason: str = "") -> list[Outcome]:
+def enter_readings(user: User, run: Run, entries: Sequence[Entry], reason: str = "") -> list[EntryResult]:
     actor = Actor.permitted(user, Can.CALIBRATE)
     require_performer(user, run)
     grid = GridPart(locked(run), [cell for entry in entries if (cell := Cell.named(entry.cell))])
-    recorder = _Recorder(user, grid, stated(reason) if reason.strip() else "")
+    recorder = _Recorder(user, grid, cleaned_reason(reason) if reason.strip() else "")
     outcomes = [recorder.enter(entry) for entry in entries]
     recorder.save_new()
     for (action, why), cells in recorder.events.items():
@@ -90,9 +90,11 @@ class _Recorder:
         Reading.objects.bulk_create(self._new)
         self._new = []
 
-    def enter(self, entry: Entry) -> Outcome:
+    def enter(self, entry: Entry) -> EntryResult:
         if entry.cell not in self.cells:
-            return Outcome(entry.cell, Verdict.INVALID, _("This cell is no longer part of the run. Reload the page."))
+            return EntryResult(
+                entry.cell, Verdict.INVALID, _("This cell is no longer part of the run. Reload the page.")
+            )
         cell, column = self.cells[entry.cell]
         reading = self.grid.readings.get(cell)
         if reading and reading.pk is None:  # the cell comes twice
@@ -100,14 +102,14 @@ class _Recorder:
         try:
             value = _value(entry.typed, column)
         except ValidationError as error:
-            return Outcome(entry.cell, Verdict.INVALID, error.messages[0], reading)
+            return EntryResult(entry.cell, Verdict.INVALID, error.messages[0], reading)
         # Also the answer to a request that is sent again because its reply was lost.
         if _text(value) == _text(reading.value if reading else None):
             if reading and not column.is_locked:
                 self._place_anew(reading, entry)
-            return Outcome(entry.cell, Verdict.SAVED, reading=reading)
+            return EntryResult(entry.cell, Verdict.SAVED, reading=reading)
         if column.is_locked:
-            return Outcome(
+            return EntryResult(
                 entry.cell,
                 Verdict.INVALID,
                 _("The job is closed, so this reading can no longer change.")
@@ -125,7 +127,7 @@ class _Recorder:
             )
             self._new.append(reading)
             self._note(gettext_noop("Readings entered"), "", column, cell, None, value)
-            return Outcome(entry.cell, Verdict.SAVED, reading=reading)
+            return EntryResult(entry.cell, Verdict.SAVED, reading=reading)
         if reading.version != entry.version:
             self._note(
                 gettext_noop("Reading not saved, since another had just been"),
@@ -136,7 +138,7 @@ class _Recorder:
                 value,
             )
             message = _("%(name)s has just saved %(value)s here.")
-            return Outcome(
+            return EntryResult(
                 entry.cell,
                 Verdict.CONFLICT,
                 message % {"name": reading.entered_by, "value": marked(_text(reading.value) or "—")},
@@ -144,10 +146,10 @@ class _Recorder:
             )
         reason = STILL_TYPING if entry.still_typing and self._is_being_typed(reading) else self.reason
         if not reason:
-            return Outcome(entry.cell, Verdict.NEEDS_REASON, _("Say why this reading changes."), reading)
+            return EntryResult(entry.cell, Verdict.NEEDS_REASON, _("Say why this reading changes."), reading)
         self._note(gettext_noop("Readings changed"), reason, column, cell, reading.value, value)
         self._change(reading, value, reason, entry)
-        return Outcome(entry.cell, Verdict.SAVED, reading=reading)
+        return EntryResult(entry.cell, Verdict.SAVED, reading=reading)
 
     def _place_anew(self, reading: Reading, entry: Entry) -> None:
         """For an equal value from another row of a file, or one that comes again with the time that it lacked."""
@@ -225,5 +227,5 @@ def set_times(user: User, point: Point, moments: Sequence[datetime], reason: str
         reading.observed_at, after[name] = moment, moment.astimezone(zone).isoformat()
         reading.save(update_fields=["observed_at"])
     if after:
-        why = stated(reason) if before else ""
+        why = cleaned_reason(reason) if before else ""
         actor.record(gettext_noop("Times of readings given"), grid.run, before=before, after=after, reason=why)

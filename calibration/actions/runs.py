@@ -14,13 +14,13 @@ from calibration.authorization import require_performer
 from calibration.models import Job, JobState, Reading, Run, RunStandard
 from calibration.models.runs import AMBIENT_EXTREMES
 from instruments.models import Standard, Status
-from lab.actions.records import explain_change, locked, save_record, stated
+from lab.actions.records import cleaned_reason, explain_change, locked, save_record
 from lab.audit.recording import Actor, snapshot
 from lab.errors import Refusal
 from lab.models import Counter, Laboratory, User
 from lab.permissions import Can
 from lab.wording import as_validation_error
-from metrology.quantities import CALIBRATED, Quantity
+from metrology.quantities import CALIBRATABLE, Quantity
 from metrology.rounding import text
 
 MOST_POINTS = 40
@@ -38,8 +38,8 @@ class Plan:
     @classmethod
     def of(cls, run: Run) -> "Plan":
         return cls(
-            {quantity: run.standards_for(quantity) for quantity in CALIBRATED},
-            {quantity: [point.nominal for point in run.points_for(quantity)] for quantity in CALIBRATED},
+            {quantity: run.standards_for(quantity) for quantity in CALIBRATABLE},
+            {quantity: [point.nominal for point in run.points_for(quantity)] for quantity in CALIBRATABLE},
         )
 
 
@@ -67,7 +67,7 @@ def save_run(user: User, run: Run, plan: Plan, jobs: Collection[Job] = (), reaso
 
     _check(run, plan)
     before = _described(run)
-    for quantity in CALIBRATED:
+    for quantity in CALIBRATABLE:
         _set_standards(run, quantity, plan.standards.get(quantity, ()))
         for after_adjustment in {False, *run.points.values_list("after_adjustment", flat=True)}:
             set_points(run, quantity, plan.points.get(quantity, ()), after_adjustment)
@@ -104,7 +104,7 @@ def take_out_of_run(user: User, job: Job, reason: str) -> Job:
         )
     job.run, job.state, job.submitted_by, job.comment = None, JobState.RECEIVED, None, ""
     job.points_left_out.clear()
-    return change_job(actor, job, gettext_noop("Taken out of its run"), stated(reason))
+    return change_job(actor, job, gettext_noop("Taken out of its run"), cleaned_reason(reason))
 
 
 @transaction.atomic
@@ -113,7 +113,7 @@ def empty_run(user: User, run: Run, reason: str) -> None:
     Actor.permitted(user, Can.CALIBRATE)
     for job in locked(run).jobs.open().order_by("pk"):
         try:
-            take_out_of_run(user, job, stated(reason))
+            take_out_of_run(user, job, cleaned_reason(reason))
         except Refusal as refusal:
             raise Refusal(f"{job}: {refusal}") from refusal
 

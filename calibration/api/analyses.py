@@ -17,12 +17,12 @@ from calibration.logs.entries import say_replacements
 from calibration.models import LogAnalysis, Reading, Run
 from lab.api.forms import check
 from lab.api.serializers import Figure, Related, Strict, reason_for_a_change
-from lab.api.views import Routes, step
+from lab.api.views import ApiViewSet, step
 from lab.errors import Refusal
 from lab.models.work import Progress
 from lab.permissions import Can
 from lab.wording import QUANTITY_CHOICES
-from metrology.logs.plateaus import Outcome
+from metrology.logs.plateaus import PlateauStatus
 from metrology.rounding import to_places
 
 
@@ -63,7 +63,7 @@ class LackingLogSerializer(Strict):
 
 class ProposedWindowSerializer(Strict):
     point = serializers.IntegerField()
-    outcome = serializers.ChoiceField([outcome.value for outcome in Outcome])
+    outcome = serializers.ChoiceField([outcome.value for outcome in PlateauStatus])
     start_minutes = Figure(allow_null=True, help_text="From the analysis's `starts_at`.")
     length_minutes = Figure(allow_null=True)
     unsettled = serializers.ListField(
@@ -146,7 +146,7 @@ class ConfirmedSerializer(Strict):
     readings = serializers.IntegerField(help_text="How many of the run's readings now come from files.")
 
 
-class LoggerAnalyses(mixins.RetrieveModelMixin, Routes):
+class LoggerAnalyses(mixins.RetrieveModelMixin, ApiViewSet):
     writes = Can.CALIBRATE
     queryset = LogAnalysis.objects.all()
     serializer_class = LoggerAnalysisSerializer

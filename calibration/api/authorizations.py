@@ -7,7 +7,7 @@ from rest_framework.response import Response
 from calibration.actions.authorizations import authorize
 from calibration.models import Authorization
 from lab.api.serializers import ReasonSerializer, RecordSerializer, reason_for_a_change
-from lab.api.views import Listed, step
+from lab.api.views import ReadOnlyViewSet, step
 from lab.models import User
 from lab.permissions import Can
 
@@ -31,7 +31,7 @@ class AuthorizationFilters(filters.FilterSet):
     procedure = filters.CharFilter()
 
 
-class Authorizations(Listed):
+class Authorizations(ReadOnlyViewSet):
     writes = Can.MANAGE_QUALITY
     queryset = Authorization.objects.select_related("person")
     serializer_class = AuthorizationSerializer

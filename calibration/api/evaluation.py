@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from lab.api.serializers import Strict
-from lab.api.views import Routes
+from lab.api.views import ApiViewSet
 from metrology import loading
 from metrology.evaluation import evaluate
 from metrology.monte_carlo import FEWEST_TRIALS, USUAL_TRIALS
@@ -26,7 +26,7 @@ class OptionsSerializer(Strict):
     )
 
 
-class Evaluation(Routes):
+class Evaluation(ApiViewSet):
     is_slow = True
 
     def is_change(self, method: str) -> bool:

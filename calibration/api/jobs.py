@@ -18,13 +18,13 @@ from calibration.review import Review
 from lab.api.forms import check, save_through
 from lab.api.lists import LARGEST_ID, IdFilter, Searched
 from lab.api.serializers import PersonSerializer, ReasonSerializer, RecordSerializer, Strict
-from lab.api.views import Kept, step
+from lab.api.views import RecordViewSet, step
 from lab.permissions import Can
-from lab.wording import CALIBRATED_CHOICES
+from lab.wording import CALIBRATABLE_CHOICES
 
 
 class JobSerializer(RecordSerializer):
-    quantities = serializers.ListField(child=serializers.ChoiceField(CALIBRATED_CHOICES), allow_empty=False)
+    quantities = serializers.ListField(child=serializers.ChoiceField(CALIBRATABLE_CHOICES), allow_empty=False)
     submitted_by = PersonSerializer(read_only=True, allow_null=True)
 
     fixed = ("order",)
@@ -62,7 +62,7 @@ class JobSerializer(RecordSerializer):
         extra_kwargs = {"comment": {"help_text": "Why it was returned or cancelled."}}
 
     def validate_quantities(self, quantities: list[str]) -> list[str]:
-        return [quantity for quantity, _name in CALIBRATED_CHOICES if quantity in quantities]
+        return [quantity for quantity, _name in CALIBRATABLE_CHOICES if quantity in quantities]
 
 
 class ChosenPointsSerializer(Strict):
@@ -85,7 +85,7 @@ class JobFilters(Searched):
     run = IdFilter()
 
 
-class Jobs(Kept):
+class Jobs(RecordViewSet):
     writes = Can.KEEP_CUSTOMERS
     queryset = Job.objects.select_related("submitted_by").prefetch_related("points_left_out")
     serializer_class = JobSerializer

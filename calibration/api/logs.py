@@ -21,7 +21,7 @@ from lab.api.forms import check
 from lab.api.lists import FlagFilter, IdFilter
 from lab.api.parsing import ExactJSONParser
 from lab.api.serializers import Figure, FileSerializer, RecordSerializer, Strict
-from lab.api.views import Listed, download, step
+from lab.api.views import ReadOnlyViewSet, download, step
 from lab.forms.reading import keep_table
 from lab.permissions import Can
 from lab.views import downloads
@@ -80,7 +80,7 @@ class LoggerFileFilters(filters.FilterSet):
     is_removed = FlagFilter()
 
 
-class LoggerFiles(Listed):
+class LoggerFiles(ReadOnlyViewSet):
     writes = Can.CALIBRATE
     queryset = RunLog.objects.select_related("file")
     serializer_class = LoggerFileSerializer

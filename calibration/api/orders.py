@@ -4,7 +4,7 @@ from calibration.forms.orders import OrderForm
 from calibration.models import Order
 from lab.api.lists import DayFilter, IdFilter, Searched
 from lab.api.serializers import RecordSerializer, Related
-from lab.api.views import Kept
+from lab.api.views import RecordViewSet
 from lab.permissions import Can
 
 
@@ -38,7 +38,7 @@ class OrderFilters(Searched):
     received_on_to = DayFilter("received_on", "lte")
 
 
-class Orders(Kept):
+class Orders(RecordViewSet):
     reads, writes = Can.SIGN_IN, Can.KEEP_CUSTOMERS
     queryset = Order.objects.prefetch_related("jobs")
     serializer_class = OrderSerializer

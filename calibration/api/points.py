@@ -8,12 +8,12 @@ from rest_framework.response import Response
 
 from calibration.actions import points as actions
 from calibration.grid import Grid
-from calibration.models import Channel, Point
+from calibration.models import Point, ReadingRole
 from lab.api.lists import FlagFilter, IdFilter
 from lab.api.serializers import Figure, ReasonSerializer, RecordSerializer, Strict
-from lab.api.views import Listed, step
+from lab.api.views import ReadOnlyViewSet, step
 from lab.permissions import Can
-from lab.wording import CALIBRATED_CHOICES, QUANTITY_CHOICES
+from lab.wording import CALIBRATABLE_CHOICES, QUANTITY_CHOICES
 
 
 class PointSerializer(RecordSerializer):
@@ -38,7 +38,7 @@ class PointSerializer(RecordSerializer):
 
 
 class ColumnSerializer(Strict):
-    channel = serializers.ChoiceField(Channel.choices)
+    channel = serializers.ChoiceField(ReadingRole.choices)
     job = serializers.IntegerField(source="job.pk", allow_null=True, help_text="Null where all the jobs share it.")
     standard = serializers.IntegerField(source="standard.pk", allow_null=True)
     name = serializers.CharField(help_text="The instrument's serial number, or the standard's code.")
@@ -72,11 +72,11 @@ class WideningSerializer(Strict):
 
 class PointFilters(filters.FilterSet):
     run = IdFilter()
-    quantity = filters.ChoiceFilter(choices=CALIBRATED_CHOICES)
+    quantity = filters.ChoiceFilter(choices=CALIBRATABLE_CHOICES)
     is_removed = FlagFilter()
 
 
-class Points(Listed):
+class Points(ReadOnlyViewSet):
     queryset = Point.objects.all()
     serializer_class = PointSerializer
     filterset_class = PointFilters

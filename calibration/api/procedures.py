@@ -3,7 +3,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from lab.api.serializers import Strict
-from lab.api.views import Routes
+from lab.api.views import ApiViewSet
 from metrology.procedure import Procedure
 from metrology.procedures import PROCEDURES
 
@@ -20,7 +20,7 @@ class ProcedureSerializer(Strict):
         return {quantity.value: list(map(str, method.usual_points)) for quantity, method in procedure.methods.items()}
 
 
-class Procedures(Routes):
+class Procedures(ApiViewSet):
     serializer_class = ProcedureSerializer
     pagination_class = None
     filter_backends = ()

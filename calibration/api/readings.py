@@ -13,14 +13,14 @@ from rest_framework.response import Response
 
 from calibration.actions.readings import MOST_AT_ONCE, Entry, Verdict, enter_readings
 from calibration.grid import Cell, Grid, GridPart
-from calibration.models import Channel, Reading, ReadingChange, Run
+from calibration.models import Reading, ReadingChange, ReadingRole, Run
 from calibration.models.runs import MOST_ROWS
 from lab.actions.records import locked
 from lab.api import idempotency
 from lab.api.errors import Conflict
 from lab.api.lists import IdFilter
 from lab.api.serializers import Figure, PersonSerializer, RecordSerializer, Strict, reason_for_a_change
-from lab.api.views import Routes
+from lab.api.views import ApiViewSet
 from lab.permissions import Can
 from metrology.rounding import text
 
@@ -50,7 +50,7 @@ class ReadingSerializer(RecordSerializer):
 
 class TakenReadingSerializer(Strict):
     point = serializers.IntegerField()
-    channel = serializers.ChoiceField(Channel.choices)
+    channel = serializers.ChoiceField(ReadingRole.choices)
     job = serializers.IntegerField(default=None, allow_null=True, help_text="For an instrument's channel.")
     row = serializers.IntegerField(
         required=False,
@@ -105,7 +105,7 @@ class ReadingChangeSerializer(RecordSerializer):
 class ReadingFilters(filters.FilterSet):
     point = IdFilter()
     job = IdFilter()
-    channel = filters.ChoiceFilter(choices=Channel.choices)
+    channel = filters.ChoiceFilter(choices=ReadingRole.choices)
 
 
 class ReadingChangeFilters(filters.FilterSet):
@@ -115,7 +115,7 @@ class ReadingChangeFilters(filters.FilterSet):
 _OF_A_RUN = extend_schema(parameters=[OpenApiParameter("run_id", int, OpenApiParameter.PATH)])
 
 
-class _OfRun(mixins.ListModelMixin, Routes):
+class _OfRun(mixins.ListModelMixin, ApiViewSet):
     """Whoever sees the run sees these."""
 
     path_to_run: str

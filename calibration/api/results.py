@@ -8,7 +8,7 @@ from rest_framework.response import Response
 from calibration.models import Calculation, Result
 from lab.api.lists import IdFilter
 from lab.api.serializers import PersonSerializer, RecordSerializer, Related
-from lab.api.views import Listed, download, step
+from lab.api.views import ReadOnlyViewSet, download, step
 from lab.models.work import Progress
 from lab.operations import queue
 from lab.permissions import Can
@@ -29,7 +29,7 @@ class CalculationFilters(filters.FilterSet):
     progress = filters.ChoiceFilter(choices=Progress.choices)
 
 
-class Calculations(Listed):
+class Calculations(ReadOnlyViewSet):
     queryset = (
         Calculation.objects.select_related("requested_by")
         .defer("inputs", "chain", "sensors")
@@ -62,7 +62,7 @@ class ResultFilters(filters.FilterSet):
     calculation = IdFilter()
 
 
-class Results(Listed):
+class Results(ReadOnlyViewSet):
     queryset = Result.objects.select_related("calculation").defer(
         "calculation__inputs", "calculation__chain", "calculation__sensors"
     )

@@ -5,7 +5,7 @@ from rest_framework import serializers
 
 from calibration.api.results import CalculationSerializer
 from calibration.models import Deviation, JobState
-from calibration.review import Reasoned, Review
+from calibration.review import ReasonedFinding, Review
 from lab.api.serializers import Figure, PersonSerializer, ReasonSerializer, RecordSerializer, Strict, reason_field
 from lab.wording import QUANTITY_CHOICES, say, say_finding
 from metrology.findings import Finding
@@ -39,7 +39,7 @@ class FindingSerializer(Strict):
     set_point = Figure(source="finding.nominal", allow_null=True)
     deviation = DeviationSerializer(allow_null=True)
 
-    def get_message(self, reasoned: Reasoned) -> str:
+    def get_message(self, reasoned: ReasonedFinding) -> str:
         return say_finding(reasoned.finding)
 
 

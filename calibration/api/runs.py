@@ -20,10 +20,10 @@ from instruments.models import Standard
 from lab.api.forms import save_through
 from lab.api.lists import DayFilter, IdFilter, Searched
 from lab.api.serializers import Figure, PersonSerializer, RecordSerializer, Related, reason_for_a_change
-from lab.api.views import Kept
+from lab.api.views import RecordViewSet
 from lab.permissions import Can
 from metrology.procedures import PROCEDURES
-from metrology.quantities import CALIBRATED, Quantity
+from metrology.quantities import CALIBRATABLE, Quantity
 
 
 class _Planned(serializers.ListField):
@@ -123,12 +123,12 @@ class RunFilters(Searched):
 
 
 _API_NAMES = {
-    **{f"{quantity}_points": f"{quantity}_set_points" for quantity in CALIBRATED},
-    **{standard_field(one, place): f"{one}_standards[{place}]" for one in CALIBRATED for place in (0, 1)},
+    **{f"{quantity}_points": f"{quantity}_set_points" for quantity in CALIBRATABLE},
+    **{standard_field(one, place): f"{one}_standards[{place}]" for one in CALIBRATABLE for place in (0, 1)},
 }
 
 
-class Runs(Kept):
+class Runs(RecordViewSet):
     writes = Can.CALIBRATE
     queryset = Run.objects.select_related("set_up_by").prefetch_related(
         Prefetch("jobs", Job.objects.order_by("pk")), "standards__standard", "points"
@@ -145,7 +145,7 @@ class Runs(Kept):
             "jobs": _added_jobs(record, given),
             "repeat_term": given.get("repeat_term", record.repeat_term) or record.method.repeat_term,
         }
-        for quantity in CALIBRATED:
+        for quantity in CALIBRATABLE:
             typed |= _plan(record, quantity, given)
         return save_through(RunForm, record, typed, self.user, _API_NAMES)
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from calibration.conditions.case import WORDS, Case
-from calibration.models import Channel, Job
+from calibration.models import Job
 from metrology.findings import Finding
 from metrology.procedure import Elsewhere
 from metrology.quantities import Quantity
@@ -86,7 +86,7 @@ def _of_rated_temperature(case: Case) -> Iterator[Finding]:
 
 def _air_at_humidity_points(case: Case) -> list[Decimal]:
     """The mean at each point, or the run's set temperature at one that is still to be read."""
-    grid, channel = case.grid, Channel.CHAMBER_TEMPERATURE if case.run.generator else Channel.AIR_TEMPERATURE
+    grid, channel = case.grid, case.run.reference.air_temperature_role
     found = []
     for after_adjustment in case.job.stages:
         for point in grid.points_of(case.job, Quantity.HUMIDITY, after_adjustment):

@@ -7,7 +7,7 @@ from calibration.conditions.case import RECORDS, Case, placed
 from calibration.grid import Column
 from calibration.logs import typed_readings
 from calibration.logs.sources import changed_files, files_of
-from calibration.models import Channel, Point
+from calibration.models import Point, ReadingRole
 from metrology.findings import Finding
 from metrology.wording import gettext_noop as _
 
@@ -36,7 +36,7 @@ def findings(case: Case) -> Iterator[Finding]:
 def _of_moments(case: Case, point: Point) -> Iterator[Finding]:
     """Readings that are compared must be of the same moment. Those typed in one row are, unless their times differ."""
     grid, clause = case.grid, case.procedure.method_for(point.measures).clauses.readings
-    columns = [one for one in grid.columns_of(case.job, point) if one.channel != Channel.AIR_TEMPERATURE]
+    columns = [one for one in grid.columns_of(case.job, point) if one.channel != ReadingRole.AIR_TEMPERATURE]
     typed = [column for column in columns if typed_readings.is_typed(grid, column)]
     is_mixed = 0 < len(typed) < sum(bool(typed_readings.readings_of(grid, column)) for column in columns)
     times: dict[int, list[float]] = {}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from calibration.conditions.case import RECORDS, WORDS, Case, RunCase
 from instruments.models import Status
 from metrology.findings import Finding
-from metrology.quantities import CALIBRATED, Quantity
+from metrology.quantities import ROOM_CONDITIONS, Quantity
 from metrology.wording import gettext_noop as _
 
 
@@ -65,7 +65,7 @@ def of_room(case: RunCase) -> Iterator[Finding]:
             _("The ambient monitor %(code)s is suspended."),
             code=monitor.code,
         )
-    for quantity in CALIBRATED:
+    for quantity in ROOM_CONDITIONS:
         span, word = run.ambient(quantity), WORDS[quantity]
         if span is None:
             template = _("The run lacks the lowest and highest ambient %(quantity)s.")

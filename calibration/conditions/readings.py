@@ -1,12 +1,10 @@
 """Whether the readings are all there."""
 
 from collections.abc import Iterator
-from decimal import Decimal
 
 from calibration.conditions.case import RECORDS, WORDS, Case, placed
 from calibration.equipment import Bench
 from calibration.models import Point
-from metrology.conditions import EXTRAPOLATED, SENSORS, outside
 from metrology.findings import Finding
 from metrology.wording import gettext_noop as _
 
@@ -37,12 +35,5 @@ def _of_point(case: Case, bench: Bench, point: Point, earlier: list[Point]) -> I
         if empty := [str(row) for row in rows if grid.value(column.cell(row)) is None]:
             template = _("%(code)s lacks a reading in %(unit)s, in row %(rows)s.")
             yield lacking(template, code=column.name, unit=column.quantity.unit, rows=", ".join(empty))
-        # A generator's worksheet has no certificates, so this test of them is made here.
-        elif case.run.generator and (used := bench.sensors.get(column.channel)) and used.channel and used.table:
-            mean, covered = (
-                sum(grid.series(column, rows), Decimal(0)) / len(rows),
-                used.sensor.certificate.indicated_range,
-            )
-            if not covered.widened(used.quantity.scale.margin).holds(mean):
-                values = {"sensor": SENSORS[column.channel], "unit": used.quantity.unit, **outside(mean, covered)}
-                yield case.finding("extrapolated", case.clauses.curve, EXTRAPOLATED, **values)
+        elif used := bench.sensors.get(column.channel):
+            yield from case.run.reference.reading_findings(case, used, column, grid.series(column, rows))

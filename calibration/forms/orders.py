@@ -11,7 +11,7 @@ from calibration.prefill import presets
 from lab.forms.base import ActionForm, RecordForm, Section
 from lab.models import Customer, User
 from lab.numbers import marked
-from lab.wording import CALIBRATED_CHOICES
+from lab.wording import CALIBRATABLE_CHOICES
 
 ITEM = ["instrument", "quantities", "condition"]
 CHECKS = [
@@ -44,7 +44,7 @@ class OrderForm(RecordForm):
 
 class JobForm(RecordForm):
     quantities = forms.MultipleChoiceField(
-        label=_("To calibrate"), choices=CALIBRATED_CHOICES, widget=forms.CheckboxSelectMultiple
+        label=_("To calibrate"), choices=CALIBRATABLE_CHOICES, widget=forms.CheckboxSelectMultiple
     )
     sections = [
         Section(_("Item"), ITEM),

@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 
 from calibration.models import Deviation, Job
-from calibration.review import Reasoned, Review
+from calibration.review import ReasonedFinding, Review
 from calibration.run_review import RunReview
 from lab.actions.records import LONGEST_REASON
 from lab.forms.base import ActionForm
@@ -23,7 +23,7 @@ class ReasonsForm(ActionForm):
                 one, one.deviation.reason if one.deviation else nearby.get(one.key, "")
             )
 
-    def rows(self) -> list[tuple[Reasoned, forms.BoundField]]:
+    def rows(self) -> list[tuple[ReasonedFinding, forms.BoundField]]:
         return [(one, self[one.key]) for one in self.findings]
 
     @property
@@ -56,7 +56,7 @@ class RunReasonsForm(ActionForm):
         }
 
 
-def _reason_field(one: Reasoned, initial: str) -> forms.CharField:
+def _reason_field(one: ReasonedFinding, initial: str) -> forms.CharField:
     widget = forms.Textarea(attrs={"rows": 2})
     return forms.CharField(
         label=say_finding(one.finding), required=False, widget=widget, max_length=LONGEST_REASON, initial=initial

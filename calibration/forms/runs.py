@@ -15,7 +15,7 @@ from lab.audit.recording import digest, snapshot
 from lab.forms.base import RecordForm, Section
 from lab.forms.sheets import Column, SheetField
 from lab.models import User
-from metrology.quantities import CALIBRATED, Quantity
+from metrology.quantities import CALIBRATABLE, Quantity
 from metrology.rounding import text
 
 SET_POINT = Column("nominal", _("Set point"))
@@ -146,7 +146,7 @@ class RunForm(RecordForm):
 
     def _show_plan(self, run: Run) -> None:
         self._show_standards(run)
-        for quantity in CALIBRATED:
+        for quantity in CALIBRATABLE:
             self.initial[f"{quantity}_points"] = [
                 {"nominal": text(point.nominal)} for point in run.points_for(quantity)
             ]
@@ -170,11 +170,11 @@ class RunForm(RecordForm):
                 quantity: [
                     standard for position in (0, 1) if (standard := cleaned.get(standard_field(quantity, position)))
                 ]
-                for quantity in CALIBRATED
+                for quantity in CALIBRATABLE
             },
             points={
                 quantity: [Decimal(row["nominal"]) for row in cleaned.get(f"{quantity}_points", ())]
-                for quantity in CALIBRATED
+                for quantity in CALIBRATABLE
             },
         )
         return save_run(user, self.instance, plan, cleaned["jobs"], self.reason)

@@ -19,7 +19,7 @@ from instruments.models import Instrument
 from lab.forms.base import Section, StyledModelForm
 from lab.models import User
 from lab.models.base import folded
-from lab.wording import CALIBRATED_CHOICES
+from lab.wording import CALIBRATABLE_CHOICES
 
 MOST_ITEMS = 200
 SHARED = ["quantities", "condition", "batteries", "vents", "configuration", "interval_months", "interval_agreement"]
@@ -36,7 +36,7 @@ class SeveralItemsForm(StyledModelForm):
     )
     quantities = forms.MultipleChoiceField(
         label=_("To calibrate"),
-        choices=CALIBRATED_CHOICES,
+        choices=CALIBRATABLE_CHOICES,
         widget=forms.CheckboxSelectMultiple,
         required=False,
         help_text=_("Leave unticked for the same as last time, or for all that a new one measures."),

@@ -23,7 +23,7 @@ from metrology.logs import pairing
 from metrology.logs.plateaus import Proposal, alternatives, find_plateaus
 from metrology.logs.settling import Logged, settled_window
 from metrology.logs.traces import Span, interval_of
-from metrology.quantities import CALIBRATED, Quantity
+from metrology.quantities import CALIBRATABLE, Quantity
 from metrology.wording import Sentence
 
 Data = dict[str, Any]
@@ -53,7 +53,7 @@ def analyse(grid: Grid) -> Data:
     wanted = {(key_of(job), quantity) for job in grid.jobs if not job.is_closed for quantity in job.measures}
     wanted |= {
         (key_of(standard), measured)
-        for quantity in CALIBRATED
+        for quantity in CALIBRATABLE
         if grid.run.points_for(quantity)
         for measured, standard in grid.run.sensors_for(quantity).values()
         if standard
@@ -81,9 +81,9 @@ def analyse(grid: Grid) -> Data:
             *(
                 _trace_data(one, one.owner.startswith("standard"))
                 for one in traces.by_owner.values()
-                if one.quantity in CALIBRATED
+                if one.quantity in CALIBRATABLE
             ),
-            *(_trace_data(one, is_standard=True) for one in leading if grid.run.generator),
+            *(_trace_data(one, is_standard=True) for one in leading if grid.run.reference.is_computed),
         ],
     }
 
@@ -125,7 +125,7 @@ def _proposals(grid: Grid, traces: RunTraces) -> list[tuple[Point, Proposal, lis
     run, preparation = grid.run, grid.run.method.preparation
     settling = 60 * max(run.settling_minutes or 0, preparation.settling_minutes or 0)
     found: list[tuple[Point, Proposal, list[str]]] = []
-    for quantity in reversed(CALIBRATED):
+    for quantity in reversed(CALIBRATABLE):
         points = [point for point in grid.points if point.quantity == quantity and grid.jobs_at(point)]
         if not points or (leading := traces.leading.get(quantity)) is None:
             continue

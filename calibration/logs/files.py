@@ -14,11 +14,11 @@ from calibration.models import RunLog, SavedLayout
 from instruments.models.tables import PRESSURE_UNITS
 from lab.errors import Refusal
 from metrology.logs.traces import Floats
-from metrology.quantities import CALIBRATED, Quantity
+from metrology.quantities import CALIBRATABLE, Quantity
 from metrology.rounding import to_places
 from metrology.wording import Sentence
 from metrology.wording import gettext_noop as _
-from tabular import Answers, Channel, Log, Question, Unreadable, preview, read_log, timeline
+from tabular import Answers, Log, LogColumn, Question, Unreadable, preview, read_log, timeline
 
 # In one of each unit. Plain psi is left out, since it is as often above the atmosphere's as absolute.
 _PASCALS = {
@@ -48,7 +48,7 @@ class Part:
 
     file: File = field(repr=False)
     position: int
-    channel: Channel
+    channel: LogColumn
     own_times: Floats
     owner: str
 
@@ -73,7 +73,7 @@ class Part:
         return to_places(pascals, max(0, -int(value.as_tuple().exponent) - _PASCALS[self.channel.unit].adjusted()))
 
 
-def _values_of(channel: Channel) -> Floats:
+def _values_of(channel: LogColumn) -> Floats:
     return channel.values * float(_PASCALS[channel.unit]) if channel.quantity == Quantity.PRESSURE else channel.values
 
 
@@ -90,7 +90,7 @@ def read_file(record: RunLog, owners: Sequence[Owner], zone: ZoneInfo) -> File:
         content = record.file.read()
         log = read_log(content, answers_for(record, content))
         file.notes = list(log.notes)
-        wanted = tuple(Quantity) if any(owner.generator_input for owner in owners) else CALIBRATED
+        wanted = tuple(Quantity) if any(owner.generator_input for owner in owners) else CALIBRATABLE
         for position, channel in enumerate(log.channels):
             if channel.quantity not in wanted or channel.times is None:
                 continue
@@ -107,7 +107,7 @@ def read_file(record: RunLog, owners: Sequence[Owner], zone: ZoneInfo) -> File:
     return file
 
 
-def _without_impossible(channel: Channel, file: File) -> Channel:
+def _without_impossible(channel: LogColumn, file: File) -> LogColumn:
     """A logger's fault code, such as 255 °C, is no reading."""
     quantity = Quantity(channel.quantity or "")
     low, high = quantity.scale.possible

@@ -11,7 +11,7 @@ from metrology.humidity import TwoPressure
 from metrology.logs.traces import Floats
 from metrology.quantities import Quantity
 from metrology.wording import MetrologyError
-from tabular import Channel, Log
+from tabular import Log, LogColumn
 
 _PLACES = {
     "saturator": re.compile(r"\b(?:[pt]?sat|satura\w+|[pt] ?s)\b"),
@@ -24,7 +24,7 @@ def is_a_generators(log: Log) -> bool:
     return sum(channel.quantity == Quantity.PRESSURE for channel in log.channels) > 1
 
 
-def input_named_by(channel: Channel) -> str:
+def input_named_by(channel: LogColumn) -> str:
     """Such as "saturator_pressure"; empty where the heading names neither place."""
     # The unit goes first, or "T (°C)" would be the chamber's.
     words = re.sub(r"[\W_]+", " ", re.sub(r"[(\[°].*", "", folded(channel.name)))

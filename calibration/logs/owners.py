@@ -8,8 +8,7 @@ from calibration.grid import Grid
 from calibration.models import Job
 from instruments.models import Standard
 from lab.models.base import folded
-from metrology.quantities import Quantity
-from tabular import Channel, Log
+from tabular import Log, LogColumn
 
 
 @dataclass(frozen=True)
@@ -34,15 +33,15 @@ def owner_of(record: Job | Standard) -> Owner:
 
 def owners_of(grid: Grid) -> list[Owner]:
     standards = dict.fromkeys(used.standard for used in grid.run.standards.all())
-    sensors = grid.run.sensors_for(Quantity.HUMIDITY) if grid.run.generator else {}
+    sensors = grid.run.reference.named_inputs()
     return [
         *map(owner_of, standards),
-        *(replace(owner_of(sensor), generator_input=name) for name, (_quantity, sensor) in sensors.items() if sensor),
+        *(replace(owner_of(sensor), generator_input=name) for name, sensor in sensors.items()),
         *map(owner_of, grid.jobs),
     ]
 
 
-def candidates(owners: Sequence[Owner], channel: Channel, log: Log, file_name: str) -> list[Owner]:
+def candidates(owners: Sequence[Owner], channel: LogColumn, log: Log, file_name: str) -> list[Owner]:
     """One where it is clear. Several where the file and its name disagree, which the technician must settle."""
     by_name = _mentioned(owners, file_name)
     for serials in (filter(None, [channel.serial]), log.serials):

@@ -10,16 +10,14 @@ import numpy as np
 
 from calibration.grid import Grid
 from calibration.logs.files import File, Part, read_file
-from calibration.logs.generator import generated_humidity
 from calibration.logs.joining import Trace, first_disagreement
 from calibration.logs.owners import key_of, owners_of
 from lab.models import Laboratory
 from metrology.logs.clocks import ClockOffset, estimate_offset
 from metrology.logs.traces import Floats
-from metrology.quantities import CALIBRATED, Quantity
+from metrology.quantities import Quantity
 from metrology.wording import Sentence
 from metrology.wording import gettext_noop as _
-from metrology.worksheet.generator import Input
 
 Key = tuple[str, Quantity]
 
@@ -56,23 +54,14 @@ class RunTraces:
 
     def _leaders(self) -> dict[str, Key]:
         """By quantity, or by the generator's input."""
-        if self.run.generator:
-            sensors = self.run.sensors_for(Quantity.HUMIDITY)
-            return {name: (key_of(sensor), quantity) for name, (quantity, sensor) in sensors.items() if sensor}
-        return {one: (key_of(used[0]), one) for one in CALIBRATED if (used := self.run.standards_for(one))}
+        sensors = self.run.reference.leading_sensors()
+        return {name: (key_of(sensor), quantity) for name, (quantity, sensor) in sensors.items()}
 
     def _leading(self, leaders: dict[str, Key]) -> dict[Quantity, Leading]:
         usable = self._usable()
         traces = {name: Trace(usable[key]) for name, key in leaders.items() if key in usable}
-        if self.run.generator is None:
-            return {one.quantity: Leading(one.quantity, one.times, one.values) for one in traces.values()}
-        if len(traces) < len(leaders):
-            return {}
-        times = traces[Input.SATURATOR_PRESSURE].times
-        inputs = {name: np.interp(times, one.times, one.values, np.nan, np.nan) for name, one in traces.items()}
-        humidity = generated_humidity(inputs, ice_below_zero=self.run.generator.ice_below_zero)
-        known = np.isfinite(humidity)
-        return {Quantity.HUMIDITY: Leading(Quantity.HUMIDITY, times[known], humidity[known])} if known.any() else {}
+        shown = self.run.reference.shown_by(traces)
+        return {quantity: Leading(quantity, times, values) for quantity, (times, values) in shown.items()}
 
     def _usable(self) -> dict[Key, list[Part]]:
         usable = defaultdict(list)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from calibration.grid import Column, Grid
-from calibration.models import Channel, JobState, Point, Reading
+from calibration.models import JobState, Point, Reading, ReadingRole
 from metrology.procedure import Routine
 
 # In POSIX seconds, one for each row or two for each cycle. None where that row was not read.
@@ -27,7 +27,7 @@ def typed_columns(grid: Grid, point: Point) -> list[Column]:
     return [
         column
         for column in grid.columns(point)
-        if column.channel != Channel.AIR_TEMPERATURE
+        if column.channel != ReadingRole.AIR_TEMPERATURE
         and not (column.job and column.job.state == JobState.CANCELLED)
         and is_typed(grid, column)
     ]

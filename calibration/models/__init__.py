@@ -1,9 +1,9 @@
 from calibration.models.authorizations import Authorization
-from calibration.models.calculations import Calculation, Deviation, Result, Simulation
+from calibration.models.calculations import Approval, Calculation, Deviation, Result, Simulation
 from calibration.models.capability import AddedTerm, ScopeRange
 from calibration.models.logs import LogAnalysis, RunLog, SavedLayout
 from calibration.models.orders import Job, JobState, Order
-from calibration.models.readings import Channel, Reading, ReadingChange
+from calibration.models.readings import Reading, ReadingChange, ReadingRole
 from calibration.models.reliance import Reliance
 from calibration.models.revisions import Revision
 from calibration.models.runs import Point, Run, RunStandard
@@ -11,9 +11,9 @@ from calibration.models.standing_reasons import StandingReason
 
 __all__ = [
     "AddedTerm",
+    "Approval",
     "Authorization",
     "Calculation",
-    "Channel",
     "Deviation",
     "Job",
     "JobState",
@@ -22,6 +22,7 @@ __all__ = [
     "Point",
     "Reading",
     "ReadingChange",
+    "ReadingRole",
     "Reliance",
     "Result",
     "Revision",

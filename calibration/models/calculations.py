@@ -115,6 +115,17 @@ class Result(AppendOnlyRecord):
         return _as_file(self.worksheet), f"worksheet-{self.calculation.job}-{self.name}.json"
 
 
+class Approval(AppendOnlyRecord):
+    """Says that a signatory has approved a calculation. The audit trail has who and when."""
+
+    calculation = models.OneToOneField(Calculation, models.PROTECT, related_name="approval")
+
+    objects = AppendOnlyQuerySet["Approval"].as_manager()
+
+    def __str__(self) -> str:
+        return str(self.calculation)
+
+
 class Simulation(Work):
     """A Monte Carlo check of a result's budgets. It changes nothing on the certificate."""
 

@@ -12,14 +12,14 @@ from lab.models import Laboratory
 from lab.models.base import RecordQuerySet
 from lab.models.measured import Measured, check_fields
 from lab.numbers import NumberField, positive
-from lab.wording import CALIBRATED_CHOICES
+from lab.wording import CALIBRATABLE_CHOICES
 from metrology.budget import Distribution
 from metrology.quantities import Interval, Quantity
 from metrology.rounding import text
 
 
 class Capability(Measured):
-    quantity = models.CharField(_("quantity"), max_length=12, choices=CALIBRATED_CHOICES)
+    quantity = models.CharField(_("quantity"), max_length=12, choices=CALIBRATABLE_CHOICES)
     procedure = models.CharField(
         _("procedure"),
         max_length=20,

@@ -13,7 +13,7 @@ class RunLog(Record):
 
     run = models.ForeignKey(Run, models.PROTECT, related_name="logs")
     file = models.ForeignKey(StoredFile, models.PROTECT, verbose_name=_("file"), related_name="+")
-    # As `lab.tabular.Answers` writes them. Empty where those saved for its layout apply.
+    # As `tabular.Answers` writes them. Empty where those saved for its layout apply.
     answers = models.JSONField(_("how it is read"), default=dict, blank=True)
     # By channel's position: "job:7", "standard:2", or "" for none. Null where serial numbers decide.
     owners = models.JSONField(_("whose channels they are"), null=True, blank=True)

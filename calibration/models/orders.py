@@ -13,9 +13,9 @@ from instruments.models.equipment import check_not_in_future
 from lab.models import Contact, Customer, User
 from lab.models.base import RecordQuerySet, SearchableRecord
 from lab.numbers import NumberField, positive
-from lab.ui.badges import Standing, Tone
+from lab.ui.badges import Badge, Tone
 from metrology.conformity import Rule
-from metrology.quantities import CALIBRATED, Quantity
+from metrology.quantities import CALIBRATABLE, Quantity
 
 if TYPE_CHECKING:
     from calibration.models.calculations import Calculation
@@ -83,14 +83,14 @@ class Order(SearchableRecord):
         return Instrument.objects.filter(customer=self.customer_id).exclude(pk__in=here.values("instrument"))
 
     @property
-    def standing(self) -> Standing:
+    def standing(self) -> Badge:
         states = [job.state for job in self.jobs.all() if job.state != JobState.CANCELLED]
         approved = states.count(JobState.APPROVED)
         if not states:
-            return Standing(JobState.CANCELLED.label if self.jobs.all() else _("No items"))
+            return Badge(JobState.CANCELLED.label if self.jobs.all() else _("No items"))
         if approved == len(states):
-            return Standing(_("Complete"), "good")
-        return Standing(gettext("%(done)s of %(all)s approved") % {"done": approved, "all": len(states)}, "busy")
+            return Badge(_("Complete"), "good")
+        return Badge(gettext("%(done)s of %(all)s approved") % {"done": approved, "all": len(states)}, "busy")
 
 
 class JobState(models.TextChoices):
@@ -244,7 +244,7 @@ class Job(SearchableRecord):
 
     @property
     def measures(self) -> list[Quantity]:
-        return [quantity for quantity in CALIBRATED if quantity in self.quantities]
+        return [quantity for quantity in CALIBRATABLE if quantity in self.quantities]
 
     @property
     def stages(self) -> list[bool]:
@@ -262,7 +262,7 @@ class Job(SearchableRecord):
     @property
     def calculation(self) -> "Calculation | None":
         """The latest. Earlier ones stay on record."""
-        certified = self.calculations.filter(certificate__isnull=False)  # an abandoned amendment leaves later ones
+        certified = self.calculations.filter(approval__isnull=False)  # an abandoned amendment leaves later ones
         return (certified if self.state == JobState.APPROVED else self.calculations).order_by("-pk").first()
 
     @property
@@ -270,14 +270,14 @@ class Job(SearchableRecord):
         """While it is being amended: the calculation of its first certificate."""
         if not self.amendment_reason:
             return None
-        return self.calculations.filter(certificate__isnull=False).order_by("pk").first()
+        return self.calculations.filter(approval__isnull=False).order_by("pk").first()
 
     @property
-    def standing(self) -> Standing:
+    def standing(self) -> Badge:
         tones: dict[str, Tone] = {
             "measuring": "busy",
             "submitted": "busy",
             "returned": "warn",
             "approved": "good",
         }
-        return Standing(self.get_state_display(), tones.get(self.state, "plain"))
+        return Badge(self.get_state_display(), tones.get(self.state, "plain"))

@@ -11,7 +11,7 @@ from lab.models.base import AppendOnlyQuerySet, AppendOnlyRecord
 from lab.numbers import NumberField
 
 
-class Channel(models.TextChoices):
+class ReadingRole(models.TextChoices):
     """The keys of a worksheet's `readings`."""
 
     STANDARD_1 = "standard_1", _("Standard")
@@ -30,7 +30,7 @@ class Reading(models.Model):
     """One cell of a run's grid, as it now stands."""
 
     point = models.ForeignKey(Point, models.PROTECT, related_name="readings")
-    channel = models.CharField(max_length=24, choices=Channel)
+    channel = models.CharField(max_length=24, choices=ReadingRole)
     # None for the channels that all of a run's jobs share.
     job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="readings")
     row = models.PositiveSmallIntegerField()

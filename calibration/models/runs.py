@@ -2,6 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -14,13 +15,16 @@ from lab.models import Laboratory, User
 from lab.models.base import RecordQuerySet, SearchableRecord
 from lab.models.measured import Measured, check_fields, check_spans
 from lab.numbers import NumberField, marked, not_negative, positive
-from lab.ui.badges import Standing
+from lab.ui.badges import Badge
 from metrology.procedure import Procedure, Routine
 from metrology.procedures import PROCEDURES
-from metrology.quantities import CALIBRATED, Interval, Quantity
+from metrology.quantities import ROOM_CONDITIONS, Interval, Quantity
 
 MOST_ROWS = 60
-AMBIENT_EXTREMES = [f"ambient_{one}_{end}" for one in reversed(CALIBRATED) for end in ("low", "high")]
+if TYPE_CHECKING:
+    from calibration.references.base import Reference
+
+AMBIENT_EXTREMES = [f"ambient_{one}_{end}" for one in reversed(ROOM_CONDITIONS) for end in ("low", "high")]
 ROUTINES = [
     (Routine.SEQUENTIAL.value, _("Sequential: standard 1, instruments, standard 2, instruments, standard 1")),
     (Routine.SIMULTANEOUS.value, _("Simultaneous")),
@@ -164,7 +168,7 @@ class Run(SearchableRecord):
 
     @property
     def lacks_ambient(self) -> bool:
-        return any(self.ambient(quantity) is None for quantity in CALIBRATED)
+        return any(self.ambient(quantity) is None for quantity in ROOM_CONDITIONS)
 
     def standards_for(self, quantity: str) -> list[Standard]:
         return [used.standard for used in self.standards.all() if used.quantity == quantity]
@@ -179,31 +183,25 @@ class Run(SearchableRecord):
 
     def sensors_for(self, quantity: Quantity) -> dict[str, tuple[Quantity, Standard | None]]:
         """What reads each of the reference's channels, and in which quantity. None where the run lacks it."""
-        if self.generator:
-            return dict(self.generator.sensors_on(self.started_on))
+        return self.reference.sensors(quantity)
 
-        def standard(measured: Quantity, position: int) -> tuple[Quantity, Standard | None]:
-            return measured, next(iter(self.standards_for(measured)[position:]), None)
+    @property
+    def reference(self) -> "Reference":
+        """What its instruments are compared with."""
+        from calibration.references import reference_of  # which needs these models
 
-        sensors = {
-            f"standard_{position + 1}": standard(quantity, position) for position in range(self.method.standards)
-        }
-        return sensors | (
-            {"air_temperature": standard(Quantity.TEMPERATURE, 0)} if quantity is Quantity.HUMIDITY else {}
-        )
+        return reference_of(self)
 
     @property
     def has_approved_jobs(self) -> bool:
         return self.jobs.filter(state=JobState.APPROVED).exists()
 
     @property
-    def standing(self) -> Standing:
+    def standing(self) -> Badge:
         states = [job.state for job in self.jobs.all()]
         if not states:
-            return Standing(_("No jobs"))
-        return (
-            Standing(_("Closed"), "good") if all(state in CLOSED for state in states) else Standing(_("Open"), "busy")
-        )
+            return Badge(_("No jobs"))
+        return Badge(_("Closed"), "good") if all(state in CLOSED for state in states) else Badge(_("Open"), "busy")
 
 
 class RunStandard(Measured):

@@ -22,7 +22,7 @@ from lab.permissions import Can
 from lab.ui.charts import chart_response
 from lab.views.base import Link, Request, allowed, find
 from lab.views.downloads import file_response, spreadsheet
-from lab.views.forms import attempt, form_page, posted, press, reason_page, record_page
+from lab.views.forms import form_page, posted, reason_page, record_page, run_button_action, run_form_action
 from lab.views.lists import list_page
 
 
@@ -46,9 +46,9 @@ def job(request: Request, pk: int) -> HttpResponse:
     record = find(request, Job, pk, "instrument", "order__customer", "run", "submitted_by")
     review = Review(record)
     form = ReasonsForm(*posted(request), review=review)
-    if attempt(form, lambda: give_reasons(request.user, record, form.reasons)):
+    if run_form_action(form, lambda: give_reasons(request.user, record, form.reasons)):
         if "submit" in request.POST:
-            return press(
+            return run_button_action(
                 request,
                 lambda: submit_job(request.user, record),
                 back=request.path,
@@ -75,14 +75,16 @@ def job(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def compute(request: Request, pk: int) -> HttpResponse:
     record = find(request, Job, pk)
-    return press(request, lambda: compute_job(request.user, record), back=record.get_absolute_url())
+    return run_button_action(request, lambda: compute_job(request.user, record), back=record.get_absolute_url())
 
 
 @allowed(Can.RETRY_WORK)
 @require_POST
 def retry(request: Request, pk: int) -> HttpResponse:
     calculation = find(request, Calculation, pk)
-    return press(request, lambda: queue.retry_work(request.user, calculation), back=calculation.get_absolute_url())
+    return run_button_action(
+        request, lambda: queue.retry_work(request.user, calculation), back=calculation.get_absolute_url()
+    )
 
 
 @allowed(Can.APPROVE)
@@ -166,7 +168,7 @@ def worksheet(request: Request, pk: int) -> HttpResponse:
 def simulate(request: Request, pk: int) -> HttpResponse:
     result = find(request, Result, pk)
     back = f"{result.calculation.get_absolute_url()}#result-{result.pk}"
-    return press(request, lambda: request_simulation(request.user, result), back=back)
+    return run_button_action(request, lambda: request_simulation(request.user, result), back=back)
 
 
 @allowed(Can.SEE_RECORDS)

@@ -21,7 +21,7 @@ from lab.forms.reading import keep_table
 from lab.permissions import Can
 from lab.ui.charts import chart_response
 from lab.views.base import Request, allowed, find
-from lab.views.forms import attempt, form_page, posted, press
+from lab.views.forms import form_page, posted, run_button_action, run_form_action
 from tabular import preview
 
 
@@ -40,7 +40,7 @@ def logs(request: Request, pk: int) -> HttpResponse:
         }
         if analysis.data["windows"] or analysis.data.get("typed"):
             form = WindowsForm(*posted(request), analysis=analysis, grid=grid)
-            if attempt(form, lambda: _confirm(request, analysis, form), is_atomic=False):
+            if run_form_action(form, lambda: _confirm(request, analysis, form), is_atomic=False):
                 return redirect(computed(request.user, run))
             context |= {"form": form, "plot": charts.LOG_PLOT}
     return render(request, "calibration/logs.html", context)
@@ -64,7 +64,9 @@ def add(request: Request, pk: int) -> HttpResponse:
             files.append(keep_table(upload))
         except ValidationError as error:
             messages.error(request, f"{upload.name}: {error.messages[0]}")
-    return press(request, lambda: actions.add_logs(request.user, run, files), back=reverse("logs", args=[pk]))
+    return run_button_action(
+        request, lambda: actions.add_logs(request.user, run, files), back=reverse("logs", args=[pk])
+    )
 
 
 @allowed(Can.CALIBRATE)
@@ -80,7 +82,7 @@ def answer(request: Request, pk: int) -> HttpResponse:
     except ValueError:
         messages.error(request, _("Choose one of the answers."))
         return redirect(log)
-    return press(
+    return run_button_action(
         request,
         lambda: actions.save_log(request.user, log, for_its_model="for_its_model" in request.POST),
         back=log.get_absolute_url(),
@@ -92,7 +94,7 @@ def answer(request: Request, pk: int) -> HttpResponse:
 def remove(request: Request, pk: int) -> HttpResponse:
     log = find(request, RunLog, pk)
     log.is_removed = True
-    return press(request, lambda: actions.save_log(request.user, log), back=log.get_absolute_url())
+    return run_button_action(request, lambda: actions.save_log(request.user, log), back=log.get_absolute_url())
 
 
 @allowed(Can.CALIBRATE)

@@ -24,7 +24,7 @@ from lab.forms.base import ReasonForm
 from lab.numbers import marked
 from lab.permissions import Can
 from lab.views.base import Request, allowed, find, next_page
-from lab.views.forms import form_page, posted, press
+from lab.views.forms import form_page, posted, run_button_action
 from metrology.rounding import apart
 
 
@@ -115,7 +115,9 @@ def anew(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def widen(request: Request, pk: int) -> HttpResponse:
     point = find(request, Point, pk)
-    return press(request, lambda: widen_budget(request.user, point, "undo" not in request.GET), back=_place_of(point))
+    return run_button_action(
+        request, lambda: widen_budget(request.user, point, "undo" not in request.GET), back=_place_of(point)
+    )
 
 
 @allowed(Can.CALIBRATE)

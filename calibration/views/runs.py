@@ -24,10 +24,10 @@ from lab.models.base import Record
 from lab.operations.batches import FEW_JOBS
 from lab.permissions import Can, require
 from lab.views.base import Link, Request, allowed, find, number_in
-from lab.views.forms import for_each, posted, reason_page, record_page
+from lab.views.forms import posted, reason_page, record_page, run_for_each
 from lab.views.lists import list_page
 from metrology.procedures import PROCEDURES
-from metrology.quantities import CALIBRATED
+from metrology.quantities import CALIBRATABLE
 
 
 @allowed(Can.SEE_RECORDS)
@@ -45,7 +45,7 @@ def runs(request: Request) -> HttpResponse:
 @allowed(Can.SEE_RECORDS)
 def run(request: Request, pk: int) -> HttpResponse:
     record = find(request, Run, pk, "chamber", "ambient_monitor", "set_up_by")
-    plan = [(quantity, record.standards_for(quantity), record.points_for(quantity)) for quantity in CALIBRATED]
+    plan = [(quantity, record.standards_for(quantity), record.points_for(quantity)) for quantity in CALIBRATABLE]
     review = RunReview(grid := load_grid(record.pk))
     form = RunReasonsForm(*posted(request), review=review)
     if form.is_valid():
@@ -77,7 +77,7 @@ def _submit_ready(request: Request, record: Run, review: RunReview, form: RunRea
         shown = start_submitting(request.user, record, reasons)
     else:
         done = _("Submitted for review: %(count)s.")
-        for_each(request, reasons, lambda job: submit_with_reasons(request.user, job, reasons[job]), done)
+        run_for_each(request, reasons, lambda job: submit_with_reasons(request.user, job, reasons[job]), done)
     for job in unanswered:
         give_reasons(request.user, job, form.reasons_for(job))
     if unanswered:

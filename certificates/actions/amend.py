@@ -1,22 +1,19 @@
 """An issued certificate never changes. It is replaced by an amendment, or withdrawn (ISO/IEC 17025 7.8.8)."""
 
-from collections.abc import Iterable
-from typing import Any
-
 from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from calibration.actions.orders import change_job
-from calibration.models import Job, JobState, Revision
+from calibration.models import Job, JobState
+from certificates import signals
 from certificates.actions import in_house, notices
-from certificates.models import Certificate, Impact, Withdrawal
-from lab.actions.records import locked, remove_record, save_record, stated
+from certificates.models import Certificate, Withdrawal
+from lab.actions.records import cleaned_reason, locked
 from lab.audit.recording import Actor
 from lab.errors import Refusal
 from lab.models import Laboratory, User
 from lab.permissions import Can
-from quality.impact.amendments import revisions_due
 
 
 @transaction.atomic
@@ -27,38 +24,10 @@ def start_amendment(user: User, certificate: Certificate, reason: str) -> Job:
     job = certificate.job
     if job.state != JobState.APPROVED or hasattr(certificate, "replaced_by"):
         raise Refusal(_("An amendment of this certificate is already under way."))
-    job.state, job.amendment_reason = JobState.MEASURING, stated(reason)
+    job.state, job.amendment_reason = JobState.MEASURING, cleaned_reason(reason)
     actor.record(gettext_noop("Amendment started"), certificate, reason=job.amendment_reason)
-    revise(actor, job, job.amendment_reason)
+    signals.amendment_started.send(Certificate, actor=actor, job=job, reason=job.amendment_reason)
     return change_job(actor, job, gettext_noop("Amendment started"), job.amendment_reason)
-
-
-def revise(actor: Actor, job: Job, reason: str) -> None:
-    """Gives the job the shifts that are due, and takes out any whose figures have been corrected or voided."""
-    due, stored = revisions_due(job.pk), list(job.revisions.all())
-    kept = {key for key, terms in _terms(stored).items() if terms == _terms(due.values()).get(key)}
-    for revision in stored:
-        if (revision.standard_id, revision.quantity) not in kept:
-            remove_record(actor, revision, reason)
-    for key, revision in due.items():
-        if key not in kept:
-            revision.job = job
-            save_record(actor, revision, reason, action=gettext_noop("Standard's corrections revised"))
-
-
-def require_sound_revisions(job: Job) -> None:
-    """A check may be voided, or a certificate corrected, while the amendment is in review."""
-    if _terms(job.revisions.all()) != _terms(revisions_due(job.pk).values()):
-        raise Refusal(
-            _(
-                "The figures behind this amendment have changed since it was decided. Abandon the amendment, and "
-                "decide on the impact again."
-            )
-        )
-
-
-def _terms(revisions: Iterable[Revision]) -> dict[tuple[int, str], Any]:
-    return {(one.standard_id, one.quantity): (one.shifts, one.checks, one.sentence) for one in revisions}
 
 
 @transaction.atomic
@@ -67,18 +36,10 @@ def abandon_amendment(user: User, job: Job, reason: str) -> Job:
     if not job.amendment_reason:
         raise Refusal(_("No amendment of this job is under way."))
     job.state, job.amendment_reason, job.comment = JobState.APPROVED, "", ""
-    certificate, reason = job.certificates.all()[0], stated(reason)
+    certificate, reason = job.certificates.all()[0], cleaned_reason(reason)
     job.submitted_by = job.submitted_by or certificate.calculation.requested_by
-    _reopen_decisions(actor, certificate, reason)
+    signals.amendment_abandoned.send(Certificate, actor=actor, job=job, reason=reason)
     return change_job(actor, job, gettext_noop("Amendment abandoned"), reason)
-
-
-def _reopen_decisions(actor: Actor, certificate: Certificate, reason: str) -> None:
-    """An impact that the amendment was to settle awaits a decision again, and its shift leaves the job."""
-    for impact in Impact.objects.filter(amends=certificate):
-        impact.decision, impact.note, impact.decided_by, impact.decided_on, impact.amends = "", "", None, None, None
-        save_record(actor, impact, reason, action=gettext_noop("Decision reopened"))
-    revise(actor, certificate.job, reason)
 
 
 @transaction.atomic
@@ -87,7 +48,7 @@ def withdraw_certificate(user: User, certificate: Certificate, reason: str) -> W
     if certificate.is_withdrawn:
         raise Refusal(_("This certificate is already withdrawn."))
     withdrawal = Withdrawal.objects.create(
-        certificate=certificate, reason=stated(reason), withdrawn_by=user, withdrawn_on=Laboratory.get().today()
+        certificate=certificate, reason=cleaned_reason(reason), withdrawn_by=user, withdrawn_on=Laboratory.get().today()
     )
     actor.record(gettext_noop("Withdrawn"), certificate, reason=withdrawal.reason)
     in_house.void_copies(actor, certificate, withdrawal.reason)

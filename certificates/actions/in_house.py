@@ -1,15 +1,18 @@
 """A working standard calibrated here takes that certificate into its history, and follows what becomes of it."""
 
+from collections.abc import Sequence
 from datetime import date
-from decimal import Decimal
+from decimal import ROUND_CEILING, Decimal
 
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from calibration.traceability import REFERENCE
+from calibration.chain_nodes import REFERENCE
 from certificates.models import Certificate
+from instruments import signals
 from instruments.actions.equipment import keep_certificate
 from instruments.models import CertificateTable, Standard, StandardCertificate
+from instruments.worksheets import Data
 from lab.actions.records import locked, save_record
 from lab.audit.recording import SYSTEM, Actor
 from lab.errors import Refusal
@@ -17,8 +20,7 @@ from lab.models import User
 from lab.permissions import Can
 from metrology.air import by_air
 from metrology.budget import COVERAGE_FACTOR
-from quality.impact import triggers
-from quality.impact.recalculation import air_of, standard_points
+from metrology.rounding import text, to_significant
 
 
 @transaction.atomic
@@ -45,7 +47,7 @@ def void_copies(actor: Actor, certificate: Certificate, reason: str) -> None:
     for copy in _copies(certificate):
         stored = list(locked(copy).tables.all())
         _void(actor, copy, reason)
-        triggers.after_saving(copy, stored)
+        signals.standard_certificate_saved.send(StandardCertificate, certificate=copy, stored=stored)
 
 
 def _copies(certificate: Certificate) -> list[StandardCertificate]:
@@ -89,3 +91,18 @@ def _adopt(actor: Actor, certificate: Certificate, standard: Standard) -> Standa
         chain=certificate.calculation.chain,
     )
     return keep_certificate(actor, record, tables)
+
+
+def standard_points(printed: Sequence[Data], k: Decimal = Decimal(COVERAGE_FACTOR)) -> list[Data]:
+    """A certificate's printed rows, as the table of the working standard that it is for, with each U for one `k`."""
+    points = []
+    for row in printed:
+        expanded, own = row["expanded_uncertainty"], Decimal(row.get("coverage_factor", COVERAGE_FACTOR))
+        if own != k:
+            expanded = text(to_significant(Decimal(expanded) * k / own, 3, ROUND_CEILING))
+        points.append({"indication": row["indication"], "correction": row["correction"], "uncertainty": expanded})
+    return points
+
+
+def air_of(row: Data) -> Decimal | None:
+    return Decimal(row["air_temperature"]) if row.get("air_temperature") else None

@@ -12,12 +12,12 @@ from calibration.actions.jobs import accept_job
 from calibration.models import Calculation, Job, Run
 from calibration.review import Review
 from calibration.traceability import rely_on
+from certificates import signals
 from certificates.actions import in_house, notices
-from certificates.actions.amend import require_sound_revisions
 from certificates.actions.keys import current_key
 from certificates.content import content_of, in_its_language
 from certificates.dcc import dcc_xml
-from certificates.models import Certificate, Series, SigningKey, Validation
+from certificates.models import Certificate, Series, SigningKey
 from certificates.pdf.render import certificate_html
 from certificates.printing import unprintable
 from lab.actions.records import locked
@@ -27,8 +27,6 @@ from lab.models import Batch, Laboratory, StoredFile, User
 from lab.operations import batches, queue
 from lab.pdf.render import pdf_of
 from lab.permissions import Can, require
-from quality.actions import impact
-from quality.impact.approvals import require_all_that_is_known
 
 # Crockford's base 32 leaves out the letters that are misread from paper.
 _CODE_LETTERS = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
@@ -41,7 +39,7 @@ def approve_job(user: User, job: Job, calculation_id: int) -> Certificate:
     require_sound_version()
     review = accept_job(user, job, calculation_id)
     if review.job.amendment_reason:
-        require_sound_revisions(review.job)
+        signals.amendment_approved.send(Certificate, job=review.job)
     series, laboratory = locked(Series.get()), Laboratory.get()
     if not laboratory.is_set_up or series.first_year is None:
         raise Refusal(_("An administrator must first enter the laboratory's details and its certificate series."))
@@ -69,7 +67,7 @@ def approve_job(user: User, job: Job, calculation_id: int) -> Certificate:
         replaces=review.job.certificates.first(),
         content=content,
     )
-    require_all_that_is_known(certificate)
+    signals.certificate_numbered.send(Certificate, certificate=certificate)
     actor.record(gettext_noop("Certificate numbered"), certificate, after=snapshot(certificate, "number", "job"))
     rely_on(certificate.calculation, [user.key])
     queue.queue(certificate)
@@ -106,8 +104,8 @@ def _require_sound_clock(laboratory: Laboratory) -> None:
 
 
 def require_sound_version() -> None:
-    if (validation := Validation.current()) and validation.approval_obstacle:
-        raise Refusal(validation.approval_obstacle)
+    """Refuses where no job may be approved, as after a failed validation."""
+    signals.approval_requested.send(Certificate)
 
 
 def draft_pdf(user: User, job: Job) -> bytes:
@@ -161,5 +159,5 @@ def _keep(certificate: Certificate, made: tuple[bytes, bytes, SigningKey]) -> No
             reason=certificate.content["replaces"]["reason"],
         )
         in_house.follow_amendment(certificate)
-    impact.follow_issue(certificate)
+    signals.certificate_issued.send(Certificate, certificate=certificate)
     notices.tell_of_issue(certificate)

@@ -16,7 +16,7 @@ from certificates.actions.issue import approve_job, draft_pdf
 from certificates.api.serializers import CertificateSerializer
 from certificates.models import Certificate
 from lab.api.serializers import ReasonSerializer, Strict
-from lab.api.views import Routes, download, step
+from lab.api.views import ApiViewSet, download, step
 from lab.permissions import Can
 from lab.views.downloads import file_response
 
@@ -28,7 +28,7 @@ class ApprovalSerializer(Strict):
     )
 
 
-class Approval(Routes):
+class Approval(ApiViewSet):
     queryset = Jobs.queryset
     serializer_class = JobSerializer
 

@@ -13,7 +13,7 @@ from certificates.models import Certificate
 from certificates.models.certificates import CertificateQuerySet
 from lab.api.lists import DayFilter, IdFilter, Searched
 from lab.api.serializers import ReasonSerializer
-from lab.api.views import Listed, download, step
+from lab.api.views import ReadOnlyViewSet, download, step
 from lab.errors import Refusal
 from lab.models.work import Progress
 from lab.operations import queue
@@ -42,7 +42,7 @@ class CertificateFilters(Searched):
         }[Status(status)]
 
 
-class Certificates(Listed):
+class Certificates(ReadOnlyViewSet):
     reads = Can.SIGN_IN
     queryset = Certificate.objects.select_related("job", "withdrawal", "replaced_by", "file", "dcc")
     filterset_class = CertificateFilters

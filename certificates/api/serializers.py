@@ -4,7 +4,7 @@ from rest_framework import serializers
 
 from certificates.models import Certificate, Withdrawal
 from lab.api.serializers import Figure, FileSerializer, RecordSerializer, Strict
-from lab.wording import CALIBRATED_CHOICES
+from lab.wording import CALIBRATABLE_CHOICES
 from metrology.conformity import Outcome, Rule
 
 
@@ -87,7 +87,7 @@ class ConformitySerializer(Strict):
 
 
 class PrintedTableSerializer(Strict):
-    quantity = serializers.ChoiceField(CALIBRATED_CHOICES)
+    quantity = serializers.ChoiceField(CALIBRATABLE_CHOICES)
     after_adjustment = serializers.BooleanField()
     conformity = ConformitySerializer(allow_null=True)
     rows = PrintedRowSerializer(many=True)

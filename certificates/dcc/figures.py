@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from certificates.dcc.elements import Element, dcc, si, worded
-from instruments.dcc.vocabulary import CELSIUS, ICE_POINT, KELVIN, ONE, PERCENT
 from metrology.budget import COVERAGE_FACTOR
-from metrology.quantities import Quantity
+from metrology.quantities import QUANTITIES, Quantity
 from metrology.rounding import text
 
 Figure = Decimal | str
@@ -55,12 +54,11 @@ def differences(
 
 
 def _in_units(measures: str, figures: Sequence[Figure], *, is_difference: bool) -> list[tuple[str, list[Decimal]]]:
-    values = [Decimal(figure) for figure in figures]
-    if measures == Quantity.HUMIDITY:
-        return [(ONE, [value.scaleb(-2) for value in values]), (PERCENT, values)]
-    if is_difference:
-        return [(KELVIN, values)]
-    return [(KELVIN, [value + ICE_POINT for value in values]), (CELSIUS, values)]
+    definition, converted = QUANTITIES[Quantity(measures)], []
+    for unit in definition.difference_units if is_difference else definition.level_units:
+        scaled = [Decimal(figure).scaleb(unit.power) for figure in figures]
+        converted.append((unit.name, [value + unit.offset for value in scaled] if unit.offset else scaled))
+    return converted
 
 
 def _real_list(unit: str, values: Sequence[Decimal]) -> Element:

@@ -12,7 +12,7 @@ from certificates.models.keys import SigningKey
 from lab.models import Customer, StoredFile, User
 from lab.models.base import AppendOnlyRecord, Record, RecordQuerySet, SearchableRecord
 from lab.models.work import Progress, Work
-from lab.ui.badges import Standing
+from lab.ui.badges import Badge
 from metrology.conformity import Outcome, worst
 
 
@@ -171,12 +171,12 @@ class Certificate(Work, SearchableRecord):
         return self.is_done and not self.is_withdrawn and self.replacement is None
 
     @property
-    def standing(self) -> Standing:
+    def standing(self) -> Badge:
         if self.is_withdrawn:
-            return Standing(_("Withdrawn"), "bad")
+            return Badge(_("Withdrawn"), "bad")
         if self.replacement:
-            return Standing(_("Replaced"), "warn")
-        return Standing(_("Valid"), "good") if self.is_done else self.work_standing
+            return Badge(_("Replaced"), "warn")
+        return Badge(_("Valid"), "good") if self.is_done else self.work_standing
 
     @property
     def final_results(self) -> list[dict[str, Any]]:

@@ -19,7 +19,7 @@ from lab.permissions import Can
 from lab.security.sessions import require_fresh_password
 from lab.views.base import Request, allowed, find, number_in
 from lab.views.downloads import file_response
-from lab.views.forms import for_each, form_page, posted, reason_page
+from lab.views.forms import form_page, posted, reason_page, run_for_each
 
 
 @allowed(Can.SEE_RECORDS)
@@ -67,7 +67,7 @@ def approve_run(request: Request, pk: int) -> HttpResponse:
         return render(request, "certificates/approve_run.html", context)
     if len(seen) > FEW_JOBS:
         return redirect(start_approving(request.user, run, list(seen)))
-    for_each(request, seen, lambda one: approve_job(request.user, one.job, one.pk), _("Approved: %(count)s."))
+    run_for_each(request, seen, lambda one: approve_job(request.user, one.job, one.pk), _("Approved: %(count)s."))
     return redirect(run)
 
 

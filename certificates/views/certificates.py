@@ -8,6 +8,7 @@ from django.views.decorators.http import require_POST
 
 from calibration.models import Job, JobState, Run
 from certificates import bundles
+from certificates.actions.in_house import adopt_certificate
 from certificates.models import Certificate
 from certificates.pdf.render import A4_COLUMNS, A4_LABELS, labels_pdf
 from certificates.tables import CertificateTable, CustomerCertificateTable
@@ -18,10 +19,8 @@ from lab.operations import queue
 from lab.permissions import Can
 from lab.views.base import Request, allowed, find, number_in, query_of
 from lab.views.downloads import file_response, spreadsheet
-from lab.views.forms import press
+from lab.views.forms import run_button_action
 from lab.views.lists import list_page
-from quality.dossier import dossier_zip
-from quality.impact.amendments import prints_false_shift
 
 MOST_IN_A_ZIP = 2000
 
@@ -74,8 +73,6 @@ def certificate(request: Request, pk: int) -> HttpResponse:
             "mail": Message.objects.filter(occasion__in=[f"issued:{pk}", f"withdrawn:{pk}"]),
             "next_job": record.approved_by_id == request.user.pk
             and Job.objects.filter(state=JobState.SUBMITTED).order_by("pk").first(),
-            "impacts": record.impacts.select_related("assessment").defer("rows"),
-            "prints_false_shift": prints_false_shift(record),
             "is_of_a_standard": bool(serial)
             and Standard.objects.filter(serial__iexact=serial).exclude(certificates__issued_here=pk).exists(),
         }
@@ -88,12 +85,6 @@ def download(request: Request, pk: int, field: str) -> HttpResponse:
     if (stored := getattr(record, field)) is None:
         raise Http404
     return file_response(stored.read(), record.download_name(stored.name.rpartition(".")[2]), stored.content_type)
-
-
-@allowed(Can.SEE_RECORDS)
-def dossier(request: Request, pk: int) -> HttpResponseBase:
-    record = find(request, Certificate, pk)
-    return FileResponse(dossier_zip(record), as_attachment=True, filename=record.file_name("zip"))
 
 
 @allowed(Can.SEE_RECORDS)
@@ -129,4 +120,14 @@ def _labels(request: Request, parent: Certificate | Run, among: QuerySet[Certifi
 @require_POST
 def retry(request: Request, pk: int) -> HttpResponse:
     record = find(request, Certificate, pk)
-    return press(request, lambda: queue.retry_work(request.user, record), back=record.get_absolute_url())
+    return run_button_action(request, lambda: queue.retry_work(request.user, record), back=record.get_absolute_url())
+
+
+@allowed(Can.KEEP_EQUIPMENT)
+@require_POST
+def adopt(request: Request, pk: int) -> HttpResponse:
+    certificate = find(request, Certificate, pk)
+    done = _("It is now in the standard's history.")
+    return run_button_action(
+        request, lambda: adopt_certificate(request.user, certificate), back=certificate.get_absolute_url(), done=done
+    )

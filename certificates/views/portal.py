@@ -11,19 +11,19 @@ from certificates import charts
 from certificates.models import Certificate
 from instruments.models import Instrument
 from lab.permissions import Can
-from lab.ui.badges import Standing
+from lab.ui.badges import Badge
 from lab.ui.charts import chart_response
 from lab.views.base import Request, allowed, find, query_of
 
 PAGE_SIZE = 20
 
 
-def _progress(job: Job, has_certificate: bool) -> Standing:
+def _progress(job: Job, has_certificate: bool) -> Badge:
     if job.state == JobState.CANCELLED:
-        return Standing(_("Not calibrated"))
+        return Badge(_("Not calibrated"))
     if has_certificate:
-        return Standing(_("Finished"), "good")
-    return Standing(_("Received")) if job.state == JobState.RECEIVED else Standing(_("In calibration"), "busy")
+        return Badge(_("Finished"), "good")
+    return Badge(_("Received")) if job.state == JobState.RECEIVED else Badge(_("In calibration"), "busy")
 
 
 def _issued(request: Request) -> Prefetch:

@@ -9,6 +9,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from instruments import signals
 from instruments.models import (
     CertificateTable,
     Chamber,
@@ -22,14 +23,13 @@ from instruments.models import (
 )
 from instruments.models.equipment import Equipment, check_not_in_future
 from instruments.models.generators import check_sensors
-from lab.actions.records import locked, save_record, save_with_parts, stated
+from lab.actions.records import cleaned_reason, locked, save_record, save_with_parts
 from lab.audit.recording import Actor, snapshot
 from lab.errors import Refusal
 from lab.models import User
 from lab.permissions import Can
 from metrology.quantities import SAME_AIR
 from metrology.worksheet.generator import CHANNELS, Input
-from quality.impact import triggers
 
 
 def save_standard(user: User, standard: Standard, channels: Sequence[StandardChannel], reason: str = "") -> Standard:
@@ -74,7 +74,7 @@ def move_certificate(
     user: User, certificate: StandardCertificate, standard: Standard, reason: str
 ) -> StandardCertificate:
     """The other standard gets a copy. This one stays as entered in error, since work may have relied on it."""
-    actor, certificate, reason = Actor.permitted(user, Can.KEEP_EQUIPMENT), locked(certificate), stated(reason)
+    actor, certificate, reason = Actor.permitted(user, Can.KEEP_EQUIPMENT), locked(certificate), cleaned_reason(reason)
     if certificate.is_void or certificate.issued_here:
         raise Refusal(_("A certificate that was entered in error, or issued here, cannot be moved."))
     tables = list(certificate.tables.all())
@@ -97,7 +97,7 @@ def keep_certificate(
     refuse_like_tables(tables)
     stored = [] if certificate._state.adding else list(locked(certificate).tables.select_related("certificate"))
     save_with_parts(actor, certificate, "tables", tables, reason, needs_reason=True)
-    triggers.after_saving(certificate, stored)
+    signals.standard_certificate_saved.send(StandardCertificate, certificate=certificate, stored=stored)
     return certificate
 
 
@@ -138,7 +138,7 @@ def replace_sensor(user: User, replacement: SensorReplacement, reason: str, *, s
         moved = {"removed": replacement.fitted, "fitted": replacement.removed}
         replacements.append(SensorReplacement(generator=generator, place=other, fitted_on=since, **moved))
     for one in replacements:
-        save_record(actor, one, stated(reason), action=gettext_noop("Sensor replaced"))
+        save_record(actor, one, cleaned_reason(reason), action=gettext_noop("Sensor replaced"))
     try:
         for day in {one.fitted_on for one in generator.replacements.filter(fitted_on__gte=since)}:
             check_sensors(_fitted(generator, day))
@@ -147,7 +147,8 @@ def replace_sensor(user: User, replacement: SensorReplacement, reason: str, *, s
     for place, sensor in _fitted(generator, date.max).items():
         setattr(generator, place, sensor)
     save_record(actor, generator, reason)
-    triggers.after_replacement(replacement)  # its assessment takes in both halves of a swap
+    # Its assessment takes in both halves of a swap.
+    signals.sensor_replaced.send(SensorReplacement, replacement=replacement)
     return generator
 
 
@@ -172,4 +173,4 @@ def set_status(user: User, equipment: Equipment, status: Status, reason: str) ->
     if equipment.status == status:
         raise Refusal(_("It already has this status."))
     equipment.status = status
-    return save_record(actor, equipment, stated(reason), action=gettext_noop("Status changed"))
+    return save_record(actor, equipment, cleaned_reason(reason), action=gettext_noop("Status changed"))

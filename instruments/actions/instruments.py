@@ -4,8 +4,9 @@ from decimal import Decimal
 from django.db import transaction
 from django.utils.translation import gettext as _
 
+from instruments import signals
 from instruments.models import Instrument, InstrumentChannel
-from lab.actions.records import add_records, locked, remove_record, save_record, save_with_parts, stated
+from lab.actions.records import add_records, cleaned_reason, locked, remove_record, save_record, save_with_parts
 from lab.audit.recording import Actor
 from lab.errors import Refusal
 from lab.models import Counter, Customer, User
@@ -52,19 +53,14 @@ def give_resolution(user: User, instrument: Instrument, quantity: str, resolutio
 def move_instrument(user: User, instrument: Instrument, customer: Customer, reason: str) -> Instrument:
     """Not once it has been worked on, or its new owner would see the former one's results in the portal."""
     actor, instrument = Actor.permitted(user, Can.KEEP_CUSTOMERS), locked(instrument)
-    if job := instrument.jobs.exclude(state="cancelled", certificates=None).first():
-        raise Refusal(
-            _("It has the job %(job)s. Cancel that first, or add the instrument anew to the other customer.")
-            % {"job": job.number}
-        )
+    signals.instrument_moving.send(Instrument, instrument=instrument)
     instrument.customer = customer
-    return save_record(actor, instrument, stated(reason))
+    return save_record(actor, instrument, cleaned_reason(reason))
 
 
 @transaction.atomic
 def remove_instrument(user: User, instrument: Instrument, reason: str) -> None:
-    actor, instrument, reason = Actor.permitted(user, Can.KEEP_CUSTOMERS), locked(instrument), stated(reason)
-    if instrument.jobs.exists():
-        raise Refusal(_("An instrument that has been in an order stays on record."))
+    actor, instrument, reason = Actor.permitted(user, Can.KEEP_CUSTOMERS), locked(instrument), cleaned_reason(reason)
+    signals.instrument_removing.send(Instrument, instrument=instrument)
     for record in (*instrument.channels.all(), instrument):
         remove_record(actor, record, reason)

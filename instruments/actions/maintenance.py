@@ -5,18 +5,18 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from instruments import signals
 from instruments.actions.equipment import set_status
 from instruments.intermediate_checks import judge_check
 from instruments.intervals import ACCEPTED
 from instruments.models import IntermediateCheck, Maintenance, Standard, Status, Voiding
 from instruments.trends import suggested_months
-from lab.actions.records import locked, save_record, stated
+from lab.actions.records import cleaned_reason, locked, save_record
 from lab.audit.recording import Actor, snapshot
 from lab.errors import Refusal
 from lab.models import Laboratory, User
 from lab.models.events import ChainHead
 from lab.permissions import Can
-from quality.impact import triggers
 
 
 @transaction.atomic
@@ -30,7 +30,7 @@ def record_check(user: User, check: IntermediateCheck) -> IntermediateCheck:
     if check.has_failed and (standard := locked(check.standard)).status == Status.IN_SERVICE:
         standard.status = Status.SUSPENDED
         save_record(actor, standard, f"En = {check.en}", action=gettext_noop("Suspended by a failed check"))
-    triggers.after_checks_change(check.standard, check.quantity)
+    signals.checks_changed.send(IntermediateCheck, check=check)
     return check
 
 
@@ -54,7 +54,7 @@ def void_check(user: User, check: IntermediateCheck, reason: str, ends_suspensio
     actor = Actor.permitted(user, Can.MANAGE_QUALITY if check.has_failed else Can.KEEP_EQUIPMENT)
     check = locked(check)
     _void(actor, check, Voiding(intermediate_check=check, voided_by=user), reason)
-    triggers.after_voiding(check)
+    signals.checks_changed.send(IntermediateCheck, check=check)
     if ends_suspension:
         if not alone_suspends(check):
             raise Refusal(_("The standard is no longer suspended, or another check of it has failed."))
@@ -82,7 +82,7 @@ def void_maintenance(user: User, entry: Maintenance, reason: str) -> None:
 def _void(actor: Actor, entry: IntermediateCheck | Maintenance, voiding: Voiding, reason: str) -> None:
     if type(entry).objects.filter(pk=entry.pk).exclude(voiding=None).exists():
         raise Refusal(_("This is already marked as entered in error."))
-    voiding.reason, voiding.voided_on = stated(reason), Laboratory.get().today()
+    voiding.reason, voiding.voided_on = cleaned_reason(reason), Laboratory.get().today()
     voiding.save()
     actor.record(gettext_noop("Entered in error"), entry, before=snapshot(entry), reason=voiding.reason)
 

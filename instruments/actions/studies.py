@@ -12,7 +12,7 @@ from django.utils.translation import gettext_noop
 from instruments import charts
 from instruments.models import Characterization, Study, StudyLevel, StudySensor
 from instruments.studies import StudyReview, approving_as
-from lab.actions.records import locked, remove_record, save_record, stated
+from lab.actions.records import cleaned_reason, locked, remove_record, save_record
 from lab.audit.recording import Actor
 from lab.errors import Refusal
 from lab.models import Counter, Laboratory, StoredFile, User
@@ -22,7 +22,7 @@ from metrology.quantities import Quantity
 from metrology.rounding import text
 from metrology.worksheet.chamber import MOST_SENSORS
 from metrology.worksheet.parts import MOST_READINGS
-from tabular import Channel, Log, timeline
+from tabular import Log, LogColumn, timeline
 
 Role = StudySensor.Role
 # The first and the last minute to use, counted from the first reading.
@@ -91,7 +91,7 @@ def _within(seconds: Sequence[float], minutes: Minutes) -> list[float]:
     return kept
 
 
-def _likely_sensor(study: Study, name: str, channel: Channel) -> dict[str, object]:
+def _likely_sensor(study: Study, name: str, channel: LogColumn) -> dict[str, object]:
     """Its role and place are those of the chamber's last study. Whether the file is already corrected is not known."""
     if earlier := StudySensor.objects.filter(study__chamber=study.chamber_id, name=name).last():
         return {"role": earlier.role, "position": earlier.position}
@@ -100,7 +100,7 @@ def _likely_sensor(study: Study, name: str, channel: Channel) -> dict[str, objec
     return {"role": Role.REFERENCE if _REFERENCE.search(name) else Role.SENSOR}
 
 
-def _moments(channel: Channel) -> np.ndarray:
+def _moments(channel: LogColumn) -> np.ndarray:
     moments = None if channel.times is None else timeline(channel, Laboratory.get().zone)
     if moments is None or np.any(np.diff(moments) <= 0):
         raise Refusal(_("The file does not give each row a time of its own. State the seconds between rows."))
@@ -138,7 +138,7 @@ def remove_study(user: User, study: Study, reason: str) -> None:
     actor, study = Actor.permitted(user, Can.KEEP_EQUIPMENT), _draft(study)
     for level in study.levels_measured.all():
         remove_level(user, level)
-    remove_record(actor, study, stated(reason))
+    remove_record(actor, study, cleaned_reason(reason))
 
 
 @transaction.atomic
@@ -160,7 +160,7 @@ def approve_study(user: User, study: Study, seen: str, note: str = "") -> Charac
         raise Refusal(_("The study changed after you opened it. Look at it again."))
     if bar := review.bar_to(user):
         raise Refusal(bar)
-    study.approved_by, study.approval_note = user, stated(note) if review.findings else note.strip()
+    study.approved_by, study.approval_note = user, cleaned_reason(note) if review.findings else note.strip()
     for one in review.levels:
         StudyLevel.objects.filter(pk=one.level.pk).update(worksheet=one.worksheet, result=one.result)
     is_humidity = study.measures is Quantity.HUMIDITY

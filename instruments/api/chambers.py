@@ -16,10 +16,10 @@ from instruments.forms.chambers import ChamberForm, CharacterizationForm
 from instruments.models import Chamber, Characterization
 from lab.api.lists import IdFilter
 from lab.api.serializers import Figure, RecordSerializer, Strict
-from lab.api.views import Kept
+from lab.api.views import RecordViewSet
 from lab.forms.sheets import MOST_ROWS
 from lab.permissions import Can
-from lab.wording import CALIBRATED_CHOICES
+from lab.wording import CALIBRATABLE_CHOICES
 
 
 class ChamberSerializer(RecordSerializer):
@@ -28,7 +28,7 @@ class ChamberSerializer(RecordSerializer):
         fields = IDENTITY
 
 
-class Chambers(HasStatus, Kept):
+class Chambers(HasStatus, RecordViewSet):
     writes = Can.KEEP_EQUIPMENT
     queryset = Chamber.objects.all()
     serializer_class = ChamberSerializer
@@ -43,7 +43,7 @@ class CharacterizedPointSerializer(Strict):
 
 
 class CharacterizationSerializer(DocumentSerializer):
-    quantity = serializers.ChoiceField(CALIBRATED_CHOICES)
+    quantity = serializers.ChoiceField(CALIBRATABLE_CHOICES)
     points = serializers.ListSerializer[Any](
         child=CharacterizedPointSerializer(), allow_empty=False, max_length=MOST_ROWS
     )
@@ -69,7 +69,7 @@ class CharacterizationSerializer(DocumentSerializer):
 
 class CharacterizationFilters(DocumentFilters):
     chamber = IdFilter()
-    quantity = filters.ChoiceFilter(choices=CALIBRATED_CHOICES)
+    quantity = filters.ChoiceFilter(choices=CALIBRATABLE_CHOICES)
 
 
 class Characterizations(Documents):

@@ -14,7 +14,7 @@ from instruments.actions.equipment import set_status
 from instruments.models import Status
 from lab.api.lists import DayFilter, FlagFilter, Searched
 from lab.api.serializers import FileSerializer, ReasonSerializer, RecordSerializer, reason_for_a_change
-from lab.api.views import Kept, Routes, download
+from lab.api.views import ApiViewSet, RecordViewSet, download
 from lab.models.events import ChainHead
 from lab.permissions import Can
 from lab.views import downloads
@@ -32,7 +32,7 @@ class StatusSerializer(ReasonSerializer):
     status = serializers.ChoiceField(Status.choices)
 
 
-class HasStatus(Routes):
+class HasStatus(ApiViewSet):
     @extend_schema(request=StatusSerializer)
     @action(["POST"], detail=True, writes=Can.KEEP_EQUIPMENT)
     def status(self, request: Request, pk: str) -> Response:
@@ -60,7 +60,7 @@ class PdfSerializer(ReasonSerializer):
     document = serializers.FileField(help_text="A PDF of up to 25 MB.")
 
 
-class Documents(Kept):
+class Documents(RecordViewSet):
     writes = Can.KEEP_EQUIPMENT
 
     @download("application/pdf", parser_classes=[MultiPartParser])

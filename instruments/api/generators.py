@@ -9,7 +9,7 @@ from instruments.forms.generators import SENSORS, PlainGeneratorForm, Replacemen
 from instruments.models import Generator, SensorReplacement
 from lab.api.forms import save_through
 from lab.api.serializers import Figure, RecordSerializer, Strict, reason_field, reason_for_a_change
-from lab.api.views import Kept, step
+from lab.api.views import RecordViewSet, step
 from lab.permissions import Can
 from metrology.budget import Distribution
 from metrology.rounding import text
@@ -59,7 +59,7 @@ class GeneratorSerializer(RecordSerializer):
         ]
 
 
-class Generators(HasStatus, Kept):
+class Generators(HasStatus, RecordViewSet):
     writes = Can.KEEP_EQUIPMENT
     queryset = Generator.objects.prefetch_related("replacements")
     serializer_class = GeneratorSerializer

@@ -5,13 +5,13 @@ from instruments.forms.instruments import InstrumentForm
 from instruments.models import Instrument, InstrumentChannel
 from lab.api.lists import IdFilter, Searched
 from lab.api.serializers import RecordSerializer
-from lab.api.views import Kept
+from lab.api.views import RecordViewSet
 from lab.permissions import Can
-from lab.wording import CALIBRATED_CHOICES
+from lab.wording import CALIBRATABLE_CHOICES
 
 
 class InstrumentChannelSerializer(RecordSerializer):
-    quantity = serializers.ChoiceField(CALIBRATED_CHOICES)
+    quantity = serializers.ChoiceField(CALIBRATABLE_CHOICES)
 
     class Meta:
         model = InstrumentChannel
@@ -50,7 +50,7 @@ class InstrumentFilters(Searched):
     tag = filters.CharFilter(lookup_expr="iexact")
 
 
-class Instruments(Kept):
+class Instruments(RecordViewSet):
     reads, writes = Can.SIGN_IN, Can.KEEP_CUSTOMERS
     queryset = Instrument.objects.prefetch_related("channels")
     serializer_class = InstrumentSerializer

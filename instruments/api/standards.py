@@ -16,7 +16,7 @@ from instruments.forms.standards import StandardCertificateForm, StandardForm
 from instruments.models import CertificateTable, Standard, StandardCertificate, StandardChannel
 from lab.api.lists import IdFilter
 from lab.api.serializers import Figure, RecordSerializer, Strict, reason_for_a_change
-from lab.api.views import Kept
+from lab.api.views import RecordViewSet
 from lab.forms.sheets import MOST_ROWS
 from lab.permissions import Can
 
@@ -61,7 +61,7 @@ class StandardFilters(EquipmentFilters):
     use = filters.ChoiceFilter(choices=Standard.Use.choices)
 
 
-class Standards(HasStatus, Kept):
+class Standards(HasStatus, RecordViewSet):
     writes = Can.KEEP_EQUIPMENT
     queryset = Standard.objects.prefetch_related("channels")
     serializer_class = StandardSerializer

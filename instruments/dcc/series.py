@@ -9,7 +9,7 @@ from instruments.dcc.columns import Column, Uncertainty, check_length, column_of
 from instruments.dcc.stages import Stage, holds_results, stage_of
 from instruments.dcc.tree import Element, every, kinds_of, label_of, line_of, of_kind
 from instruments.dcc.vocabulary import AIR_TEMPERATURE, ERROR, INDICATION, REFERENCE, SET_POINT
-from metrology.quantities import CALIBRATED, SAME_AIR, Quantity
+from metrology.quantities import CALIBRATABLE, SAME_AIR, Quantity
 from metrology.rounding import adds_up
 from metrology.wording import MetrologyError, Sentence, gettext_noop
 
@@ -97,7 +97,7 @@ def _by_quantity(table: Element, notes: list[Sentence]) -> dict[Quantity, dict[s
                 )
             found.setdefault(measures, {})[role] = quantity
     # A lone column beside a table is a condition of it, such as the air temperature.
-    whole = {measures: found[measures] for measures in CALIBRATED if len(found.get(measures, {})) > 1}
+    whole = {measures: found[measures] for measures in CALIBRATABLE if len(found.get(measures, {})) > 1}
     foreign = found.get(None, {})
     units = ", ".join(dict.fromkeys(unit for one in foreign.values() for unit in units_of(one)))[:80] or "—"
     if foreign and any(role not in roles for roles in whole.values() for role in foreign):

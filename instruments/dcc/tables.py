@@ -11,7 +11,7 @@ from lab.forms.sheets import MOST_ROWS
 from lab.numbers import marked
 from metrology.air import by_air
 from metrology.budget import COVERAGE_FACTOR
-from metrology.quantities import CALIBRATED, ROOM_AIR, SAME_AIR, Quantity
+from metrology.quantities import CALIBRATABLE, ROOM_AIR, SAME_AIR, Quantity
 from metrology.rounding import text, to_significant
 from metrology.wording import MetrologyError, Sentence, gettext_noop
 
@@ -40,7 +40,7 @@ def first_of_each(tables: Sequence[Table]) -> Tables:
 def tables_by_air(found: Sequence[Series], notes: list[Sentence]) -> tuple[list[Table], Decimal]:
     stages = {
         measures: _left_and_found(measures, series, notes)
-        for measures in CALIBRATED
+        for measures in CALIBRATABLE
         if (series := [one for one in found if one.measures is measures])
     }
     factors = {_uncertainty(measures, point).k for measures, (left, _) in stages.items() for point in left}

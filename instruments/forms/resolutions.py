@@ -12,7 +12,7 @@ from lab.forms.base import ActionForm, Section
 from lab.models import Customer, User
 from lab.numbers import NumberFormField
 from lab.wording import QUANTITY_NAMES, unit_of
-from metrology.quantities import CALIBRATED
+from metrology.quantities import CALIBRATABLE
 
 MOST_MODELS = 100
 _MOST_NAMED = 8
@@ -32,7 +32,7 @@ class ResolutionsForm(ActionForm):
     def _section(self, group: list[Instrument]) -> Section:
         first, names = group[0], []
         known = {part.quantity: part.resolution for part in first.channels.all()}
-        for quantity in CALIBRATED:
+        for quantity in CALIBRATABLE:
             if known.get(quantity) is None:
                 names.append(name := f"{first.pk}-{quantity}")
                 label = f"{QUANTITY_NAMES[quantity]} ({unit_of(quantity)})"

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_noop
 
 from instruments.imports import certificates, customers, instruments
 from instruments.imports.importer import Addition, Importer, Planner
-from instruments.imports.outcome import Outcome
+from instruments.imports.report import ImportReport
 from lab.audit.recording import Actor
 from lab.models import Laboratory, StoredFile, User
 from lab.permissions import require
@@ -27,7 +27,7 @@ FEW_ROWS = 100
 Rows = Iterable[tuple[Record, Sequence[CellError]]]
 
 
-def import_table(user: User, importer: Importer, table: Table, file: StoredFile, *, preview: bool) -> Outcome:
+def import_table(user: User, importer: Importer, table: Table, file: StoredFile, *, preview: bool) -> ImportReport:
     """All or nothing, in one transaction. A preview writes nothing, and takes no lock."""
     errors: dict[int, list[CellError]] = {}
     for error in table.errors:
@@ -45,7 +45,7 @@ def import_table(user: User, importer: Importer, table: Table, file: StoredFile,
     return planner.outcome
 
 
-def preview_rows(user: User, importer: Importer, table: Table, rows: Rows) -> Outcome:
+def preview_rows(user: User, importer: Importer, table: Table, rows: Rows) -> ImportReport:
     require(user, importer.permission)
     planner = planner_for(importer, table)
     for _addition in plan(planner, rows):
@@ -54,7 +54,7 @@ def preview_rows(user: User, importer: Importer, table: Table, rows: Rows) -> Ou
 
 
 def planner_for(importer: Importer, table: Table) -> Planner:
-    outcome = Outcome(notes=[say(note) for note in table.notes], unrecognized=list(table.unrecognized))
+    outcome = ImportReport(notes=[say(note) for note in table.notes], unrecognized=list(table.unrecognized))
     return importer.planner(table, outcome)
 
 

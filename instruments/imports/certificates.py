@@ -10,7 +10,6 @@ from django.utils.translation import gettext_noop
 
 from instruments.actions.equipment import refuse_copy, refuse_like_tables, save_standard_certificate
 from instruments.imports.importer import Addition, Importer, Planner
-from instruments.imports.outcome import Outcome
 from instruments.imports.points import (
     AIR_TEMPERATURE,
     QUANTITY,
@@ -21,10 +20,11 @@ from instruments.imports.points import (
     stated_k,
     stated_unit_of,
 )
+from instruments.imports.report import ImportReport
 from instruments.imports.units import refuse_foreign_units, stated_units
 from instruments.models import CertificateTable, Standard, StandardCertificate
 from instruments.models.tables import certificate_rows
-from instruments.plausibility import Entered, slips_among
+from instruments.plausibility import Entered, warnings_among
 from lab.errors import Refusal
 from lab.forms.sheets import Row
 from lab.models import Laboratory, User
@@ -43,7 +43,7 @@ class CertificatePlanner(Planner):
     # Each is tested against the work that relied on its standard.
     records_a_step = 1
 
-    def __init__(self, table: Table, outcome: Outcome) -> None:
+    def __init__(self, table: Table, outcome: ImportReport) -> None:
         super().__init__(table, outcome)
         refuse_foreign_units(stated_units(table))
         if "k" not in table.headings and stated_k(table) is None:
@@ -74,7 +74,7 @@ class CertificatePlanner(Planner):
         # Two certificates both report the step between them.
         slips, today = {}, Laboratory.get().today()
         for certificate in added:
-            for slip in slips_among(certificate, self.histories[certificate.standard], today):
+            for slip in warnings_among(certificate, self.histories[certificate.standard], today):
                 slips[certificate.standard.code, say(slip)] = certificate.number
         self.outcome.slips += [f"{code} · {number}: {slip}" for (code, slip), number in slips.items()]
 

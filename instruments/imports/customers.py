@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
 from instruments.imports.importer import Addition, Importer, Planner, texts
-from instruments.imports.outcome import Outcome
+from instruments.imports.report import ImportReport
 from instruments.models.customer_instruments import plain
 from lab.actions.customers import refuse_second_record
 from lab.actions.records import add_records
@@ -54,7 +54,7 @@ class Customers:
 class CustomerPlanner(Planner):
     models = (Customer, Contact)
 
-    def __init__(self, table: Table, outcome: Outcome) -> None:
+    def __init__(self, table: Table, outcome: ImportReport) -> None:
         super().__init__(table, outcome)
         self.customers, self.country_codes = Customers(), _country_codes()
         self.contacts: set[object] = set()

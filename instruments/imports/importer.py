@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from django.db.models import Model
 from django.utils.translation import get_language, gettext
 
-from instruments.imports.outcome import Outcome
+from instruments.imports.report import ImportReport
 from lab.models import User
 from lab.permissions import Can
 from tabular import Field, Record, Table
@@ -31,7 +31,7 @@ class Planner(ABC):
     # So many records, with their events, are saved in some ten milliseconds.
     records_a_step: ClassVar[int] = 60
 
-    def __init__(self, table: Table, outcome: Outcome) -> None:
+    def __init__(self, table: Table, outcome: ImportReport) -> None:
         self.table, self.outcome = table, outcome
 
     @abstractmethod

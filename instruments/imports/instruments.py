@@ -9,7 +9,7 @@ from django.utils.translation import gettext_noop
 from instruments.actions.instruments import add_instruments
 from instruments.imports.customers import TAX_NUMBER, Customers
 from instruments.imports.importer import Addition, Importer, Planner, texts
-from instruments.imports.outcome import Outcome
+from instruments.imports.report import ImportReport
 from instruments.imports.specifications import specified
 from instruments.imports.units import quantity_in, refuse_foreign_units, refuse_units, stated_units, units_in
 from instruments.models import Instrument, InstrumentChannel
@@ -18,7 +18,7 @@ from lab.errors import Refusal
 from lab.models import Customer, User
 from lab.numbers import marked
 from lab.permissions import Can
-from metrology.quantities import CALIBRATED, Quantity
+from metrology.quantities import CALIBRATABLE, Quantity
 from tabular import Field, Kind, Record, Table
 
 # In English and in Spanish, and then in other words.
@@ -42,7 +42,7 @@ _WORDED = {
 
 
 # The cells that give an instrument's channels.
-_SPECIFYING = (*_WORDED, *(f"{quantity}_{name}" for quantity in CALIBRATED for name in _FIGURES))
+_SPECIFYING = (*_WORDED, *(f"{quantity}_{name}" for quantity in CALIBRATABLE for name in _FIGURES))
 _TEXTS = ("description", "maker", "model", "serial", "tag", "origin")
 _NOT_IMPORTED = {field.name for field in Instrument._meta.concrete_fields} - set(_TEXTS)
 _MOST_REMEMBERED = 1000
@@ -51,9 +51,9 @@ _MOST_REMEMBERED = 1000
 class InstrumentPlanner(Planner):
     models = (Instrument,)
 
-    def __init__(self, table: Table, outcome: Outcome) -> None:
+    def __init__(self, table: Table, outcome: ImportReport) -> None:
         super().__init__(table, outcome)
-        for quantity in CALIBRATED:
+        for quantity in CALIBRATABLE:
             refuse_units(stated_units(table, quantity), quantity)
         self.customers = Customers()
         # Those on record that no row has matched yet. Several with no serial or tag cannot be told apart.
@@ -159,11 +159,11 @@ def _owner(record: Record, customers: Customers) -> Customer:
 def _channels(record: Record, table: Table) -> list[dict[str, Any]]:
     figures: dict[Quantity, dict[str, Decimal]] = {
         quantity: {name: value for name in _FIGURES if (value := record.values[f"{quantity}_{name}"]) is not None}
-        for quantity in CALIBRATED
+        for quantity in CALIBRATABLE
     }
     for key, cell in texts(record, *_WORDED).items():
         refuse_foreign_units(stated := units_in(table.headings.get(key, "")))
-        usual = next((one for one in CALIBRATED if key.startswith(one)), quantity_in(stated))
+        usual = next((one for one in CALIBRATABLE if key.startswith(one)), quantity_in(stated))
         for quantity, values in specified(cell, len(_WORDED[key]), usual):
             figures[quantity] = dict(zip(_WORDED[key], values, strict=True)) | figures[quantity]
     return [{"quantity": quantity.value, **given} for quantity, given in figures.items() if given]
@@ -205,7 +205,7 @@ IMPORTER = Importer(
         Field.of("tag", "Identification, Identificación, Tag, Asset tag, Código interno", loose="Code, Código, ID"),
         *(
             _of_quantity(quantity, name, words, Kind.NUMBER)
-            for quantity in CALIBRATED
+            for quantity in CALIBRATABLE
             for name, words in _FIGURES.items()
         ),
     ),
@@ -213,7 +213,7 @@ IMPORTER = Importer(
         Field.of("tax_number", TAX_NUMBER, repeats_unless=("customer",)),
         Field.of("origin", "Country of origin, Procedencia, Origin, País de origen"),
         Field("range", _RANGE),
-        *(_of_quantity(quantity, "range", _RANGE, Kind.TEXT) for quantity in CALIBRATED),
+        *(_of_quantity(quantity, "range", _RANGE, Kind.TEXT) for quantity in CALIBRATABLE),
         *(Field(name, _FIGURES[name]) for name in ("resolution", "tolerance")),
     ),
     planner=InstrumentPlanner,

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from instruments.imports.units import quantity_in, refuse_foreign_units, units_in
 from lab.errors import Refusal
 from lab.numbers import parse_number
-from metrology.quantities import CALIBRATED, Quantity
+from metrology.quantities import CALIBRATABLE, Quantity
 from tabular import units
 from tabular.numbers import is_doubtful
 
@@ -33,7 +33,7 @@ def specified(cell: str, count: int, usual: Quantity | None) -> Iterator[tuple[Q
     for first, unit, second, last_unit in _SPECIFICATION.findall(words):
         refuse_foreign_units(stated := units_in(f"{unit} {last_unit}"))
         quantity, figures = quantity_in(stated) if stated else usual, [*filter(None, (first, second))]
-        if quantity is None or quantity not in CALIBRATED or quantity in seen or len(figures) != count:
+        if quantity is None or quantity not in CALIBRATABLE or quantity in seen or len(figures) != count:
             raise unclear
         if doubtful := next(filter(is_doubtful, (one.replace("−", "-") for one in figures)), None):
             message = _("“%(figure)s” may hold decimals or thousands. Write it with no thousands mark.")

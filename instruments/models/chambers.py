@@ -11,7 +11,7 @@ from instruments.models.tables import Figures, chamber_rows, figures
 from lab.models.base import RecordQuerySet
 from lab.models.measured import Measured, check_fields
 from lab.numbers import NumberField, not_negative, positive
-from metrology.quantities import CALIBRATED, Interval, Quantity
+from metrology.quantities import CALIBRATABLE, Interval, Quantity
 
 
 class Chamber(Equipment):
@@ -32,7 +32,7 @@ class Chamber(Equipment):
         )
 
     def valid_until(self, day: date) -> date | None:
-        in_force = (self.characterization_on(quantity, day) for quantity in CALIBRATED)
+        in_force = (self.characterization_on(quantity, day) for quantity in CALIBRATABLE)
         return min((one.valid_until for one in in_force if one), default=None)
 
 

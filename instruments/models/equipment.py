@@ -11,8 +11,8 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from lab.models import Laboratory
-from lab.models.base import Record, SearchableRecord
-from lab.ui.badges import Standing
+from lab.models.base import SearchableRecord
+from lab.ui.badges import Badge
 
 DUE_SOON_DAYS = 60
 
@@ -58,17 +58,17 @@ class Equipment(SearchableRecord):
         raise NotImplementedError
 
     @property
-    def standing(self) -> Standing:
+    def standing(self) -> Badge:
         if self.status != Status.IN_SERVICE:
-            return Standing(self.get_status_display(), "bad" if self.status == Status.SUSPENDED else "plain")
+            return Badge(self.get_status_display(), "bad" if self.status == Status.SUSPENDED else "plain")
         today = timezone.localdate()
         until = self.valid_until(today)
         if until is None:
-            return Standing(_("Not yet usable"), "warn")
+            return Badge(_("Not yet usable"), "warn")
         if until < today:
-            return Standing(gettext("Expired %(day)s") % {"day": until}, "bad")
+            return Badge(gettext("Expired %(day)s") % {"day": until}, "bad")
         label = gettext("Valid until %(day)s") % {"day": until}
-        return Standing(label, "warn" if (until - today).days <= DUE_SOON_DAYS else "good")
+        return Badge(label, "warn" if (until - today).days <= DUE_SOON_DAYS else "good")
 
 
 class DatedDocument(models.Model):
@@ -88,10 +88,6 @@ class DatedDocument(models.Model):
 
     def counts_on(self, day: date) -> bool:
         return not self.is_void and self.measured_on <= day
-
-
-def assessments_raised_by(cause: Record) -> Any:
-    return apps.get_model("certificates.Assessment").objects.filter(cause=cause.key)
 
 
 def check_not_in_future(day: date | None, field: str) -> None:

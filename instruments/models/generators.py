@@ -8,10 +8,10 @@ from django.db import models
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from instruments.models.equipment import Equipment, Status, assessments_raised_by, check_not_in_future
+from instruments.models.equipment import Equipment, Status, check_not_in_future
 from instruments.models.standards import Standard
 from lab.models.base import AppendOnlyRecord, RecordQuerySet
-from lab.ui.badges import Standing
+from lab.ui.badges import Badge
 from metrology.procedures.two_pressure import STATED_COMPONENTS
 from metrology.quantities import Quantity
 from metrology.terms import OWNERS
@@ -78,7 +78,7 @@ class Generator(Equipment):
     @property
     def has_history(self) -> bool:
         """From then on a sensor changes only by a dated replacement."""
-        return bool(self.pk) and (self.runs.exists() or self.replacements.exists())
+        return bool(self.pk) and self.is_referred_to()
 
     @property
     def sensors(self) -> Sensors:
@@ -98,10 +98,10 @@ class Generator(Equipment):
         return min(table.certificate.valid_until for table in tables if table) if all(tables) else None
 
     @property
-    def standing(self) -> Standing:
+    def standing(self) -> Badge:
         suspended = [sensor for _quantity, sensor in self.sensors.values() if sensor.status == Status.SUSPENDED]
         if suspended and self.status == Status.IN_SERVICE:
-            return Standing(gettext("Sensor %(code)s suspended") % {"code": suspended[0].code}, "bad")
+            return Badge(gettext("Sensor %(code)s suspended") % {"code": suspended[0].code}, "bad")
         return super().standing
 
 
@@ -122,10 +122,6 @@ class SensorReplacement(AppendOnlyRecord):
 
     def clean(self) -> None:
         check_not_in_future(self.fitted_on, "fitted_on")
-
-    @property
-    def assessments_raised(self) -> Any:
-        return assessments_raised_by(self)
 
     @property
     def shown_on(self) -> Generator:

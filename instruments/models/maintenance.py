@@ -1,19 +1,17 @@
 """What happens to equipment between calibrations: intermediate checks (ISO/IEC 17025 6.4.10) and maintenance."""
 
-from typing import Any
-
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext
 
-from instruments.models.equipment import assessments_raised_by, check_not_in_future
+from instruments.models.equipment import check_not_in_future
 from instruments.models.standards import Standard
 from lab.models import User
 from lab.models.base import AppendOnlyQuerySet, AppendOnlyRecord, Record, by_key
 from lab.models.measured import Measured
 from lab.numbers import NumberField, not_negative
-from lab.ui.badges import Standing
+from lab.ui.badges import Badge
 
 
 class Entry(AppendOnlyRecord):
@@ -81,14 +79,10 @@ class IntermediateCheck(Measured, Entry):
         return bool(abs(self.en) > 1)
 
     @property
-    def assessments_raised(self) -> Any:
-        return assessments_raised_by(self)
-
-    @property
-    def standing(self) -> Standing:
+    def standing(self) -> Badge:
         if self.is_void:
-            return Standing(_("Entered in error"))
-        return Standing(pgettext("check", "Failed"), "bad") if self.has_failed else Standing(_("Passed"), "good")
+            return Badge(_("Entered in error"))
+        return Badge(pgettext("check", "Failed"), "bad") if self.has_failed else Badge(_("Passed"), "good")
 
 
 class Maintenance(Entry):

@@ -8,7 +8,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from instruments.models.equipment import DatedDocument, Equipment, assessments_raised_by, check_dates
+from instruments.models.equipment import DatedDocument, Equipment, check_dates
 from instruments.models.tables import PRESSURE_UNITS, Figures, certificate_rows, figures
 from lab.models.base import RecordQuerySet, SearchableRecord
 from lab.models.measured import Measured, check_fields
@@ -215,10 +215,6 @@ class StandardCertificate(DatedDocument, SearchableRecord):
     def twins(self) -> models.QuerySet["StandardCertificate"]:
         others = self.standard.certificates.exclude(pk=self.pk)
         return others.filter(is_void=False, number__iexact=self.number, issuer__iexact=self.issuer)
-
-    @property
-    def assessments_raised(self) -> Any:
-        return assessments_raised_by(self)
 
     @property
     def interval_months(self) -> int:

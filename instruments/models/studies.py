@@ -14,14 +14,14 @@ from lab.models import StoredFile, User
 from lab.models.base import Record, RecordQuerySet
 from lab.models.measured import Measured
 from lab.numbers import NumberField, not_negative, positive
-from lab.ui.badges import Standing
-from lab.wording import CALIBRATED_CHOICES
+from lab.ui.badges import Badge
+from lab.wording import CALIBRATABLE_CHOICES
 
 
 class Study(Measured):
     number = models.CharField(_("number"), max_length=20, unique=True, editable=False)
     chamber = models.ForeignKey(Chamber, models.PROTECT, verbose_name=_("chamber"), related_name="studies")
-    quantity = models.CharField(_("quantity"), max_length=12, choices=CALIBRATED_CHOICES)
+    quantity = models.CharField(_("quantity"), max_length=12, choices=CALIBRATABLE_CHOICES)
     measured_on = models.DateField(_("date of measurement"))
     valid_until = models.DateField(_("valid until"))
     volume = NumberField(_("working volume (L)"), validators=[positive])
@@ -71,8 +71,8 @@ class Study(Measured):
             raise ValidationError({"quantity": _("It already has levels of the other quantity.")})
 
     @property
-    def standing(self) -> Standing:
-        return Standing(_("Approved"), "good") if self.approved_by_id else Standing(_("Draft"), "busy")
+    def standing(self) -> Badge:
+        return Badge(_("Approved"), "good") if self.approved_by_id else Badge(_("Draft"), "busy")
 
 
 class StudySensor(Record):

@@ -10,7 +10,7 @@ from lab.permissions import Can
 from lab.views.base import Link, Request, allowed, find, tabs_of
 from lab.views.forms import record_page
 from lab.views.lists import list_page
-from metrology.quantities import CALIBRATED
+from metrology.quantities import CALIBRATABLE
 
 
 def chamber_tabs(request: Request) -> list[Link]:
@@ -57,7 +57,7 @@ def characterization(request: Request, pk: int) -> HttpResponse:
 @allowed(Can.KEEP_EQUIPMENT)
 def add_characterization(request: Request, pk: int, quantity: str) -> HttpResponse:
     owner = find(request, Chamber, pk)
-    if quantity not in CALIBRATED:
+    if quantity not in CALIBRATABLE:
         raise Http404
     record = Characterization(chamber=owner, quantity=quantity)
     title = _("Add characterization: %(quantity)s") % {"quantity": record.get_quantity_display().lower()}

@@ -11,7 +11,7 @@ from instruments.models import Standard
 from lab.permissions import Can
 from lab.ui.charts import chart_response
 from lab.views.base import Request, allowed, find, number_in
-from lab.views.forms import press
+from lab.views.forms import run_button_action
 
 
 @allowed(Can.SEE_RECORDS)
@@ -53,7 +53,7 @@ def chart(request: Request, pk: int, quantity: str, of_checks: bool = False) -> 
 @require_POST
 def accept(request: Request, pk: int) -> HttpResponse:
     standard, months = find(request, Standard, pk), number_in(request, "months") or 0
-    return press(
+    return run_button_action(
         request,
         lambda: accept_interval(request.user, standard, months),
         back=reverse("standard-drift", args=[pk]),

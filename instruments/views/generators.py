@@ -1,9 +1,9 @@
-from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from instruments import signals
 from instruments.forms.generators import GeneratorForm, ReplacementForm, input_unit
 from instruments.models import Generator, SensorReplacement, Standard
 from instruments.tables import EquipmentTable
@@ -79,10 +79,7 @@ def replace(request: Request, pk: int) -> HttpResponse:
     record = SensorReplacement(generator=owner, fitted_on=request.laboratory.today())
 
     def warn_of_runs(saved: Generator) -> str:
-        later = saved.runs.filter(started_on__gte=record.fitted_on)
-        if runs := [run for run in later if saved.sensors_on(run.started_on)[record.place][1] == record.fitted]:
-            warning = _("These runs now use the new sensor: %(runs)s. Compute their jobs again, or amend them.")
-            messages.warning(request, warning % {"runs": ", ".join(map(str, runs))})
+        signals.sensor_replacement_shown.send(SensorReplacement, request=request, replacement=record, generator=saved)
         return saved.get_absolute_url()
 
     return record_page(

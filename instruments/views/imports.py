@@ -5,13 +5,13 @@ from django.shortcuts import redirect, render
 from instruments.imports import FEW_ROWS, IMPORTERS, import_table, preview_rows, summary_of
 from instruments.imports.background import start_import
 from instruments.imports.importer import Importer, in_users_language
-from instruments.imports.outcome import Outcome
+from instruments.imports.report import ImportReport
 from lab.forms.reading import FileReadingForm
 from lab.models import Batch
 from lab.permissions import Can, require
 from lab.views.base import Request, allowed
 from lab.views.downloads import spreadsheet
-from lab.views.forms import attempt, posted
+from lab.views.forms import posted, run_form_action
 from tabular import open_table
 
 
@@ -28,7 +28,7 @@ def import_list(request: Request, kind: str) -> HttpResponse:
     # A file that has just been chosen has not been previewed, whichever button was pressed.
     preview = "confirm" not in request.POST or "file" in request.FILES
 
-    def take() -> Outcome | Batch:
+    def take() -> ImportReport | Batch:
         opened, answers = form.read(lambda content, answers: (open_table(content, importer.fields, answers), answers))
         file = form.cleaned_data["file"]
         if preview:
@@ -37,7 +37,7 @@ def import_list(request: Request, kind: str) -> HttpResponse:
             return start_import(request.user, kind, file, answers, opened.last_row)
         return import_table(request.user, importer, opened.whole(), file, preview=False)
 
-    outcome = attempt(form, take, is_atomic=False)
+    outcome = run_form_action(form, take, is_atomic=False)
     if isinstance(outcome, Batch):
         return redirect(outcome)
     if outcome and not preview and not outcome.errors:

@@ -1,8 +1,8 @@
-from django.contrib import messages
 from django.http import HttpResponse
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from instruments import signals
 from instruments.actions import maintenance as actions
 from instruments.forms.maintenance import CheckForm, MaintenanceForm, VoidCheckForm
 from instruments.models import IntermediateCheck, Maintenance, Standard
@@ -38,12 +38,8 @@ def void_check(request: Request, pk: int) -> HttpResponse:
     form, back = VoidCheckForm(*posted(request), check=check), reverse("standard-drift", args=[check.standard_id])
 
     def warn_of_decisions(_done: object) -> str:
-        acted_on = check.assessments_raised.filter(impacts__decision__in=("notify", "told", "amend", "withdraw"))
-        if acted_on.exists():
-            warning = _("Customers were told, or certificates changed, because of this check. Review each decision.")
-            messages.warning(request, warning)
-            return str(acted_on.first().get_absolute_url())
-        return back
+        answers = signals.check_voiding_shown.send(IntermediateCheck, request=request, check=check)
+        return next((address for _receiver, address in answers if address), back)
 
     intro = _(
         "The check of %(day)s, with En = %(en)s, stays on record and no longer counts. Then record the right one."

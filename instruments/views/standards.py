@@ -8,12 +8,12 @@ from instruments.actions.equipment import move_certificate
 from instruments.forms.loading import LoadCertificateForm
 from instruments.forms.standards import MoveCertificateForm, StandardCertificateForm, StandardForm
 from instruments.models import CertificateTable, Standard, StandardCertificate
-from instruments.plausibility import likely_slips
+from instruments.plausibility import plausibility_warnings
 from instruments.tables import StandardTable
 from lab.permissions import Can
 from lab.ui.charts import chart_response
 from lab.views.base import Link, Request, allowed, find
-from lab.views.forms import attempt, form_page, posted, record_page
+from lab.views.forms import form_page, posted, record_page, run_form_action
 from lab.views.lists import list_page
 from lab.wording import say
 
@@ -71,7 +71,7 @@ def certificate(request: Request, pk: int) -> HttpResponse:
         ]
         adjusted = any("as_found" in row for row in rows)
         tables.append({"table": table, "curve": curve, "rows": rows, "adjusted": adjusted})
-    slips = [say(slip) for slip in likely_slips(record, request.laboratory.today())]
+    slips = [say(slip) for slip in plausibility_warnings(record, request.laboratory.today())]
     context = {"record": record, "tables": tables, "slips": slips}
     return render(request, "instruments/standard_certificate.html", context)
 
@@ -135,7 +135,7 @@ def load_certificate(request: Request, pk: int) -> HttpResponse:
     owner = find(request, Standard, pk)
     upload = LoadCertificateForm(*posted(request), standard=owner)
     page = {"title": _("Load a certificate from a file"), "back": owner.get_absolute_url(), "parent": owner}
-    if (loaded := attempt(upload, upload.load, is_atomic=False)) is None:
+    if (loaded := run_form_action(upload, upload.load, is_atomic=False)) is None:
         return render(request, "layout/form.html", {**page, "form": upload, "submit": _("Preview")})
     form = StandardCertificateForm(instance=StandardCertificate(standard=owner), initial=loaded.facts)
     for part in form.parts:

@@ -11,7 +11,7 @@ from instruments.studies import StudyReview
 from lab.permissions import Can
 from lab.ui.charts import chart_response
 from lab.views.base import Request, allowed, find
-from lab.views.forms import attempt, form_page, posted, press, reason_page, record_page
+from lab.views.forms import form_page, posted, reason_page, record_page, run_button_action, run_form_action
 from tabular import read_log
 
 
@@ -19,7 +19,7 @@ from tabular import read_log
 def study(request: Request, pk: int) -> HttpResponse:
     review = StudyReview(find(request, Study, pk, "chamber"))
     form = ApprovalForm(*posted(request), initial={"seen": review.state})
-    if attempt(form, lambda: actions.approve_study(request.user, review.study, **form.cleaned_data)):
+    if run_form_action(form, lambda: actions.approve_study(request.user, review.study, **form.cleaned_data)):
         return redirect(review.study)
     if not review.findings:
         del form.fields["note"]
@@ -104,7 +104,7 @@ def trim_level(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def remove_level(request: Request, pk: int) -> HttpResponse:
     level = find(request, StudyLevel, pk)
-    return press(request, lambda: actions.remove_level(request.user, level), back=level.get_absolute_url())
+    return run_button_action(request, lambda: actions.remove_level(request.user, level), back=level.get_absolute_url())
 
 
 @allowed(Can.KEEP_EQUIPMENT)

@@ -101,7 +101,7 @@ def locked(record: R, *related: str) -> R:
     return (stored.select_related(*related) if related else stored).get(pk=record.pk)
 
 
-def stated(reason: str) -> str:
+def cleaned_reason(reason: str) -> str:
     reason = plain_text(reason.replace("\x00", "")).strip()
     try:
         refuse_controls(reason)
@@ -117,4 +117,4 @@ def stated(reason: str) -> str:
 def explain_change(reason: str) -> str:
     if not reason.strip():
         raise ValidationError({"reason": _("Results may rest on this record, so say why it changes.")})
-    return stated(reason)
+    return cleaned_reason(reason)

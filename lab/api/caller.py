@@ -3,7 +3,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from lab.api.serializers import RecordSerializer
-from lab.api.views import Routes
+from lab.api.views import ApiViewSet
 from lab.models import ApiToken
 from lab.permissions import Can, Role
 
@@ -23,7 +23,7 @@ class CallerSerializer(serializers.Serializer[ApiToken]):
     token = TokenSerializer(source="*")
 
 
-class Caller(Routes):
+class Caller(ApiViewSet):
     reads = Can.SIGN_IN
     serializer_class = CallerSerializer
 

@@ -2,7 +2,7 @@ from django_filters import rest_framework as filters
 
 from lab.api.lists import IdFilter, Searched
 from lab.api.serializers import RecordSerializer
-from lab.api.views import Kept
+from lab.api.views import RecordViewSet
 from lab.forms.customers import ContactForm, CustomerForm
 from lab.models import Contact, Customer
 from lab.permissions import Can
@@ -18,7 +18,7 @@ class CustomerFilters(Searched):
     tax_number = filters.CharFilter()
 
 
-class Customers(Kept):
+class Customers(RecordViewSet):
     writes = Can.KEEP_CUSTOMERS
     queryset = Customer.objects.all()
     serializer_class = CustomerSerializer
@@ -39,7 +39,7 @@ class ContactFilters(filters.FilterSet):
     email = filters.CharFilter(lookup_expr="iexact")
 
 
-class Contacts(Kept):
+class Contacts(RecordViewSet):
     writes = Can.KEEP_CUSTOMERS
     queryset = Contact.objects.all()
     serializer_class = ContactSerializer

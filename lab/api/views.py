@@ -18,7 +18,7 @@ from rest_framework.viewsets import GenericViewSet
 
 from lab.api import idempotency
 from lab.api.forms import save_through
-from lab.audit.recording import coming_by
+from lab.audit.recording import recorded_via
 from lab.forms.base import RecordForm
 from lab.models import ApiToken, User
 from lab.models.base import Record
@@ -26,10 +26,10 @@ from lab.models.events import ChainHead
 from lab.permissions import Can
 
 ID = "[0-9]{1,18}"
-Shape = type[Serializer[Any]]
+SerializerClass = type[Serializer[Any]]
 
 
-class Routes(GenericViewSet[Any]):
+class ApiViewSet(GenericViewSet[Any]):
     # The permissions that the pages ask for the same things.
     reads: Can = Can.SEE_RECORDS
     writes: Can | None = None
@@ -58,7 +58,7 @@ class Routes(GenericViewSet[Any]):
 
     def _change(self, handler: Callable[..., Response], request: Request, **kwargs: Any) -> Response:
         request.data  # noqa: B018 (read before any lock is taken, so that a slow upload holds up nobody)
-        with coming_by(f"API: {self.token} [{self.token.pk}]"):
+        with recorded_via(f"API: {self.token} [{self.token.pk}]"):
             return idempotency.once(request, self.user, lambda: handler(request, **kwargs))
 
     def get_queryset(self) -> Any:
@@ -72,12 +72,12 @@ class Routes(GenericViewSet[Any]):
             records = records.model.objects.visible_to(self.user)
         return get_object_or_404(records, pk=self.kwargs["pk"])
 
-    def given(self, shape: Shape, **options: Any) -> dict[str, Any]:
+    def given(self, shape: SerializerClass, **options: Any) -> dict[str, Any]:
         serializer = shape(data=self.request.data, context=self.get_serializer_context(), **options)
         serializer.is_valid(raise_exception=True)
         return dict(serializer.validated_data)
 
-    def answer(self, shape: Shape, subject: Any, status: int = 200) -> Response:
+    def answer(self, shape: SerializerClass, subject: Any, status: int = 200) -> Response:
         return Response(shape(subject, context=self.get_serializer_context()).data, status)
 
     def answer_with(self, record: Record, status: int = 200) -> Response:
@@ -85,11 +85,11 @@ class Routes(GenericViewSet[Any]):
         return Response(self.get_serializer(self.get_queryset().get(pk=record.pk)).data, status)
 
 
-class Listed(mixins.ListModelMixin, mixins.RetrieveModelMixin, Routes):
+class ReadOnlyViewSet(mixins.ListModelMixin, mixins.RetrieveModelMixin, ApiViewSet):
     pass
 
 
-class Kept(Listed):
+class RecordViewSet(ReadOnlyViewSet):
     """Records that are added and changed through the form of their page."""
 
     form_class: ClassVar[type[RecordForm]]
@@ -118,7 +118,7 @@ class Kept(Listed):
 
 
 def step(
-    writes: Can, takes: Shape | None, gives: Shape, status: int = 200, *, path: str | None = None
+    writes: Can, takes: SerializerClass | None, gives: SerializerClass, status: int = 200, *, path: str | None = None
 ) -> Callable[[Any], Any]:
     """A POST that does one action to a record."""
 

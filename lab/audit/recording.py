@@ -31,7 +31,7 @@ _via = ContextVar("via", default="")
 
 
 @contextmanager
-def coming_by(way: str) -> Iterator[None]:
+def recorded_via(way: str) -> Iterator[None]:
     """Marks each event that is recorded meanwhile."""
     token = _via.set(way)
     try:

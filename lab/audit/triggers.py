@@ -21,10 +21,10 @@ BEGIN RAISE integrity_constraint_violation USING MESSAGE = TG_TABLE_NAME || ' re
 """
 
 
-def lay(using: str = DEFAULT_DB_ALIAS, **_: Any) -> None:
+def install(using: str = DEFAULT_DB_ALIAS, **_: Any) -> None:
     connection = connections[using]
     with transaction.atomic(using), connection.cursor() as cursor:
-        lift(using)
+        uninstall(using)
         if connection.vendor == "postgresql":
             cursor.execute(_REFUSE)
         for model, name, operation in _triggers(using):
@@ -39,7 +39,7 @@ def lay(using: str = DEFAULT_DB_ALIAS, **_: Any) -> None:
             cursor.execute(f"CREATE TRIGGER {name} BEFORE {operation} ON {table} FOR EACH {each} {when} {body}")
 
 
-def lift(using: str = DEFAULT_DB_ALIAS, plan: Sequence[Any] | None = None, **_: Any) -> None:
+def uninstall(using: str = DEFAULT_DB_ALIAS, plan: Sequence[Any] | None = None, **_: Any) -> None:
     if plan is not None and not plan:  # each start migrates, mostly with nothing to do
         return
     connection = connections[using]
@@ -63,12 +63,12 @@ def missing() -> list[str]:
 
 
 @contextmanager
-def lifted() -> Iterator[None]:
-    lift()
+def uninstalled() -> Iterator[None]:
+    uninstall()
     try:
         yield
     finally:
-        lay()
+        install()
 
 
 def _triggers(using: str) -> Iterator[tuple[type[Model], str, str]]:

@@ -18,7 +18,7 @@ from lab.audit.recording import digest, snapshot
 from lab.errors import Refusal
 from lab.models import User
 from lab.wording import unit_of
-from metrology.quantities import CALIBRATED, Quantity
+from metrology.quantities import CALIBRATABLE, Quantity
 
 
 class Renderer(TemplatesSetting):
@@ -214,7 +214,7 @@ class RecordWithPartsForm(RecordForm):
                 yield part, True
 
     def quantities(self) -> Sequence[str]:
-        return [quantity.value for quantity in CALIBRATED]
+        return [quantity.value for quantity in CALIBRATABLE]
 
     def is_valid(self) -> bool:
         return all([super().is_valid(), *(part.is_valid() for part in self.parts)])

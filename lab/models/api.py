@@ -11,7 +11,7 @@ from lab.models.base import Record, RecordQuerySet
 from lab.models.laboratory import Laboratory
 from lab.models.people import User
 from lab.permissions import Can
-from lab.ui.badges import Standing
+from lab.ui.badges import Badge
 
 
 class TokenQuerySet(RecordQuerySet["ApiToken"]):
@@ -59,10 +59,10 @@ class ApiToken(Record):
         return self.valid_until is not None and self.valid_until < Laboratory.get().today()
 
     @property
-    def standing(self) -> Standing:
+    def standing(self) -> Badge:
         if self.revoked_at:
-            return Standing(_("Revoked"))
-        return Standing(_("Expired"), "warn") if self.has_expired else Standing(_("Active"), "good")
+            return Badge(_("Revoked"))
+        return Badge(_("Expired"), "warn") if self.has_expired else Badge(_("Active"), "good")
 
 
 class KeptAnswer(models.Model):

@@ -111,6 +111,13 @@ class Record(models.Model):
         if errors:
             raise ValidationError(errors)
 
+    def is_referred_to(self) -> bool:
+        """Returns whether any other record, of any app, has a foreign key to this one."""
+        for relation in self._meta.related_objects:
+            if relation.related_model._base_manager.filter(**{relation.field.name: self}).exists():
+                return True
+        return False
+
     @property
     def key(self) -> str:
         """Names it among the records of every app: "lab.customer:7"."""

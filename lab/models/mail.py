@@ -6,7 +6,7 @@ from django.utils.translation import pgettext_lazy
 
 from lab.models.base import RecordQuerySet, SearchableRecord
 from lab.models.work import Work
-from lab.ui.badges import Standing
+from lab.ui.badges import Badge
 
 
 class Message(Work, SearchableRecord):
@@ -37,5 +37,5 @@ class Message(Work, SearchableRecord):
         return reverse("mail")
 
     @property
-    def standing(self) -> Standing:
-        return Standing(_("Sent"), "good") if self.is_done else self.work_standing
+    def standing(self) -> Badge:
+        return Badge(_("Sent"), "good") if self.is_done else self.work_standing

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from lab.models.base import Record
 from lab.wording import QUANTITY_CHOICES, as_validation_error, unit_of
-from metrology.quantities import CALIBRATED, Quantity
+from metrology.quantities import ROOM_CONDITIONS, Quantity
 
 
 class Measured(Record):
@@ -52,8 +52,10 @@ def check_fields(record: Record, checks: Mapping[str, Callable[[Decimal], None]]
 
 def check_spans(record: Record, prefix: str) -> None:
     """For fields named like `room_humidity_low` and `room_humidity_high`."""
-    check_fields(record, {f"{prefix}_{one}_{end}": one.check_value for one in CALIBRATED for end in ("low", "high")})
-    for quantity in CALIBRATED:
+    check_fields(
+        record, {f"{prefix}_{one}_{end}": one.check_value for one in ROOM_CONDITIONS for end in ("low", "high")}
+    )
+    for quantity in ROOM_CONDITIONS:
         low, high = (getattr(record, f"{prefix}_{quantity}_{end}") for end in ("low", "high"))
         if low is not None and high is not None and low > high:
             raise ValidationError({f"{prefix}_{quantity}_high": _("The highest is below the lowest.")})

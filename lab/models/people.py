@@ -12,7 +12,7 @@ from django.utils.translation import pgettext_lazy
 
 from lab.models.base import RecordQuerySet, SearchableRecord
 from lab.permissions import ROLES, Can, Role
-from lab.ui.badges import Standing
+from lab.ui.badges import Badge
 
 
 class Accounts(BaseUserManager["User"]):
@@ -78,7 +78,7 @@ class User(AbstractBaseUser, SearchableRecord):
         return ", ".join(str(role.label) for role in Role if role in self.roles)
 
     @property
-    def standing(self) -> Standing:
+    def standing(self) -> Badge:
         if not self.is_active:
-            return Standing(_("No access"))
-        return Standing(_("Active"), "good") if self.has_usable_password() else Standing(_("No password yet"), "warn")
+            return Badge(_("No access"))
+        return Badge(_("Active"), "good") if self.has_usable_password() else Badge(_("No password yet"), "warn")

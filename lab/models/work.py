@@ -7,7 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from lab.models.base import Record
-from lab.ui.badges import Standing
+from lab.ui.badges import Badge
 
 
 class Progress(models.TextChoices):
@@ -56,5 +56,5 @@ class Work(Record):
         return self.progress == Progress.WAITING and (timezone.now() - self.progress_at).total_seconds() > 60
 
     @property
-    def work_standing(self) -> Standing:
-        return Standing(self.get_progress_display(), "bad" if self.has_failed else "good" if self.is_done else "busy")
+    def work_standing(self) -> Badge:
+        return Badge(self.get_progress_display(), "bad" if self.has_failed else "good" if self.is_done else "busy")

@@ -1,0 +1,1 @@
+"""What keeps an installation running: its data folder, database, queue, mail, logs and backups."""

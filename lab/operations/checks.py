@@ -13,8 +13,7 @@ from django.db import connection
 
 from lab.audit import triggers
 from lab.models import StoredFile
-from lab.operations import data_folder as home
-from lab.operations import schema
+from lab.operations import data_folder, schema
 from lab.operations.database import encoding_fault
 from lab.pdf import libraries
 
@@ -39,7 +38,7 @@ def configuration(**_: Any) -> Messages:
 
 
 @checks.register(TAG)
-def data_folder(**_: Any) -> Messages:
+def folder_permissions(**_: Any) -> Messages:
     folder = settings.ROCIO_HOME
     if not os.path.lexists(folder):
         return []
@@ -47,7 +46,7 @@ def data_folder(**_: Any) -> Messages:
         hint = "Make it a folder that belongs to the user who runs Rocío, or set ROCIO_HOME to another."
         return [checks.Error(f"The data folder {folder} cannot be written.", hint, id="rocio.E001")]
     found: Messages = []
-    private = (folder / "secret", folder / home.DATABASE, *folder.glob("keys/*"))
+    private = (folder / "secret", folder / data_folder.DATABASE, *folder.glob("keys/*"))
     exposed = [path for path in private if path.exists() and path.stat().st_mode & 0o044]
     if os.name == "posix" and exposed and folder.stat().st_mode & 0o011:
         hint = f"Run: chmod -R go= {folder}"

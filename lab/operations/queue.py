@@ -25,7 +25,7 @@ from lab.models.work import UNFINISHED, Progress, Work
 from lab.operations.addresses import without_passwords
 from lab.permissions import Can
 
-logger = logging.getLogger(__name__)
+logger = logging.getLogger("lab.work")  # servers filter their logs by this name
 
 W = TypeVar("W", bound=Work)
 T = TypeVar("T")

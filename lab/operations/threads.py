@@ -14,7 +14,7 @@ logger = logging.getLogger(__name__)
 Perform = Callable[[int], None]
 
 
-def aside(perform: Perform, pk: int) -> None:
+def in_own_thread(perform: Perform, pk: int) -> None:
     """In a worker it returns at once. If the process then dies, the sweep queues the work again, as any other."""
     if not current_task or current_task.request.called_directly:
         perform(pk)

@@ -17,6 +17,7 @@ from lab.models import Batch
 from lab.models.base import Record
 from lab.numbers import marked
 from lab.security.sessions import password_is_fresh
+from lab.ui import extensions
 from metrology import rounding
 from metrology.quantities import Quantity
 
@@ -168,3 +169,9 @@ def batch_notice(context: Any) -> dict[str, Batch | None]:
     if batch and batch.is_done and not (batch.refusals and timezone.now() - batch.progress_at < timedelta(days=1)):
         batch = None
     return {"batch": batch}
+
+
+@register.simple_tag(takes_context=True, name="extensions")
+def show_extensions(context: RequestContext, place: str, subject: Any = None) -> str:
+    """What the apps above add to the page at this place."""
+    return extensions.render(place, subject, context)

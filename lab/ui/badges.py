@@ -7,7 +7,7 @@ Tone = Literal["plain", "good", "busy", "warn", "bad"]
 
 
 @dataclass(frozen=True)
-class Standing:
+class Badge:
     """Where a record stands, in a word or two. A template prints it as a badge."""
 
     label: Any

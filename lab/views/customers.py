@@ -10,7 +10,7 @@ from lab.models import Contact, Customer
 from lab.permissions import Can
 from lab.ui.tables import CustomerTable
 from lab.views.base import Link, Request, allowed, find
-from lab.views.forms import press, record_page
+from lab.views.forms import record_page, run_button_action
 from lab.views.lists import list_page
 from lab.views.people import link_page
 
@@ -69,4 +69,6 @@ def give_contact_access(request: Request, pk: int) -> HttpResponse:
 def end_contact_access(request: Request, pk: int) -> HttpResponse:
     contact = find(request, Contact, pk)
     done = _("%(name)s can no longer sign in.") % {"name": contact}
-    return press(request, lambda: end_access(request.user, contact), back=contact.get_absolute_url(), done=done)
+    return run_button_action(
+        request, lambda: end_access(request.user, contact), back=contact.get_absolute_url(), done=done
+    )

@@ -25,7 +25,7 @@ def posted(request: HttpRequest) -> tuple[Any, Any]:
     return (request.POST, request.FILES) if request.method == "POST" else (None, None)
 
 
-def attempt(form: Styled, action: Callable[[], Any], *, is_atomic: bool = True) -> Any:
+def run_form_action(form: Styled, action: Callable[[], Any], *, is_atomic: bool = True) -> Any:
     """Runs the action if the form is valid. Whatever it refuses appears on the form, with all that was typed.
 
     An action that reads a file is not atomic, since on SQLite a transaction holds the write lock from its start.
@@ -58,7 +58,7 @@ def form_page(
     template: str = "layout/form.html",
     **context: Any,
 ) -> HttpResponse:
-    if outcome := attempt(form, action):
+    if outcome := run_form_action(form, action):
         if done:
             messages.success(request, done)
         return redirect(then(outcome) if then else back)
@@ -103,7 +103,7 @@ def reason_page(
     )
 
 
-def press(request: Request, action: Callable[[], Any], *, back: str, done: str = "") -> HttpResponse:
+def run_button_action(request: Request, action: Callable[[], Any], *, back: str, done: str = "") -> HttpResponse:
     """For a button: does the action, or says why not, and goes back."""
     try:
         action()
@@ -119,7 +119,7 @@ def press(request: Request, action: Callable[[], Any], *, back: str, done: str =
     return redirect(next_page(request) or back)
 
 
-def for_each(request: Request, records: Iterable[R], action: Callable[[R], Any], done: str) -> None:
+def run_for_each(request: Request, records: Iterable[R], action: Callable[[R], Any], done: str) -> None:
     """Each in a transaction of its own, so that one refusal holds up no other. `done` takes the count."""
     count = 0
     for record in records:

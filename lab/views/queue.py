@@ -16,7 +16,7 @@ from lab.models.work import UNFINISHED, Progress, Work
 from lab.operations import queue as work
 from lab.permissions import Can
 from lab.views.base import Request, allowed, find
-from lab.views.forms import press
+from lab.views.forms import run_button_action
 
 # Of each kind.
 SHOWN = 20
@@ -87,6 +87,6 @@ def retry(request: Request, kind: str, pk: int) -> HttpResponse:
     if model is None:
         raise Http404
     failed = find(request, model, pk)
-    return press(
+    return run_button_action(
         request, lambda: work.retry_work(request.user, failed), back=reverse("queue"), done=gettext("Queued again.")
     )

@@ -18,7 +18,7 @@ from lab.security import second_factor
 from lab.security.sessions import sign_in
 from lab.ui.middleware import is_background
 from lab.views.base import Request, allowed, find
-from lab.views.forms import attempt, form_page, posted, reason_page
+from lab.views.forms import form_page, posted, reason_page, run_form_action
 
 _WAITING, _WAIT_SECONDS = "awaits second factor", 5 * 60
 
@@ -59,7 +59,7 @@ def own(request: Request) -> HttpResponse:
 def _set_up(request: Request) -> HttpResponse:
     form, person = EnableSecondFactorForm(*posted(request), request=request), request.user
     context: dict[str, Any] = {"title": _("Second factor"), "back": reverse("home")}
-    if codes := attempt(form, lambda: second_factor.enable_second_factor(person, form.cleaned_data["code"])):
+    if codes := run_form_action(form, lambda: second_factor.enable_second_factor(person, form.cleaned_data["code"])):
         return render(request, "lab/recovery_codes.html", {**context, "codes": codes})
     import segno
 

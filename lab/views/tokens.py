@@ -11,7 +11,7 @@ from lab.forms.tokens import TokenForm
 from lab.models import ApiToken
 from lab.permissions import Can
 from lab.views.base import Request, allowed, find
-from lab.views.forms import attempt, posted, press
+from lab.views.forms import posted, run_button_action, run_form_action
 
 
 @allowed(Can.SIGN_IN)
@@ -19,7 +19,7 @@ from lab.views.forms import attempt, posted, press
 def tokens(request: Request) -> HttpResponse:
     form = TokenForm(*posted(request), request=request)
     # No redirect, since the secret would have to wait in the session.
-    if secret := attempt(form, lambda: make_token(request.user, form.instance)):
+    if secret := run_form_action(form, lambda: make_token(request.user, form.instance)):
         return render(request, "api/new_token.html", {"title": form.instance.name, "secret": secret})
     listed = ApiToken.objects.visible_to(request.user).select_related("user")
     context = {"form": form, "tokens": listed.order_by(F("revoked_at").desc(nulls_first=True), "-pk")}
@@ -31,4 +31,4 @@ def tokens(request: Request) -> HttpResponse:
 def revoke(request: Request, pk: int) -> HttpResponse:
     token = find(request, ApiToken, pk)
     done = _("%(name)s no longer works.") % {"name": token}
-    return press(request, lambda: revoke_token(request.user, token), back=reverse("tokens"), done=done)
+    return run_button_action(request, lambda: revoke_token(request.user, token), back=reverse("tokens"), done=done)

@@ -21,7 +21,7 @@ from lab.permissions import Can
 from lab.ui.tables import MessageTable
 from lab.views.base import Request, allowed, find
 from lab.views.downloads import spreadsheet
-from lab.views.forms import press
+from lab.views.forms import run_button_action
 from lab.views.lists import MOST_EXPORTED, PAGE_SIZE, list_page
 
 
@@ -93,4 +93,4 @@ def outbox(request: Request) -> HttpResponse:
 @require_POST
 def resend(request: Request, pk: int) -> HttpResponse:
     message = find(request, Message, pk)
-    return press(request, lambda: queue.retry_work(request.user, message), back=message.get_absolute_url())
+    return run_button_action(request, lambda: queue.retry_work(request.user, message), back=message.get_absolute_url())

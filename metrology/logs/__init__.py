@@ -1,0 +1,1 @@
+"""From the logs of a run to its readings: clocks, plateaus, pairing and settling."""

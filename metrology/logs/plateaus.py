@@ -17,7 +17,7 @@ _SHORTEST_PLATEAU = 120.0
 _MARGIN = 300.0
 
 
-class Outcome(StrEnum):
+class PlateauStatus(StrEnum):
     FOUND = "found"
     TOO_SHORT = "too_short"
     NOT_FOUND = "not_found"
@@ -26,7 +26,7 @@ class Outcome(StrEnum):
 @dataclass(frozen=True)
 class Proposal:
     set_point: float
-    outcome: Outcome
+    outcome: PlateauStatus
     plateau: Span | None = None
     # Never begins before the settling time is over. On a short plateau it is what remains, or None.
     window: Span | None = None
@@ -56,7 +56,7 @@ def find_plateaus(
     seconds, readings = as_trace(times, values)
     wanted = [float(set_point) for set_point in set_points]
     if len(seconds) < 3 or not wanted:
-        return [Proposal(set_point, Outcome.NOT_FOUND) for set_point in wanted]
+        return [Proposal(set_point, PlateauStatus.NOT_FOUND) for set_point in wanted]
     smooth = without_spikes(readings, int(np.clip(150 / (interval_of(seconds) or 1), 3, 15)))
     near, band = float(quantity.scale.near_set_point), float(quantity.scale.steady_within) / 2
     levels = np.unique(wanted)
@@ -70,7 +70,7 @@ def find_plateaus(
                     continue
                 outcome, window, is_clear = _window(plateau, settling, duration, avoid)
                 # Finding a point comes first, then a window clear of `avoid`, and last the nearer and longer plateau.
-                merit = (1000 if outcome == Outcome.FOUND else 100) + 10 * is_clear
+                merit = (1000 if outcome == PlateauStatus.FOUND else 100) + 10 * is_clear
                 merit += plateau.duration / (plateau.duration + 3600) - 2 * distance / near
                 candidates.append(_Candidate(Proposal(set_point, outcome, plateau, window), plateau, merit))
     return _in_order(wanted, sorted(candidates, key=lambda candidate: candidate.plateau))
@@ -126,15 +126,15 @@ def _is_ramp(times: Floats, values: Floats, band: float) -> bool:
 
 def _window(
     plateau: Span, settling: float, duration: float, avoid: Sequence[tuple[float, float]]
-) -> tuple[Outcome, Span | None, bool]:
+) -> tuple[PlateauStatus, Span | None, bool]:
     """The latest window, when the instruments have had longest to settle, and whether it is clear of `avoid`."""
     settled = Span(plateau.start + settling, plateau.end)
     if settled.duration < duration:
-        return Outcome.TOO_SHORT, settled if settled.duration > 0 else None, False
+        return PlateauStatus.TOO_SHORT, settled if settled.duration > 0 else None, False
     clear = [span for span in _outside([settled], avoid) if span.duration >= duration]
     room = max(clear, default=settled)
     end = room.end - min(_MARGIN, (room.duration - duration) / 2)
-    return Outcome.FOUND, Span(end - duration, end), bool(clear)
+    return PlateauStatus.FOUND, Span(end - duration, end), bool(clear)
 
 
 def _outside(spans: list[Span], avoid: Sequence[tuple[float, float]]) -> list[Span]:
@@ -150,7 +150,7 @@ def _in_order(set_points: list[float], candidates: list[_Candidate]) -> list[Pro
     for point, set_point in enumerate(set_points):
         merits = np.array([one.merit if one.proposal.set_point == set_point else -np.inf for one in candidates])
         best[point + 1, 1:] = np.maximum.accumulate(np.maximum(best[point, 1:], best[point, :-1] + merits))
-    proposals = [Proposal(set_point, Outcome.NOT_FOUND) for set_point in set_points]
+    proposals = [Proposal(set_point, PlateauStatus.NOT_FOUND) for set_point in set_points]
     point, taken = len(set_points), len(candidates)
     while point and taken:
         # On a tie it is the later point, the repeat, that goes without.
@@ -167,7 +167,7 @@ def _in_order(set_points: list[float], candidates: list[_Candidate]) -> list[Pro
 def alternatives(proposal: Proposal, settling: float, avoid: Sequence[tuple[float, float]] = ()) -> list[Span]:
     """Its window, then the later ones that its plateau has room for, then the earlier ones. Each is as long."""
     window, plateau = proposal.window, proposal.plateau
-    if window is None or plateau is None or proposal.outcome != Outcome.FOUND:
+    if window is None or plateau is None or proposal.outcome != PlateauStatus.FOUND:
         return [window] if window else []
     rooms = _outside([Span(plateau.start + settling, plateau.end)], avoid)
     step = max(window.duration / 4, 60.0)

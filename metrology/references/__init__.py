@@ -1,0 +1,1 @@
+"""The kinds of reference that an instrument can be compared with."""

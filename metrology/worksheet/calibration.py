@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
 from metrology.budget import Distribution
 from metrology.conformity import Rule
-from metrology.quantities import CALIBRATED, Quantity
+from metrology.quantities import CALIBRATABLE, Quantity
 from metrology.worksheet.parts import (
     MOST_POINTS,
     Name,
@@ -24,7 +24,7 @@ from metrology.worksheet.parts import (
 
 
 def _calibrated(value: object) -> object:
-    if value not in CALIBRATED:
+    if value not in CALIBRATABLE:
         raise ValueError("must be 'humidity' or 'temperature'")
     return value
 

@@ -6,20 +6,18 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import prefetch_related_objects
-from django.dispatch import receiver
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
-from calibration.models import Channel
+from calibration.models import ReadingRole
 from calibration.traceability import ids_in
 from certificates.actions import notices
-from certificates.actions.amend import revise, start_amendment, withdraw_certificate
-from certificates.models import Assessment, Certificate, Impact
+from certificates.actions.amend import start_amendment, withdraw_certificate
+from certificates.models import Certificate
 from instruments.drift import drift_on
 from instruments.models import IntermediateCheck, Standard, StandardCertificate, StudySensor
-from instruments.signals import standard_in_doubt
-from lab.actions.records import locked, save_record, stated
+from lab.actions.records import cleaned_reason, locked, save_record
 from lab.audit.recording import SYSTEM, Actor
 from lab.errors import Refusal
 from lab.models import Laboratory, User
@@ -29,23 +27,24 @@ from lab.permissions import Can
 from metrology.quantities import Quantity
 from metrology.rounding import text, to_places
 from metrology.wording import Sentence
+from quality.actions.amendments import revise
 from quality.impact.amendments import allowed_for, shift_holds
 from quality.impact.comparison import impact_on
-from quality.impact.recalculation import Hindsight
-from quality.impact.triggers import Doubt
-from quality.models.impact import Way
+from quality.impact.recalculation import Recalculation
+from quality.impact.triggers import Trigger
+from quality.models import Assessment, Impact
+from quality.models.impact import Dependency
 
 _BATCH = 100
 
 
-@receiver(standard_in_doubt)
-def follow_doubt(doubt: Doubt, **signal: Any) -> None:
+def follow_trigger(doubt: Trigger, **signal: Any) -> None:
     _raise_assessment(doubt)
     if doubt.until is None:
         _follow_voiding(doubt)
 
 
-def _follow_voiding(doubt: Doubt) -> None:
+def _follow_voiding(doubt: Trigger) -> None:
     """An amendment may have allowed for the drift that a void certificate seemed to show."""
     if doubt.cause == doubt.relied_on and doubt.relied_on.is_void:
         acted_on = _acted_on(doubt.quantity).filter(cause=doubt.cause.key)
@@ -57,7 +56,7 @@ def _acted_on(quantity: str) -> Any:
     return Assessment.objects.filter(quantity=quantity, until__isnull=False, impacts__decision=Impact.Decision.AMEND)
 
 
-def _raise_assessment(doubt: Doubt) -> None:
+def _raise_assessment(doubt: Trigger) -> None:
     facts: dict[str, Any] = {
         "relied_on": doubt.relied_on,
         "quantity": doubt.quantity,
@@ -69,7 +68,7 @@ def _raise_assessment(doubt: Doubt) -> None:
     }
     assessment, sentence = Assessment(cause=doubt.cause.key, **facts), doubt.sentence
     # A failure that is assessed again waits for the amendments that will take the new certificate.
-    is_again = isinstance(doubt.cause, IntermediateCheck) and doubt.cause.assessments_raised.exists()
+    is_again = isinstance(doubt.cause, IntermediateCheck) and Assessment.objects.raised_by(doubt.cause).exists()
     if not (is_again or _relying(assessment).exists() or (doubt.until and _has_a_study(assessment))):
         return
     if doubt.if_drift_grew and not _assumed_too_little(assessment):
@@ -113,7 +112,7 @@ def _uses_of(assessment: Assessment, sensors: dict[str, Any]) -> list[dict[str, 
         for by_channel in sensors.values()
         for channel, took in by_channel.items()
         if (took["certificate"], took["quantity"]) == (assessment.relied_on_id, assessment.quantity)
-        and channel != Channel.AIR_TEMPERATURE
+        and channel != ReadingRole.AIR_TEMPERATURE
     ]
 
 
@@ -156,7 +155,7 @@ def assess(assessment_id: int) -> None:
 
 def _list_impacts(assessment: Assessment) -> int:
     """In batches, so that memory stays flat. Run twice, it adds nothing twice."""
-    last, hindsight = 0, Hindsight(assessment)
+    last, hindsight = 0, Recalculation(assessment)
     prefetch_related_objects([assessment.doubted.standard], "channels", "certificates__tables")
     relying = _relying(assessment).select_related("calculation").prefetch_related("calculation__results").order_by("pk")
     while batch := list(relying.filter(pk__gt=last)[:_BATCH]):
@@ -181,8 +180,8 @@ def follow_issue(certificate: Certificate) -> None:
     for assessment in raised.exclude(impacts__certificate__job=certificate.job_id):
         if day > timezone.localdate(assessment.raised_at, Laboratory.get().zone) or assessment.is_outdated:
             continue
-        impact = impact_on(Hindsight(assessment), certificate)
-        if impact and any(way["way"] not in (Way.DIRECT, Way.AIR) for way in impact.ways):
+        impact = impact_on(Recalculation(assessment), certificate)
+        if impact and any(way["way"] not in (Dependency.DIRECT, Dependency.AIR) for way in impact.ways):
             Impact.objects.bulk_create([impact], ignore_conflicts=True)
             _note(assessment, assessment.impacts.count())
 
@@ -193,7 +192,7 @@ def decide(user: User, impact: Impact, decision: str, note: str) -> Impact:
     actor, impact = Actor.permitted(user, Can.MANAGE_QUALITY), locked(impact)
     if impact.decision:
         raise Refusal(_("This has already been decided."))
-    impact.decision, impact.note, impact.decided_by = Impact.Decision(decision).value, stated(note), user
+    impact.decision, impact.note, impact.decided_by = Impact.Decision(decision).value, cleaned_reason(note), user
     impact.decided_on = Laboratory.get().today()
     certificate = impact.certificate.job.certificates.all()[0]  # it may have been amended since
     if decision == Impact.Decision.NOTIFY:
@@ -225,7 +224,7 @@ def amendment_obstacle(impact: Impact) -> str:
     other = allowed_for(impact.certificate.job_id).get((assessment.relied_on.standard_id, assessment.quantity))
     if is_shifted and other and (other.assessment.until, other.assessment_id) > (assessment.until, assessment.pk):
         return _("An amendment already allows for a later finding on this standard, which includes this one.")
-    between = [one for one in impact.ways if one["way"] in (Way.WORKING_STANDARD, Way.CHARACTERIZATION)]
+    between = [one for one in impact.ways if one["way"] in (Dependency.WORKING_STANDARD, Dependency.CHARACTERIZATION)]
     if unmended := [one["name"] for one in between if not by_key(one["key"]).is_void]:  # type: ignore[attr-defined]
         message = _("It rests on %(name)s, which still has the old figures. Amend or replace that first.")
         return message % {"name": ", ".join(unmended)}

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from calibration.models import Result
-from certificates.models import Assessment, Impact, Validation
+from calibration.versions import VERSION
 from instruments.models import IntermediateCheck, Standard
 from lab.audit.recording import SYSTEM, Actor, digest
 from lab.models import Laboratory, StoredFile, User
@@ -21,7 +21,7 @@ from lab.pdf.render import logo_url, pdf_of
 from lab.permissions import Can
 from metrology.wording import Sentence
 from quality.impact import triggers
-from quality.models.impact import VERSION
+from quality.models import Assessment, Impact, Validation
 from quality.validation import Findings, check
 
 

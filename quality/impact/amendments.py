@@ -4,11 +4,12 @@ from datetime import date
 
 from calibration import standard_shifts
 from calibration.models import Revision
-from certificates.models import Assessment, Certificate, Impact
+from certificates.models import Certificate
 from instruments.models import StandardCertificate
 from instruments.worksheets import StandardInUse
 from lab.models import Laboratory
 from metrology.quantities import Quantity
+from quality.models import Assessment, Impact
 
 
 def revision_on(assessment: Assessment, day: date, *, at_once: bool = False) -> Revision | None:

@@ -6,7 +6,7 @@ A job takes what is known of its own standards as it is computed. This covers wh
 from django.utils.translation import gettext as _
 
 from calibration.traceability import flattened, ids_in
-from certificates.models import Assessment, Certificate, Impact
+from certificates.models import Certificate
 from instruments.models import StandardCertificate
 from instruments.worksheets import Data
 from lab.errors import Refusal
@@ -15,11 +15,12 @@ from lab.models.work import Progress
 from lab.templatetags.lab import figure
 from quality.impact.amendments import allowed_for
 from quality.impact.comparison import impact_on
-from quality.impact.recalculation import Hindsight
-from quality.models.impact import Way
+from quality.impact.recalculation import Recalculation
+from quality.models import Assessment, Impact
+from quality.models.impact import Dependency
 
 
-def require_all_that_is_known(certificate: Certificate) -> None:
+def require_no_open_impact(certificate: Certificate) -> None:
     """Call it in the transaction that numbers the certificate, which a refusal undoes."""
     chain = certificate.calculation.chain
     if certificate.replaces_id:
@@ -27,7 +28,7 @@ def require_all_that_is_known(certificate: Certificate) -> None:
     # Those behind a working standard's certificate, or behind a chamber's study.
     behind = ids_in([node for node in flattened(chain) if node["depth"] == 2], StandardCertificate)
     for assessment in Assessment.objects.filter(relied_on__in=behind) if behind else ():
-        impact = None if assessment.is_outdated else impact_on(Hindsight(assessment), certificate)
+        impact = None if assessment.is_outdated else impact_on(Recalculation(assessment), certificate)
         if impact and impact.changes_figures:
             for way in impact.ways:
                 _require_sound(way, impact)
@@ -45,21 +46,21 @@ def _require_decisions(amendment: Certificate) -> None:
         is_included = decided and (decided.assessment.until, decided.assessment_id) > (assessment.until, assessment.pk)
         if is_included or assessment.is_outdated:
             continue
-        if (impact := impact_on(Hindsight(assessment), amendment)) and impact.changes_figures:
+        if (impact := impact_on(Recalculation(assessment), amendment)) and impact.changes_figures:
             message = _("The quality manager must first decide on this assessment: %(assessment)s")
             raise Refusal(message % {"assessment": assessment})
 
 
 def _require_sound(way: Data, impact: Impact) -> None:
     named = {"name": way["name"], "assessment": impact.assessment}
-    if way["way"] == Way.CHARACTERIZATION:
+    if way["way"] == Dependency.CHARACTERIZATION:
         message = _(
             "The result rests on %(name)s, which has changed with one of its sensors. %(assessment)s Replace the "
             "characterization first. Its level, stability and uniformity are now: %(figures)s."
         )
         rows = (" / ".join(map(figure, row.values())) for row in way.get("points", ()))
         raise Refusal(message % {**named, "figures": "; ".join(rows) or "—"})
-    if way["way"] == Way.WORKING_STANDARD and (impact.flips or not _is_accepted(way, impact.assessment)):
+    if way["way"] == Dependency.WORKING_STANDARD and (impact.flips or not _is_accepted(way, impact.assessment)):
         message = _(
             "The result rests on %(name)s, which was calibrated against a standard that is now in doubt. "
             "%(assessment)s The quality manager must first decide on that certificate, and amend it if a statement "

@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 
-from calibration.models import Channel, Result
+from calibration.models import ReadingRole, Result
 from calibration.versions import new_findings
-from certificates.models import Certificate, Impact
+from certificates.models import Certificate
 from instruments.models import Characterization
 from instruments.worksheets import Data
 from metrology.rounding import text
-from quality.impact.recalculation import Change, Hindsight
-from quality.models.impact import Way
+from quality.impact.recalculation import Change, Recalculation
+from quality.models import Impact
+from quality.models.impact import Dependency
 
 
-def impact_on(hindsight: Hindsight, certificate: Certificate) -> Impact | None:
+def impact_on(hindsight: Recalculation, certificate: Certificate) -> Impact | None:
     """None where nothing that it prints is affected."""
     ways: list[Data] = []
     rows: list[Data] = []
@@ -21,10 +22,12 @@ def impact_on(hindsight: Hindsight, certificate: Certificate) -> Impact | None:
         if changes := hindsight.changes_to(certificate, result):
             ways += map(_way, changes)
             courses = hindsight.recomputed(result, changes)
-            rows += compared_rows(result, courses, only_air=all(one.part == Channel.AIR_TEMPERATURE for one in changes))
+            rows += compared_rows(
+                result, courses, only_air=all(one.part == ReadingRole.AIR_TEMPERATURE for one in changes)
+            )
             findings += findings_not_printed(result, courses[0]) if courses else []
     if hindsight.affects_room(certificate):
-        ways.append(_way(Change(Way.ROOM, hindsight.assessment.doubted, "", ())))
+        ways.append(_way(Change(Dependency.ROOM, hindsight.assessment.doubted, "", ())))
     if not ways:
         return None
     impact = impact_of(certificate, ways, rows, findings)
@@ -58,7 +61,7 @@ def _way(change: Change) -> Data:
     document = change.through
     equipment = document.chamber if isinstance(document, Characterization) else document.standard
     way: Data = {"way": change.way.value, "key": document.key, "name": f"{equipment.code} · {document.number}"}
-    if change.way == Way.CHARACTERIZATION and change.courses:  # for whoever enters the one that replaces it
+    if change.way == Dependency.CHARACTERIZATION and change.courses:  # for whoever enters the one that replaces it
         way["points"] = [{name: text(figure) for name, figure in row.items()} for row in change.courses[0]]
     return {**way, "url": document.get_absolute_url()}
 

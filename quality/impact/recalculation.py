@@ -8,15 +8,17 @@ from collections.abc import Iterator, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from datetime import date
-from decimal import ROUND_CEILING, Decimal
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
+from calibration.chain_nodes import CHAMBER, MONITOR, Node
 from calibration.equipment import Bench
-from calibration.models import Channel, Result
-from calibration.traceability import CHAMBER, MONITOR, Node, flattened
-from calibration.worksheets import corrected
-from certificates.models import Assessment, Certificate
+from calibration.models import ReadingRole, Result
+from calibration.references.generator import corrected
+from calibration.traceability import flattened
+from certificates.actions.in_house import air_of, standard_points
+from certificates.models import Certificate
 from instruments.models import CertificateTable, Characterization, SensorReplacement, StandardCertificate
 from instruments.models.tables import figures
 from instruments.studies import StudyReview
@@ -24,13 +26,13 @@ from instruments.worksheets import Data, StandardInUse, as_json
 from lab.models.base import by_key
 from metrology import loading
 from metrology.air import by_air
-from metrology.budget import COVERAGE_FACTOR
 from metrology.evaluation import evaluate
 from metrology.procedures import PROCEDURES
-from metrology.quantities import CALIBRATED, ROOM_AIR, Quantity
-from metrology.rounding import exact, text, to_significant
+from metrology.quantities import CALIBRATABLE, ROOM_AIR, Quantity
+from metrology.rounding import exact
 from quality.impact.amendments import revision_due, revision_on
-from quality.models.impact import Way
+from quality.models import Assessment
+from quality.models.impact import Dependency
 
 _CHAMBER = "chamber"
 
@@ -39,28 +41,13 @@ _CHAMBER = "chamber"
 class Change:
     """To one part of a worksheet: a channel's standard, or the chamber's figures."""
 
-    way: Way
+    way: Dependency
     through: StandardCertificate | Characterization
     part: str
     courses: Sequence[Any]
 
 
-def standard_points(printed: Sequence[Data], k: Decimal = Decimal(COVERAGE_FACTOR)) -> list[Data]:
-    """A certificate's printed rows, as the table of the working standard that it is for, with each U for one `k`."""
-    points = []
-    for row in printed:
-        expanded, own = row["expanded_uncertainty"], Decimal(row.get("coverage_factor", COVERAGE_FACTOR))
-        if own != k:
-            expanded = text(to_significant(Decimal(expanded) * k / own, 3, ROUND_CEILING))
-        points.append({"indication": row["indication"], "correction": row["correction"], "uncertainty": expanded})
-    return points
-
-
-def air_of(row: Data) -> Decimal | None:
-    return Decimal(row["air_temperature"]) if row.get("air_temperature") else None
-
-
-class Hindsight:
+class Recalculation:
     """Many certificates share a working standard or a chamber, so each of those is recomputed once."""
 
     def __init__(self, assessment: Assessment) -> None:
@@ -97,7 +84,7 @@ class Hindsight:
             for node in certificate.calculation.chain
             if node["kind"] == MONITOR
             for document in node["children"]
-            for quantity in CALIBRATED
+            for quantity in CALIBRATABLE
         )
 
     @cached_property
@@ -118,11 +105,11 @@ class Hindsight:
             if place in took and not sensor.certificates.filter(pk=took[place]["certificate"]).exists():
                 used = _as_amended(StandardInUse.on(day, sensor, quantity), certificate.job_id)
                 courses = [used] * 2 if _is_covered(used, day) and used.drift else []
-                yield Change(Way.DIRECT, self.assessment.doubted, place, courses)
+                yield Change(Dependency.DIRECT, self.assessment.doubted, place, courses)
 
     def _of_sensors(self, certificate: Certificate, result: Result) -> Iterator[Change]:
         for channel, took in certificate.calculation.sensors[result.data["quantity"]].items():
-            document, is_air = took["certificate"], channel == Channel.AIR_TEMPERATURE
+            document, is_air = took["certificate"], channel == ReadingRole.AIR_TEMPERATURE
             quantity = Quantity(took["quantity"])
             air = certificate.calculation.air_temperature if quantity is Quantity.HUMIDITY else None
             courses = self._standard(document, quantity, certificate.measured_on, certificate.job_id, air)
@@ -131,9 +118,9 @@ class Hindsight:
             # A budget needs a drift. The air temperature has no budget.
             courses = [one for one in courses if is_air or one.drift]
             if document in self._in_house:
-                yield Change(Way.WORKING_STANDARD, self._in_house[document], channel, courses)
+                yield Change(Dependency.WORKING_STANDARD, self._in_house[document], channel, courses)
             else:
-                yield Change(Way.AIR if is_air else Way.DIRECT, self.assessment.doubted, channel, courses)
+                yield Change(Dependency.AIR if is_air else Dependency.DIRECT, self.assessment.doubted, channel, courses)
 
     def _of_chamber(self, certificate: Certificate, result: Result) -> Iterator[Change]:
         for chamber in (node for node in certificate.calculation.chain if node["kind"] == CHAMBER):
@@ -145,7 +132,7 @@ class Hindsight:
                     self._chambers[key] = record, self._studied_again(record, node["children"], as_ranges=key[1])
                 record, courses = self._chambers[key]
                 if courses is not None and record.quantity == result.data["quantity"]:
-                    yield Change(Way.CHARACTERIZATION, record, _CHAMBER, courses)
+                    yield Change(Dependency.CHARACTERIZATION, record, _CHAMBER, courses)
 
     def _standard(
         self, document: int, quantity: Quantity, day: date, job: int | None = None, air: Decimal | None = None
@@ -194,7 +181,7 @@ class Hindsight:
         certificate = Certificate.objects.select_related("calculation").get(pk=certificate_id)
         [name] = [one["name"] for one in certificate.final_results if one["quantity"] == quantity]
         result = certificate.calculation.results.get(name=name)
-        changes = [one for one in self.changes_to(certificate, result) if one.part != Channel.AIR_TEMPERATURE]
+        changes = [one for one in self.changes_to(certificate, result) if one.part != ReadingRole.AIR_TEMPERATURE]
         if not changes:
             return None
         return [[point["reported"] for point in new["points"]] for new in self.recomputed(result, changes)]
@@ -246,12 +233,12 @@ def revised_worksheet(worksheet: Data, changes: Sequence[Change], course: int) -
         now = change.courses[course]
         if change.part == _CHAMBER:
             sheet["chamber"]["points"] = now
-        elif change.part == Channel.AIR_TEMPERATURE:
+        elif change.part == ReadingRole.AIR_TEMPERATURE:
             sheet["air_thermometer"] = now.as_sensor()
         elif "generator" in sheet:
             sheet["points"] = [_corrected_anew(point, change.part, now) for point in sheet["points"]]
         else:
-            position = int(change.part == Channel.STANDARD_2)
+            position = int(change.part == ReadingRole.STANDARD_2)
             uncorrected = sheet["standards"][position].get("uncorrected", False)
             sheet["standards"][position] = replace(now, uncorrected=uncorrected).as_standard()
     return dict(as_json(sheet))

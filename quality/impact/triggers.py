@@ -6,11 +6,11 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from django.db.models import Q
+from django.dispatch import Signal
 
-from instruments.drift import Step, drift_on, steps
+from instruments.drift import Shifts, drift_on, shifts_of, steps
 from instruments.intermediate_checks import last_known_good, results_under
 from instruments.models import CertificateTable, IntermediateCheck, SensorReplacement, Standard, StandardCertificate
-from instruments.signals import standard_in_doubt
 from lab.models.base import Record
 from metrology.quantities import ROOM_AIR
 from metrology.rounding import text, to_places
@@ -18,11 +18,12 @@ from metrology.wording import Sentence
 from metrology.wording import gettext_noop as _
 from metrology.worksheet.generator import Input
 
-Shifts = Sequence[tuple[Decimal, Decimal]]
+# Sent with `doubt`, inside the transaction that learns of it.
+impact_triggered = Signal()
 
 
 @dataclass(frozen=True)
-class Doubt:
+class Trigger:
     """About the work that used `relied_on` in `quantity`, from `since` onwards."""
 
     relied_on: StandardCertificate
@@ -43,7 +44,7 @@ class Doubt:
     if_drift_grew: bool = False
 
     def announce(self) -> None:
-        standard_in_doubt.send(Doubt, doubt=self)
+        impact_triggered.send(Trigger, doubt=self)
 
 
 def after_saving(certificate: StandardCertificate, stored: Sequence[CertificateTable] = ()) -> None:
@@ -101,7 +102,9 @@ def after_failed_check(check: IntermediateCheck, table: CertificateTable) -> Non
     since = min(last_known_good(failure, results, table) for failure in failures)
     period = (since, check.checked_on)
     checks = checks_until(table, check.checked_on)
-    Doubt(table.certificate, check.quantity, check, sentence, *period, shifts, air=table.air, checks=checks).announce()
+    Trigger(
+        table.certificate, check.quantity, check, sentence, *period, shifts, air=table.air, checks=checks
+    ).announce()
 
 
 def checks_until(table: CertificateTable, day: date) -> list[list[str]]:
@@ -130,13 +133,7 @@ def after_replacement(replacement: SensorReplacement) -> None:
         day=replacement.fitted_on,
     )
     for certificate in replacement.removed.certificates.filter(tables__quantity=quantity):
-        Doubt(certificate, quantity, replacement, sentence, replacement.fitted_on).announce()
-
-
-def shifts_of(step: Step) -> Shifts:
-    """Where a level was visited twice, the larger change holds."""
-    by_size = sorted(step.changes, key=lambda change: change.size)
-    return sorted({change.level: to_places(change.later - change.earlier, 6) for change in by_size}.items())
+        Trigger(certificate, quantity, replacement, sentence, replacement.fitted_on).announce()
 
 
 def _figures(table: CertificateTable) -> tuple[object, ...]:
@@ -144,7 +141,7 @@ def _figures(table: CertificateTable) -> tuple[object, ...]:
     return table.rows, table.air, table.degree, table.interpolation_error, certificate.k, certificate.measured_on
 
 
-def _drifts_around(certificate: StandardCertificate, quantity: str) -> Iterator[Doubt]:
+def _drifts_around(certificate: StandardCertificate, quantity: str) -> Iterator[Trigger]:
     channel = certificate.standard.channel(quantity)
     if channel is None:
         return
@@ -166,29 +163,29 @@ def _drifts_around(certificate: StandardCertificate, quantity: str) -> Iterator[
             )
             drifts = (found, assumed.value if assumed else found)
             period = (earlier.measured_on, later.measured_on)
-            yield Doubt(earlier, quantity, later, sentence, *period, shifts_of(step), drifts, step.earlier.air)
+            yield Trigger(earlier, quantity, later, sentence, *period, shifts_of(step), drifts, step.earlier.air)
 
 
-def _drifts_after(certificate: StandardCertificate, quantity: str) -> Iterator[Doubt]:
+def _drifts_after(certificate: StandardCertificate, quantity: str) -> Iterator[Trigger]:
     """An old certificate that is entered late, or corrected, changes the drift of work done under the later ones."""
     template = _("With certificate %(number)s on record as it now is, the drift of %(code)s is more than was assumed.")
     sentence = Sentence.of(template, number=certificate.number, code=certificate.standard.code)
     for later in dict.fromkeys(table.certificate for table in certificate.standard.history(quantity, date.max)):
         if later.measured_on > certificate.measured_on:
-            yield Doubt(later, quantity, certificate, sentence, if_drift_grew=True)
+            yield Trigger(later, quantity, certificate, sentence, if_drift_grew=True)
 
 
-def _corrected(certificate: StandardCertificate, quantity: str, *, stands: bool) -> Doubt:
+def _corrected(certificate: StandardCertificate, quantity: str, *, stands: bool) -> Trigger:
     template = (
         _("The figures of certificate %(number)s of %(code)s have been corrected.")
         if stands
         else _("The figures of certificate %(number)s of %(code)s no longer count.")
     )
     sentence = Sentence.of(template, number=certificate.number, code=certificate.standard.code)
-    return Doubt(certificate, quantity, certificate, sentence)
+    return Trigger(certificate, quantity, certificate, sentence)
 
 
-def _superseded_by(certificate: StandardCertificate, quantity: str) -> Iterator[Doubt]:
+def _superseded_by(certificate: StandardCertificate, quantity: str) -> Iterator[Trigger]:
     """A certificate may be entered after the standard is back at work, or in place of a void one."""
     template = _("Certificate %(number)s of %(code)s takes the place of %(earlier)s in work already done.")
     for other in certificate.standard.certificates.all():
@@ -197,4 +194,4 @@ def _superseded_by(certificate: StandardCertificate, quantity: str) -> Iterator[
             sentence = Sentence.of(
                 template, number=certificate.number, code=certificate.standard.code, earlier=other.number
             )
-            yield Doubt(other, quantity, certificate, sentence, certificate.measured_on)
+            yield Trigger(other, quantity, certificate, sentence, certificate.measured_on)

@@ -6,33 +6,30 @@ from typing import Any
 
 from django.db import models
 from django.db.models import Count, Exists, OuterRef, Q
-from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from calibration.standard_shifts import share_by
-from calibration.versions import VERSION
 from certificates.models.certificates import Certificate
-from instruments.drift import steps
+from instruments.drift import shifts_of, steps
 from instruments.intermediate_checks import CheckResult, results_under
-from instruments.intermediate_checks import difference_with as difference_with  # it was released here
 from instruments.models import CertificateTable, IntermediateCheck, StandardCertificate
-from lab.models import StoredFile, User
+from lab.models import User
 from lab.models.base import Record, RecordQuerySet, by_key
 from lab.models.measured import Measured
-from lab.models.work import Progress, Work
+from lab.models.work import Work
 from lab.numbers import NumberField
 from lab.wording import say
 from metrology.findings import Finding
 from metrology.quantities import ROOM_AIR, SAME_AIR
 from metrology.wording import Sentence
-from quality.impact.triggers import checks_until, shifts_of
+from quality.impact.triggers import checks_until
 
 # Other writers wait meanwhile.
 MOST_DECIDED_AT_ONCE = 200
 
 
-class Way(models.TextChoices):
+class Dependency(models.TextChoices):
     """How a certificate rests on the standard in doubt."""
 
     DIRECT = "direct"
@@ -45,6 +42,10 @@ class Way(models.TextChoices):
 
 
 class AssessmentQuerySet(RecordQuerySet["Assessment"]):
+    def raised_by(self, cause: Record) -> "AssessmentQuerySet":
+        """Those that a standard's certificate, a check or a sensor's replacement has raised."""
+        return self.filter(cause=cause.key)
+
     def with_counts(self) -> Any:
         same = {name: OuterRef(name) for name in ("relied_on", "quantity", "air_temperature", "until")}
         return self.annotate(
@@ -64,7 +65,7 @@ class Assessment(Work, Measured):
     # The key of the certificate, the check or the validation that raised it.
     cause = models.CharField(max_length=80, db_index=True)
     sentence = models.JSONField()
-    # As in instruments.doubts.Doubt.
+    # As in quality.impact.triggers.Doubt.
     shifts = models.JSONField()
     since = models.DateField(null=True)
     until = models.DateField(null=True)
@@ -77,6 +78,7 @@ class Assessment(Work, Measured):
     task = "certificates.tasks.assess"
 
     class Meta:
+        app_label = "certificates"
         ordering = ["-pk"]
 
     def __str__(self) -> str:
@@ -143,7 +145,7 @@ class Impact(Record):
 
     assessment = models.ForeignKey(Assessment, models.PROTECT, related_name="impacts", editable=False)
     certificate = models.ForeignKey(Certificate, models.PROTECT, related_name="impacts", editable=False)
-    # Each `Way`, with the key, name and address of the certificate or characterization through which it leads.
+    # Each `Dependency`, with the key, name and address of the certificate or characterization through which it leads.
     ways = models.JSONField(default=list, editable=False)
     # For each point: the printed figures and outcome, and those with the new knowledge.
     rows = models.JSONField(editable=False)
@@ -169,6 +171,7 @@ class Impact(Record):
     objects = RecordQuerySet["Impact"].as_manager()
 
     class Meta:
+        app_label = "certificates"
         ordering = ["-flips", "-could_flip", "-ratio", "pk"]
         constraints = [
             models.UniqueConstraint(fields=["assessment", "certificate"], name="one_impact_on_a_certificate")
@@ -199,7 +202,7 @@ class Impact(Record):
     @property
     def took_its_corrections(self) -> bool:
         """Whether its own worksheets have the standard in doubt. Impacts older than `ways` all do."""
-        return not self.ways or any(one["way"] in (Way.DIRECT, Way.AIR) for one in self.ways)
+        return not self.ways or any(one["way"] in (Dependency.DIRECT, Dependency.AIR) for one in self.ways)
 
     def lesser(self) -> list["Impact"]:
         """The other undecided ones that cannot flip, and are no worse in shift, U or findings."""
@@ -223,43 +226,3 @@ class Impact(Record):
     @property
     def shown_on(self) -> Assessment:
         return self.assessment
-
-
-class Validation(Work):
-    """One recomputation of the published examples and of every stored result (ISO/IEC 17025 7.11.2)."""
-
-    requested_at = models.DateTimeField(default=timezone.now)
-    software_version = models.CharField(max_length=40, blank=True)
-    agrees = models.BooleanField(null=True)
-    # A stored result may differ because this version mends a fault. A published example cannot.
-    examples_agree = models.BooleanField(null=True)
-    # How many certificates in force a corrected rule gives another result for.
-    corrected = models.PositiveIntegerField(default=0)
-    report = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
-
-    objects = RecordQuerySet["Validation"].as_manager()
-    task = "certificates.tasks.validate"
-
-    class Meta:
-        ordering = ["-pk"]
-
-    def __str__(self) -> str:
-        return f"V-{self.pk:04}"
-
-    def get_absolute_url(self) -> str:
-        return reverse("validations")
-
-    @classmethod
-    def current(cls) -> "Validation | None":
-        """The latest of the installed version."""
-        return cls.objects.filter(progress=Progress.DONE, software_version=VERSION).first()
-
-    @property
-    def approval_obstacle(self) -> str:
-        if self.examples_agree is not False:
-            return ""
-        message = _(
-            "Rocío %(version)s does not reproduce a published example, so no job can be approved. Have the "
-            "installation repaired or another version installed, and then validate again."
-        )
-        return message % {"version": self.software_version}

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from certificates.models import Impact
+from quality.models import Impact
 from quality.validation import corrected, stored
 from quality.validation.published import Figure, published_figures
 

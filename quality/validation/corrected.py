@@ -8,10 +8,10 @@ from copy import deepcopy
 
 from django.utils.translation import gettext as _
 
-from calibration.models import Channel, Result
+from calibration.models import ReadingRole, Result
 from calibration.traceability import ids_in
 from calibration.versions import VERSION
-from certificates.models import Certificate, Impact
+from certificates.models import Certificate
 from instruments.drift import SCALED_CHANGE, TOO_CLOSE
 from instruments.models import Characterization, StandardCertificate
 from instruments.worksheets import Data, StandardInUse, as_json, chamber_part
@@ -24,7 +24,8 @@ from metrology.procedures import PROCEDURES
 from quality.impact.amendments import revision_due, standard_as_used
 from quality.impact.comparison import compared_rows, findings_not_printed, impact_of
 from quality.impact.recalculation import Change, revised_worksheet
-from quality.models.impact import Way
+from quality.models import Impact
+from quality.models.impact import Dependency
 
 
 class Unsupported(Exception):
@@ -49,7 +50,7 @@ def impacts(still_working: Callable[[], None] = lambda: None) -> Iterator[Impact
                 now = []
             rows += compared_rows(result, now, only_air=False)
             findings += findings_not_printed(result, now[0]) if now else []
-        impact = impact_of(certificate, [{"way": Way.RULES.value}], rows, findings)
+        impact = impact_of(certificate, [{"way": Dependency.RULES.value}], rows, findings)
         if impact.changes_figures or findings:
             yield impact
         if count % 100 == 0:
@@ -93,17 +94,17 @@ def _worksheet(
         used = standard_as_used(document, took["quantity"], certificate)
         if used.table is None or used.channel is None or used.table.certificate_id != document.pk:
             continue
-        if used.table.reversed_rows or (used.drift is None and channel != Channel.AIR_TEMPERATURE):
+        if used.table.reversed_rows or (used.drift is None and channel != ReadingRole.AIR_TEMPERATURE):
             raise Unsupported
         if "generator" in sheet:
             # Its readings are stored as corrected, so they are corrected anew, and gain the interpolation term.
             if certificate.content["revisions"] and (due := revision_due(certificate.job_id, used)):
                 used = due.applied_to(used)
-            changes.append(Change(Way.RULES, document, channel, [used]))
-        elif channel == Channel.AIR_TEMPERATURE:
+            changes.append(Change(Dependency.RULES, document, channel, [used]))
+        elif channel == ReadingRole.AIR_TEMPERATURE:
             _correct(sheet["air_thermometer"], used)
         else:
-            _correct(sheet["standards"][int(channel == Channel.STANDARD_2)], used)
+            _correct(sheet["standards"][int(channel == ReadingRole.STANDARD_2)], used)
     if PROCEDURES[sheet["procedure"]].takes_chamber_ranges:
         for report in (reports[pk] for pk in _reports_of(certificate)):
             if report.ranges and report.quantity == sheet["quantity"]:

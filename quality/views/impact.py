@@ -5,26 +5,17 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from certificates.forms import DayForm, DecisionForm
-from certificates.models import Assessment, Impact, Validation
 from lab.models.base import by_key
 from lab.operations import queue
 from lab.permissions import Can
 from lab.views.base import Request, allowed, find
-from lab.views.forms import form_page, posted, press
+from lab.views.forms import form_page, posted, run_button_action
 from metrology.conformity import OUTCOMES
-from quality import dashboard as quality_desk
 from quality.actions import impact as actions
-from quality.actions.validation import request_validation
-from quality.authorization_history import grants_on
-from quality.models.impact import VERSION
+from quality.forms import DecisionForm
+from quality.models import Assessment, Impact
 
 PAGE_SIZE = 25
-
-
-@allowed(Can.SEE_RECORDS)
-def desk(request: Request) -> HttpResponse:
-    return render(request, "quality/dashboard.html", {"title": _("Quality"), "desk": quality_desk.overview()})
 
 
 @allowed(Can.SEE_RECORDS)
@@ -59,7 +50,7 @@ def assessment(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def retry(request: Request, pk: int) -> HttpResponse:
     record = find(request, Assessment, pk)
-    return press(request, lambda: queue.retry_work(request.user, record), back=record.get_absolute_url())
+    return run_button_action(request, lambda: queue.retry_work(request.user, record), back=record.get_absolute_url())
 
 
 @allowed(Can.MANAGE_QUALITY)
@@ -92,28 +83,4 @@ def decide(request: Request, pk: int) -> HttpResponse:
         template="quality/decision.html",
         impact=_worded(impact),
         obstacle=actions.amendment_obstacle(impact),
-    )
-
-
-@allowed(Can.SEE_RECORDS)
-def authorized_on(request: Request) -> HttpResponse:
-    form = DayForm(request.GET or {"day": request.laboratory.today()})
-    grants = grants_on(form.cleaned_data["day"]) if form.is_valid() else []
-    context = {"title": _("Who was authorized"), "form": form, "grants": grants}
-    return render(request, "quality/authorized.html", context)
-
-
-@allowed(Can.SEE_RECORDS)
-def validations(request: Request) -> HttpResponse:
-    if request.method == "POST":
-        return press(request, lambda: request_validation(request.user), back=request.path)
-    return render(
-        request,
-        "quality/validations.html",
-        {
-            "title": _("Validation"),
-            "records": list(Validation.objects.all()[:50]),
-            "standing": quality_desk.validation_standing(),
-            "version": VERSION,
-        },
     )

@@ -3,24 +3,24 @@
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Prefetch, Q
-from django.http import Http404, HttpResponse
+from django.http import FileResponse, Http404, HttpResponse
+from django.http.response import HttpResponseBase
 from django.shortcuts import render
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST
 
 from calibration.models import Calculation, Job, ReadingChange, Reliance
 from calibration.traceability import flattened
-from certificates.actions.in_house import adopt_certificate
-from certificates.models import Assessment, Certificate
-from certificates.tables import RelianceTable
+from certificates.models import Certificate
 from instruments.models import Chamber, Characterization, Generator, Standard, StandardCertificate
 from lab.forms.base import PeriodForm
 from lab.models import User
 from lab.models.base import Record
 from lab.permissions import Can
 from lab.views.base import Request, allowed, find
-from lab.views.forms import press
 from lab.views.lists import list_page
+from quality.dossier import dossier_zip
+from quality.models import Assessment
+from quality.tables import RelianceTable
 
 RELIED_ON: dict[str, type[Record]] = {
     model.route: model for model in (Standard, StandardCertificate, Chamber, Characterization, Generator, User)
@@ -85,11 +85,7 @@ def _assessments_of(record: Record) -> Any:
     return Assessment.objects.filter(**{path: record}).with_counts()
 
 
-@allowed(Can.KEEP_EQUIPMENT)
-@require_POST
-def adopt(request: Request, pk: int) -> HttpResponse:
-    certificate = find(request, Certificate, pk)
-    done = _("It is now in the standard's history.")
-    return press(
-        request, lambda: adopt_certificate(request.user, certificate), back=certificate.get_absolute_url(), done=done
-    )
+@allowed(Can.SEE_RECORDS)
+def dossier(request: Request, pk: int) -> HttpResponseBase:
+    record = find(request, Certificate, pk)
+    return FileResponse(dossier_zip(record), as_attachment=True, filename=record.file_name("zip"))

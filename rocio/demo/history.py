@@ -3,10 +3,10 @@
 from decimal import Decimal
 from typing import Any
 
-from certificates.models import Assessment
 from instruments.actions.maintenance import record_check, record_maintenance
 from instruments.models import IntermediateCheck, Maintenance, Standard
 from quality.actions.impact import assess
+from quality.models import Assessment
 from rocio.demo.bench import HUMIDITY, Bench, must_be_done
 from rocio.demo.equipment import HUMIDITIES, TEMPERATURES, table
 from rocio.demo.laboratory import as_of, days_ago

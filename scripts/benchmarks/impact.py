@@ -11,10 +11,10 @@ from django.db import connections
 from benchmarks.measure import Timing, agree, at_most, report, timed
 from benchmarks.records import approve_a_load, multiply, new_laboratory
 from benchmarks.server import copy_database, cpu_clock_with, using
-from certificates.models import Assessment
 from lab.models import Laboratory
 from metrology.wording import Sentence
 from quality.actions.impact import assess
+from quality.models import Assessment
 
 
 def peak_megabytes() -> float:

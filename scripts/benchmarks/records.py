@@ -7,7 +7,7 @@ from django.db import connection, transaction
 from django.db.models import Max, Model
 
 from calibration.inputs import load_grid
-from calibration.models import Calculation, Deviation, Job, Order, Point, Reliance, Result, Run, RunStandard
+from calibration.models import Approval, Calculation, Deviation, Job, Order, Point, Reliance, Result, Run, RunStandard
 from calibration.run_review import RunReview
 from certificates.actions.issue import approve_job
 from certificates.actions.keys import current_key
@@ -22,7 +22,7 @@ CERTIFICATES_A_DAY = 30
 # Readings and audit events are left out: pages reach them by index, and they would be fifty rows a certificate.
 COPIED: tuple[type[Model], ...] = (
     *(Instrument, InstrumentChannel, Order, Run, RunStandard, Point, Job),
-    *(Calculation, Result, Deviation, Reliance, Certificate),
+    *(Calculation, Approval, Result, Deviation, Reliance, Certificate),
 )
 
 # SQL for the columns in which a copy differs. {id} is the copy's own, and {age} its age in days.

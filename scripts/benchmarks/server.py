@@ -44,7 +44,7 @@ def throwaway_server(database: str = "postgresql") -> Iterator[None]:
 def real_worker() -> Iterator[None]:
     """As the laboratory would have it: threads of this process on one computer, and Celery's processes on a server."""
     if connection.vendor == "sqlite":
-        import_module("lab.embedded").start_worker()
+        import_module("lab.operations.embedded_worker").start_worker()
         yield
         return
     with processes() as product:

@@ -5,11 +5,11 @@ from django.core.exceptions import ValidationError
 from django.urls import reverse
 
 from calibration.inputs import Inputs
-from certificates.models import Assessment
 from instruments.actions.equipment import replace_sensor, save_generator, set_status
 from instruments.models import Generator, SensorReplacement, Status
 from lab.errors import Refusal
 from quality.actions.impact import decide
+from quality.models import Assessment
 from tests.support.benches import generator_run, true_standard
 from tests.support.forms import fields_of
 from tests.support.laboratory import days_ago, do_waiting_work

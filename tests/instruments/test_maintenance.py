@@ -6,12 +6,12 @@ from django.core.exceptions import ValidationError
 from django.urls import reverse
 
 from calibration.actions.jobs import compute_job
-from certificates.models import Assessment
 from instruments.actions.equipment import set_status
 from instruments.actions.maintenance import record_check, record_maintenance, void_check
 from instruments.models import IntermediateCheck, Maintenance, Status
 from lab.audit.recording import history
 from lab.errors import NotPermitted, Refusal
+from quality.models import Assessment
 from tests.support.benches import generator_run
 from tests.support.laboratory import days_ago
 from tests.support.pdfs import needs_pdf

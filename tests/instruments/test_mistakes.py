@@ -10,7 +10,7 @@ from calibration.actions.orders import cancel_job
 from instruments.actions.equipment import move_certificate
 from instruments.actions.instruments import move_instrument, remove_instrument
 from instruments.models import Instrument
-from instruments.plausibility import likely_slips
+from instruments.plausibility import plausibility_warnings
 from lab.errors import Refusal
 from lab.models import Event
 from tests.support.forms import fields_of
@@ -35,7 +35,7 @@ def test_a_slip_in_a_certificates_table_is_pointed_out(lab, as_, lines, said):
     standard = lab.add_standard("PAT-S")
     lab.add_certificate(standard, "A", 400, humidity=TRUE)
     certificate = lab.add_certificate(standard, "B", 30, humidity=lines)
-    assert bool(likely_slips(certificate, days_ago(0))) == bool(said)
+    assert bool(plausibility_warnings(certificate, days_ago(0))) == bool(said)
     assert said in as_(lab.technician).get(certificate.get_absolute_url()).text
 
 

@@ -13,7 +13,7 @@ def rocio_read(tmp_path):
     def run(*flags):
         (tmp_path / "log.csv").write_text("S/N: 4471\nTime,Temp\n03/04/2026 10:01,68\n03/04/2026 10:00,50")
         environment = os.environ | {"ROCIO_HOME": str(tmp_path / "home"), "DJANGO_SETTINGS_MODULE": "lab.settings"}
-        command = [sys.executable, "-c", "from lab.cli import main; main()", "read", tmp_path / "log.csv", *flags]
+        command = [sys.executable, "-c", "from rocio.cli import main; main()", "read", tmp_path / "log.csv", *flags]
         return subprocess.run(command, capture_output=True, text=True, env=environment, check=False)
 
     return run

@@ -10,12 +10,13 @@ import pytest
 from calibration.actions.runs import Plan
 from calibration.inputs import Inputs
 from calibration.models import Job
-from certificates.models import Certificate, Impact
+from certificates.models import Certificate
 from instruments.actions.equipment import set_status
 from instruments.actions.maintenance import void_check
 from instruments.models import Status
 from metrology import loading
 from metrology.evaluation import evaluate
+from quality.models import Impact
 from tests.support.laboratory import HUMIDITY, change, days_ago, do_waiting_work
 from tests.support.pdfs import needs_pdf
 from tests.support.quality import check_against_salt, correct, flat, fresh, in_air, measured_with

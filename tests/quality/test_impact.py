@@ -9,7 +9,7 @@ from django.urls import reverse
 from calibration.models import Job
 from certificates.actions.amend import abandon_amendment, start_amendment
 from certificates.dcc import dcc_xml
-from certificates.models import Assessment, Certificate
+from certificates.models import Certificate
 from instruments.actions.equipment import set_status
 from instruments.actions.maintenance import void_check
 from instruments.models import Status
@@ -17,6 +17,7 @@ from lab.actions.customers import save_contact
 from lab.errors import NotPermitted, Refusal
 from lab.models import Contact
 from quality.actions.impact import decide
+from quality.models import Assessment
 from tests.support.benches import cycle, generator_run, two_standard_run
 from tests.support.certificates import shown
 from tests.support.laboratory import change, do_waiting_work

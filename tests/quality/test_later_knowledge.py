@@ -10,13 +10,14 @@ import pytest
 from calibration.models import Job
 from calibration.review import Review
 from certificates.actions.amend import start_amendment
-from certificates.models import Assessment, Certificate, Impact
+from certificates.models import Certificate
 from instruments.actions.equipment import set_status
 from instruments.actions.maintenance import void_check
 from instruments.models import Status
 from lab.errors import Refusal
 from quality.actions.impact import decide
 from quality.dashboard import overview
+from quality.models import Assessment, Impact
 from tests.support.benches import result_of_job
 from tests.support.laboratory import change, do_waiting_work
 from tests.support.pdfs import needs_pdf, text_of

@@ -13,13 +13,13 @@ from calibration.models import Job
 from calibration.traceability import flattened
 from certificates.actions.amend import start_amendment, withdraw_certificate
 from certificates.actions.in_house import adopt_certificate
-from certificates.models import Assessment
 from instruments.actions.equipment import save_characterization
 from lab.errors import Refusal
 from lab.models import StoredFile
 from metrology import loading
 from metrology.evaluation import evaluate
 from quality import dashboard, validation
+from quality.models import Assessment
 from tests.support.laboratory import HUMIDITY, TEMPERATURE, change, days_ago, do_waiting_work
 from tests.support.logs import log, upload
 from tests.support.pdfs import needs_pdf

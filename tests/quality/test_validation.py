@@ -7,13 +7,13 @@ from django.db.models import QuerySet
 from django.urls import reverse
 
 from calibration.models import Result
-from certificates.models import Validation
 from lab.audit import triggers
 from lab.errors import Refusal
 from lab.management.base import LaboratoryCommand
 from metrology import humidity
 from quality import validation
 from quality.actions.validation import validate_now
+from quality.models import Validation
 from quality.validation.published import published_figures
 from tests.support.laboratory import do_waiting_work
 from tests.support.pdfs import needs_pdf, text_of
@@ -22,7 +22,7 @@ from tests.support.quality import approve
 
 def alter(result, data):
     connection.check_constraints()  # PostgreSQL drops no trigger while checks are pending
-    with triggers.lifted():
+    with triggers.uninstalled():
         QuerySet(Result).filter(pk=result.pk).update(data=data)
 
 

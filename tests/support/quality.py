@@ -9,13 +9,13 @@ from calibration.actions.runs import Plan
 from calibration.models import Job
 from certificates.actions.in_house import adopt_certificate
 from certificates.actions.issue import approve_job
-from certificates.models import Assessment
 from instruments.actions.equipment import save_standard_certificate
 from instruments.actions.maintenance import record_check
 from instruments.actions.studies import approve_study, save_sensors, save_study
 from instruments.models import CertificateTable, IntermediateCheck, Standard, StandardCertificate, Study
 from instruments.studies import StudyReview
 from quality.actions.impact import decide
+from quality.models import Assessment
 from tests.support.laboratory import HUMIDITY, change, days_ago, do_waiting_work, rows
 from tests.support.logs import upload
 

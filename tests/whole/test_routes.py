@@ -12,12 +12,12 @@ from calibration.actions.capability import save_capability
 from calibration.actions.simulations import request_simulation
 from calibration.actions.standing_reasons import save_standing_reason
 from calibration.models import AddedTerm, LogAnalysis, Result, RunLog, ScopeRange, StandingReason
-from certificates.models import Impact, Validation
 from instruments.actions.maintenance import record_check, record_maintenance
 from instruments.actions.studies import save_study
 from instruments.models import IntermediateCheck, Maintenance, Status, Study, StudyLevel
 from lab.actions.customers import save_contact
 from lab.models import ApiToken, Batch, Contact, Laboratory, Message, StoredFile
+from quality.models import Impact, Validation
 from tests.support.benches import generator_run
 from tests.support.forms import fields_of, picture
 from tests.support.laboratory import change, days_ago, do_waiting_work

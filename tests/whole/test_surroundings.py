@@ -76,7 +76,7 @@ def test_redis_over_tls_must_prove_who_it_is(tmp_path):
         said = []
         for query in ("", f"?ssl_ca_certs={files[0]}"):
             product.environment["REDIS_URL"] = f"rediss://127.0.0.1:{port}/0{query}"
-            said.append(product.python("from lab.checks import _broker\nprint(*_broker())"))
+            said.append(product.python("from lab.operations.checks import _broker\nprint(*_broker())"))
     assert "CERTIFICATE_VERIFY_FAILED" in said[0] and not said[1].strip()
 
 

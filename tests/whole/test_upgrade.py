@@ -38,7 +38,7 @@ found = {
 
 
 LISTED = """
-from certificates.models import Impact
+from quality.models import Impact
 do_waiting_work()
 do_waiting_work()
 found = sorted(
@@ -52,7 +52,7 @@ found = sorted(
 
 DECIDE = """
 from certificates.actions.impact import decide
-from certificates.models import Impact
+from quality.models import Impact
 for one in Impact.objects.filter(decision="", assessment__relied_on=None):
     decide(manager, one, "amend" if one.certificate.job == job("LEVELS-ISSUED") else "told", "A corrected rule")
 jobs.compute_job(technician, job("LEVELS-ISSUED"))

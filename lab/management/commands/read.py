@@ -8,7 +8,7 @@ import numpy as np
 from django.core.management.base import BaseCommand, CommandError, CommandParser
 
 from lab.management.files import read_file
-from tabular import LARGEST_FILE, Answers, Channel, Log, Question, Unreadable, read_log, units
+from tabular import LARGEST_FILE, Answers, Log, LogColumn, Question, Unreadable, read_log, units
 from tabular.answers import CODE_PAGES, DATE_ORDERS
 
 _MARKS = {"point": ".", "comma": ","}
@@ -93,7 +93,7 @@ def _with_flags(question: Question) -> str:
     return "\n".join(lines)
 
 
-def _data(channel: Channel) -> dict[str, Any]:
+def _data(channel: LogColumn) -> dict[str, Any]:
     times, values = None, channel.values
     if channel.times is not None:
         order = np.argsort(channel.times, kind="stable")

@@ -136,7 +136,7 @@ def _fill_database(archive: Archive, models: dict[str, type[Model]]) -> None:
         connection.check_constraints()
         # The guards are written for today's tables. Older ones get theirs as they are migrated.
         if not schema.is_behind():
-            triggers.lay()
+            triggers.install()
 
 
 def _fill_folder(archive: Archive, undo: ExitStack) -> None:

@@ -46,7 +46,7 @@ def execute(*statements):
 
 def past_the_guards(*statements):
     connection.check_constraints()  # PostgreSQL drops no trigger while checks are pending
-    with triggers.lifted():
+    with triggers.uninstalled():
         execute(*statements)
         connection.check_constraints()
 

@@ -21,7 +21,7 @@ from lab.audit import triggers
 from lab.errors import Refusal
 from lab.models import StoredFile
 from lab.operations import checks as own_checks
-from lab.operations import logging as log_lines
+from lab.operations import logging as log_formats
 from lab.operations import queue
 from lab.pdf import libraries
 from lab.views.queue import LABELS
@@ -112,12 +112,12 @@ def test_a_log_line_is_json_with_no_password_link():
         path = reverse("set-password", args=[7, "abc-123"]) + " " + reverse("first-account", args=["abc123"])
         record = logging.LogRecord("django.request", logging.ERROR, "", 1, "Failed: %s", (path,), sys.exc_info())
     record.status_code, record.request = 500, "abc"
-    [line] = log_lines.Json().format(record).splitlines()
+    [line] = log_formats.Json().format(record).splitlines()
     found = json.loads(line)
     assert set(found) == {"time", "level", "logger", "process", "message", "status_code", "exception"}
     assert found["message"] == "Failed: /password/7/.../ /first-account/.../"
     assert found["exception"].endswith("ValueError: two\nlines")
-    assert found["message"] in log_lines.Plain().format(record)
+    assert found["message"] in log_formats.Plain().format(record)
 
 
 def hints(**options):
@@ -145,7 +145,7 @@ def test_the_checks_find_lifted_guards_and_storage_that_is_not_shared(transactio
     stored, usual = StoredFile.keep(bytes(tmp_path), "a.txt", "text/plain"), set(hints())
     assert set(hints(databases=["default"])) == usual
     default_storage.delete(stored.path)
-    with triggers.lifted():
+    with triggers.uninstalled():
         assert set(hints(databases=["default"])) - usual == {"W007", "W008"}
 
 

@@ -13,7 +13,7 @@ from lab.models import base
 @pytest.fixture
 def short_pages(monkeypatch):
     monkeypatch.setattr("lab.views.lists.PAGE_SIZE", 2)
-    monkeypatch.setattr("lab.paging.PAGES_AHEAD", 1)
+    monkeypatch.setattr("lab.ui.paging.PAGES_AHEAD", 1)
 
 
 def test_a_list_is_counted_only_a_little_way_ahead(lab, as_, short_pages):

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from metrology.logs.plateaus import Outcome, find_plateaus
+from metrology.logs.plateaus import PlateauStatus, find_plateaus
 from metrology.quantities import Quantity
 from metrology.wording import MetrologyError
 
@@ -31,7 +31,7 @@ def test_each_point_and_the_repeat_get_a_settled_window(interval, noise):
     times, values, spans = programme(holds, interval=interval, noise=noise)
     proposals = find_plateaus(times, values, [30, 60, 90, 60], HUMIDITY, settling=1800)
     for proposal, (start, end) in zip(proposals, spans, strict=True):
-        assert proposal.outcome == Outcome.FOUND
+        assert proposal.outcome == PlateauStatus.FOUND
         assert within(proposal.window, (start + 1800, end))
         assert proposal.window.duration == 600
 
@@ -46,13 +46,13 @@ def test_a_chamber_that_creeps_up_to_its_level_is_read_at_the_end():
 def test_a_slow_ramp_through_a_level_is_no_plateau():
     times, values, _ = programme([(10, 40), (30, 40)], ramp=400, noise=0.01)
     outcomes = [one.outcome for one in find_plateaus(times, values, [10, 20, 30], TEMPERATURE, settling=0)]
-    assert outcomes == [Outcome.FOUND, Outcome.NOT_FOUND, Outcome.FOUND]
+    assert outcomes == [PlateauStatus.FOUND, PlateauStatus.NOT_FOUND, PlateauStatus.FOUND]
 
 
 def test_a_short_plateau_offers_only_what_is_left_after_settling():
     times, values, spans = programme([(30, 60), (60, 35), (90, 10)])
     _, short, shorter = find_plateaus(times, values, [30, 60, 90], HUMIDITY, settling=1800)
-    assert (short.outcome, shorter.outcome) == (Outcome.TOO_SHORT, Outcome.TOO_SHORT)
+    assert (short.outcome, shorter.outcome) == (PlateauStatus.TOO_SHORT, PlateauStatus.TOO_SHORT)
     assert short.window.start == pytest.approx(spans[1][0] + 1800, abs=60)
     assert shorter.window is None
 
@@ -60,7 +60,7 @@ def test_a_short_plateau_offers_only_what_is_left_after_settling():
 def test_a_repeat_that_was_not_run_does_not_borrow_the_first_visit():
     times, values, _ = programme([(30, 60), (60, 60)])
     outcomes = [one.outcome for one in find_plateaus(times, values, [30, 60, 30], HUMIDITY, settling=600)]
-    assert outcomes == [Outcome.FOUND, Outcome.FOUND, Outcome.NOT_FOUND]
+    assert outcomes == [PlateauStatus.FOUND, PlateauStatus.FOUND, PlateauStatus.NOT_FOUND]
 
 
 def test_the_room_before_the_run_is_not_taken_for_a_nearby_point():
@@ -76,16 +76,16 @@ def test_spans_choose_among_plateaus_and_within_one():
     (cornered,) = find_plateaus(times, values, [23], TEMPERATURE, 900, avoid=[(0, times[-1])])
     assert within(within_one.window, (900, 5000))
     assert within(avoiding.window, spans[2])
-    assert cornered.outcome == Outcome.FOUND
+    assert cornered.outcome == PlateauStatus.FOUND
 
 
 def test_settling_does_not_count_through_a_gap_in_the_log():
     times, values, _ = programme([(50, 60)])
     kept = (times < 600) | (times > 2400)
-    assert find_plateaus(times[kept], values[kept], [50], HUMIDITY, 1800)[0].outcome == Outcome.TOO_SHORT
+    assert find_plateaus(times[kept], values[kept], [50], HUMIDITY, 1800)[0].outcome == PlateauStatus.TOO_SHORT
 
 
 def test_an_empty_log_has_no_plateau_and_an_unordered_one_is_refused():
-    assert find_plateaus([], [], [50], HUMIDITY, 0)[0].outcome == Outcome.NOT_FOUND
+    assert find_plateaus([], [], [50], HUMIDITY, 0)[0].outcome == PlateauStatus.NOT_FOUND
     with pytest.raises(MetrologyError, match="ascending"):
         find_plateaus([2, 1], [50, 50], [50], HUMIDITY, 0)

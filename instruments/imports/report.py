@@ -16,7 +16,7 @@ MOST_LISTED = 3000
 
 
 @dataclass
-class Outcome:
+class ImportReport:
     """Each entry is a row of the file, with what it is or what is wrong with it."""
 
     added: list[tuple[int, str]] = field(default_factory=list)
