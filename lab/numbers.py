@@ -26,7 +26,7 @@ _mark = ContextVar("decimal mark", default=".")
 
 @contextmanager
 def decimal_mark(mark: str) -> Iterator[None]:
-    """The laboratory's, for all that is shown. Stored figures always have a point."""
+    """Shows figures with this decimal mark inside the block. Stored figures always have a point."""
     token = _mark.set(mark)
     try:
         yield
@@ -50,7 +50,7 @@ def parse_number(typed: str) -> Decimal:
 
 
 def is_whole_number(given: str) -> bool:
-    """One that the database's integers can hold."""
+    """Returns whether the text is a whole number that the database's integers can hold."""
     return given.isascii() and given.isdigit() and len(given) < 18
 
 
@@ -72,7 +72,9 @@ class NumberFormField(forms.Field):
         return parse_number(typed) if typed.strip() else None
 
     def prepare_value(self, value: Any) -> str:
-        return "" if value is None else marked(value) if isinstance(value, Decimal) else str(value)
+        if value is None:
+            return ""
+        return marked(value) if isinstance(value, Decimal) else str(value)
 
 
 class NumberField(models.Field[Any, Any]):

@@ -61,14 +61,14 @@ def unit_of(quantity: str) -> str:
 
 
 def say(sentence: Sentence) -> str:
-    values = {
-        name: gettext(value)
-        if name in _WORDS
-        else marked(value)
-        if name not in _NAMES and _FIGURE.fullmatch(value)
-        else value
-        for name, value in sentence.values.items()
-    }
+    values = {}
+    for name, value in sentence.values.items():
+        if name in _WORDS:
+            values[name] = gettext(value)
+        elif name not in _NAMES and _FIGURE.fullmatch(value):
+            values[name] = marked(value)
+        else:
+            values[name] = value
     return gettext(sentence.template) % values
 
 

@@ -11,7 +11,10 @@ from lab.security.second_factor import forget_second_factor
 
 
 def end_credentials(actor: Actor, account: User) -> None:
-    """Sessions and password links are derived from the stored password, so they end with it."""
+    """Ends the account's password, second factor and API tokens.
+
+    Sessions and password links are derived from the stored password, so they end with it.
+    """
     account.set_unusable_password()
     account.save(update_fields=["password"])
     forget_second_factor(account)
@@ -21,14 +24,14 @@ def end_credentials(actor: Actor, account: User) -> None:
 
 
 def save_account(actor: Actor, account: User) -> User:
-    """Its credentials end with its access, and when a customer's account passes to another address.
+    """Saves an account, and ends its credentials if its access changes or a customer's e-mail address does.
 
-    They also end when access is given back, for an account that version 0.1 closed and left them to.
+    Giving access back ends them too, because version 0.1 left a closed account's credentials in place.
     """
     stored = None if account._state.adding else locked(account)
     save_record(actor, account)
     if stored:
-        is_handed_on = stored.roles == [Role.CUSTOMER] and stored.email.lower() not in ("", account.email.lower())
-        if is_handed_on or stored.is_active != account.is_active:
+        has_new_owner = stored.roles == [Role.CUSTOMER] and stored.email.lower() not in ("", account.email.lower())
+        if has_new_owner or stored.is_active != account.is_active:
             end_credentials(actor, account)
     return account

@@ -16,6 +16,7 @@ from lab.permissions import Can, Role
 
 @transaction.atomic
 def save_customer(user: User, customer: Customer) -> Customer:
+    """Saves a customer. A new one is refused if another has the same name and address."""
     actor = Actor.permitted(user, Can.KEEP_CUSTOMERS)
     if customer._state.adding:
         refuse_second_record(customer, Customer.objects.matching(customer.name))
@@ -23,40 +24,46 @@ def save_customer(user: User, customer: Customer) -> Customer:
 
 
 def refuse_second_record(customer: Customer, others: Iterable[Customer]) -> None:
-    """Two sites of one company may share a name, but a second record of one site would split its history."""
-    if any(_same(other.name, customer.name) and _same(other.address, customer.address) for other in others):
+    """Raises ValidationError if one of `others` has the customer's name and address.
+
+    Two sites of one company may share a name, but a second record of one site would split its history.
+    """
+    if any(
+        _is_same_text(other.name, customer.name) and _is_same_text(other.address, customer.address) for other in others
+    ):
         raise ValidationError({"name": _("There is already a customer of this name at this address.")})
 
 
-def _same(one: str, other: str) -> bool:
-    return folded(one).split() == folded(other).split()
+def _is_same_text(first: str, second: str) -> bool:
+    return folded(first).split() == folded(second).split()
 
 
 @transaction.atomic
 def save_contact(user: User, contact: Contact) -> Contact:
+    """Saves a contact, and passes a new e-mail address on to their customer account."""
     actor = Actor.permitted(user, Can.KEEP_CUSTOMERS)
     stored = None if contact._state.adding else locked(contact)
     save_record(actor, contact)
     if stored and stored.account and stored.account.roles == [Role.CUSTOMER]:
-        _follow_address(actor, stored.account, stored.email, contact)
+        _update_account_email(actor, stored.account, stored.email, contact)
     return contact
 
 
-def _follow_address(actor: Actor, account: User, earlier: str, contact: Contact) -> None:
-    """The earlier address may have been someone else's, so nothing that its owner held works any longer."""
-    if contact.email.lower() == earlier.lower():
+def _update_account_email(actor: Actor, account: User, old_email: str, contact: Contact) -> None:
+    """Gives the account the contact's new address. Its credentials end, since the old address may be someone else's."""
+    if contact.email.lower() == old_email.lower():
         return
-    if contact.email and account.username == User.normalize_username(earlier):
+    if contact.email and account.username == User.normalize_username(old_email):
         account.username = contact.email
     account.name, account.email = contact.name, contact.email
     try:
         save_record(actor, account)
     except ValidationError as error:
-        raise ValidationError({"email": _no_user_name(contact, error)}) from error
+        raise ValidationError({"email": _invalid_username_message(contact, error)}) from error
     end_credentials(actor, account)
 
 
-def _no_user_name(contact: Contact, error: ValidationError) -> str:
+def _invalid_username_message(contact: Contact, error: ValidationError) -> str:
     message = _("%(email)s cannot be the user name: %(cause)s")
     return message % {"email": contact.email, "cause": " ".join(error.messages)}
 
@@ -81,13 +88,14 @@ def give_access(user: User, contact: Contact) -> User:
     try:
         contact.account = save_record(actor, account)
     except ValidationError as error:
-        raise Refusal(_no_user_name(contact, error)) from error
+        raise Refusal(_invalid_username_message(contact, error)) from error
     save_record(actor, contact, action=gettext_noop("Access given"))
     return account
 
 
 @transaction.atomic
 def end_access(user: User, contact: Contact) -> None:
+    """Closes a contact's account, so that they can no longer sign in."""
     actor = Actor.permitted(user, Can.KEEP_CUSTOMERS)
     if contact.account is None:
         raise Refusal(_("This contact has no account."))

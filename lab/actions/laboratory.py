@@ -5,4 +5,5 @@ from lab.permissions import Can
 
 
 def save_laboratory(user: User, laboratory: Laboratory) -> Laboratory:
+    """Saves the laboratory's details and settings."""
     return save_record(Actor.permitted(user, Can.ADMINISTER), laboratory)

@@ -32,15 +32,22 @@ def save_record(
     needs_reason: bool = False,
     validate: bool = True,
 ) -> R:
-    """`needs_reason` is for records that results rest on: filling it in needs none, overwriting does."""
+    """Validates and saves a record, and writes what changed to the audit trail.
+
+    `needs_reason` is for records that results depend on: filling in an empty field needs no reason, but overwriting a
+    value does.
+    """
     if validate:
         record.full_clean()
     is_new = record._state.adding
-    named = [field.name for field in record._meta.concrete_fields if field.is_relation]
-    stored: dict[str, Any] = {} if is_new else snapshot(locked(record, *named))
+    relations = [field.name for field in record._meta.concrete_fields if field.is_relation]
+    stored: dict[str, Any] = {} if is_new else snapshot(locked(record, *relations))
     record.save()
-    now = snapshot(record)
-    changed = [name for name in now if now[name] not in (EMPTY if is_new else (stored[name],))]
+    current = snapshot(record)
+    if is_new:
+        changed = [name for name in current if current[name] not in EMPTY]
+    else:
+        changed = [name for name in current if current[name] != stored[name]]
     if needs_reason and any(stored.get(name) not in EMPTY for name in changed):
         explain_change(reason)
     if changed or is_new or action:
@@ -48,7 +55,7 @@ def save_record(
             action or (ADDED if is_new else CHANGED),
             record,
             before={name: stored[name] for name in changed if not is_new},
-            after={name: now[name] for name in changed},
+            after={name: current[name] for name in changed},
             reason=reason.strip(),
         )
     return record
@@ -90,18 +97,20 @@ def add_records(actor: Actor, *groups: Sequence[Record]) -> None:
 
 @transaction.atomic
 def remove_record(actor: Actor, record: Record, reason: str = "") -> None:
+    """Deletes a record, and keeps its last values in the audit trail."""
     actor.record(REMOVED, record, before=snapshot(record), reason=reason)
     record.delete()
 
 
 def locked(record: R, *related: str) -> R:
-    """The record as it is stored now. Other writers wait until this transaction ends."""
+    """Returns the record as it is stored now. Other writers wait until this transaction ends."""
     ChainHead.take_turn()
     stored = record.__class__._base_manager.all()  # `type` would not see through a request's lazy user
     return (stored.select_related(*related) if related else stored).get(pk=record.pk)
 
 
 def cleaned_reason(reason: str) -> str:
+    """Returns the reason as plain text. Refuses one that is empty, too long or has control characters."""
     reason = plain_text(reason.replace("\x00", "")).strip()
     try:
         refuse_controls(reason)
@@ -115,6 +124,7 @@ def cleaned_reason(reason: str) -> str:
 
 
 def explain_change(reason: str) -> str:
+    """Returns the cleaned reason for a change. A missing one is raised as an error of the `reason` field."""
     if not reason.strip():
-        raise ValidationError({"reason": _("Results may rest on this record, so say why it changes.")})
+        raise ValidationError({"reason": _("Results may depend on this record, so give a reason for the change.")})
     return cleaned_reason(reason)

@@ -18,7 +18,10 @@ PREFIX = "rocio_"
 
 @transaction.atomic
 def make_token(user: User, token: ApiToken, *, made_by: Actor | None = None) -> str:
-    """Returns the secret, which is kept nowhere. `made_by` is for the audit trail, where it is not its user."""
+    """Stores a new API token and returns its secret, which is kept nowhere.
+
+    `made_by` is the actor for the audit trail, where that is not the token's user.
+    """
     actor = Actor.permitted(user, Can.SIGN_IN)
     secret = PREFIX + secrets.token_urlsafe(32)
     token.user, token.sha256 = user, ApiToken.hash_of(secret)
@@ -36,6 +39,7 @@ def make_token(user: User, token: ApiToken, *, made_by: Actor | None = None) -> 
 
 @transaction.atomic
 def revoke_token(user: User, token: ApiToken) -> None:
+    """Revokes one of the user's own API tokens. An administrator may revoke anyone's."""
     actor = Actor.permitted(user, Can.SIGN_IN if token.user_id == user.pk else Can.ADMINISTER)
     token = locked(token)
     if token.revoked_at:
@@ -44,6 +48,7 @@ def revoke_token(user: User, token: ApiToken) -> None:
 
 
 def revoke(actor: Actor, token: ApiToken) -> None:
+    """Marks a token as revoked, and records it. The caller has checked the permission."""
     token.revoked_at = timezone.now()
     token.save(update_fields=["revoked_at"])
     actor.record(gettext_noop("API token revoked"), token)

@@ -17,7 +17,7 @@ from lab.permissions import require
 from lab.security.second_factor import lacks_second_factor
 
 # Noting every use would make each read wait for the database's write lock.
-_NOTED_EVERY = timedelta(minutes=1)
+_LAST_USE_INTERVAL = timedelta(minutes=1)
 
 
 class TokenAuthentication(BaseAuthentication):
@@ -31,7 +31,7 @@ class TokenAuthentication(BaseAuthentication):
         if lacks_second_factor(token.user, request.laboratory):  # type: ignore[attr-defined]
             raise AuthenticationFailed(_("This token works once its owner has set up a second factor."))
         now = timezone.now()
-        if token.used_at is None or abs(now - token.used_at) > _NOTED_EVERY:
+        if token.used_at is None or abs(now - token.used_at) > _LAST_USE_INTERVAL:
             with optional_write():
                 ApiToken.objects.filter(pk=token.pk).update(used_at=now)
         return token.user, token
@@ -45,7 +45,7 @@ class RolePermission(BasePermission):
         if not isinstance(token := request.auth, ApiToken):
             return False
         if request.method not in view.allowed_methods:
-            return True  # it is about to be told so
+            return True  # the view will answer 405
         is_change = view.is_change(request.method)
         require(token.user, view.writes if is_change else view.reads)
         if is_change and token.is_read_only:

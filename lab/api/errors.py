@@ -45,35 +45,37 @@ def answer(error: Exception, context: Mapping[str, Any]) -> Response | None:
     """None for a fault of ours, which is left to be logged as a server error."""
     match error:
         case django.ValidationError():
-            return _of_fields(400, error.message_dict if hasattr(error, "error_dict") else error.messages)
+            return _field_errors_response(400, error.message_dict if hasattr(error, "error_dict") else error.messages)
         case exceptions.ValidationError():
-            return _of_fields(error.status_code, error.detail)
+            return _field_errors_response(error.status_code, error.detail)
         case django.PermissionDenied():
-            return _plain(403, error)
+            return _error_response(403, error)
         case Refusal():
-            return _plain(409, error)
+            return _error_response(409, error)
         case Unreadable():
-            return _plain(409, say(error.sentence))
+            return _error_response(409, say(error.sentence))
         case Http404():
-            return _plain(404, _("There is nothing at this address, or nothing that you may see."))
+            return _error_response(404, _("There is nothing at this address, or nothing that you may see."))
         case django.RequestDataTooBig() | django.TooManyFieldsSent() | django.TooManyFilesSent():
-            return _plain(413, _("The request has too many fields or files, or they are too long."))
+            return _error_response(413, _("The request has too many fields or files, or they are too long."))
         case exceptions.NotAuthenticated():
-            return _plain(401, _("Send a token, as “Authorization: Bearer …”."), {"WWW-Authenticate": "Bearer"})
+            return _error_response(
+                401, _("Send a token, as “Authorization: Bearer …”."), {"WWW-Authenticate": "Bearer"}
+            )
         case exceptions.AuthenticationFailed():
-            return _plain(401, error.detail, {"WWW-Authenticate": "Bearer"})
+            return _error_response(401, error.detail, {"WWW-Authenticate": "Bearer"})
         case exceptions.Throttled():
-            return _plain(429, error.detail, {"Retry-After": str(ceil(getattr(error, "wait", None) or 1))})
+            return _error_response(429, error.detail, {"Retry-After": str(ceil(getattr(error, "wait", None) or 1))})
         case exceptions.APIException() if error.status_code in CODES:
-            return _plain(error.status_code, error.detail)
+            return _error_response(error.status_code, error.detail)
     return None
 
 
-def _plain(status: int, detail: object, headers: dict[str, str] | None = None) -> Response:
+def _error_response(status: int, detail: object, headers: dict[str, str] | None = None) -> Response:
     return Response(body(status, detail), status, headers=headers)
 
 
-def _of_fields(status: int, detail: Any) -> Response:
+def _field_errors_response(status: int, detail: Any) -> Response:
     fields: dict[str, list[str]] = {}
     for path, message in _flattened(detail, ""):
         fields.setdefault(path, []).append(message)
@@ -85,7 +87,12 @@ def _flattened(detail: Any, path: str) -> Iterator[tuple[str, str]]:
     """Each message with its path in the request, such as "channels[0].resolution"."""
     if isinstance(detail, Mapping):
         for key, inner in detail.items():
-            step = "" if key in _GENERAL else f"[{key}]" if isinstance(key, int) else f".{key}" if path else key
+            if key in _GENERAL:
+                step = ""
+            elif isinstance(key, int):
+                step = f"[{key}]"
+            else:
+                step = f".{key}" if path else key
             yield from _flattened(inner, path + step)
     elif isinstance(detail, list):
         for position, inner in enumerate(detail):

@@ -45,12 +45,12 @@ def save_through(
     faults += _faults_of(form, names=names)
     for path, part in parts.items():
         faults += _faults_of(part, path)
-    raise _refusal(faults)
+    raise _validation_error(faults)
 
 
 def check(form: forms.BaseForm, names: Mapping[str, str] | None = None) -> None:
     if not form.is_valid():
-        raise _refusal(list(_faults_of(form, names=names)))
+        raise _validation_error(list(_faults_of(form, names=names)))
 
 
 def _fill(form: Any, values: Mapping[str, Any]) -> None:
@@ -74,15 +74,15 @@ def _fill_parts(form: RecordWithPartsForm, given: Mapping[str, Any]) -> dict[str
     filled: dict[str, forms.BaseForm] = {}
     for position, values in enumerate(given.get(name, stored)):
         path = f"{name}[{position}]"
-        part = next((one for one in offered if one.instance.quantity == values["quantity"]), None)
+        part = next((candidate for candidate in offered if candidate.instance.quantity == values["quantity"]), None)
         if part is None:
-            raise _refusal([(f"{path}.quantity", _("This quantity is given twice, or is not measured here."))])
+            raise _validation_error([(f"{path}.quantity", _("This quantity is given twice, or is not measured here."))])
         offered.remove(part)
-        if foreign := [key for key in part.left_out if values.get(key) is not None]:
-            raise _refusal([(f"{path}.{foreign[0]}", _("This does not apply here."))])
+        if inapplicable := [key for key in part.left_out if values.get(key) is not None]:
+            raise _validation_error([(f"{path}.{inapplicable[0]}", _("This does not apply here."))])
         _fill(part, values)
         if not part.is_filled:
-            raise _refusal([(path, _("Give its figures, or leave the quantity out."))])
+            raise _validation_error([(path, _("Give the values for this quantity, or leave it out."))])
         filled[path] = part
     return filled
 
@@ -98,7 +98,7 @@ def _faults_of(form: forms.BaseForm, within: str = "", names: Mapping[str, str] 
                 yield from ((path, message) for message in error.messages)
 
 
-def _refusal(faults: Sequence[tuple[str, str]]) -> exceptions.ValidationError:
+def _validation_error(faults: Sequence[tuple[str, str]]) -> exceptions.ValidationError:
     detail: dict[str, list[str]] = {}
     for path, message in faults:
         detail.setdefault(path, []).append(message)

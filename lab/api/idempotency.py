@@ -40,10 +40,10 @@ def once(request: Request, user: User, do: Callable[[], Response]) -> Response:
     with transaction.atomic():
         ChainHead.take_turn()  # a retry that overtakes its first attempt waits here for that one's answer
         KeptAnswer.objects.filter(kept_at__lt=timezone.now() - KEPT_FOR).delete()
-        if kept := KeptAnswer.objects.filter(user=user, key=key).first():
-            if kept.request_digest != digest:
+        if stored := KeptAnswer.objects.filter(user=user, key=key).first():
+            if stored.request_digest != digest:
                 raise KeyReused(_("This idempotency key was used for a different request."))
-            return Response(json.loads(kept.body), kept.status, headers={"Idempotent-Replayed": "true"})
+            return Response(json.loads(stored.body), stored.status, headers={"Idempotent-Replayed": "true"})
         response = do()
         body = JSONRenderer().render(response.data).decode()
         KeptAnswer.objects.create(user=user, key=key, request_digest=digest, status=response.status_code, body=body)
@@ -54,11 +54,11 @@ def _digest(request: Request) -> str:
     """Of the content, since a client picks a new multipart boundary each time."""
     data = dict(request.data.lists()) if isinstance(request.data, QueryDict) else dict(request.data)
     data.pop("password", None)  # a fast hash of it would help whoever reads a backup to guess it
-    facts = json.dumps([request.method, request.path, data], sort_keys=True, default=_plain)
+    facts = json.dumps([request.method, request.path, data], sort_keys=True, default=_json_value)
     return hashlib.sha256(facts.encode()).hexdigest()
 
 
-def _plain(value: Any) -> object:
+def _json_value(value: Any) -> object:
     if not isinstance(value, UploadedFile):
         return str(value)
     content = hashlib.sha256()

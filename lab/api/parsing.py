@@ -32,8 +32,8 @@ class ExactJSONParser(BaseParser):
                 content,
                 parse_float=Decimal,
                 parse_int=lambda digits: int(digits) if len(digits) < 20 else Decimal(digits),
-                parse_constant=_no_constant,
-                object_pairs_hook=_each_key_once,
+                parse_constant=_refuse_constant,
+                object_pairs_hook=_refuse_repeated_keys,
             )
             # JSON can spell half of a character, which nothing could store or send back.
             json.dumps(data, ensure_ascii=False, default=str).encode()
@@ -49,11 +49,11 @@ class ExactJSONParser(BaseParser):
         return data
 
 
-def _no_constant(name: str) -> NoReturn:
+def _refuse_constant(name: str) -> NoReturn:
     raise ParseError(_("%(name)s is not a number in JSON.") % {"name": name})
 
 
-def _each_key_once(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _refuse_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     """Otherwise the last would win, and a figure be dropped in silence."""
     found: dict[str, Any] = {}
     for key, value in pairs:

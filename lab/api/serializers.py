@@ -96,10 +96,11 @@ class RecordSerializer(Strict, serializers.ModelSerializer[Any]):
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         record = self.instance
-        if record and (
-            moved := [name for name in self.fixed if name in attrs and attrs[name] != getattr(record, name)]
-        ):
-            raise serializers.ValidationError({name: _("This cannot change once the record exists.") for name in moved})
+        if record:
+            changed = [name for name in self.fixed if name in attrs and attrs[name] != getattr(record, name)]
+            if changed:
+                message = _("This cannot change once the record exists.")
+                raise serializers.ValidationError(dict.fromkeys(changed, message))
         return attrs
 
     # Uniqueness is the form's to check, in the laboratory's words and inside the transaction.
@@ -113,7 +114,9 @@ class RecordSerializer(Strict, serializers.ModelSerializer[Any]):
     def build_field(self, *args: Any) -> Any:
         kind, options = super().build_field(*args)
         if "validators" in options:
-            options["validators"] = [one for one in options["validators"] if not isinstance(one, UniqueValidator)]
+            options["validators"] = [
+                validator for validator in options["validators"] if not isinstance(validator, UniqueValidator)
+            ]
         return kind, options
 
 

@@ -68,7 +68,7 @@ class ApiViewSet(GenericViewSet[Any]):
     def get_object(self) -> Any:
         """What the user may not see does not exist."""
         records = self.get_queryset()
-        if self.is_change(self.request.method or ""):  # an action must not meet what was fetched before it
+        if self.is_change(self.request.method or ""):  # an action must not see stale prefetched records
             records = records.model.objects.visible_to(self.user)
         return get_object_or_404(records, pk=self.kwargs["pk"])
 

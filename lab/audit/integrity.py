@@ -11,12 +11,15 @@ from lab.models.events import ChainHead
 
 
 def chain_faults(head: ChainHead, kept: tuple[int, str] | None = None) -> Iterator[str]:
-    """`kept` is an earlier head that was written down elsewhere. Events written after `head` are left for next time."""
+    """Yields a sentence for each fault in the hash chain.
+
+    `kept` is an earlier head that was written down elsewhere. Events written after `head` are left for next time.
+    """
     last, last_hash = 0, ""
     for event in Event.objects.filter(sequence__lte=head.sequence).order_by("sequence").iterator():
         if event.sequence > last + 1:
             yield _missing(last + 1, event.sequence - 1)
-        elif not event.at or event.hash != event.hash_after(last_hash):  # SQLite can hold a time that is none
+        elif not event.at or event.hash != event.hash_after(last_hash):  # SQLite can hold an invalid time
             yield f"Event {event.sequence} has been altered."
         last, last_hash = event.sequence, event.hash
     if last < head.sequence:
@@ -30,6 +33,7 @@ def chain_faults(head: ChainHead, kept: tuple[int, str] | None = None) -> Iterat
 
 
 def file_faults() -> Iterator[str]:
+    """Yields a sentence for each stored file that is missing, altered or unreadable."""
     for stored in StoredFile.objects.iterator():
         try:
             stored.read()

@@ -49,7 +49,7 @@ class Actor:
 
     @classmethod
     def permitted(cls, user: User, permission: Can) -> "Actor":
-        """Inside a transaction, this is also where the action takes its turn to write."""
+        """Returns the user as an actor, or raises NotPermitted. Inside a transaction, it also takes the write lock."""
         role = require(user, permission)
         if connection.in_atomic_block:
             ChainHead.take_turn()
@@ -64,20 +64,25 @@ class Actor:
         after: Values | None = None,
         reason: str = "",
     ) -> Event:
-        """A key or a value may be a record or a lazy string. It is then kept as it reads in each language."""
-        worded = {language: _worded(language, subject, before, after) for language, _name in settings.LANGUAGES}
+        """Appends an event to the audit trail.
+
+        A key or a value may be a record or a lazy string. It is then kept as it reads in each language.
+        """
+        worded = {language: _in_language(language, subject, before, after) for language, _name in settings.LANGUAGES}
         event = self._event(action, subject, worded, without_passwords(str(reason).replace("\x00", "")))
         _append([event])
         return event
 
     def record_new(self, action: str, subjects: Sequence[Record]) -> None:
-        """An event for each, with the fields that it has filled in."""
+        """Appends an event for each new record, with the fields that are filled in."""
         names = {}
         for language, _name in settings.LANGUAGES:
             with translation.override(language):
                 names[language] = [_name_of(subject) for subject in subjects]
+        filled = []
         with translation.override(None):
-            filled = [{name: value for name, value in _fields(one).items() if value not in EMPTY} for one in subjects]
+            for subject in subjects:
+                filled.append({name: value for name, value in _fields(subject).items() if value not in EMPTY})
         events = []
         for place, subject in enumerate(subjects):
             values = {"before": {}, "after": _as_stored(filled[place])}
@@ -87,11 +92,10 @@ class Actor:
 
     def _event(self, action: str, subject: Record, worded: dict[str, dict[str, Any]], reason: str = "") -> Event:
         english = worded.pop("en")
-        translations = {
-            language: {part: words for part, words in parts.items() if words != english[part]}
-            for language, parts in worded.items()
-            if parts != english
-        }
+        translations = {}
+        for language, parts in worded.items():
+            if parts != english:
+                translations[language] = {part: words for part, words in parts.items() if words != english[part]}
         return Event(
             actor_id=self.user.pk if self.user else None,
             role=str(self.role),
@@ -108,7 +112,8 @@ class Actor:
 
 @transaction.atomic(savepoint=False)  # no change may be kept without its event
 def _append(events: Sequence[Event]) -> None:
-    head, now = ChainHead.take_turn(), _now()
+    head = ChainHead.take_turn()
+    now = _now()
     for event in events:
         event.sequence, event.at = head.sequence + 1, now
         event.hash = event.hash_after(head.hash)
@@ -132,7 +137,7 @@ def snapshot(subject: Record, *only: str) -> dict[str, Any]:
 
 def _fields(subject: Record, *only: str) -> dict[str, Any]:
     return {
-        field.name: _plain(getattr(subject, field.name))
+        field.name: _json_value(getattr(subject, field.name))
         for field in subject._meta.concrete_fields
         if (field.name in only if only else field.name not in _NOT_RECORDED)
     }
@@ -143,7 +148,7 @@ def digest(data: object) -> str:
 
 
 def _now() -> datetime:
-    """While the demo builds its past years, the morning of that day in Lima."""
+    """Returns the current time or, while the demo builds its past years, the morning of that day in Lima."""
     day = DEMO_DAY.get()
     return datetime.combine(day, time(15), UTC) if day else timezone.now()
 
@@ -152,13 +157,16 @@ def _name_of(subject: Record) -> str:
     return str(subject)[:300]
 
 
-def _worded(language: str, subject: Record, before: Values | None, after: Values | None) -> dict[str, Any]:
+def _in_language(language: str, subject: Record, before: Values | None, after: Values | None) -> dict[str, Any]:
     with translation.override(language):
         return {"record_name": _name_of(subject), "before": _as_stored(before), "after": _as_stored(after)}
 
 
 def _as_stored(values: Values | None) -> Any:
-    """As either database gives them back, or the hash would not hold. PostgreSQL has no -0.0, and spells out 1e22."""
+    """Returns the values as either database gives them back, so that the hash still matches.
+
+    PostgreSQL has no -0.0, and spells out 1e22.
+    """
 
     def number(written: str) -> float | int:
         return int(Decimal(written)) if "e+" in written else float(written) + 0.0
@@ -167,7 +175,7 @@ def _as_stored(values: Values | None) -> Any:
     return json.loads(without_passwords(json.dumps(named, default=str)), parse_float=number)
 
 
-def _plain(value: object) -> object:
+def _json_value(value: object) -> object:
     if isinstance(value, models.Model):
         return f"{value} [{value.pk}]"
     if isinstance(value, Decimal):

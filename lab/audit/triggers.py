@@ -1,6 +1,6 @@
 """Database triggers that refuse to change what must never change, whatever sends the SQL.
 
-They are laid after each migration and lifted before it: SQLite drops a table's triggers whenever a migration
+They are installed after each migration and removed before it: SQLite drops a table's triggers whenever a migration
 rebuilds the table, so a migration of their own would not keep them.
 """
 
@@ -58,8 +58,8 @@ def missing() -> list[str]:
             if connection.vendor == "postgresql"
             else "SELECT name FROM sqlite_master WHERE type = 'trigger'"
         )
-        laid = {name for (name,) in cursor.fetchall()}
-    return sorted({model._meta.db_table for model, name, _ in _triggers(DEFAULT_DB_ALIAS) if name not in laid})
+        installed = {name for (name,) in cursor.fetchall()}
+    return sorted({model._meta.db_table for model, name, _ in _triggers(DEFAULT_DB_ALIAS) if name not in installed})
 
 
 @contextmanager
@@ -84,20 +84,23 @@ def _triggers(using: str) -> Iterator[tuple[type[Model], str, str]]:
 
 
 def _collision(model: type[Model]) -> str:
-    """SQLite's INSERT OR REPLACE removes the row in its way without firing a trigger on DELETE."""
+    """Returns the WHEN clause that matches an INSERT over an existing row.
+
+    SQLite's INSERT OR REPLACE removes the row in its way without firing a trigger on DELETE.
+    """
     same = [f'"{field.column}" = NEW."{field.column}"' for field in model._meta.concrete_fields if field.unique]
     return f"WHEN EXISTS (SELECT 1 FROM {model._meta.db_table} WHERE {' OR '.join(same)})"
 
 
 def _condition(model: type[Model], vendor: str) -> str:
-    """Frozen work may still be claimed and finished, until it is done."""
+    """Returns the WHEN clause for an UPDATE. Frozen work may still be claimed and finished, until it is done."""
     if not issubclass(model, Work):
         return ""
-    free = {field.name for field in Work._meta.fields} | set(model.filled_by_worker or ())
+    changeable = {field.name for field in Work._meta.fields} | set(model.filled_by_worker or ())
     differs = "IS DISTINCT FROM" if vendor == "postgresql" else "IS NOT"
     frozen = [
         f'NEW."{field.column}" {differs} OLD."{field.column}"'
         for field in model._meta.concrete_fields
-        if field.name not in free
+        if field.name not in changeable
     ]
     return "WHEN (" + " OR ".join(["OLD.progress = 'done'", *frozen]) + ")"

@@ -28,13 +28,16 @@ _OWNER_MODELS = {"job": "calibration.job", "standard": "instruments.standard"}
 
 
 def with_owners_named(values: Mapping[Any, Any]) -> Mapping[Any, Any]:
-    """A log's channels in their order. They are named as the event is written, as related records are."""
+    """Returns the values with the owners of a log's channels named, in channel order.
+
+    They are named as the event is written, as related records are.
+    """
     if not (owners := values.get("owners")):
         return values
-    return {**values, "owners": [_owner(owners[position]) for position in sorted(owners, key=int)]}
+    return {**values, "owners": [_owner_name(owners[position]) for position in sorted(owners, key=int)]}
 
 
-def _owner(key: str) -> str:
+def _owner_name(key: str) -> str:
     kind, _colon, pk = key.partition(":")
     record = apps.get_model(_OWNER_MODELS[kind])._base_manager.filter(pk=pk).first() if key else None
     if record is None:
@@ -46,12 +49,17 @@ def changes_of(model: type[Model], before: Mapping[str, Any], after: Mapping[str
     """Each label with its value before and after: the model's fields in their order, then any other names."""
     fields = {field.name: field for field in model._meta.concrete_fields}
     named = {*before, *after} - _UNSHOWN.get(model._meta.label_lower, set())
+    field_names = [name for name in fields if name in named]
+    other_names = sorted(named - set(fields), key=_in_natural_order)
     changes = []
-    for name in [*(name for name in fields if name in named), *sorted(named - set(fields), key=_in_natural_order)]:
-        field, stored = fields.get(name), (before.get(name), after.get(name))
-        old, new = (_said(field, value) for value in stored)
-        # Two records may have one name, and then only their numbers show the change.
-        changes.append((_label(field) if field else gettext(name), *(stored if old == new else (old, new))))
+    for name in field_names + other_names:
+        field = fields.get(name)
+        old = _shown_value(field, before.get(name))
+        new = _shown_value(field, after.get(name))
+        if old == new:  # two records may have one name, and then only their numbers show the change
+            old, new = before.get(name), after.get(name)
+        label = _label(field) if field else gettext(name)
+        changes.append((label, old, new))
     return changes
 
 
@@ -65,11 +73,11 @@ def _label(field: "Field[Any, Any]") -> str:
     return gettext(label) if isinstance(label, str) else str(label)
 
 
-def _said(field: "Field[Any, Any] | None", value: Any) -> Any:
+def _shown_value(field: "Field[Any, Any] | None", value: Any) -> Any:
     if not value:
         return value
     if field is None or isinstance(field, NumberField):
-        return _with_marks(value)
+        return _with_decimal_mark(value)
     if field.is_relation:
         return _RECORD_NUMBER.sub("", str(value))
     if field.choices:
@@ -77,26 +85,26 @@ def _said(field: "Field[Any, Any] | None", value: Any) -> Any:
     if field.name in _LABELS:
         return [str(_LABELS[field.name].get(code, code)) for code in value]
     if field.name in _MOMENTS:
-        return [f"{timezone.localtime(datetime.fromtimestamp(one, UTC)):%Y-%m-%d %H:%M:%S}" for one in value]
+        return [f"{timezone.localtime(datetime.fromtimestamp(entry, UTC)):%Y-%m-%d %H:%M:%S}" for entry in value]
     if field.name == "shifts":
         return [{"level": marked(level), "shift": marked(Decimal(shift).normalize())} for level, shift in value]
     if field.name == "components":
         value = [
             {
-                **one,
-                "input": gettext(OWNERS.get(one["input"], one["input"])),
-                "distribution": gettext(one["distribution"]),
+                **entry,
+                "input": gettext(OWNERS.get(entry["input"], entry["input"])),
+                "distribution": gettext(entry["distribution"]),
             }
-            for one in value
+            for entry in value
         ]
     if field.name == "sentence":
         return say(Sentence(**value))
-    return _with_marks(value) if isinstance(value, list) else value
+    return _with_decimal_mark(value) if isinstance(value, list) else value
 
 
-def _with_marks(value: Any) -> Any:
+def _with_decimal_mark(value: Any) -> Any:
     if isinstance(value, list):
-        return [_with_marks(entry) for entry in value]
+        return [_with_decimal_mark(entry) for entry in value]
     if isinstance(value, dict):
-        return {name: _with_marks(entry) for name, entry in value.items()}
+        return {name: _with_decimal_mark(entry) for name, entry in value.items()}
     return marked(value) if isinstance(value, str) and _FIGURE.fullmatch(value) else value

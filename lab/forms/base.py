@@ -72,7 +72,7 @@ class Styled(forms.BaseForm):
                 yield section, fields, any(field.value() or field.errors for field in fields)
 
     def offer(self, name: str, records: QuerySet[Any]) -> None:
-        """Narrows a field's choices. Where one must be chosen and there is only one, it is."""
+        """Narrows a field's choices. If the field is required and has only one choice, that is preselected."""
         field = self.fields[name]
         assert isinstance(field, forms.ModelChoiceField)
         field.queryset = records
@@ -133,7 +133,7 @@ class RecordForm(StyledModelForm):
         return digest(snapshot(record))
 
     def check_unchanged(self) -> None:
-        """Two people with one form open must not undo each other's change unawares."""
+        """Refuses to save if someone else changed the record while this form was open."""
         if self.is_new or not self.cleaned_data["seen"]:
             return
         if (state := self.state_of(locked(self.instance))) != self.cleaned_data["seen"]:
@@ -153,7 +153,7 @@ class RecordForm(StyledModelForm):
 class PartForm(StyledModelForm):
     """What a record holds for one quantity. Left empty, the record has no such part."""
 
-    # It is not the first of its quantity.
+    # True for a quantity's second and later parts.
     is_further = False
     # Fields that only the humidity part has.
     of_humidity: ClassVar[Sequence[str]] = ()
@@ -191,9 +191,9 @@ class RecordWithPartsForm(RecordForm):
         stored = [] if self.is_new else list(getattr(self.instance, self.parts_name).all())
         self.parts: list[PartForm] = []
         for quantity in self.quantities():
-            held = (part for part in stored if part.quantity == quantity)
+            stored_parts = (part for part in stored if part.quantity == quantity)
             for position in range(self.most_parts(quantity)):
-                instance = next(held, None) or self.part_form._meta.model(quantity=quantity)
+                instance = next(stored_parts, None) or self.part_form._meta.model(quantity=quantity)
                 part = self.part_form(data, files, prefix=part_prefix(quantity, position), instance=instance)
                 part.is_further = position > 0
                 self.parts.append(part)
@@ -220,7 +220,8 @@ class RecordWithPartsForm(RecordForm):
         return all([super().is_valid(), *(part.is_valid() for part in self.parts)])
 
     def state_of(self, record: Any) -> str:
-        return digest([snapshot(one) for one in (record, *getattr(record, self.parts_name).all())])
+        parts = list(getattr(record, self.parts_name).all())
+        return digest([snapshot(record), *map(snapshot, parts)])
 
     @property
     def filled_parts(self) -> list[Any]:

@@ -23,11 +23,11 @@ class LaboratoryForm(RecordForm):
     sections = [
         Section(_("On every certificate"), ["name", "contact", "address", "country", "logo"]),
         Section(_("Accreditation"), ["accreditation_body", "accreditation_number"]),
-        Section(_("Way of working"), ["time_zone", "language", "decimal_mark", "email", "one_person"]),
+        Section(_("General settings"), ["time_zone", "language", "decimal_mark", "email", "one_person"]),
         Section(_("Signing in"), ["requires_second_factor"]),
         Section(_("Signed files"), ["timestamp_url", "embeds_worksheets"]),
         Section(_("Backups"), BACKUPS, _("They hold the signing keys, so choose a folder that only you can read.")),
-        Section(_("Limits of the room"), ROOM, _("They apply where a procedure sets none of its own.")),
+        Section(_("Ambient limits"), ROOM, _("They apply where a procedure sets none of its own.")),
     ]
 
     class Meta:
@@ -65,8 +65,8 @@ class LaboratoryForm(RecordForm):
             self.fields["time_zone"].widget.attrs["data-guess-zone"] = True
 
     def clean_backups_kept(self) -> int:
-        kept = self.cleaned_data["backups_kept"]
-        return int(self.instance.backups_kept if kept is None else kept)
+        count = self.cleaned_data["backups_kept"]
+        return int(self.instance.backups_kept if count is None else count)
 
     def clean_backup_folder(self) -> str:
         folder = str(self.cleaned_data["backup_folder"]).strip('"')  # Windows copies a path with quotation marks

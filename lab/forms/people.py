@@ -37,12 +37,12 @@ class NewPasswordForm(ActionForm):
 
     def clean_repeated(self) -> str:
         if self.cleaned_data["repeated"] != self.data.get("new_password"):
-            raise ValidationError(_("The two passwords differ."))
+            raise ValidationError(_("The two passwords do not match."))
         return str(self.cleaned_data["repeated"])
 
 
 class ReplacedPasswordForm(NewPasswordForm):
-    """Asks about tokens and does not just end them, since a bench computer may be posting readings with one."""
+    """Sets a new password. Revoking tokens is optional, since a bench computer may be posting readings with one."""
 
     revoke_tokens = forms.BooleanField(
         label=_("Also revoke my API tokens"),

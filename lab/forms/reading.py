@@ -51,7 +51,9 @@ class FileReadingForm(ActionForm):
                 label=say(question.sentence), choices=choices, widget=forms.RadioSelect
             )
             notice = _("The file can be read in more than one way.")
-            raise ValidationError({NON_FIELD_ERRORS: notice, "answer": _("Choose one, and go on.")}) from question
+            raise ValidationError(
+                {NON_FIELD_ERRORS: notice, "answer": _("Choose an answer to continue.")}
+            ) from question
         except Unreadable as refusal:
             raise ValidationError({"file": say(refusal.sentence)}) from refusal
 

@@ -46,27 +46,33 @@ class SheetInput(forms.Widget):
 
     def __init__(self, columns: Sequence[Column]) -> None:
         super().__init__()
-        self.columns, self.is_typed = columns, False
+        self.columns = columns
+        self.is_typed = False
         self.faulty: set[tuple[int, str]] = set()
 
     def value_from_datadict(self, data: Mapping[str, Any], files: Any, name: str) -> list[Row]:
         """Empty rows between others are dropped, so that an error's row number matches the table shown."""
-        rows = (
-            {column.key: str(data.get(f"{name}-{row}-{column.key}", "")).strip() for column in self.columns}
-            for row in range(MOST_ROWS)
-        )
-        return [row for row in rows if any(row.values())]
+        rows = []
+        for number in range(MOST_ROWS):
+            row = {column.key: str(data.get(f"{name}-{number}-{column.key}", "")).strip() for column in self.columns}
+            if any(row.values()):
+                rows.append(row)
+        return rows
 
     def value_omitted_from_data(self, data: Mapping[str, Any], files: Any, name: str) -> bool:
         return False
 
     def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:
-        filled = [{key: cell if self.is_typed else marked(cell) for key, cell in row.items()} for row in value or []]
-        rows: list[Row] = [*filled, *[{}] * max(1, 6 - len(filled))][:MOST_ROWS]
-        cells = [
-            [(column, row.get(column.key, ""), (number, column.key) in self.faulty) for column in self.columns]
-            for number, row in enumerate(rows)
-        ]
+        rows: list[Row] = []
+        for row in value or []:
+            rows.append({key: cell if self.is_typed else marked(cell) for key, cell in row.items()})
+        blank_rows = max(1, 6 - len(rows))
+        rows += [{}] * blank_rows
+        cells = []
+        for number, row in enumerate(rows[:MOST_ROWS]):
+            cells.append(
+                [(column, row.get(column.key, ""), (number, column.key) in self.faulty) for column in self.columns]
+            )
         return {"name": name, "columns": self.columns, "rows": cells, "most_rows": MOST_ROWS}
 
 
@@ -99,6 +105,7 @@ class SheetField(forms.Field):
 
 class _BoundSheet(forms.BoundField):
     def as_widget(self, *args: Any, **kwargs: Any) -> Any:
-        errors, self.field.widget.is_typed = self.errors.as_data(), self.form.is_bound
+        errors = self.errors.as_data()
+        self.field.widget.is_typed = self.form.is_bound
         self.field.widget.faulty = {error.params["cell"] for error in errors if error.code == "cell" and error.params}
         return super().as_widget(*args, **kwargs)

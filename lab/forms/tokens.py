@@ -4,7 +4,7 @@ from lab.models import ApiToken
 
 
 class TokenForm(OwnPasswordForm, StyledModelForm):
-    """A token outlasts the session, so a browser left open must not be enough to make one."""
+    """Makes an API token. It asks for the password, so that a browser left open is not enough to make one."""
 
     field_order = ["name", "valid_until", "current"]
 

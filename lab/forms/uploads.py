@@ -48,7 +48,7 @@ def keep_logo(upload: UploadedFile) -> StoredFile:
         with Image.open(BytesIO(content), formats=formats) as source:
             picture = ImageOps.exif_transpose(source).convert("RGBA")
     except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
-        raise ValidationError(_("This file is not a whole PNG or JPEG picture.")) from error
+        raise ValidationError(_("This file is not a complete PNG or JPEG image.")) from error
     picture.thumbnail((900, 450))
     png = BytesIO()
     Image.alpha_composite(Image.new("RGBA", picture.size, "white"), picture).convert("RGB").save(png, "PNG")
@@ -61,10 +61,10 @@ class KeptFileInput(forms.FileInput):
     def value_from_datadict(self, data: Mapping[str, Any], files: Any, name: str) -> Any:
         if upload := files.get(name):
             return upload
+        if data.get(f"{name}-remove"):
+            return None
         try:
-            return (
-                None if data.get(f"{name}-remove") else signing.loads(data.get(f"{name}-kept", ""), salt=_SIGNER_SALT)
-            )
+            return signing.loads(data.get(f"{name}-kept", ""), salt=_SIGNER_SALT)
         except signing.BadSignature:
             return None
 
@@ -76,11 +76,11 @@ class KeptFileInput(forms.FileInput):
 
     def get_context(self, name: str, value: Any, attrs: dict[str, Any] | None) -> dict[str, Any]:
         pk = getattr(value, "stored_as", None) if isinstance(value, UploadedFile) else value
-        kept = StoredFile.objects.filter(pk=pk).first() if pk else None
-        token = signing.dumps(kept.pk, salt=_SIGNER_SALT) if kept else ""
+        stored = StoredFile.objects.filter(pk=pk).first() if pk else None
+        token = signing.dumps(stored.pk, salt=_SIGNER_SALT) if stored else ""
         return {
             **super().get_context(name, None, attrs),
-            "kept": kept,
+            "kept": stored,
             "token": token,
             "is_optional": not self.is_required,
         }

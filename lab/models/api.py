@@ -15,13 +15,15 @@ from lab.ui.badges import Badge
 
 
 class TokenQuerySet(RecordQuerySet["ApiToken"]):
+    """API tokens, which only their user and administrators may see."""
+
     def visible_to(self, user: User) -> Self:
-        """An administrator sees everyone's, so as to revoke that of a lost computer."""
+        """Returns the user's own tokens. An administrator sees everyone's, and can revoke a lost computer's."""
         return self if user.can(Can.ADMINISTER) else self.filter(user=user)
 
 
 class ApiToken(Record):
-    """Lets a program act as its user. Only the hash of its secret is kept."""
+    """A token that lets a program act as its user. Only the hash of its secret is kept."""
 
     user = models.ForeignKey(User, models.PROTECT, verbose_name=_("person"), related_name="api_tokens")
     name = models.CharField(

@@ -22,7 +22,7 @@ COMMON_WORD = 1000
 
 
 def folded(words: str) -> str:
-    """Without case or accents, so that "peru" finds "Perú" on SQLite and PostgreSQL alike."""
+    """Returns the text without case or accents, so that "peru" finds "Perú" on SQLite and PostgreSQL alike."""
     if words.isascii() and words.isprintable():
         return words.lower()
     letters = unicodedata.normalize("NFKD", words.casefold())
@@ -30,6 +30,8 @@ def folded(words: str) -> str:
 
 
 class RecordQuerySet(models.QuerySet[R]):
+    """Records that can be narrowed to what a user may see, or to what matches a search."""
+
     def visible_to(self, user: "User") -> Self:
         """The one rule for pages, search and downloads: staff see all, a customer only what is theirs."""
         if user.can(Can.SEE_RECORDS):
@@ -43,16 +45,18 @@ class RecordQuerySet(models.QuerySet[R]):
 
     def matching(self, query: str) -> Self:
         """Every word must be found, in the record or in one that it is known by."""
-        found, words = self, folded(query).split()[:8]
+        found = self
+        words = folded(query).split()[:8]
         if query.strip() and not words:
             return self.none()
         for word in words:
             found = found.filter(models.Q.create(self._places_of(word), models.Q.OR))
         # No index serves an OR across tables, so a rare word narrows the search first. Common words need no such
         # help, since they fill a page from the first rows.
-        for word in words if self.model.also_found_by else ():
-            if (keys := self._keys_if_rare(word)) is not None:
-                return found.filter(pk__in=keys)
+        if self.model.also_found_by:
+            for word in words:
+                if (keys := self._keys_if_rare(word)) is not None:
+                    return found.filter(pk__in=keys)
         return found
 
     def _places_of(self, word: str) -> list[Any]:
@@ -69,6 +73,8 @@ class RecordQuerySet(models.QuerySet[R]):
 
 
 class Record(models.Model):
+    """The base of every record that has a page, or whose changes are in the audit trail."""
+
     # The name of the route that shows it.
     route: ClassVar[str] = ""
     found_by: ClassVar[tuple[str, ...]] = ()
@@ -83,7 +89,7 @@ class Record(models.Model):
         return reverse(self.route, args=[self.pk]) if self.route else self.shown_on.get_absolute_url()
 
     def clean_fields(self, exclude: Collection[str] | None = None) -> None:
-        """Every way in comes through here: forms, imports and the API."""
+        """Also cleans pasted text and refuses control characters. Forms, imports and the API all pass here."""
         errors: dict[str, list[ValidationError]] = {}
         for field in self._meta.concrete_fields:
             typed = getattr(self, field.attname)
@@ -96,11 +102,8 @@ class Record(models.Model):
                 refuse_controls(plain := plain_text(typed))
             except ValidationError as error:
                 # Text that version 0.1 let in must not hold up a change to another field, such as a suspension.
-                if (
-                    not type(self)
-                    ._base_manager.filter(pk=self.pk, **{field.attname: typed.replace("\x00", "?")})
-                    .exists()
-                ):
+                same_text = {field.attname: typed.replace("\x00", "?")}
+                if not type(self)._base_manager.filter(pk=self.pk, **same_text).exists():
                     errors[field.name] = [error]
             else:
                 setattr(self, field.attname, plain if isinstance(field, models.TextField) else plain.replace("\n", " "))
@@ -120,7 +123,7 @@ class Record(models.Model):
 
     @property
     def key(self) -> str:
-        """Names it among the records of every app: "lab.customer:7"."""
+        """The record's identifier across all apps, such as "lab.customer:7"."""
         return f"{self._meta.label_lower}:{self.pk}"
 
     @property
@@ -130,6 +133,8 @@ class Record(models.Model):
 
 
 class SearchableRecord(Record):
+    """A record that search can find by the fields named in `found_by`."""
+
     search_text = models.TextField(editable=False, default="")
 
     class Meta:
@@ -144,10 +149,12 @@ class SearchableRecord(Record):
 
 
 class Unchangeable(Exception):
-    pass
+    """Raised on an attempt to change or delete an append-only record."""
 
 
 class AppendOnlyQuerySet(RecordQuerySet[R]):
+    """Records that refuse a bulk update or delete."""
+
     def update(self, **kwargs: Any) -> NoReturn:
         raise Unchangeable(f"{self.model.__name__} records never change.")
 
@@ -156,6 +163,8 @@ class AppendOnlyQuerySet(RecordQuerySet[R]):
 
 
 class AppendOnlyRecord(Record):
+    """A record that is never changed or deleted once it is saved."""
+
     class Meta:
         abstract = True
 
@@ -169,6 +178,7 @@ class AppendOnlyRecord(Record):
 
 
 def by_key(key: str) -> Record:
+    """Returns the record whose `key` this is."""
     label, _, pk = key.partition(":")
     record: Record = apps.get_model(label)._base_manager.get(pk=pk)
     return record

@@ -17,7 +17,7 @@ class Batch(Work):
     page = models.CharField(max_length=200, db_index=True)
     requested_by = models.ForeignKey("lab.User", models.PROTECT, related_name="+")
     requested_at = models.DateTimeField(default=timezone.now)
-    # That of `summary` and `refusals`.
+    # The language of `summary` and `refusals`.
     language = models.CharField(max_length=10)
     arguments = models.JSONField(default=dict)
     # For the progress bar.

@@ -7,6 +7,8 @@ from lab.models.base import Record, RecordQuerySet, SearchableRecord
 
 
 class Customer(SearchableRecord):
+    """A company or person whose instruments the laboratory calibrates."""
+
     name = models.CharField(_("name"), max_length=200, help_text=_("As it should appear on certificates."))
     tax_number = models.CharField(_("tax number"), max_length=40, blank=True)
     address = models.TextField(_("address"), max_length=400)
@@ -34,6 +36,8 @@ class Customer(SearchableRecord):
 
 
 class Contact(Record):
+    """A person at a customer, who may receive e-mail and have an account."""
+
     customer = models.ForeignKey(Customer, models.PROTECT, verbose_name=_("customer"), related_name="contacts")
     name = models.CharField(_("name"), max_length=150)
     email = models.EmailField(_("e-mail"), max_length=150, blank=True)

@@ -31,7 +31,10 @@ class ChainHead(models.Model):
 
     @classmethod
     def take_turn(cls) -> "ChainHead":
-        """Writers go one at a time, as the chain needs. Each takes this lock before any other, so none deadlocks."""
+        """Takes the write lock and returns the chain's head.
+
+        Writers go one at a time, as the chain needs. Each takes this lock before any other, so none deadlocks.
+        """
         # Each action comes here several times, and building the query would take longer than running it.
         with connection.cursor() as cursor:
             cursor.execute("SELECT sequence, hash FROM lab_chainhead WHERE id = 1" + _FOR_UPDATE[connection.vendor])
@@ -45,7 +48,7 @@ class ChainHead(models.Model):
 
 
 class Event(AppendOnlyRecord):
-    """One change: who, in which role, when, before, after and why."""
+    """One entry of the audit trail: who changed what, in which role, when and why, with the values before and after."""
 
     sequence = models.PositiveBigIntegerField(unique=True)
     # Of this event and of the one before it.
@@ -78,6 +81,7 @@ class Event(AppendOnlyRecord):
         return f"{gettext(self.action)}: {self.name}"
 
     def hash_after(self, previous: str) -> str:
+        """Returns this event's hash, given the hash of the event before it."""
         facts = [
             previous,
             self.sequence,
@@ -105,7 +109,9 @@ class Event(AppendOnlyRecord):
 
     @property
     def changes(self) -> list[tuple[str, Any, Any]]:
-        before, after = (json.loads(_shown(self._in_readers_language(part))) for part in ("before", "after"))
+        before, after = (
+            json.loads(_json_without_passwords(self._in_readers_language(part))) for part in ("before", "after")
+        )
         return changes_of(apps.get_model(self.record_type), before, after)
 
     @property
@@ -123,13 +129,16 @@ class Event(AppendOnlyRecord):
         return self.translations.get(get_language(), {}).get(part, getattr(self, part))
 
 
-def _shown(values: Any) -> str:
-    """As JSON. Version 0.1 recorded a password that was part of an address, and an event can never be changed."""
+def _json_without_passwords(values: Any) -> str:
+    """Returns the values as JSON with passwords hidden.
+
+    Version 0.1 recorded a password that was part of an address, and an event can never be changed.
+    """
     return without_passwords(json.dumps(values, ensure_ascii=False))
 
 
 def event_rows(events: Iterable[Event]) -> Iterator[list[Any]]:
-    """For a spreadsheet."""
+    """Yields a row of headings and then a row for each event, for a spreadsheet."""
     yield [
         "#",
         _("When"),
@@ -144,7 +153,7 @@ def event_rows(events: Iterable[Event]) -> Iterator[list[Any]]:
         "SHA-256",
     ]
     for event in events:
-        values = (_shown(one)[:32000] if one else "" for one in (event.before, event.after))
+        values = (_json_without_passwords(side)[:32000] if side else "" for side in (event.before, event.after))
         when = timezone.localtime(event.at).isoformat(timespec="seconds")
         yield [
             event.sequence,

@@ -122,7 +122,7 @@ class Laboratory(Record):
             raise ValidationError({missing: _("An accreditation needs both its body and its number.")})
 
     def room_limits(self, quantity: Quantity) -> Interval:
-        """For the procedures that leave them to the laboratory."""
+        """Returns the room's limits for a quantity, which apply where a procedure sets none."""
         return Interval(getattr(self, f"room_{quantity}_low"), getattr(self, f"room_{quantity}_high"))
 
     @property
@@ -135,7 +135,7 @@ class Laboratory(Record):
 
     @property
     def is_timestamp_password_exposed(self) -> bool:
-        """Whether the password in use stands in an event of version 0.1."""
+        """Whether version 0.1 wrote the time-stamp password that is still in use into the audit trail."""
         address = self.timestamp_url
         if without_passwords(address) == address:
             return False
@@ -156,7 +156,7 @@ class Laboratory(Record):
 
 
 class Counter(models.Model):
-    """Numbers orders, runs and instruments. A transaction that fails gives its number back."""
+    """A series of numbers for orders, runs or instruments. A transaction that fails gives its number back."""
 
     name = models.CharField(max_length=40, primary_key=True)
     last = models.PositiveIntegerField(default=0)

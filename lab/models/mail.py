@@ -17,7 +17,7 @@ class Message(Work, SearchableRecord):
     body = models.TextField()
     # What it is about, such as "due:12". Nobody is told the same thing twice.
     occasion = models.CharField(max_length=80)
-    # Whose password link ends it. The link is made as it is sent, so that it is stored nowhere.
+    # The person whose password link is appended. The link is made at sending, so that it is stored nowhere.
     link_for = models.ForeignKey("lab.User", models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(_("written"), default=timezone.now)
 

@@ -14,6 +14,8 @@ from metrology.quantities import ROOM_CONDITIONS, Quantity
 
 
 class Measured(Record):
+    """A record whose numbers belong to one quantity, and are checked against what that quantity allows."""
+
     # Fields that hold a level of the quantity, and fields that hold a difference in it.
     levels: ClassVar[tuple[str, ...]] = ()
     differences: ClassVar[tuple[str, ...]] = ()
@@ -51,11 +53,13 @@ def check_fields(record: Record, checks: Mapping[str, Callable[[Decimal], None]]
 
 
 def check_spans(record: Record, prefix: str) -> None:
-    """For fields named like `room_humidity_low` and `room_humidity_high`."""
-    check_fields(
-        record, {f"{prefix}_{one}_{end}": one.check_value for one in ROOM_CONDITIONS for end in ("low", "high")}
-    )
+    """Checks each pair of fields named like `room_humidity_low` and `room_humidity_high`."""
+    checks = {}
+    for quantity in ROOM_CONDITIONS:
+        for end in ("low", "high"):
+            checks[f"{prefix}_{quantity}_{end}"] = quantity.check_value
+    check_fields(record, checks)
     for quantity in ROOM_CONDITIONS:
         low, high = (getattr(record, f"{prefix}_{quantity}_{end}") for end in ("low", "high"))
         if low is not None and high is not None and low > high:
-            raise ValidationError({f"{prefix}_{quantity}_high": _("The highest is below the lowest.")})
+            raise ValidationError({f"{prefix}_{quantity}_high": _("The highest value is below the lowest value.")})

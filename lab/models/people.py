@@ -16,11 +16,15 @@ from lab.ui.badges import Badge
 
 
 class Accounts(BaseUserManager["User"]):
+    """The manager that signing in uses. It finds a user name whatever its case."""
+
     def get_by_natural_key(self, username: str | None) -> "User":
         return self.get(username=User.normalize_username(username or ""))
 
 
 class User(AbstractBaseUser, SearchableRecord):
+    """The account of a member of staff or of a customer's contact."""
+
     username = models.CharField(_("user name"), max_length=150, unique=True, validators=[UnicodeUsernameValidator()])
     name = models.CharField(_("full name"), max_length=150, help_text=_("As it should appear on certificates."))
     title = models.CharField(pgettext_lazy("job title", "position"), max_length=100, blank=True)
@@ -64,7 +68,10 @@ class User(AbstractBaseUser, SearchableRecord):
             raise ValidationError({"customer": _("Choose a customer for the customer role, and only for it.")})
 
     def password_path(self) -> str:
-        """It ends when a password is set, when the person signs in, or after three days."""
+        """Returns the path of a password link.
+
+        It ends when a password is set, when the person signs in, or after three days.
+        """
         return reverse("set-password", args=[self.pk, default_token_generator.make_token(self)])
 
     def role_for(self, permission: Can) -> Role | None:

@@ -11,6 +11,8 @@ from lab.ui.badges import Badge
 
 
 class Progress(models.TextChoices):
+    """How far a worker has got with a piece of work."""
+
     WAITING = "waiting", _("Waiting for a worker")
     RUNNING = "running", _("In progress")
     DONE = "done", _("Done")
@@ -21,6 +23,8 @@ UNFINISHED = (Progress.WAITING, Progress.RUNNING)
 
 
 class Work(Record):
+    """A record that a worker must process, with its progress, attempts and last error."""
+
     # The dotted name of the Celery task that does it.
     task: ClassVar[str]
     # After a failure the sweep tries again, ever more slowly, up to this many times in all.
@@ -52,9 +56,12 @@ class Work(Record):
 
     @property
     def is_overlooked(self) -> bool:
-        """It has waited so long that no worker can be listening."""
+        """Whether it has waited so long that probably no worker is running."""
         return self.progress == Progress.WAITING and (timezone.now() - self.progress_at).total_seconds() > 60
 
     @property
     def work_standing(self) -> Badge:
-        return Badge(self.get_progress_display(), "bad" if self.has_failed else "good" if self.is_done else "busy")
+        label = self.get_progress_display()
+        if self.has_failed:
+            return Badge(label, "bad")
+        return Badge(label, "good" if self.is_done else "busy")

@@ -12,7 +12,10 @@ _SECRET_PARAMETER = re.compile(r'([?&]\w{0,20}(?:key|token|pass|pwd|secret|auth)
 
 
 def with_credentials_escaped(url: str) -> str:
-    """Unescaped, a “#” or “/” in the password would end the host's name. What is already escaped stays so."""
+    """Returns the URL with its user name and password escaped.
+
+    Unescaped, a “#” or “/” in the password would end the host's name. What is already escaped stays so.
+    """
     query = found[0] if (found := _QUERY.search(url)) else ""
     scheme, _slashes, rest = url.removesuffix(query).partition("://")
     credentials, at, place = rest.rpartition("@")
@@ -23,7 +26,7 @@ def with_credentials_escaped(url: str) -> str:
 
 
 def without_passwords(text: str) -> str:
-    """With the password or key of each URL in it hidden."""
+    """Returns the text with the password or key of each URL hidden."""
     if "://" not in text:
         return text
     text = _PASSWORD.sub(lambda found: f"{HIDDEN}@" if found[1] is None else f"{found[1]}:{HIDDEN}@", text)

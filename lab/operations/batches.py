@@ -29,7 +29,7 @@ _busy_until = 0.0
 
 @transaction.atomic
 def start(user: User, kind: str, title: str, page: str, total: int, **arguments: Any) -> Batch:
-    """The caller has checked the user's permission, and each step checks it again."""
+    """Creates a batch and queues it. The caller has checked the user's permission, and each step checks it again."""
     ChainHead.take_turn()
     if running := Batch.objects.filter(page=page, progress__in=UNFINISHED).first():
         if (running.kind, running.arguments, running.requested_by_id) == (kind, arguments, user.pk):
@@ -49,23 +49,23 @@ def start(user: User, kind: str, title: str, page: str, total: int, **arguments:
 
 
 def run(batch_id: int) -> None:
-    queue.perform(Batch, batch_id, _do, lambda _batch, _nothing: None)
+    queue.perform(Batch, batch_id, _run_steps, lambda _batch, _nothing: None)
 
 
-def _do(batch: Batch) -> None:
+def _run_steps(batch: Batch) -> None:
     with translation.override(batch.language), decimal_mark(Laboratory.get().decimal_mark):
         import_string(settings.BATCHES[batch.kind])(batch)
 
 
 @contextmanager
 def step(batch: Batch) -> Iterator[ChainHead]:
-    """One transaction, which also stores how far the batch has come. Its user is as they are now on record."""
+    """Runs one step in a transaction that also stores the batch's progress. The user is read afresh for each."""
     batch.requested_by = User.objects.get(pk=batch.requested_by_id)
     started = time.monotonic()
     with transaction.atomic():
         head = ChainHead.take_turn()
         yield head
-        _store(batch, state=batch.state, summary=batch.summary, refusals=batch.refusals)
+        _store_progress(batch, state=batch.state, summary=batch.summary, refusals=batch.refusals)
     time.sleep(max(_SHORTEST_PAUSE, (time.monotonic() - started) / 5))
 
 
@@ -73,13 +73,13 @@ def report(batch: Batch, done: int) -> None:
     """Moves the progress bar and renews the lease, for work that commits nothing meanwhile."""
     batch.done = done
     if (timezone.now() - batch.progress_at).total_seconds() > _SECONDS_BETWEEN_REPORTS:
-        _store(batch)
+        _store_progress(batch)
 
 
-def _store(batch: Batch, **values: Any) -> None:
+def _store_progress(batch: Batch, **values: Any) -> None:
     batch.progress_at = timezone.now()
-    own = Batch.objects.filter(pk=batch.pk, progress=Progress.RUNNING, attempts=batch.attempts)
-    if not own.update(progress_at=batch.progress_at, done=batch.done, **values):
+    still_claimed = Batch.objects.filter(pk=batch.pk, progress=Progress.RUNNING, attempts=batch.attempts)
+    if not still_claimed.update(progress_at=batch.progress_at, done=batch.done, **values):
         raise queue.Superseded
 
 

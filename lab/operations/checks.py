@@ -1,4 +1,4 @@
-"""What is wrong with an installation, and how to mend it. `rocio check --database default` also asks the servers."""
+"""What is wrong with an installation, and how to fix it. `rocio check --database default` also asks the servers."""
 
 import os
 import shutil
@@ -59,7 +59,7 @@ def folder_permissions(**_: Any) -> Messages:
 
 @checks.register(TAG, checks.Tags.database)
 def servers(databases: Sequence[str] | None = None, **_: Any) -> Messages:
-    """Only warnings, since `migrate` runs these too and is itself a remedy."""
+    """Checks the database and Redis. It gives only warnings, since `migrate` runs it too and is itself a remedy."""
     return [*_records(), *_broker()] if databases else []
 
 

@@ -14,11 +14,14 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 _DISK_FULL = "53100"  # PostgreSQL's SQLSTATE
 _BUSY = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_BUSY_RECOVERY)
 # How long a writer waits for SQLite's lock, in seconds.
-_patience = ContextVar("patience", default=30.0)
+_lock_wait_seconds = ContextVar("lock wait", default=30.0)
 
 
 def wait_closely(connection: BaseDatabaseWrapper, **_: Any) -> None:
-    """SQLite's own wait sleeps up to 100 ms between tries, and would miss the pauses between a batch's steps."""
+    """Makes an SQLite connection ask for the write lock at short intervals.
+
+    SQLite's own wait sleeps up to 100 ms between tries, and would miss the pauses between a batch's steps.
+    """
     if connection.vendor == "sqlite":
         connection.connection.execute("PRAGMA busy_timeout = 1")
         if _try_until_free not in connection.execute_wrappers:
@@ -26,7 +29,7 @@ def wait_closely(connection: BaseDatabaseWrapper, **_: Any) -> None:
 
 
 def _try_until_free(execute: Callable[..., Any], sql: str, params: Any, many: bool, context: dict[str, Any]) -> Any:
-    deadline = time.monotonic() + _patience.get()
+    deadline = time.monotonic() + _lock_wait_seconds.get()
     while True:
         try:
             return execute(sql, params, many, context)
@@ -40,12 +43,12 @@ def _try_until_free(execute: Callable[..., Any], sql: str, params: Any, many: bo
 @contextmanager
 def optional_write() -> Iterator[None]:
     """For a note that a reader leaves, such as when they were last seen. It is dropped if it would wait or fail."""
-    token = _patience.set(0.02)
+    token = _lock_wait_seconds.set(0.02)
     try:
         with suppress(DatabaseError):
             yield
     finally:
-        _patience.reset(token)
+        _lock_wait_seconds.reset(token)
 
 
 def is_disk_full(error: BaseException | None) -> bool:
@@ -61,7 +64,7 @@ def is_disk_full(error: BaseException | None) -> bool:
 
 
 def encoding_fault() -> str:
-    """Empty where the database can hold any text."""
+    """Returns what is wrong with the database's encoding, or "" if it can hold any text."""
     if connection.vendor != "postgresql":
         return ""
     connection.ensure_connection()

@@ -18,7 +18,7 @@ _FULL_BYTES = 5 * 2**20
 
 @contextmanager
 def whole_file(path: Path) -> Iterator[BinaryIO]:
-    """The file is its owner's alone, and takes its name only once the block has ended well."""
+    """Yields a private temporary file, which is moved to `path` only if the block ends without an error."""
     descriptor, draft = tempfile.mkstemp(dir=path.parent, prefix=DRAFT)
     try:
         with os.fdopen(descriptor, "w+b") as file:
@@ -34,8 +34,9 @@ def whole_file(path: Path) -> Iterator[BinaryIO]:
 
 
 def remove_drafts(folder: Path, *, below: bool = False) -> None:
-    """Those that a killed process left. `below` takes in the folders within it."""
-    for draft in folder.glob(f"{'**/' * below}{DRAFT}*"):
+    """Removes the temporary files that a killed process left. With `below`, subfolders are searched too."""
+    pattern = f"**/{DRAFT}*" if below else f"{DRAFT}*"
+    for draft in folder.glob(pattern):
         with suppress(OSError):
             if time.time() - draft.stat().st_mtime > _ABANDONED_SECONDS:
                 draft.unlink()

@@ -20,7 +20,7 @@ def can_send_links() -> bool:
 
 
 def post(to: str, occasion: str, subject: str, body: str, *, link_for: User | None = None) -> None:
-    """Does nothing where no mail server is set."""
+    """Queues an e-mail, once for each occasion and address. Does nothing where no mail server is set."""
     if can_send():
         one_line = " ".join(subject.split())[:250]
         message, is_new = Message.objects.get_or_create(
@@ -31,7 +31,10 @@ def post(to: str, occasion: str, subject: str, body: str, *, link_for: User | No
 
 
 def post_password_link(person: User) -> None:
-    """At most one in ten minutes while the last still works, so that the public form cannot flood an inbox."""
+    """Queues an e-mail with a password link.
+
+    At most one is sent in ten minutes while the last still works, so that the public form cannot flood an inbox.
+    """
     laboratory = Laboratory.get()
     with translation.override(person.language or (person.customer and person.customer.language) or laboratory.language):
         values = {"laboratory": laboratory.name, "name": person.username}
@@ -39,8 +42,8 @@ def post_password_link(person: User) -> None:
             "Your user name at %(laboratory)s is %(name)s. Choose your password with the link below, which works "
             "once, for three days. If you did not expect this, ignore it."
         )
-        spent = salted_hmac("password link", f"{person.password}{person.last_login}").hexdigest()[:8]
-        occasion = f"password:{person.pk}:{int(timezone.now().timestamp() // 600)}:{spent}"
+        password_state = salted_hmac("password link", f"{person.password}{person.last_login}").hexdigest()[:8]
+        occasion = f"password:{person.pk}:{int(timezone.now().timestamp() // 600)}:{password_state}"
         post(person.email, occasion, _("Your password for %(laboratory)s") % values, body % values, link_for=person)
 
 
@@ -55,9 +58,11 @@ def _deliver(message: Message) -> None:
     # The link is made now, so it would work for whoever has the old address.
     if person and not (person.is_active and person.email == message.to):
         raise Refusal(_("Not sent: this address no longer belongs to an account that may sign in."))
-    body = "\n\n".join(
-        [message.body, *([settings.PUBLIC_URL + person.password_path()] if person else []), f"-- \n{laboratory.name}"]
-    )
+    paragraphs = [message.body]
+    if person:
+        paragraphs.append(settings.PUBLIC_URL + person.password_path())
+    paragraphs.append(f"-- \n{laboratory.name}")
+    body = "\n\n".join(paragraphs)
     replies = [laboratory.email] if laboratory.email else []
     try:
         EmailMessage(message.subject, body, sender, [message.to], reply_to=replies).send()

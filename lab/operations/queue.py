@@ -36,8 +36,8 @@ MOST_ATTEMPTS = 5
 BROKER_PAUSE_SECONDS = 15
 # In the data folder, which every process shares. Its date is that of the last sweep.
 SWEEP_MARK = "last-sweep"
-# Between two machines, or between two readings of one clock.
-_CLOCKS_DIFFER = timedelta(seconds=10)
+# The difference allowed between two machines' clocks, or between two readings of one clock.
+_CLOCK_TOLERANCE = timedelta(seconds=10)
 
 _broker_shunned_until = 0.0
 
@@ -59,13 +59,14 @@ def perform(model: type[W], pk: int, make: Callable[[W], T], keep: Callable[[W, 
     """Runs `make` outside any transaction, then `keep` inside the one that marks the work done."""
     rows = model._base_manager.filter(pk=pk)
     claim = {"progress": Progress.RUNNING, "progress_at": timezone.now(), "attempts": F("attempts") + 1}
-    facts, started = {"work": f"{model._meta.label_lower}:{pk}"}, time.monotonic()
+    log_fields = {"work": f"{model._meta.label_lower}:{pk}"}
+    started = time.monotonic()
     try:
         if not rows.filter(progress=Progress.WAITING).update(**claim):
             return
         laboratory = Laboratory.get()
         with translation.override(laboratory.language), timezone.override(laboratory.zone):
-            made = make(rows.get())
+            result = make(rows.get())
         with transaction.atomic():
             ChainHead.take_turn()
             work = rows.select_for_update().get()
@@ -73,22 +74,24 @@ def perform(model: type[W], pk: int, make: Callable[[W], T], keep: Callable[[W, 
             if work.is_done:
                 return
             work.progress, work.progress_at, work.error = Progress.DONE, timezone.now(), ""
-            keep(work, made)
+            keep(work, result)
             # Saved whole, frozen work would be refused if an upgrade had changed how one of its fields is derived.
             filled = work.filled_by_worker
             work.save(update_fields=None if filled is None else ("progress", "progress_at", "error", *filled))
         seconds = round(time.monotonic() - started, 3)
-        logger.info("%s %s is done", model.__name__, pk, extra={**facts, "attempt": work.attempts, "seconds": seconds})
+        logger.info(
+            "%s %s is done", model.__name__, pk, extra={**log_fields, "attempt": work.attempts, "seconds": seconds}
+        )
     except (OperationalError, InterfaceError):
         message = "The database was lost during %s %s, so the sweep will queue it again"
-        logger.exception(message, model.__name__, pk, extra=facts)
+        logger.exception(message, model.__name__, pk, extra=log_fields)
     except Superseded:
-        logger.info("%s %s has passed to another worker", model.__name__, pk, extra=facts)
+        logger.info("%s %s has passed to another worker", model.__name__, pk, extra=log_fields)
     except Refusal as refusal:
-        logger.info("%s %s was refused: %s", model.__name__, pk, refusal, extra=facts)
+        logger.info("%s %s was refused: %s", model.__name__, pk, refusal, extra=log_fields)
         _fail(model, pk, str(refusal))
     except Exception as error:
-        logger.exception("%s %s failed", model.__name__, pk, extra=facts)
+        logger.exception("%s %s failed", model.__name__, pk, extra=log_fields)
         _fail(model, pk, f"{type(error).__name__}: {error}")
 
 
@@ -109,25 +112,25 @@ def sweep(*, at_start: bool = False) -> None:
     """
     now = timezone.now()
     lost_before = now if at_start else now - timedelta(seconds=settings.WORK_LEASE_SECONDS)
-    unheard_before = now if at_start else now - timedelta(seconds=settings.SWEEP_SECONDS)
+    overdue_before = now if at_start else now - timedelta(seconds=settings.SWEEP_SECONDS)
     for model in kinds_of_work():
         # After the clock is set back, these would wait until it had caught up.
-        early = model._base_manager.filter(
-            progress__in=(*UNFINISHED, Progress.FAILED), progress_at__gt=now + _CLOCKS_DIFFER
+        future_dated = model._base_manager.filter(
+            progress__in=(*UNFINISHED, Progress.FAILED), progress_at__gt=now + _CLOCK_TOLERANCE
         )
-        if early.exists():
-            early.update(progress_at=unheard_before)
+        if future_dated.exists():
+            future_dated.update(progress_at=overdue_before)
         lost = model._base_manager.filter(progress=Progress.RUNNING, progress_at__lte=lost_before)
         for pk in lost.filter(attempts__gte=MOST_ATTEMPTS).values_list("pk", flat=True):
             _fail(model, pk, _("The worker stopped each time that it tried this."))
         lost.update(progress=Progress.WAITING)
         failed = model._base_manager.filter(progress=Progress.FAILED)
-        for pk, attempts, since in failed.filter(attempts__lt=model.most_tries).values_list(
-            "pk", "attempts", "progress_at"
-        ):
-            if (now - since).total_seconds() >= min(settings.SWEEP_SECONDS * 2 ** min(attempts, 12), 3600):
+        retriable = failed.filter(attempts__lt=model.most_tries)
+        for pk, attempts, failed_at in retriable.values_list("pk", "attempts", "progress_at"):
+            delay_seconds = min(settings.SWEEP_SECONDS * 2 ** min(attempts, 12), 3600)
+            if (now - failed_at).total_seconds() >= delay_seconds:
                 failed.filter(pk=pk).update(progress=Progress.WAITING)
-        waiting = model._base_manager.filter(progress=Progress.WAITING, progress_at__lte=unheard_before)
+        waiting = model._base_manager.filter(progress=Progress.WAITING, progress_at__lte=overdue_before)
         for pk in waiting.order_by("pk").values_list("pk", flat=True):
             if not _wake(model.task, pk):
                 return
@@ -171,7 +174,7 @@ def _wake(task: str, pk: int) -> bool:
 
 @transaction.atomic
 def _fail(model: type[Work], pk: int, cause: str) -> None:
-    cause = without_passwords(cause.replace("\x00", ""))  # PostgreSQL would refuse the zero
+    cause = without_passwords(cause.replace("\x00", ""))  # PostgreSQL would refuse a NUL character
     ChainHead.take_turn()
     running = model._base_manager.filter(pk=pk, progress=Progress.RUNNING)
     if work := running.first():

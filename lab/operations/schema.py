@@ -10,7 +10,7 @@ from django.db.models import Model
 
 
 def applied() -> list[str]:
-    """Each as "lab.0001_initial"."""
+    """Returns the applied migrations, each named like "lab.0001_initial"."""
     return sorted(".".join(key) for key in MigrationRecorder(connection).applied_migrations())
 
 
@@ -20,13 +20,13 @@ def is_behind() -> bool:
 
 
 def unknown(migrations: Collection[str]) -> list[str]:
-    """Those that only a later version has."""
+    """Returns those of the migrations that only a later version has."""
     known = MigrationLoader(None, replace_migrations=False).graph.nodes
     return [name for name in migrations if _key(name) not in known]
 
 
 def models_after(migrations: Collection[str]) -> dict[str, type[Model]]:
-    """By table, as they were then, whatever has become of them since."""
+    """Returns the models as these migrations left them, by table name."""
     loader = MigrationLoader(None)
     state = loader.graph.make_state([key for key in map(_key, migrations) if key in loader.graph.nodes])
     models = state.apps.get_models(include_auto_created=True)
@@ -34,7 +34,7 @@ def models_after(migrations: Collection[str]) -> dict[str, type[Model]]:
 
 
 def build(migrations: Collection[str]) -> None:
-    """Gives an empty database these migrations and no later one. It sends no signal, so no guard is laid."""
+    """Gives an empty database these migrations and no later one. It sends no signal, so no trigger is installed."""
     executor = MigrationExecutor(connection)
     everything = executor.migration_plan(executor.loader.graph.leaf_nodes(), clean_start=True)
     executor.migrate([], [step for step in everything if str(step[0]) in migrations])

@@ -15,16 +15,21 @@ Perform = Callable[[int], None]
 
 
 def in_own_thread(perform: Perform, pk: int) -> None:
-    """In a worker it returns at once. If the process then dies, the sweep queues the work again, as any other."""
+    """Calls `perform(pk)`, in a worker on that function's own thread and without waiting for it.
+
+    If the process then dies, the sweep queues the work again.
+    """
     if not current_task or current_task.request.called_directly:
         perform(pk)
     else:
-        _line_for(perform).add(pk)
+        _thread_for(perform).add(pk)
 
 
-class _Line:
+class _WorkThread:
     def __init__(self, perform: Perform) -> None:
-        self.perform, self.queue, self.waiting = perform, SimpleQueue[int](), set[int]()
+        self.perform = perform
+        self.queue = SimpleQueue[int]()
+        self.waiting = set[int]()
         threading.Thread(target=self._work, name=perform.__name__, daemon=True).start()
 
     def add(self, pk: int) -> None:
@@ -43,4 +48,4 @@ class _Line:
                 logger.exception("%s(%s) failed, and the sweep will queue it again", self.perform.__name__, pk)
 
 
-_line_for = cache(_Line)
+_thread_for = cache(_WorkThread)

@@ -23,16 +23,17 @@ _EQUIVALENTS = {
 
 @cache
 def _printable() -> frozenset[str]:
-    """Its regular, italic and medium faces have the same characters."""
+    """Returns the typeface's characters, which are the same in its regular, italic and medium faces."""
     from fontTools.ttLib import TTFont
 
     with TTFont(settings.FONTS / "Roboto-Regular.ttf", lazy=True) as font:
-        held = map(chr, font.getBestCmap())
-        return frozenset(one for one in held if not unicodedata.category(one).startswith("C")) | frozenset("\t\r\n")
+        in_font = map(chr, font.getBestCmap())
+        visible = frozenset(character for character in in_font if not unicodedata.category(character).startswith("C"))
+        return visible | frozenset("\t\r\n")
 
 
 def as_printed(text: str) -> str:
-    """With plain equivalents in place of what the typeface lacks. A character that has none stays."""
+    """Returns the text with plain equivalents for what the typeface lacks. A character that has none stays."""
     if set(text) <= _printable():
         return text
     text = unicodedata.normalize("NFC", plain_text(text))
@@ -50,7 +51,10 @@ def missing_from(text: str) -> list[str]:
 
 
 def with_missing_marked(html: str) -> str:
-    """The last resort, for text that nobody can correct any more. Equivalents go in escaped, since some hold a "<"."""
+    """Returns the HTML with each unprintable character replaced by its equivalent or by U+FFFD.
+
+    This is the last resort, for text that nobody can correct any more. Equivalents are escaped, since some hold a "<".
+    """
     replacements = {}
     for character in set(html) - _printable():
         replacements[ord(character)] = "\ufffd" if missing_from(character) else escape(as_printed(character))

@@ -41,11 +41,12 @@ def can_render() -> bool:
 
 
 def advice() -> str:
-    """Empty where nothing is missing."""
+    """Returns how to install the missing libraries, or "" if none is missing."""
     if not (absent := missing()):
         return ""
+    debian_packages = " ".join(library.debian_package for library in absent)
     commands = {
-        "apt-get": "sudo apt-get update && sudo apt-get install " + " ".join(one.debian_package for one in absent),
+        "apt-get": f"sudo apt-get update && sudo apt-get install {debian_packages}",
         "dnf": "sudo dnf install pango harfbuzz",
         "pacman": "sudo pacman -S pango harfbuzz",
         "zypper": "sudo zypper install libpango-1_0-0 libharfbuzz-subset0",
@@ -56,7 +57,7 @@ def advice() -> str:
     if sys.platform == "win32":
         command = "pacman -S mingw-w64-ucrt-x86_64-pango    (in the shell of MSYS2, from msys2.org)"
     effect = "PDFs will be slow" if can_render() else "No PDF can be made"
-    return f"{effect} without {', '.join(one.name for one in absent)}. Run:\n\n    {command}\n"
+    return f"{effect} without {', '.join(library.name for library in absent)}. Run:\n\n    {command}\n"
 
 
 def _is_present(name: str) -> bool:

@@ -12,10 +12,11 @@ _PAUSE_SECONDS = 15
 
 
 class SharedCounts:
-    """In Redis, for all web processes. While that is down each counts for itself, so that work goes on."""
+    """Request times, shared by all web processes through Redis. While Redis is down, each keeps its own."""
 
     def __init__(self, own: BaseCache) -> None:
-        self.own, self._shunned_until = own, 0.0
+        self.own = own
+        self._paused_until = 0.0
 
     def get(self, key: str, default: list[float]) -> list[float]:
         shared = self._ask("get", key)
@@ -27,14 +28,14 @@ class SharedCounts:
         self._ask("set", key, json.dumps(moments), seconds)
 
     def _ask(self, command: str, key: str, *arguments: Any) -> Any:
-        if not settings.REDIS_URL or time.monotonic() < self._shunned_until:
+        if not settings.REDIS_URL or time.monotonic() < self._paused_until:
             return None
         from redis import RedisError
 
         try:
             return getattr(_redis(settings.REDIS_URL), command)(f"rocio:{key}", *arguments)
         except RedisError:
-            self._shunned_until = time.monotonic() + _PAUSE_SECONDS
+            self._paused_until = time.monotonic() + _PAUSE_SECONDS
             return None
 
 

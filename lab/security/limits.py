@@ -21,12 +21,12 @@ _COUNTS = SharedCounts(cache)
 
 
 def limit_size(respond: Handler) -> Handler:
-    """Comes before anything that reads the body."""
+    """Middleware that refuses a request which is too large. It must come before anything that reads the body."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         declared = request.META.get("CONTENT_LENGTH", "")
         if str(declared).isdecimal() and int(declared) > settings.LARGEST_REQUEST:
-            cause = _("One request may hold %(size)s MB. Send fewer files at a time.")
+            cause = _("A request can be at most %(size)s MB. Send fewer files at a time.")
             return refuse(request, cause % {"size": settings.LARGEST_REQUEST // 2**20}, 413)
         return respond(request)
 
@@ -34,17 +34,19 @@ def limit_size(respond: Handler) -> Handler:
 
 
 def limit_rate(per_minute: int, *, only_posts: bool = False) -> Callable[[View], View]:
-    """For each address."""
+    """Limits a view to this many requests a minute from each client address."""
 
     def decorate(view: View) -> View:
         @wraps(view)
         def limited(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
             if request.method == "POST" or not only_posts:
-                key = f"rate:{view.__module__}.{view.__name__}:{_visitor(request)}"
+                key = f"rate:{view.__module__}.{view.__name__}:{_client_address(request)}"
                 now = time.time()
                 recent = [moment for moment in _COUNTS.get(key, []) if now - moment < 60]
                 if len(recent) >= per_minute:
-                    response = refuse(request, _("Too many requests came from here. Try again in a minute."), 429)
+                    response = refuse(
+                        request, _("Too many requests came from your address. Try again in a minute."), 429
+                    )
                     response["Retry-After"] = 60
                     return response
                 _COUNTS.set(key, [*recent, now], 60)
@@ -56,7 +58,10 @@ def limit_rate(per_minute: int, *, only_posts: bool = False) -> Callable[[View],
 
 
 def account_tried(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
-    """Signing in ignores case, so the count of wrong passwords must too."""
+    """Returns the user name that was tried, normalized.
+
+    Signing in ignores case, so the count of wrong passwords must too.
+    """
     typed = (credentials or request.POST).get("username") or ""
     return User.normalize_username(typed.strip())[:150]
 
@@ -68,7 +73,7 @@ def locked_out(request: HttpRequest, *_details: Any) -> HttpResponse:
     return response
 
 
-def _visitor(request: HttpRequest) -> str:
+def _client_address(request: HttpRequest) -> str:
     # The proxy appends the address that it saw; whatever precedes that is the visitor's own claim.
     forwarded = request.headers.get("X-Forwarded-For", "") if settings.SECURE_PROXY_SSL_HEADER else ""
     return forwarded.rpartition(",")[2].strip()[:45] or str(request.META.get("REMOTE_ADDR"))

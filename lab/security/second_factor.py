@@ -24,7 +24,7 @@ def has_second_factor(person: User) -> bool:
 
 
 def lacks_second_factor(person: User, laboratory: Laboratory) -> bool:
-    """Where the laboratory requires one of them."""
+    """Returns whether the laboratory requires a second factor of this person, and they have none."""
     return laboratory.requires_second_factor and person.can(Can.SEE_RECORDS) and not has_second_factor(person)
 
 
@@ -34,7 +34,7 @@ def recovery_codes_left(person: User) -> int:
 
 @transaction.atomic
 def offered_key(person: User) -> str:
-    """The same key until it is confirmed, so that a mistyped code needs no second scan."""
+    """Returns the key to set up. It stays the same until confirmed, so that a mistyped code needs no second scan."""
     Laboratory.lock()
     device, _created = TOTPDevice.objects.get_or_create(user=person, confirmed=False)
     return b32encode(device.bin_key).decode()
@@ -50,26 +50,30 @@ def enable_second_factor(person: User, code: str) -> list[str]:
     """Returns the recovery codes, which are stored hashed and cannot be shown again."""
     actor = Actor.permitted(person, Can.SIGN_IN)
     device = TOTPDevice.objects.filter(user=person, confirmed=False).first()
-    if device is None or not device.verify_token(_plain(code)):
+    if device is None or not device.verify_token(_normalized(code)):
         raise Refusal(_("The code is wrong. Check that the clocks of the phone and of this server are right."))
     forget_second_factor(person)
     device.pk, device.confirmed = None, True
     device.save()
     codes = ["-".join(secrets.token_hex(2) for _group in range(4)) for _code in range(RECOVERY_CODES)]
     recovery = StaticDevice.objects.create(user=person)
-    for one in codes:
-        recovery.token_set.create(token=_hashed(one))
+    for recovery_code in codes:
+        recovery.token_set.create(token=_hashed(recovery_code))
     actor.record(gettext_noop("Second factor set up"), person)
     return codes
 
 
 @transaction.atomic
 def accepts(person: User, code: str) -> bool:
-    """Each code works once, and each wrong one doubles the wait before the next is looked at."""
-    actor, typed = Actor.permitted(person, Can.SIGN_IN), _plain(code)
+    """Returns whether the code is right.
+
+    Each code works once, and each wrong one doubles the wait before the next is looked at.
+    """
+    actor = Actor.permitted(person, Can.SIGN_IN)
+    typed = _normalized(code)
     if len(typed) <= 6:
-        return any(one.verify_token(typed) for one in TOTPDevice.objects.filter(user=person, confirmed=True))
-    is_right = any(one.verify_token(_hashed(typed)) for one in StaticDevice.objects.filter(user=person))
+        return any(device.verify_token(typed) for device in TOTPDevice.objects.filter(user=person, confirmed=True))
+    is_right = any(device.verify_token(_hashed(typed)) for device in StaticDevice.objects.filter(user=person))
     if is_right:
         actor.record(gettext_noop("Recovery code used"), person)
     return is_right
@@ -89,9 +93,9 @@ def forget_second_factor(person: User) -> None:
     StaticDevice.objects.filter(user=person).delete()
 
 
-def _plain(code: str) -> str:
+def _normalized(code: str) -> str:
     return "".join(filter(str.isalnum, code.lower()))
 
 
 def _hashed(code: str) -> str:
-    return hashlib.sha256(_plain(code).encode()).hexdigest()[:16]
+    return hashlib.sha256(_normalized(code).encode()).hexdigest()[:16]

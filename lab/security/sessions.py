@@ -58,7 +58,11 @@ def password_is_fresh(request: HttpRequest) -> bool:
 
 
 def is_own_password(request: HttpRequest, password: str) -> bool:
-    """Counts towards the lockout, as at the door. Call it outside a transaction that a wrong one rolls back."""
+    """Returns whether this is the signed-in person's password.
+
+    A wrong one counts towards the lockout, as it does when signing in. Call it outside any transaction that a wrong one
+    would roll back.
+    """
     is_right = authenticate(request, username=request.user.get_username(), password=password) is not None
     if is_right:
         request.session[_CHECKED] = time.time()

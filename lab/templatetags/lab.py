@@ -97,8 +97,8 @@ def recorded(value: Any) -> str:
 @register.inclusion_tag("layout/history.html", takes_context=True)
 def history(context: RequestContext, record: Record) -> dict[str, Any]:
     events = recording.history(record)
-    whole = context.request.GET.get("history") == "all"
-    return {"events": events if whole else events[:RECENT_EVENTS], "count": events.count(), "whole": whole}
+    show_all = context.request.GET.get("history") == "all"
+    return {"events": events if show_all else events[:RECENT_EVENTS], "count": events.count(), "whole": show_all}
 
 
 @register.inclusion_tag("layout/button.html", takes_context=True)
@@ -133,8 +133,11 @@ def fact(label: str, value: Any, unit: str = "") -> dict[str, Any]:
         return {"label": label, "value": "—"}
     if isinstance(value, Record):
         return {"label": label, "value": str(value), "url": value.get_absolute_url()}
-    shown = figure(value) if isinstance(value, Decimal) else day(value) if isinstance(value, date) else value
-    return {"label": label, "value": shown, "unit": unit}
+    if isinstance(value, Decimal):
+        value = figure(value)
+    elif isinstance(value, date):
+        value = day(value)
+    return {"label": label, "value": value, "unit": unit}
 
 
 @register.simple_tag

@@ -53,9 +53,10 @@ def svg(draw: Callable[["Figure"], None], *, width: float = 6.4, height: float =
             fontManager.addfont(regular)
         figure = Figure(figsize=(width, height), layout="constrained")
         draw(figure)
-        for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
-            if type(axis.get_major_formatter()) is ScalarFormatter:
-                axis.set_major_formatter(Marked())
+        for axes in figure.axes:
+            for axis in (axes.xaxis, axes.yaxis):
+                if type(axis.get_major_formatter()) is ScalarFormatter:
+                    axis.set_major_formatter(Marked())
         picture = BytesIO()
         figure.savefig(picture, format="svg", metadata={"Date": None, "Creator": None})
     return picture.getvalue()

@@ -51,20 +51,20 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     if isinstance(exception, DisallowedHost):
         cause = _("Rocío does not answer to this host name. Add it to ROCIO_ALLOWED_HOSTS.")
     elif is_disk_full(exception):
-        return _fault(request, 507, _(_DISK_FULL))
+        return _bare_error_page(request, 507, _(_DISK_FULL))
     else:
         cause = _("The request could not be read. Go back, reload the page and try again.")
-    return _fault(request, 400, cause)
+    return _bare_error_page(request, 400, cause)
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
     if is_disk_full(sys.exception()) or disk.is_full(settings.ROCIO_HOME):
-        return _fault(request, 507, _(_DISK_FULL))
+        return _bare_error_page(request, 507, _(_DISK_FULL))
     cause = _("The request was not completed. Go back and try again. The server's log has the cause.")
-    return _fault(request, 500, cause)
+    return _bare_error_page(request, 500, cause)
 
 
-def _fault(request: HttpRequest, status: int, cause: str) -> HttpResponse:
+def _bare_error_page(request: HttpRequest, status: int, cause: str) -> HttpResponse:
     """Needs no database and no session, either of which may be what failed."""
     if is_for_api(request.path):
         return refuse(request, cause, status)

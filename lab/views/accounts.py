@@ -49,7 +49,7 @@ class SignIn(LoginView):
 def first_account(request: HttpRequest, token: str) -> HttpResponse:
     expected = first_account_token()
     if expected is None or not constant_time_compare(token, expected):
-        return _link_is_spent(request)
+        return _expired_link_page(request)
     form = FirstAccountForm(*posted(request), initial={"roles": [role.value for role in STAFF]})
     return form_page(
         request,
@@ -66,7 +66,7 @@ def first_account(request: HttpRequest, token: str) -> HttpResponse:
 def set_password_by_link(request: HttpRequest, pk: int, token: str) -> HttpResponse:
     person = User.objects.filter(pk=pk, is_active=True).first()
     if person is None or not default_token_generator.check_token(person, token):
-        return _link_is_spent(request)
+        return _expired_link_page(request)
     form = ReplacedPasswordForm(*posted(request), person=person)
 
     def set_and_sign_in() -> str:
@@ -121,8 +121,9 @@ def reset_password(request: HttpRequest) -> HttpResponse:
 @login_not_required
 @require_POST
 def language(request: HttpRequest) -> HttpResponse:
-    """Kept in the account, and in a cookie for the pages before signing in."""
-    response, chosen = redirect(next_page(request) or "home"), request.POST.get("language", "")
+    """Stores the chosen language in the account, and in a cookie for the pages before signing in."""
+    response = redirect(next_page(request) or "home")
+    chosen = request.POST.get("language", "")
     if chosen in dict(settings.LANGUAGES):
         response.set_cookie(settings.LANGUAGE_COOKIE_NAME, chosen, max_age=365 * 86400, samesite="Lax")
         if isinstance(request.user, User):
@@ -130,6 +131,6 @@ def language(request: HttpRequest) -> HttpResponse:
     return response
 
 
-def _link_is_spent(request: HttpRequest) -> HttpResponse:
+def _expired_link_page(request: HttpRequest) -> HttpResponse:
     cause = _("It has been used, has expired or is incomplete. Sign in, or ask the laboratory for a new one.")
     return error_page(request, 404, cause, _("This link no longer works"))

@@ -56,7 +56,7 @@ def allowed(permission: Can) -> Callable[[View], View]:
 
 
 def find(request: Request, model: type[R], pk: int | str, *related: str) -> R:
-    """What the user may not see does not exist."""
+    """Returns the record, or raises Http404 if it does not exist or the user may not see it."""
     records = model.objects.visible_to(request.user)  # type: ignore[attr-defined]
     found: R = get_object_or_404(records.select_related(*related) if related else records, pk=pk)
     return found

@@ -39,10 +39,11 @@ def spreadsheet(rows: Iterable[Sequence[Any]], title: str, kind: str) -> HttpRes
 
 
 def cells_of(rows: Iterable[Sequence[Any]]) -> list[list[Any]]:
-    return [
-        [cell if cell is None or isinstance(cell, int | float | Decimal | date) else str(cell) for cell in row]
-        for row in rows
-    ]
+    return [list(map(_cell, row)) for row in rows]
+
+
+def _cell(value: Any) -> Any:
+    return value if value is None or isinstance(value, int | float | Decimal | date) else str(value)
 
 
 @allowed(Can.SEE_RECORDS)

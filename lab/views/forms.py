@@ -88,7 +88,7 @@ def record_page(
 def reason_page(
     request: Request, record: R, action: Callable[[User, R, str], Any], title: str, intro: str, **options: Any
 ) -> HttpResponse:
-    """Asks why, and does the action."""
+    """Shows a form that asks for a reason, and runs the action with it."""
     form, back = ReasonForm(*posted(request)), record.get_absolute_url()
     return form_page(
         request,
@@ -120,7 +120,11 @@ def run_button_action(request: Request, action: Callable[[], Any], *, back: str,
 
 
 def run_for_each(request: Request, records: Iterable[R], action: Callable[[R], Any], done: str) -> None:
-    """Each in a transaction of its own, so that one refusal holds up no other. `done` takes the count."""
+    """Runs the action on each record, and reports the refusals and the count of successes.
+
+    Each has a transaction of its own, so that one refusal holds up no other. `done` is the message, and takes the
+    count.
+    """
     count = 0
     for record in records:
         try:

@@ -33,7 +33,8 @@ def list_page(
 ) -> HttpResponse:
     query = query_of(request)
     if (customer := number_in(request, "customer")) and hasattr(records.model, "customer_id"):
-        records, context["parent"] = records.filter(customer=customer), find(request, Customer, customer)
+        records = records.filter(customer=customer)
+        context["parent"] = find(request, Customer, customer)
     table = table_class(records.visible_to(request.user).matching(query))
     RequestConfig(request, paginate=False).configure(table)
     if (kind := request.GET.get("export")) in EXPORTS:

@@ -18,7 +18,7 @@ from lab.permissions import Can
 from lab.views.base import Request, allowed, find
 from lab.views.forms import run_button_action
 
-# Of each kind.
+# The most tasks that are listed of each kind.
 SHOWN = 20
 LABELS = {
     "certificates.certificate": _("Signing a certificate"),
@@ -27,7 +27,7 @@ LABELS = {
     "calibration.calculation": _("Calculation"),
     "calibration.simulation": _("Monte Carlo check"),
     "calibration.loganalysis": _("Reading loggers' files"),
-    "lab.batch": _("Import, or a whole run"),
+    "lab.batch": _("Import, or action on a whole run"),
     "lab.message": _("E-mail"),
 }
 
@@ -59,14 +59,18 @@ class Kind:
 
     def rows(self, states: tuple[Progress, ...], order: str) -> list[tuple["Kind", Work]]:
         found = self.model._base_manager.filter(progress__in=states).select_related().order_by(order)
-        return [(self, one) for one in found[:SHOWN]]
+        return [(self, task) for task in found[:SHOWN]]
 
 
 @allowed(Can.SEE_RECORDS)
 def queue(request: Request) -> HttpResponse:
     kinds = [Kind.of(model) for model in work.kinds_of_work()]
-    failed = [row for kind in kinds if kind.failed for row in kind.rows((Progress.FAILED,), "-progress_at")]
-    unfinished = [row for kind in kinds if kind.waiting or kind.running for row in kind.rows(UNFINISHED, "pk")]
+    failed, unfinished = [], []
+    for kind in kinds:
+        if kind.failed:
+            failed += kind.rows((Progress.FAILED,), "-progress_at")
+        if kind.waiting or kind.running:
+            unfinished += kind.rows(UNFINISHED, "pk")
     context = {
         "title": gettext("Queue"),
         "kinds": kinds,

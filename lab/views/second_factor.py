@@ -1,4 +1,4 @@
-"""Setting up the second factor, and giving it at the door."""
+"""Setting up the second factor, and giving its code when signing in."""
 
 import time
 from textwrap import wrap
@@ -24,7 +24,7 @@ _WAITING, _WAIT_SECONDS = "awaits second factor", 5 * 60
 
 
 def admit(request: HttpRequest, person: User, destination: str) -> str:
-    """For someone whose password was right. Returns where they go next; with a second factor, not yet inside."""
+    """Signs in someone whose password was right, unless they must still give a code. Returns where they go next."""
     if not second_factor.has_second_factor(person):
         sign_in(request, person)
         return destination
@@ -96,7 +96,7 @@ def remove(request: Request, pk: int) -> HttpResponse:
     person = find(request, User, pk)
     if person == request.user:
         return redirect("second-factor")
-    intro = _("For someone who has lost their phone and their recovery codes. Make sure that it is they who ask.")
+    intro = _("Use this when someone has lost their phone and their recovery codes. Confirm their identity first.")
     return reason_page(request, person, second_factor.remove_second_factor, _("Remove the second factor"), intro)
 
 

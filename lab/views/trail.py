@@ -34,7 +34,7 @@ class TrailForm(PeriodForm):
         actions = Event.objects.order_by().values_list("action", flat=True).distinct()
         self.fields["action"].choices = [  # type: ignore[attr-defined]
             ("", "—"),
-            *sorted(((one, gettext(one)) for one in actions), key=lambda pair: pair[1]),
+            *sorted(((action, gettext(action)) for action in actions), key=lambda pair: pair[1]),
         ]
         if not self.is_valid():
             return Event.objects.none()

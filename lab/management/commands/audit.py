@@ -16,11 +16,12 @@ class Command(LaboratoryCommand):
         parser.add_argument("--head", metavar="N:HASH", help="also check against a head that an earlier run printed")
 
     def handle(self, *args: Any, **options: Any) -> None:
-        kept = options["head"] and re.fullmatch(r"([0-9]{1,15}):([0-9a-f]{64})", options["head"].strip())
-        if options["head"] and not kept:
+        match = options["head"] and re.fullmatch(r"([0-9]{1,15}):([0-9a-f]{64})", options["head"].strip())
+        if options["head"] and not match:
             raise CommandError("--head takes a number, a colon and 64 hexadecimal digits, as this command prints them.")
         self.need_laboratory()
         head = ChainHead.objects.first() or ChainHead()
-        if faults := [*chain_faults(head, (int(kept[1]), kept[2]) if kept else None), *file_faults()]:
+        earlier_head = (int(match[1]), match[2]) if match else None
+        if faults := [*chain_faults(head, earlier_head), *file_faults()]:
             raise CommandError("\n".join(["The records are not whole.", *faults]))
         self.stdout.write(f"{head.sequence} events and {StoredFile.objects.count()} files are whole.\nHead: {head}")

@@ -65,7 +65,7 @@ class Command(BaseCommand):
             raise CommandError(f"{file} cannot be read. {error}") from error
         if options["json"]:
             self.stdout.write(
-                json.dumps({"channels": list(map(_data, log.channels)), "notes": list(map(str, log.notes))})
+                json.dumps({"channels": list(map(_channel_as_json, log.channels)), "notes": list(map(str, log.notes))})
             )
         else:
             encoding = getattr(self.stdout, "encoding", None) or "utf-8"
@@ -93,7 +93,7 @@ def _with_flags(question: Question) -> str:
     return "\n".join(lines)
 
 
-def _data(channel: LogColumn) -> dict[str, Any]:
+def _channel_as_json(channel: LogColumn) -> dict[str, Any]:
     times, values = None, channel.values
     if channel.times is not None:
         order = np.argsort(channel.times, kind="stable")

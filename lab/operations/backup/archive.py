@@ -79,7 +79,7 @@ class Writer:
 
 
 class Archive:
-    """Checked in full as it is opened."""
+    """A backup opened for reading. Every member is checked as it is opened."""
 
     def __init__(self, zipped: ZipFile, path: Path) -> None:
         self.zipped, self.path = zipped, path
@@ -100,7 +100,7 @@ class Archive:
 
     @property
     def home_files(self) -> dict[str, Member]:
-        """By their paths in the data folder."""
+        """The members that belong in the data folder, by their paths there."""
         members = self.manifest.members.items()
         return {name.removeprefix(HOME): member for name, member in members if name.startswith(HOME)}
 
@@ -125,14 +125,14 @@ class Archive:
 
     def _check(self, name: str, member: Member) -> None:
         try:
-            is_whole = self.zipped.getinfo(self.folder + name).file_size == member.size
+            is_intact = self.zipped.getinfo(self.folder + name).file_size == member.size
             with self.open(name) as file:
-                is_whole = is_whole and sha256_of(file) == member.sha256
+                is_intact = is_intact and sha256_of(file) == member.sha256
         except KeyError as error:
             raise self._damaged(f"{name} is missing") from error
         except (*_DAMAGE, OSError) as error:
             raise self._damaged(f"{name} cannot be read ({error})") from error
-        if not is_whole:
+        if not is_intact:
             raise self._damaged(f"{name} does not match its hash")
 
     def _damaged(self, cause: str) -> Refusal:

@@ -21,7 +21,7 @@ logger = logging.getLogger(__name__)
 # A computer that is off from Friday to Monday has missed none.
 MOST_DAYS = 3
 # In the data folder. It holds the cause while the last attempt has failed.
-_FAULT = "backup-fault"
+_FAULT_FILE = "backup-fault"
 
 
 @dataclass(frozen=True)
@@ -33,14 +33,15 @@ class Status:
 
 
 def is_automatic(laboratory: Laboratory) -> bool:
-    """A server has an operator, who chooses where and when."""
+    """Returns whether Rocío makes the daily backup itself. On a server, the operator chooses where and when."""
     return not (settings.REDIS_URL or laboratory.is_demo)
 
 
 def status_of(laboratory: Laboratory) -> Status:
-    days, fault = [day for day in _archives(laboratory) if day <= laboratory.today()], ""
+    days = [day for day in _archives(laboratory) if day <= laboratory.today()]
+    fault = ""
     with suppress(OSError):
-        fault = (settings.ROCIO_HOME / _FAULT).read_text(encoding="utf-8")
+        fault = (settings.ROCIO_HOME / _FAULT_FILE).read_text(encoding="utf-8")
     is_old = bool(days) and (laboratory.today() - max(days)).days > MOST_DAYS
     return Status(laboratory.backup_path, max(days, default=None), fault, bool(fault) or is_old)
 
@@ -51,15 +52,15 @@ def back_up_if_due() -> None:
     if not (is_automatic(laboratory) and laboratory.is_set_up) or today in _archives(laboratory):
         return
     with suppress(OSError):  # a backup is much work, so one that failed is not tried again within the hour
-        failed = (settings.ROCIO_HOME / _FAULT).stat().st_mtime
-        changed = history(laboratory).first()
-        if 0 <= time.time() - failed < 3600 and not (changed and changed.at.timestamp() > failed):
+        failed_at = (settings.ROCIO_HOME / _FAULT_FILE).stat().st_mtime
+        last_event = history(laboratory).first()
+        if 0 <= time.time() - failed_at < 3600 and not (last_event and last_event.at.timestamp() > failed_at):
             return
     if fault := _write(laboratory, today):
         logger.error("%s", fault)
-        (settings.ROCIO_HOME / _FAULT).write_text(fault, encoding="utf-8")
+        (settings.ROCIO_HOME / _FAULT_FILE).write_text(fault, encoding="utf-8")
         return
-    (settings.ROCIO_HOME / _FAULT).unlink(missing_ok=True)
+    (settings.ROCIO_HOME / _FAULT_FILE).unlink(missing_ok=True)
     # One dated later than today is from a wrong clock, and must not push today's out.
     earlier = sorted((day, path) for day, path in _archives(laboratory).items() if day <= today)
     for _day, path in earlier[: -laboratory.backups_kept]:
@@ -67,7 +68,10 @@ def back_up_if_due() -> None:
 
 
 def _write(laboratory: Laboratory, day: date) -> str:
-    """Returns what went wrong. An archive that lacks a file is kept under another name, and displaces no whole one."""
+    """Writes the day's backup, and returns what went wrong, if anything.
+
+    An archive that lacks a file is kept under another name, so that it displaces no complete one.
+    """
     folder = laboratory.backup_path
     incomplete = folder / f"{_prefix()}incomplete.zip"
     try:
@@ -93,5 +97,8 @@ def _archives(laboratory: Laboratory) -> dict[date, Path]:
 
 
 def _prefix() -> str:
-    """Named for the data folder, so that a restore which is only tried out removes none of the real laboratory's."""
+    """Returns the start of the archives' names.
+
+    It depends on the data folder, so that a trial restore removes none of the real laboratory's backups.
+    """
     return f"rocio-{hashlib.sha256(bytes(settings.ROCIO_HOME)).hexdigest()[:6]}-"

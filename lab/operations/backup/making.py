@@ -21,7 +21,7 @@ from lab.operations.backup.archive import HOME, Archive, Manifest, Table, Writer
 @dataclass(frozen=True)
 class Backup:
     manifest: Manifest
-    # What was already lost. The rest is still worth keeping.
+    # Files that were already missing or altered. The rest is still worth keeping.
     faults: list[str]
 
 
@@ -45,8 +45,8 @@ def _fill(writer: Writer) -> Backup:
             raise Refusal(f"A later version of Rocío has changed this database ({later[0]}). Back up with that one.")
         models = schema.models_after(migrations)
         copied = {table: _add_table(writer, model) for table, model in sorted(models.items())}
-        stored = _listed(models.get("lab_storedfile"), "path", "sha256")
-        keys = _listed(models.get("certificates_signingkey"), "fingerprint", "subject")
+        stored = _values_by_key(models.get("lab_storedfile"), "path", "sha256")
+        keys = _values_by_key(models.get("certificates_signingkey"), "fingerprint", "subject")
     # A file is written before its record and never changes, so these need no snapshot.
     faults = [
         f"The stored file {path} is missing or altered."
@@ -76,12 +76,12 @@ def _add_table(writer: Writer, model: type[Model]) -> Table:
     return table
 
 
-def _listed(model: type[Model] | None, key: str, value: str) -> dict[str, str]:
+def _values_by_key(model: type[Model] | None, key: str, value: str) -> dict[str, str]:
     return dict(model._base_manager.order_by("pk").values_list(key, value)) if model else {}
 
 
 def _add_stored(writer: Writer, path: str) -> str | None:
-    """Returns the hash of what it found."""
+    """Adds a stored file to the archive. Returns its hash, or None if it is missing."""
     if not default_storage.exists(path):
         return None
     with default_storage.open(path) as file:
@@ -89,7 +89,7 @@ def _add_stored(writer: Writer, path: str) -> str | None:
 
 
 def _add_secrets(writer: Writer) -> None:
-    # The one in use, which may come from the environment.
+    # The secret key in use, which may come from the environment.
     writer.add(f"{HOME}secret", [str(settings.SECRET_KEY).encode()])
     folder = settings.ROCIO_HOME
     for path in (*sorted(folder.glob(f"keys/{'[0-9a-f]' * 64}.p12")), *folder.glob("demo-password")):

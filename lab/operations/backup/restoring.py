@@ -28,7 +28,7 @@ ADVICE = "Restore needs an empty ROCIO_HOME and, with DATABASE_URL, an empty dat
 def restore(archive: Archive) -> None:
     models = models_of(archive)
     try:
-        _refuse_a_laboratory(archive)
+        _refuse_existing_laboratory(archive)
         with ExitStack() as undo:
             _make_folder(settings.ROCIO_HOME, undo)
             with _new_database():
@@ -60,7 +60,7 @@ def models_of(archive: Archive) -> dict[str, type[Model]]:
     return models
 
 
-def _refuse_a_laboratory(archive: Archive) -> None:
+def _refuse_existing_laboratory(archive: Archive) -> None:
     folder = settings.ROCIO_HOME
     if _holds_anything(folder / data_folder.DATABASE):
         raise Refusal(f"{folder} already has a laboratory. {ADVICE}")
@@ -68,18 +68,21 @@ def _refuse_a_laboratory(archive: Archive) -> None:
         raise Refusal(f"The database {connection.settings_dict['NAME']} already has data. {ADVICE}")
     if fault := encoding_fault():
         raise Refusal(fault)
-    own = archive.home_files
+    archived = archive.home_files
     for path in (*folder.glob("keys/**/*"), *folder.glob("files/**/*")):
         if path.is_file() and not path.name.startswith(disk.DRAFT):
             # What an interrupted restore of this archive left is no obstacle.
-            member = own.get(path.relative_to(folder).as_posix())
+            member = archived.get(path.relative_to(folder).as_posix())
             with path.open("rb") as content:
                 if member is None or member.sha256 != sha256_of(content):
                     raise Refusal(f"{folder} already has a laboratory's files, such as {path.name}. {ADVICE}")
 
 
 def _holds_anything(sqlite_file: Path) -> bool:
-    """Any command may have left an empty database. A damaged one may still be someone's only copy."""
+    """Returns whether the SQLite file has tables or cannot be read.
+
+    Any command may have left an empty database. A damaged one may still be someone's only copy.
+    """
     if not sqlite_file.exists():
         return False
     try:
@@ -101,12 +104,13 @@ def _new_database() -> Iterator[None]:
     shutil.rmtree(aside, ignore_errors=True)
     aside.mkdir(mode=0o700)
     try:
-        (draft := aside / final.name).touch(mode=0o600)
+        draft = aside / final.name
+        draft.touch(mode=0o600)
         connection.close()
         connection.settings_dict["NAME"] = draft
         yield
         with connection.cursor() as cursor:
-            cursor.execute("PRAGMA journal_mode=DELETE")  # folds the log into the file, or fails aloud
+            cursor.execute("PRAGMA journal_mode=DELETE")  # folds the log into the file, or raises an error
         connection.close()
         # SQLite would play a deleted database's log into this one.
         for ending in ("-wal", "-shm"):
@@ -134,7 +138,7 @@ def _fill_database(archive: Archive, models: dict[str, type[Model]]) -> None:
                 raise Refusal(f"{archive.path} is damaged: {name} has {count} rows of {table.rows}.")
             tables.number_after(model, table.last_id)
         connection.check_constraints()
-        # The guards are written for today's tables. Older ones get theirs as they are migrated.
+        # The triggers are written for today's tables. Older ones get theirs as they are migrated.
         if not schema.is_behind():
             triggers.install()
 
@@ -161,4 +165,7 @@ def _make_folder(path: Path, undo: ExitStack) -> None:
 
 def _remove(path: Path) -> None:
     with suppress(OSError):
-        path.rmdir() if path.is_dir() else path.unlink()
+        if path.is_dir():
+            path.rmdir()
+        else:
+            path.unlink()

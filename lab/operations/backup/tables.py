@@ -32,7 +32,7 @@ def defer_constraints() -> None:
 
 
 def fields_of(model: type[Model]) -> dict[str, Field[Any, Any]]:
-    """By column."""
+    """Returns the model's stored fields by column name."""
     return {str(field.column): field for field in model._meta.local_concrete_fields if not field.generated}
 
 
@@ -47,7 +47,7 @@ def read(model: type[Model]) -> Iterator[list[Any]]:
 
 
 def write(model: type[Model], columns: Sequence[str], rows: Iterable[list[Any]]) -> None:
-    """In place of whatever a migration has put there."""
+    """Fills the table with these rows, in place of whatever a migration has put there."""
     fields = fields_of(model)
     rows = _converted(rows, [values.to_database(fields[column]) for column in columns])
     into = f"{_table(model)} ({_names(columns)})"

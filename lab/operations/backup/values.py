@@ -37,7 +37,7 @@ _KINDS: dict[str, tuple[Convert, Convert]] = {
 
 
 def to_archive(field: Field[Any, Any]) -> Convert | None:
-    """None where the value needs no change."""
+    """Returns the function that converts the field's values for the archive, or None if they need no change."""
     kind = _stored_as(field).get_internal_type()
     return _KINDS[kind][0] if kind in _KINDS else None
 
