@@ -25,7 +25,7 @@ class Step:
 
 
 def steps() -> list[Step]:
-    """Empty once the first certificate is approved."""
+    """Returns the checklist's steps, or none once the first certificate is approved."""
     if Certificate.objects.exists():
         return []
     laboratory, people = Laboratory.get(), list(User.objects.all())
@@ -36,7 +36,9 @@ def steps() -> list[Step]:
         for technician in people
         for signatory in people
     )
-    customer, chamber, run = Customer.objects.first(), Chamber.objects.first(), Run.objects.first()
+    customer = Customer.objects.first()
+    chamber = Chamber.objects.first()
+    run = Run.objects.first()
     in_run = Job.objects.open().exclude(run=None).first()
     submitted = Job.objects.filter(state=JobState.SUBMITTED).first()
     # Without it, every result would be printed as accredited, and with no floor under its U.
@@ -50,13 +52,13 @@ def steps() -> list[Step]:
         Step(
             _("Enter the laboratory's name, address and time zone"),
             laboratory.is_set_up,
-            _and_back("laboratory-edit"),
+            _url_returning_home("laboratory-edit"),
             Can.ADMINISTER,
         ),
         Step(
             _("Set the certificate series"),
             Series.get().first_year is not None,
-            _and_back("series"),
+            _url_returning_home("series"),
             Can.ADMINISTER,
         ),
         Step(
@@ -102,12 +104,12 @@ def steps() -> list[Step]:
     ]
 
 
-def _and_back(route: str) -> str:
+def _url_returning_home(route: str) -> str:
     return f"{reverse(route)}?next={reverse('home')}"
 
 
 def _standard_step(title: str, use: str) -> Step:
     standards = Standard.objects.filter(use=use)
-    begun = standards.first()
-    url = begun.get_absolute_url() if begun else f"{reverse('standard-add')}?use={use}"
+    first_standard = standards.first()
+    url = first_standard.get_absolute_url() if first_standard else f"{reverse('standard-add')}?use={use}"
     return Step(title, standards.exclude(certificates=None).exists(), url, Can.KEEP_EQUIPMENT)

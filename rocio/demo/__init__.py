@@ -15,13 +15,13 @@ __all__ = ["ACCOUNTS", "ensure", "password"]
 
 
 def password() -> str:
-    """Made for each demo folder, so that no two installations share one."""
+    """Returns the demo accounts' password. Each demo folder has its own, so that no two installations share one."""
     return data_folder.private_file("demo-password", lambda: f"demo-{secrets.token_hex(5)}".encode()).decode()
 
 
 @transaction.atomic
 def ensure() -> None:
-    """Builds it unless it is there. One transaction, so that an interrupted build leaves nothing behind."""
+    """Builds the demo unless it exists. One transaction, so that an interrupted build leaves nothing behind."""
     if Laboratory.lock().is_demo:
         return
     if User.objects.exists():

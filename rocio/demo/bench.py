@@ -46,7 +46,9 @@ REASONS = {
 
 class Bench:
     def __init__(self, demo: Demo, equipment: Equipment) -> None:
-        self.demo, self.equipment, self.technician = demo, equipment, demo.people[Role.TECHNICIAN]
+        self.demo = demo
+        self.equipment = equipment
+        self.technician = demo.people[Role.TECHNICIAN]
         self.random = Random(26)
 
     def instrument(
@@ -79,8 +81,11 @@ class Bench:
         )
         checks = {"condition": "Good, and in working order", "batteries": "charged", "vents": "clear", **fields}
         return [
-            save_job(self.technician, Job(order=order, instrument=one, quantities=list(map(str, quantities)), **checks))
-            for one in instruments
+            save_job(
+                self.technician,
+                Job(order=order, instrument=instrument, quantities=list(map(str, quantities)), **checks),
+            )
+            for instrument in instruments
         ]
 
     def set_up(
@@ -120,23 +125,21 @@ class Bench:
 
     def type_in(self, run: Run, readings: Sequence[Mapping[str, str]]) -> None:
         grid = Grid(run)
-        entries = [
-            Entry(str(column.cell(row)), typed)
-            for point, by_channel in zip(grid.points, readings, strict=True)
-            for column in grid.columns(point)
-            for row, typed in enumerate(by_channel[column.channel].split(), 1)
-        ]
+        entries = []
+        for point, by_channel in zip(grid.points, readings, strict=True):
+            for column in grid.columns(point):
+                for row, typed in enumerate(by_channel[column.channel].split(), 1):
+                    entries.append(Entry(str(column.cell(row)), typed))
         enter_readings(self.technician, run, entries)
 
     def simulate(self, run: Run, slope: float = 0.015, points: slice = slice(None)) -> None:
         """The instruments read low by about `slope` of the humidity."""
         grid = Grid(run)
-        entries = [
-            Entry(str(column.cell(row)), typed)
-            for point in grid.points[points]
-            for column in grid.columns(point)
-            for row, typed in zip(grid.rows, self._readings(grid, column, slope), strict=True)
-        ]
+        entries = []
+        for point in grid.points[points]:
+            for column in grid.columns(point):
+                for row, typed in zip(grid.rows, self._readings(grid, column, slope), strict=True):
+                    entries.append(Entry(str(column.cell(row)), typed))
         enter_readings(self.technician, run, entries)
 
     def _readings(self, grid: Grid, column: Column, slope: float) -> list[str]:
@@ -158,11 +161,9 @@ class Bench:
     def submit(self, job: Job) -> Job:
         self.compute(job)
         job.refresh_from_db()
-        jobs.give_reasons(
-            self.technician,
-            job,
-            {one.key: REASONS[one.finding.code] for one in Review(job).findings if not one.deviation},
-        )
+        unexplained = [reasoned for reasoned in Review(job).findings if not reasoned.deviation]
+        reasons = {reasoned.key: REASONS[reasoned.finding.code] for reasoned in unexplained}
+        jobs.give_reasons(self.technician, job, reasons)
         return jobs.submit_job(self.technician, job)
 
     def certify(self, job: Job) -> Certificate:

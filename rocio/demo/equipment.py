@@ -289,7 +289,7 @@ class Equipment:
 
 
 def _series(level: int) -> bytes:
-    """Gradients grow with the distance from the room's temperature."""
+    """Returns a chamber study's CSV file at one level. Gradients grow with the distance from room temperature."""
     random, gradient = Random(level), 0.04 + 0.002 * abs(level - 23)
     offsets = [share * gradient for share in (0.9, 0.5, 0.7, 0.3, -1, -0.4, -0.6, -0.2, 0)]
     lines = [",".join([*(f"Sensor {number} (°C)" for number in range(1, 9)), "Sensor 9 ref. (°C)"])]

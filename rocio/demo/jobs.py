@@ -31,7 +31,7 @@ def _pc026_annex(bench: Bench) -> None:
 
 
 def _th007_annex(bench: Bench) -> None:
-    """Only the differences of the repeats are published."""
+    """Certifies the example of TH-007's annex. Only the differences of the repeats are published."""
     instrument = bench.instrument(
         bench.demo.customers[0], "DEMO-TH007-X", humidity={"resolution": "1", "influence": "1.0"}
     )
@@ -51,7 +51,7 @@ def _th007_annex(bench: Bench) -> None:
 
 
 def _in_drd_008(bench: Bench) -> None:
-    """Its U at high humidity exceeds the accuracy required, so it ends as an "Informe de calibración"."""
+    """Certifies a job whose U at high humidity exceeds the accuracy required, so it is an "Informe de calibración"."""
     instrument = bench.instrument(bench.demo.customers[1], "DEMO-STATION-7", humidity={"required_accuracy": "1.0"})
     [job] = bench.receive([instrument], 22, BOTH, rule="ilac-g8")
     pair = [bench.equipment.standard, bench.equipment.second_standard]
@@ -60,7 +60,7 @@ def _in_drd_008(bench: Bench) -> None:
 
 
 def _generator(bench: Bench) -> None:
-    """The first point is table 2 of CENAMEP's paper, less the sensors' corrections."""
+    """Certifies a two-pressure job. The first point is table 2 of CENAMEP's paper, less the sensors' corrections."""
     [job] = bench.receive(
         [bench.instrument(bench.demo.customers[1], "DEMO-GEN-X", humidity={"resolution": "0.01"})], 17, [HUMIDITY]
     )
@@ -76,13 +76,12 @@ def _generator(bench: Bench) -> None:
         for name, (quantity, sensor) in bench.equipment.generator.sensors.items():
             table, value = sensor.table_on(quantity, days_ago(15)), getattr(state, name)
             assert table
-            means[name] = (value - table.curve().at(value), *((12, 0) if "pressure" in name else (0.002, 3)))
-        readings.append(
-            {
-                name: " ".join(f"{mean + swing * (-1) ** row:.{places}f}" for row in range(10))
-                for name, (mean, swing, places) in means.items()
-            }
-        )
+            swing, places = (12, 0) if "pressure" in name else (0.002, 3)
+            means[name] = (value - table.curve().at(value), swing, places)
+        by_channel = {}
+        for name, (mean, swing, places) in means.items():
+            by_channel[name] = " ".join(f"{mean + swing * (-1) ** row:.{places}f}" for row in range(10))
+        readings.append(by_channel)
     bench.type_in(bench.set_up([job], 15, [], [30, 50, 70, 90, 30], procedure="two-pressure"), readings)
     bench.certify(job)
 
@@ -105,7 +104,8 @@ def _adjusted(bench: Bench) -> None:
 
 
 def _under_way(bench: Bench) -> None:
-    (warehouse, weather), standards = bench.demo.customers, [bench.equipment.standard]
+    warehouse, weather = bench.demo.customers
+    standards = [bench.equipment.standard]
     stations = bench.receive([bench.instrument(weather, serial) for serial in ("DEMO-2041", "")], 9, BOTH)
     bench.simulate(bench.set_up(stations, 6, standards, [30, 60, 85, 30], [15, 25, 35]))
     bench.submit(stations[0])
@@ -117,9 +117,9 @@ def _under_way(bench: Bench) -> None:
 
 
 def _twenty_loggers(bench: Bench) -> None:
-    """Its files are in place, and its windows wait to be confirmed."""
+    """Sets up a run of twenty loggers, with their files uploaded and their windows still to be confirmed."""
     fleet, standard = loggers.fleet(), bench.equipment.standard
-    instruments = [bench.instrument(bench.demo.customers[0], one.serial, "Data logger") for one in fleet]
+    instruments = [bench.instrument(bench.demo.customers[0], logger.serial, "Data logger") for logger in fleet]
     run = bench.set_up(bench.receive(instruments, 3, BOTH), 1, [standard], loggers.HUMIDITIES, loggers.TEMPERATURES)
     files = [
         StoredFile.keep(content, name, "application/octet-stream")

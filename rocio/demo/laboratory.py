@@ -52,10 +52,15 @@ def set_up(password: str) -> Demo:
     people = _add_staff(password)
     administrator = people[Role.ADMINISTRATOR]
     laboratory = Laboratory.get()
-    laboratory.name, laboratory.address = "Demo Temperature and Humidity Laboratory", "1 Example Avenue\nLima, Peru"
-    laboratory.contact, laboratory.time_zone, laboratory.is_demo = "calibration@lab.example", "America/Lima", True
-    laboratory.accreditation_body, laboratory.accreditation_number = "Demo Accreditation Body", "DEMO-LC-001"
-    laboratory.country, laboratory.email = "PE", "calibration@lab.example"
+    laboratory.name = "Demo Temperature and Humidity Laboratory"
+    laboratory.address = "1 Example Avenue\nLima, Peru"
+    laboratory.contact = "calibration@lab.example"
+    laboratory.time_zone = "America/Lima"
+    laboratory.is_demo = True
+    laboratory.accreditation_body = "Demo Accreditation Body"
+    laboratory.accreditation_number = "DEMO-LC-001"
+    laboratory.country = "PE"
+    laboratory.email = "calibration@lab.example"
     laboratory.logo = StoredFile.keep(_logo(), "logo.png", "image/png")
     save_laboratory(administrator, laboratory)
     save_series(administrator, Series.get())

@@ -32,7 +32,7 @@ class Logger:
 
 
 def fleet() -> list[Logger]:
-    """The thirteenth reads far too high."""
+    """Returns the twenty loggers. The thirteenth reads far too high, and the seventh's clock is an hour ahead."""
     return [
         Logger(
             serial=f"DL-{5001 + number}",
@@ -40,7 +40,7 @@ def fleet() -> list[Logger]:
             temperature_error=round(((number * 3) % 5 - 2) * 0.1, 1),
             interval_seconds=(60, 30, 60, 10, 60)[number % 5],
             kind=number % 4,
-            clock_ahead_minutes=60 * (number == 6),
+            clock_ahead_minutes=60 if number == 6 else 0,
         )
         for number in range(20)
     ]

@@ -85,7 +85,7 @@ def _queues(request: Request) -> list[Queue]:
 
 
 def _runs_to_review() -> Any:
-    """Those whose jobs are quicker approved together."""
+    """Returns the runs with several submitted jobs, which are quicker to approve together."""
     waiting = Job.objects.filter(state=JobState.SUBMITTED).values("run", "run__number").annotate(count=Count("pk"))
     return waiting.filter(count__gt=1).order_by("run")[:SHOWN]
 

@@ -33,16 +33,16 @@ def search(request: Request) -> HttpResponse:
     ]
     is_staff = request.user.can(Can.SEE_RECORDS)
     groups: list[dict[str, Any]] = []
-    for title, route, records in kinds if query else ():
-        if found := list(records.visible_to(request.user).matching(query)[: SHOWN + 1]):
-            more = (
-                len(found) > SHOWN
-                and route
-                and reverse(route if is_staff or route == "certificates" else f"portal-{route}")
-            )
-            groups.append(
-                {"title": title, "records": [(one, _address(one, is_staff)) for one in found[:SHOWN]], "more": more}
-            )
+    if query:
+        for title, route, records in kinds:
+            found = list(records.visible_to(request.user).matching(query)[: SHOWN + 1])
+            if not found:
+                continue
+            more_url = ""
+            if len(found) > SHOWN and route:
+                more_url = reverse(route if is_staff or route == "certificates" else f"portal-{route}")
+            links = [(record, _address(record, is_staff)) for record in found[:SHOWN]]
+            groups.append({"title": title, "records": links, "more": more_url})
     if len(groups) == 1 and len(groups[0]["records"]) == 1:
         return redirect(groups[0]["records"][0][1])
     return render(request, "rocio/search.html", {"query": query, "groups": groups})
@@ -51,8 +51,6 @@ def search(request: Request) -> HttpResponse:
 def _address(record: Record, is_staff: bool) -> str:
     if is_staff or isinstance(record, Certificate):
         return record.get_absolute_url()
-    return (
-        reverse("portal-instrument", args=[record.pk])
-        if isinstance(record, Instrument)
-        else f"{reverse('portal-orders')}?q={record}"
-    )
+    if isinstance(record, Instrument):
+        return reverse("portal-instrument", args=[record.pk])
+    return f"{reverse('portal-orders')}?q={record}"

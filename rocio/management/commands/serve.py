@@ -52,11 +52,12 @@ class Command(prepare.Command):
 
     def handle(self, *args: Any, **options: Any) -> None:
         host = options["host"]
+        url_host = f"[{host}]" if ":" in host else host
         # Bound first: a second start must fail before it touches the first one's work.
         listener = _listen(host, options["port"])
         self.prepare(with_demo=options["demo"])
         if host not in EVERY_INTERFACE:
-            settings.ALLOWED_HOSTS.append(f"[{host}]" if ":" in host else host)
+            settings.ALLOWED_HOSTS.append(url_host)
         elif not (settings.PUBLIC_URL or os.environ.get("ROCIO_ALLOWED_HOSTS")):
             settings.ALLOWED_HOSTS.append("*")  # a tablet reaches it by whatever address the network gives it
 
@@ -71,7 +72,7 @@ class Command(prepare.Command):
         )
         server.channel_class = _Channel
         embedded_worker.start_worker()
-        shown = "127.0.0.1" if host in EVERY_INTERFACE else f"[{host}]" if ":" in host else host
+        shown = "127.0.0.1" if host in EVERY_INTERFACE else url_host
         address = settings.PUBLIC_URL or f"http://{shown}:{listener.getsockname()[1]}"
         self.stdout.write(f"Rocío is running at {address}  (Ctrl+C stops it)")
         self.welcome(address)
