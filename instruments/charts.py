@@ -17,21 +17,23 @@ if TYPE_CHECKING:
 def curve_chart(table: CertificateTable) -> bytes:
     """The certificate's corrections with their U, the fitted curve, and its residuals below."""
     rows, curve = table.rows, table.curve()
-    x, y, expanded = ([float(row[key]) for row in rows] for key in ("indication", "correction", "uncertainty"))
+    x = [float(row["indication"]) for row in rows]
+    y = [float(row["correction"]) for row in rows]
+    expanded = [float(row["uncertainty"]) for row in rows]
 
     def draw(figure: "Figure") -> None:
         above, below = figure.subplots(2, sharex=True, height_ratios=[2.2, 1])
-        along = [min(x) + (max(x) - min(x)) * step / 100 for step in range(101)]
-        fitted = _("Curve of degree %(degree)s") % {"degree": curve.degree}
-        above.plot(along, [curve.at(level) for level in along], color=charts.WARM, label=fitted)
+        levels = [min(x) + (max(x) - min(x)) * step / 100 for step in range(101)]
+        curve_label = _("Curve of degree %(degree)s") % {"degree": curve.degree}
+        above.plot(levels, [curve.at(level) for level in levels], color=charts.WARM, label=curve_label)
         above.errorbar(x, y, expanded, fmt="o", color=charts.ACCENT, capsize=3, label=_("Certificate, ± U"))
         above.set_ylabel(f"{_('Correction')} ({table.unit})")
         figure.legend(loc="outside upper right", ncols=2)
         below.axhline(0, color=charts.MUTED, linewidth=0.8)
         below.vlines(x, 0, curve.residuals, color=charts.WARM)
         below.plot(x, curve.residuals, "o", color=charts.WARM)
-        reach = max(curve.largest_residual * 1.4, 0.001)
-        below.set(xlabel=f"{_('Indication')} ({table.unit})", ylabel=_("Residual"), ylim=(-reach, reach))
+        axis_limit = max(curve.largest_residual * 1.4, 0.001)
+        below.set(xlabel=f"{_('Indication')} ({table.unit})", ylabel=_("Residual"), ylim=(-axis_limit, axis_limit))
 
     return charts.svg(draw, height=3.9)
 
@@ -45,7 +47,8 @@ def history_chart(channel: StandardChannel, day: date) -> bytes:
         axes = figure.subplots()
         for age, table in enumerate(reversed(tables)):
             # In the certificate's order, so that a rising and a falling series draw their loop.
-            x, y = ([float(row[key]) for row in table.rows] for key in ("reference", "correction"))
+            x = [float(row["reference"]) for row in table.rows]
+            y = [float(row["correction"]) for row in table.rows]
             color = charts.ACCENT if age == 0 else charts.MUTED
             label = table.certificate.measured_on.isoformat()
             axes.plot(

@@ -1,3 +1,4 @@
+import math
 from collections.abc import Sequence
 from datetime import date, timedelta
 from typing import TYPE_CHECKING, Any
@@ -19,52 +20,58 @@ _MARGIN = timedelta(days=10)
 
 def trend_chart(channel: StandardChannel, levels: Sequence[Level]) -> bytes:
     """A small plot for each level: the corrections with their U, the limits, and the trend with its band."""
-    across = 2 if len(levels) == 4 else min(len(levels), 3)
-    down = -(-len(levels) // across)
-    first, last = min(level.days[0] for level in levels).year, levels[0].days[-1].year + _YEARS_AHEAD + 1
+    columns = 2 if len(levels) == 4 else min(len(levels), 3)
+    rows = math.ceil(len(levels) / columns)
+    first_year = min(level.days[0] for level in levels).year
+    last_year = levels[0].days[-1].year + _YEARS_AHEAD + 1
 
     def draw(figure: "Figure") -> None:
         from matplotlib import dates
 
-        plots = figure.subplots(down, across, sharex=True, sharey=True, squeeze=False).flatten()
+        plots = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False).flatten()
         for axes, level in zip(plots, levels, strict=False):
-            expanded = [COVERAGE_FACTOR * one.standard_uncertainty for one in level.history]
+            expanded = [COVERAGE_FACTOR * observation.standard_uncertainty for observation in level.history]
             axes.errorbar(
                 level.days,
-                [one.as_left for one in level.history],
+                [observation.as_left for observation in level.history],
                 expanded,
                 fmt="o",
                 color=charts.ACCENT,
                 capsize=3,
                 markersize=4,
             )
-            for day, one in zip(level.days, level.history, strict=True):
-                if one.as_found != one.as_left:
-                    axes.plot([day], [one.as_found], "o", color=charts.ACCENT, markerfacecolor="white", markersize=5)
+            for day, observation in zip(level.days, level.history, strict=True):
+                if observation.as_found != observation.as_left:
+                    axes.plot(
+                        [day], [observation.as_found], "o", color=charts.ACCENT, markerfacecolor="white", markersize=5
+                    )
             if trend := level.trend:
-                adjusted = [one.years for one in level.history if one.as_found != one.as_left]
-                years = np.linspace(
-                    (adjusted[-1] if adjusted else level.history[0].years) - level.history[-1].years, _YEARS_AHEAD, 30
-                )
-                line, band = (np.array([*map(function, years)]) for function in (trend.at, trend.uncertainty_at))
-                band = COVERAGE_FACTOR * band
-                days = [level.day_after(one) for one in years]
+                adjusted = [
+                    observation.years for observation in level.history if observation.as_found != observation.as_left
+                ]
+                start = adjusted[-1] if adjusted else level.history[0].years
+                years = np.linspace(start - level.history[-1].years, _YEARS_AHEAD, 30)
+                line = np.array([trend.at(offset) for offset in years])
+                band = COVERAGE_FACTOR * np.array([trend.uncertainty_at(offset) for offset in years])
+                days = [level.day_after(offset) for offset in years]
                 axes.plot(days, line, color=charts.WARM, linewidth=1.2)
                 axes.fill_between(days, line - band, line + band, color=charts.WARM, alpha=0.1, linewidth=0)
-            for sign in (1, -1) if level.limit else ():
-                axes.axhline(sign * float(level.limit or 0), color=charts.INK, linestyle="--", linewidth=0.9)
+            if level.limit:
+                for sign in (1, -1):
+                    axes.axhline(sign * float(level.limit), color=charts.INK, linestyle="--", linewidth=0.9)
             axes.set_title(f"{level.level} {channel.unit}".replace("-", "−"), fontsize=10, loc="left")
             axes.xaxis.set(
-                major_locator=dates.YearLocator(1 + (last - first) // 4), major_formatter=dates.DateFormatter("%Y")
+                major_locator=dates.YearLocator(1 + (last_year - first_year) // 4),
+                major_formatter=dates.DateFormatter("%Y"),
             )
             axes.tick_params(labelbottom=True, labelsize=9)
-        span: Any = (date(first, 1, 1), date(last, 1, 1))
+        span: Any = (date(first_year, 1, 1), date(last_year, 1, 1))
         plots[0].set_xlim(span)
         for unused in plots[len(levels) :]:
             unused.set_visible(False)
         figure.supylabel(f"{_('Correction')} ({channel.unit})", fontsize=10)
 
-    return charts.svg(draw, width=min(4.2 * across, 8.4) + 0.4, height=2.1 * down + 0.2)
+    return charts.svg(draw, width=min(4.2 * columns, 8.4) + 0.4, height=2.1 * rows + 0.2)
 
 
 def control_chart(channel: StandardChannel) -> bytes:

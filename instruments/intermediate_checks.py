@@ -18,27 +18,23 @@ from metrology.trend import normalized_error
 
 
 def judge_check(check: IntermediateCheck) -> CertificateTable:
-    """Fills in its difference, U and En. Returns the table that corrected the standard."""
-    own = _usable(check, check.standard, "quantity")
+    """Fills in the check's difference, U and En, and returns the table that corrected the standard."""
+    own = _usable_standard(check, check.standard, "quantity")
     _require_range(own, check.indication, "indication")
-    value, uncertainties = (
-        own.sensor.corrected(check.indication),
-        [_claimed(own, check.indication), float(check.reference_uncertainty or 0)],
-    )
+    value = own.sensor.corrected(check.indication)
+    uncertainties = [_expanded_uncertainty(own, check.indication), float(check.reference_uncertainty or 0)]
     reference = float(check.reference_value)
     if check.against:
-        other = _usable(check, check.against, "against")
+        other = _usable_standard(check, check.against, "against")
         assert other.table
         if check.against.status != Status.IN_SERVICE or other.table.certificate.valid_until < check.checked_on:
             raise ValidationError({"against": _("This standard is out of service or out of calibration.")})
         _require_range(other, check.reference_value, "reference_value")
         reference = other.sensor.corrected(check.reference_value)
-        uncertainties.append(_claimed(other, check.reference_value))
-    check.difference, check.expanded_uncertainty = (
-        to_places(value - reference, 4).normalize(),
-        to_significant(math.hypot(*uncertainties), 3),
-    )
-    # A slip of the decimal mark must not suspend the standard.
+        uncertainties.append(_expanded_uncertainty(other, check.reference_value))
+    check.difference = to_places(value - reference, 4).normalize()
+    check.expanded_uncertainty = to_significant(math.hypot(*uncertainties), 3)
+    # A misplaced decimal mark must not suspend the standard.
     with as_validation_error():
         check.measures.check_difference(check.difference)
     check.en = to_places(normalized_error(value - reference, *uncertainties), 2)
@@ -50,7 +46,7 @@ def difference_with(check: IntermediateCheck, table: CertificateTable) -> Decima
     """The check's difference with that table's corrections. None where the records no longer support one."""
     own = replace(StandardInUse.on(check.checked_on, check.standard, check.measures), table=table)
     other = check.against and StandardInUse.on(check.checked_on, check.against, check.measures)
-    if not all(one.channel and one.table for one in (own, other) if one):
+    if not all(used.channel and used.table for used in (own, other) if used):
         return None
     reference = other.sensor.corrected(check.reference_value) if other else float(check.reference_value)
     return to_places(own.sensor.corrected(check.indication) - reference, 4).normalize()
@@ -79,7 +75,10 @@ class CheckResult:
 
 
 def results_under(table: CertificateTable) -> list[CheckResult]:
-    """Of the checks made while a table was in force, by day and level. Empty unless one of them failed."""
+    """Returns the results of the checks made while a table was in force, by day and level.
+
+    The list is empty unless one of them failed.
+    """
     standard = table.certificate.standard
     checks = [
         check
@@ -102,11 +101,15 @@ def results_under(table: CertificateTable) -> list[CheckResult]:
 
 def last_known_good(failure: CheckResult, results: list[CheckResult], table: CertificateTable) -> date:
     """The day of the last pass at the failure's own level, or else of the certificate."""
-    passes = [one.day for one in results if one.shift is None and one.day < failure.day and one.is_near(failure)]
+    passes = [
+        result.day
+        for result in results
+        if result.shift is None and result.day < failure.day and result.is_near(failure)
+    ]
     return max([table.certificate.measured_on, *passes])
 
 
-def _usable(check: IntermediateCheck, standard: Standard, field: str) -> StandardInUse:
+def _usable_standard(check: IntermediateCheck, standard: Standard, field: str) -> StandardInUse:
     used = StandardInUse.on(check.checked_on, standard, check.measures)
     if not (used.channel and used.table and used.drift):
         raise ValidationError(
@@ -119,16 +122,17 @@ def _usable(check: IntermediateCheck, standard: Standard, field: str) -> Standar
 
 
 def _require_range(used: StandardInUse, indication: Decimal, field: str) -> None:
-    """Far beyond its certificate's points, a curve would pass or fail the standard on nothing."""
-    (low, high), margin = used.sensor.certificate.indicated_range, used.quantity.scale.near_set_point
+    """Refuses an indication far beyond the certificate's points, where the curve is no basis for a verdict."""
+    low, high = used.sensor.certificate.indicated_range
+    margin = used.quantity.scale.near_set_point
     if not low - margin <= indication <= high + margin:
         message = _("The certificate of %(code)s covers only %(low)s to %(high)s %(unit)s.")
-        named = {"code": used.standard.code, "unit": _(used.quantity.unit)}
-        raise ValidationError({field: message % {**named, "low": marked(text(low)), "high": marked(text(high))}})
+        placeholders = {"code": used.standard.code, "unit": _(used.quantity.unit)}
+        raise ValidationError({field: message % {**placeholders, "low": marked(text(low)), "high": marked(text(high))}})
 
 
-def _claimed(used: StandardInUse, indication: Decimal) -> float:
-    """The U that its own terms in a budget give its corrected reading."""
+def _expanded_uncertainty(used: StandardInUse, indication: Decimal) -> float:
+    """Returns the U of a standard's corrected reading, from the standard's own terms in a budget."""
     assert used.drift and used.channel
     sensor, channel = used.sensor, used.channel
     interpolation = sensor.curve.largest_residual if sensor.interpolation_error is None else sensor.interpolation_error
@@ -137,5 +141,5 @@ def _claimed(used: StandardInUse, indication: Decimal) -> float:
     return COVERAGE_FACTOR * math.hypot(
         float(sensor.certificate.standard_uncertainty_near(indication)),
         float(channel.readout_uncertainty or 0) / 2,
-        *(float(one) / math.sqrt(3) for one in half_widths),
+        *(float(half_width) / math.sqrt(3) for half_width in half_widths),
     )

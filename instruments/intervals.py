@@ -35,7 +35,10 @@ class Advice:
 
 
 def advice_on(standard: Standard, day: date) -> Advice | None:
-    """After ILAC G24's staircase: the least of what each rule allows. A warning sign needs no long history."""
+    """Returns the suggested interval: the shortest that any rule allows, after ILAC G24's staircase method.
+
+    Where the history is too short, only a warning sign gives advice.
+    """
     reviewed = _interval_under_review(standard, day)
     limits: list[tuple[float, str]] = []
     lacks_history = False
@@ -72,7 +75,7 @@ def _limits_from(
     for level in levels:
         if level.earliest:
             yield (level.earliest - level.days[-1]).days / YEAR * 12, FORECAST
-    left = [(row["reference"], row["correction"]) for row in table.rows]
+    as_left = [(row["reference"], row["correction"]) for row in table.rows]
     # A line through many quiet years hides a last step. Two certificates close together show only noise.
     for step in steps(channel, day):
         if step.later != table:
@@ -80,17 +83,25 @@ def _limits_from(
         months = step.days / YEAR * 12
         if float(step.largest.size) * min(1, reviewed / max(months, 1)) > float(permitted) * _LARGE_STEP:
             yield reviewed * 2 / 3, LARGE_STEP
-        for change in step.changes if step.days >= drift.SHORTEST_PAIR_DAYS else ():
+        if step.days < drift.SHORTEST_PAIR_DAYS:
+            continue
+        for change in step.changes:
             if change.size:
-                towards_limit = interpolate(left, change.level) * (1 if change.later > change.earlier else -1)
+                towards_limit = interpolate(as_left, change.level) * (1 if change.later > change.earlier else -1)
                 yield months * float((permitted - towards_limit) / change.size), LAST_RATE
 
 
 def _interval_under_review(standard: Standard, day: date) -> int:
-    """The interval in force, less any suggestion accepted on these same certificates, or each would invite another."""
-    months, newest = standard.interval_months, standard.certificates.filter(is_void=False, measured_on__lte=day).first()
+    """Returns the interval as it was before any suggestion accepted on these same certificates.
+
+    Otherwise each accepted suggestion would lead to another.
+    """
+    months = standard.interval_months
+    newest = standard.certificates.filter(is_void=False, measured_on__lte=day).first()
     entered = newest and recording.history(newest).exclude(action=ACCEPTED).first()
-    for event in recording.history(standard).filter(pk__gt=entered.pk) if entered else ():
+    if not entered:
+        return months
+    for event in recording.history(standard).filter(pk__gt=entered.pk):
         if "interval_months" in event.before:
             if event.action != ACCEPTED:
                 break

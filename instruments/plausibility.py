@@ -1,4 +1,4 @@
-"""Figures of a standard's certificate that are possible, but more often a slip in copying them."""
+"""Figures of a standard's certificate that are possible, but more often a copying mistake."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -16,7 +16,7 @@ from metrology.rounding import to_places
 from metrology.wording import Sentence
 from metrology.wording import gettext_noop as _
 
-# A slipped decimal mark is a factor of ten, and U seldom varies by half that within one table.
+# A misplaced decimal mark is a factor of ten, and U seldom varies by half that within one table.
 _UNLIKELY_RATIO = 5
 
 
@@ -28,36 +28,43 @@ def plausibility_warnings(certificate: StandardCertificate, today: date) -> list
     if certificate.is_void:
         return []
     stored = certificate.standard.certificates.filter(is_void=False).order_by("pk").prefetch_related("tables")
-    return warnings_among(certificate, [(one, list(one.tables.all())) for one in stored], today)
+    return warnings_among(certificate, [(other, list(other.tables.all())) for other in stored], today)
 
 
 def warnings_among(certificate: StandardCertificate, history: Sequence[Entered], today: date) -> list[Sentence]:
-    """`history` has each of the standard's certificates that counts, this one too, in the order of their entry."""
-    tables = next(its for one, its in history if one == certificate)
-    found = [*_of_validity(certificate, today), *_of_same_day((certificate, tables), history)]
-    by_date = [table for _one, its in sorted(history, key=lambda entered: entered[0].measured_on) for table in its]
+    """Returns the warnings about a certificate, which need not be saved yet.
+
+    `history` has each of the standard's certificates that counts, this one too, in the order of their entry.
+    """
+    tables = next(other_tables for other, other_tables in history if other == certificate)
+    warnings = [*_validity_warnings(certificate, today), *_same_day_warnings((certificate, tables), history)]
+    by_date: list[CertificateTable] = []
+    for _certificate, entered_tables in sorted(history, key=lambda entered: entered[0].measured_on):
+        by_date += entered_tables
     for table in tables:
-        found += _of_table(table)
+        warnings += _table_warnings(table)
         if certificate.standard.channel(table.quantity):
             for step in steps_in([other for other in by_date if other.quantity == table.quantity]):
                 if table in (step.earlier, step.later):
-                    found += _of_step(step)
-    return found
+                    warnings += _step_warnings(step)
+    return warnings
 
 
-def _of_validity(certificate: StandardCertificate, today: date) -> Iterator[Sentence]:
+def _validity_warnings(certificate: StandardCertificate, today: date) -> Iterator[Sentence]:
     months, interval = certificate.interval_months, certificate.standard.interval_months
     if certificate.valid_until >= today and months > interval + 1:
         template = _("It is valid for %(months)s months, and the standard's interval is %(interval)s.")
         yield Sentence.of(template, months=months, interval=interval)
 
 
-def _of_same_day(entered: Entered, history: Sequence[Entered]) -> Iterator[Sentence]:
+def _same_day_warnings(entered: Entered, history: Sequence[Entered]) -> Iterator[Sentence]:
     certificate, tables = entered
-    for other, its in history:
+    for other, other_tables in history:
         if other == certificate or other.measured_on != certificate.measured_on:
             continue
-        if any(mine.quantity == theirs.quantity and mine.is_like(theirs) for mine, theirs in product(tables, its)):
+        if any(
+            mine.quantity == theirs.quantity and mine.is_like(theirs) for mine, theirs in product(tables, other_tables)
+        ):
             template = _(
                 "Certificate %(number)s has the same date, and the one entered later is used. If one replaces the "
                 "other, mark that other as entered in error."
@@ -65,13 +72,15 @@ def _of_same_day(entered: Entered, history: Sequence[Entered]) -> Iterator[Sente
             yield Sentence.of(template, number=other.number)
 
 
-def _of_table(table: CertificateTable) -> Iterator[Sentence]:
+def _table_warnings(table: CertificateTable) -> Iterator[Sentence]:
     rows, unit = table.rows, table.measures.unit
     residual, row = max(zip(table.curve().residuals, rows, strict=True), key=lambda pair: abs(pair[0]))
     if abs(residual) > row["uncertainty"]:
         template = _("At %(level)s %(unit)s the correction lies further from the curve than its U.")
         yield Sentence.of(template, level=row["indication"], unit=unit)
-    x, y, expanded = ([row[key] for row in rows] for key in ("indication", "correction", "uncertainty"))
+    x = [row["indication"] for row in rows]
+    y = [row["correction"] for row in rows]
+    expanded = [row["uncertainty"] for row in rows]
     if departure := curves.largest_departure(table.curve(), x, y, expanded, table.measures.scale.same_level):
         template = _(
             "Between %(low)s and %(high)s %(unit)s the curve departs from the points by %(value)s %(unit)s, which is "
@@ -94,8 +103,8 @@ def _of_table(table: CertificateTable) -> Iterator[Sentence]:
         yield Sentence.of(template, unit=unit)
 
 
-def _of_step(step: Step) -> Iterator[Sentence]:
-    named = {
+def _step_warnings(step: Step) -> Iterator[Sentence]:
+    placeholders = {
         "first": step.earlier.certificate.number,
         "second": step.later.certificate.number,
         "unit": step.later.measures.unit,
@@ -104,19 +113,19 @@ def _of_step(step: Step) -> Iterator[Sentence]:
     beyond_u = change.size > hypot(*(_uncertainty_at(table, change.level) for table in (step.earlier, step.later)))
     if not beyond_u:
         return
-    if max(abs(one.earlier + one.later) for one in step.changes) < change.size / 2:
+    if max(abs(other.earlier + other.later) for other in step.changes) < change.size / 2:
         template = _(
             "The corrections in %(unit)s of %(first)s and %(second)s have opposite signs. Does one of them state "
             "errors, and not corrections?"
         )
-        yield Sentence.of(template, **named)
+        yield Sentence.of(template, **placeholders)
     else:
         template = _(
             "From %(first)s to %(second)s the correction at %(level)s %(unit)s changes by %(size)s %(unit)s, more "
             "than their uncertainties explain."
         )
         yield Sentence.of(
-            template, level=to_places(change.level, 0), size=to_places(change.size, 3).normalize(), **named
+            template, level=to_places(change.level, 0), size=to_places(change.size, 3).normalize(), **placeholders
         )
 
 

@@ -31,12 +31,17 @@ CURVE_OF_STANDARD_STRAYS = gettext_noop(
 
 
 def approving_as(user: User) -> Can:
-    """A signatory may approve a study too, since a laboratory's only quality manager often prepares it."""
+    """Returns the permission under which this user would approve a study.
+
+    A signatory may approve a study too, since a laboratory's only quality manager often prepares it.
+    """
     return Can.APPROVE if user.can(Can.APPROVE) and not user.can(Can.MANAGE_QUALITY) else Can.MANAGE_QUALITY
 
 
 @dataclass(frozen=True)
 class Computed:
+    """One level of a study, with its worksheet and result, or the fault that prevents them."""
+
     level: StudyLevel
     worksheet: Data | None = None
     result: Data | None = None
@@ -52,7 +57,10 @@ class Computed:
 
     @property
     def ranges(self) -> dict[str, str]:
-        """Computed anew, since a result frozen by version 0.1 lacks them."""
+        """The level's stability and uniformity as ranges.
+
+        They are computed again for a result frozen by version 0.1, which lacks them.
+        """
         figures = self.figures
         if "stability_range" not in figures:
             figures = evaluate(loading.from_data(self.worksheet))[self.level.study.quantity]
@@ -68,10 +76,14 @@ class Computed:
 
 
 class StudyReview:
+    """A study as its approver sees it: the computed levels, the findings, and any obstacle to approval."""
+
     def __init__(self, study: Study) -> None:
         self.study = study
         self.sensors = list(study.sensors.select_related("standard"))
-        wanted = [Role.SENSOR, Role.REFERENCE, *([Role.DEW_POINT] if study.measures is Quantity.HUMIDITY else [])]
+        wanted = [Role.SENSOR, Role.REFERENCE]
+        if study.measures is Quantity.HUMIDITY:
+            wanted.append(Role.DEW_POINT)
         self.used = [sensor for sensor in self.sensors if sensor.role in wanted]
         self.calibrated = {
             sensor.name: StandardInUse.on(study.measured_on, sensor.standard, Quantity.TEMPERATURE)
@@ -85,8 +97,8 @@ class StudyReview:
 
     @cached_property
     def levels(self) -> list[Computed]:
-        computed = [self._compute(level) for level in self.study.levels_measured.select_related("file")]
-        return sorted(computed, key=lambda one: one.figures["level"] if one.figures else 0)
+        levels = [self._compute(level) for level in self.study.levels_measured.select_related("file")]
+        return sorted(levels, key=lambda computed: computed.figures["level"] if computed.figures else 0)
 
     @cached_property
     def sensor_fault(self) -> str:
@@ -110,7 +122,7 @@ class StudyReview:
     def obstacle(self) -> str:
         if not self.levels:
             return _("Add the series of at least one level.")
-        return next((one.fault for one in self.levels if one.fault), "")
+        return next((computed.fault for computed in self.levels if computed.fault), "")
 
     def bar_to(self, approver: User) -> str:
         if history(self.study).filter(actor=approver).exists() and not Laboratory.get().one_person:
@@ -120,49 +132,56 @@ class StudyReview:
     @cached_property
     def approvers(self) -> list[User]:
         staff = User.objects.filter(customer=None)
-        return [one for one in staff if one.can(approving_as(one)) and not self.bar_to(one)]
+        return [user for user in staff if user.can(approving_as(user)) and not self.bar_to(user)]
 
     @property
     def air_temperature(self) -> Decimal:
-        return to_places(
-            sum(one.result["temperature"]["level"] for one in self.levels if one.result) / len(self.levels), 1
-        )
+        temperatures = [computed.result["temperature"]["level"] for computed in self.levels if computed.result]
+        return to_places(sum(temperatures) / len(self.levels), 1)
 
     @property
     def findings(self) -> list[Finding]:
-        found = [] if self.obstacle else list(self._of_arrangement())
-        for one in () if self.obstacle else self.levels:
-            assert one.result
-            own = [Finding.from_data(data) for data in one.result["findings"]]
-            air = to_places(one.result["temperature"]["level"], 2)
+        if self.obstacle:
+            return []
+        found = list(self._arrangement_findings())
+        for computed in self.levels:
+            assert computed.result
+            of_level = [Finding.from_data(data) for data in computed.result["findings"]]
+            air = to_places(computed.result["temperature"]["level"], 2)
             if self.study.measures is Quantity.HUMIDITY and abs(air - self.air_temperature) > self.study.air_tolerance:
                 template = gettext_noop(
                     "The air was at %(value)s °C, away from the %(mean)s °C of the study as a whole."
                 )
-                own.append(
+                of_level.append(
                     Finding("air_varied", "PC-026 4.4", Sentence.of(template, value=air, mean=self.air_temperature))
                 )
-            if one.rows_left_out:
+            if computed.rows_left_out:
                 template = gettext_noop("Rows left out because a sensor has no reading in them: %(count)s.")
-                own.append(
-                    Finding("incomplete_rows", characterization.NAME, Sentence.of(template, count=one.rows_left_out))
+                of_level.append(
+                    Finding(
+                        "incomplete_rows", characterization.NAME, Sentence.of(template, count=computed.rows_left_out)
+                    )
                 )
-            if one.figures["stability"] > self.study.measures.scale.steady_within:
+            if computed.figures["stability"] > self.study.measures.scale.steady_within:
                 template = gettext_noop("The readings are not steady. If they include a ramp, trim the level.")
-                own.append(Finding("unsteady", characterization.NAME, Sentence.of(template)))
-            own += self._extrapolations(one.level)
-            at = to_places(one.figures["level"], 1)
-            found += [Finding(each.code, each.clause, each.sentence, self.study.measures, at) for each in own]
+                of_level.append(Finding("unsteady", characterization.NAME, Sentence.of(template)))
+            of_level += self._extrapolations(computed.level)
+            level = to_places(computed.figures["level"], 1)
+            found += [
+                Finding(finding.code, finding.clause, finding.sentence, self.study.measures, level)
+                for finding in of_level
+            ]
         return found
 
-    def _of_arrangement(self) -> Iterator[Finding]:
+    def _arrangement_findings(self) -> Iterator[Finding]:
         study = self.study
         count = sum(sensor.role != Role.DEW_POINT for sensor in self.used)
-        if 1 < count < (asked := characterization.sensors_needed(study.volume)):  # one has a finding of its own
+        needed = characterization.sensors_needed(study.volume)
+        if 1 < count < needed:  # a single sensor has a finding of its own
             template = gettext_noop(
                 "The study has %(count)s sensors; a working volume of %(volume)s L needs %(asked)s."
             )
-            sentence = Sentence.of(template, count=count, volume=study.volume, asked=asked)
+            sentence = Sentence.of(template, count=count, volume=study.volume, asked=needed)
             yield Finding("too_few_sensors", characterization.NAME, sentence)
         if uncalibrated := [sensor.name for sensor in self.used if sensor.standard is None]:
             template = gettext_noop("These sensors have no calibration certificate on record: %(name)s.")
@@ -185,19 +204,20 @@ class StudyReview:
         for name, used in self.calibrated.items():
             if used.channel and used.table:
                 value = to_places(mean(map(Decimal, filter(None, level.series[name]))), 2)
-                (low, high), margin = used.sensor.certificate.indicated_range, used.quantity.scale.same_level
+                low, high = used.sensor.certificate.indicated_range
+                margin = used.quantity.scale.same_level
                 if not low - margin <= value <= high + margin:
-                    named = {"column": name, "value": value, "low": low, "high": high, "code": used.standard.code}
-                    yield Finding("extrapolated", "ISO/IEC 17025 6.4.6", Sentence.of(template, **named))
+                    values = {"column": name, "value": value, "low": low, "high": high, "code": used.standard.code}
+                    yield Finding("extrapolated", "ISO/IEC 17025 6.4.6", Sentence.of(template, **values))
 
     @property
     def state(self) -> str:
-        """Changes whenever anything that the approver sees does."""
+        """A digest that changes whenever anything that the approver sees does."""
         return digest(
             [
                 snapshot(self.study),
                 [snapshot(sensor) for sensor in self.sensors],
-                [one.worksheet for one in self.levels],
+                [computed.worksheet for computed in self.levels],
             ]
         )
 
@@ -221,7 +241,10 @@ class StudyReview:
             return Computed(level, fault=f"{level}: {error}")
 
     def worksheet(self, level: StudyLevel) -> Data:
-        """Takes the rows in which every sensor was read, since uniformity compares simultaneous readings."""
+        """Returns a level's worksheet, with the readings corrected.
+
+        It takes only the rows in which every sensor was read, since uniformity compares simultaneous readings.
+        """
         columns = [level.series[sensor.name] for sensor in self.used]
         rows = [row for row, readings in enumerate(zip(*columns, strict=True)) if None not in readings]
         series = {}
@@ -231,12 +254,12 @@ class StudyReview:
                 self.calibrated[sensor.name].correction_for(readings) if sensor.name in self.calibrated and rows else 0
             )
             series[sensor.name] = [reading + correction for reading in readings]
-        named = {sensor.role: sensor.name for sensor in self.used}
+        name_by_role = {sensor.role: sensor.name for sensor in self.used}
         sheet = {
             "format": FORMAT,
             "procedure": characterization.KEY,
-            "reference_sensor": named[Role.REFERENCE],
-            "dew_point": series.pop(named.get(Role.DEW_POINT, ""), None),
+            "reference_sensor": name_by_role[Role.REFERENCE],
+            "dew_point": series.pop(name_by_role.get(Role.DEW_POINT, ""), None),
             "sensors": series,
             "seconds": level.seconds and [level.seconds[row] for row in rows],
         }

@@ -15,6 +15,8 @@ from metrology.trend import YEAR
 
 @dataclass(frozen=True)
 class Level:
+    """A standard's corrections over time at one level, and the forecast from them."""
+
     level: Decimal
     days: list[date]
     history: list[trend.Observation]
@@ -29,7 +31,10 @@ class Level:
 
     @property
     def is_at_limit(self) -> bool:
-        """By its latest certificate, which a line through the earlier ones must not hide, or by its trend."""
+        """Whether its latest certificate, or its trend, has reached the permitted error.
+
+        The certificate counts by itself, since a line through the earlier ones could hide it.
+        """
         corrections = (self.history[-1].as_left, self.trend.correction if self.trend else 0)
         return self.limit is not None and max(map(abs, corrections)) >= float(self.limit)
 
@@ -54,23 +59,23 @@ class Level:
 
 
 def levels_of(channel: StandardChannel, day: date, air: Decimal | None = None) -> list[Level]:
-    """Those of the table in force at that air. An earlier one that does not reach a level is left out of it."""
+    """Returns the levels of the table in force at that air temperature, each with its history.
+
+    An earlier table that does not reach a level is left out of that level's history.
+    """
     current = channel.standard.table_on(channel.quantity, day, air)
     tables = channel.standard.history_at(current, day) if current else []
+    if not tables:
+        return []
     levels: list[Level] = []
-    for row in sorted(tables[-1].rows, key=lambda row: row["reference"]) if tables else ():
+    for row in sorted(tables[-1].rows, key=lambda row: row["reference"]):
         if not levels or row["reference"] - levels[-1].level > channel.measures.scale.same_level:
-            seen = [
-                (table.certificate.measured_on, one) for table in tables if (one := _observed(table, row["reference"]))
-            ]
-            levels.append(
-                Level(
-                    to_places(row["reference"], 0),
-                    [day for day, _one in seen],
-                    [one for _day, one in seen],
-                    channel.permitted_error,
-                )
-            )
+            days, history = [], []
+            for table in tables:
+                if observation := _observed(table, row["reference"]):
+                    days.append(table.certificate.measured_on)
+                    history.append(observation)
+            levels.append(Level(to_places(row["reference"], 0), days, history, channel.permitted_error))
     return levels
 
 
@@ -83,15 +88,10 @@ def suggested_months(standard: Standard, day: date) -> int | None:
 
 
 def _observed(table: CertificateTable, level: Decimal) -> trend.Observation | None:
-    points, rows, quantity = calibrated(table), table.rows, table.measures
-    found, left, expanded = (
-        drift.value_at(quantity, [(point.level, value) for point, value in zip(points, values, strict=True)], level)
-        for values in (
-            [one.as_found for one in points],
-            [one.as_left for one in points],
-            [row["uncertainty"] for row in rows],
-        )
-    )
+    points, quantity = calibrated(table), table.measures
+    found = drift.value_at(quantity, [(point.level, point.as_found) for point in points], level)
+    left = drift.value_at(quantity, [(point.level, point.as_left) for point in points], level)
+    expanded = drift.value_at(quantity, [(row["reference"], row["uncertainty"]) for row in table.rows], level)
     if found is None or left is None or expanded is None:
         return None
     return trend.Observation(

@@ -98,13 +98,21 @@ class StandardInUse:
         return standard
 
     def correction_for(self, readings: list[Decimal]) -> Decimal:
-        """At their mean, to a millionth, for the worksheets that take readings as corrected."""
+        """Returns the correction at the readings' mean, to a millionth.
+
+        It is for the worksheets that take readings as already corrected.
+        """
         return to_places(self.sensor.correction_at(sum(readings, Decimal(0)) / len(readings)), 6)
 
 
 def chamber_part(characterization: Characterization, *, as_ranges: bool = False) -> Data:
-    """`as_ranges` is for a procedure that defines them. Only the laboratory's own study can give both kinds."""
-    air, ranges = characterization.air_range, figures(characterization.ranges) if as_ranges else []
+    """Returns the chamber's part of a worksheet.
+
+    `as_ranges` is for a procedure that defines stability and uniformity as ranges. Only the laboratory's own study can
+    give both kinds.
+    """
+    air = characterization.air_range
+    ranges = figures(characterization.ranges) if as_ranges else []
     return {
         "width": str(Characterization.Width.FULL if ranges else characterization.width),
         "points": ranges or characterization.rows,
@@ -115,7 +123,10 @@ def chamber_part(characterization: Characterization, *, as_ranges: bool = False)
 
 
 def as_json(value: Any) -> Any:
-    """Leaves out keys with no value. A float's shortest form gives a typed decimal back exactly."""
+    """Returns the value as JSON data, without the keys that have no value.
+
+    A float's shortest form gives a typed decimal back exactly.
+    """
     if isinstance(value, Mapping):
         return {key: as_json(entry) for key, entry in value.items() if entry is not None}
     if isinstance(value, list):

@@ -17,7 +17,10 @@ from lab.permissions import Can
 def save_instrument(
     user: User, instrument: Instrument, channels: Sequence[InstrumentChannel], *, is_imported: bool = False
 ) -> Instrument:
-    """An imported one may lack its resolutions until it is received."""
+    """Saves a customer's instrument with its channels.
+
+    An imported one may lack its resolutions until it is received.
+    """
     actor = Actor.permitted(user, Can.KEEP_CUSTOMERS)
     if not is_imported and any(channel.resolution is None for channel in channels):
         raise Refusal(_("Give the resolution of each quantity that it measures."))
@@ -30,7 +33,7 @@ def save_instrument(
 
 @transaction.atomic(savepoint=False)
 def add_instruments(user: User, instruments: Sequence[Instrument], channels: Sequence[InstrumentChannel]) -> None:
-    """For an import, which has validated them."""
+    """Saves many new instruments at once, for an import that has already validated them."""
     actor = Actor.permitted(user, Can.KEEP_CUSTOMERS)
     if unnumbered := [instrument for instrument in instruments if not instrument.serial]:
         for instrument, number in zip(unnumbered, Counter.take_several("ID", len(unnumbered)), strict=True):
@@ -40,7 +43,7 @@ def add_instruments(user: User, instruments: Sequence[Instrument], channels: Seq
 
 @transaction.atomic
 def give_resolution(user: User, instrument: Instrument, quantity: str, resolution: Decimal) -> None:
-    """One that is on record stays."""
+    """Records an instrument's missing resolution. One that is already on record is not changed."""
     actor, instrument = Actor.permitted(user, Can.KEEP_CUSTOMERS), locked(instrument)
     channel = instrument.channels.filter(quantity=quantity).first()
     channel = channel or InstrumentChannel(instrument=instrument, quantity=quantity)
@@ -51,7 +54,10 @@ def give_resolution(user: User, instrument: Instrument, quantity: str, resolutio
 
 @transaction.atomic
 def move_instrument(user: User, instrument: Instrument, customer: Customer, reason: str) -> Instrument:
-    """Not once it has been worked on, or its new owner would see the former one's results in the portal."""
+    """Moves an instrument to another customer.
+
+    This is refused once it has been worked on, or its new owner would see the former one's results in the portal.
+    """
     actor, instrument = Actor.permitted(user, Can.KEEP_CUSTOMERS), locked(instrument)
     signals.instrument_moving.send(Instrument, instrument=instrument)
     instrument.customer = customer
@@ -60,7 +66,10 @@ def move_instrument(user: User, instrument: Instrument, customer: Customer, reas
 
 @transaction.atomic
 def remove_instrument(user: User, instrument: Instrument, reason: str) -> None:
-    actor, instrument, reason = Actor.permitted(user, Can.KEEP_CUSTOMERS), locked(instrument), cleaned_reason(reason)
+    """Removes an instrument and its channels. A receiver of `instrument_removing` may refuse."""
+    actor = Actor.permitted(user, Can.KEEP_CUSTOMERS)
+    instrument = locked(instrument)
+    reason = cleaned_reason(reason)
     signals.instrument_removing.send(Instrument, instrument=instrument)
     for record in (*instrument.channels.all(), instrument):
         remove_record(actor, record, reason)

@@ -21,8 +21,12 @@ from lab.permissions import Can
 
 @transaction.atomic
 def record_check(user: User, check: IntermediateCheck) -> IntermediateCheck:
-    """A suspended standard can be checked. One that fails is suspended, and its past work is assessed."""
-    actor, check.checked_by = Actor.permitted(user, Can.KEEP_EQUIPMENT), user
+    """Judges an intermediate check and saves it.
+
+    A suspended standard can be checked. One that fails is suspended, and its past work is assessed.
+    """
+    actor = Actor.permitted(user, Can.KEEP_EQUIPMENT)
+    check.checked_by = user
     check.full_clean()
     _refuse_repeat(check, "standard", "checked_on", "quantity", "indication", "against", "reference_value")
     judge_check(check)
@@ -35,7 +39,7 @@ def record_check(user: User, check: IntermediateCheck) -> IntermediateCheck:
 
 
 def _refuse_repeat(entry: IntermediateCheck | Maintenance, *names: str) -> None:
-    """The back button and a double click each invite a second Save."""
+    """Refuses an entry that is already on record, as after a double click or the back button."""
     ChainHead.take_turn()
     if type(entry).objects.filter(voiding=None, **{name: getattr(entry, name) for name in names}).exists():
         raise Refusal(_("This is already on record."))
@@ -43,6 +47,7 @@ def _refuse_repeat(entry: IntermediateCheck | Maintenance, *names: str) -> None:
 
 @transaction.atomic
 def record_maintenance(user: User, entry: Maintenance) -> Maintenance:
+    """Saves a maintenance entry, unless the same one is already on record."""
     actor = Actor.permitted(user, Can.KEEP_EQUIPMENT)
     _refuse_repeat(entry, "equipment", "done_on", "work")
     return save_record(actor, entry, action=gettext_noop("Maintenance recorded"))
@@ -50,7 +55,10 @@ def record_maintenance(user: User, entry: Maintenance) -> Maintenance:
 
 @transaction.atomic
 def void_check(user: User, check: IntermediateCheck, reason: str, ends_suspension: bool = False) -> None:
-    """Only the quality manager sets a failure aside. Its assessment stays, and no amendment can then rest on it."""
+    """Marks a check as entered in error, and with `ends_suspension` returns its standard to service.
+
+    Only the quality manager voids a failed check. Its assessment stays, and no amendment can then rest on it.
+    """
     actor = Actor.permitted(user, Can.MANAGE_QUALITY if check.has_failed else Can.KEEP_EQUIPMENT)
     check = locked(check)
     _void(actor, check, Voiding(intermediate_check=check, voided_by=user), reason)
@@ -62,19 +70,20 @@ def void_check(user: User, check: IntermediateCheck, reason: str, ends_suspensio
 
 
 def alone_suspends(check: IntermediateCheck) -> bool:
-    """Whether its standard is suspended, with no other failure since the certificates in force."""
+    """Whether this check is its suspended standard's only failure since the certificates in force."""
     standard = check.standard
     others = standard.checks.filter(voiding=None).exclude(pk=check.pk)
-    in_force = {one.quantity: standard.table_on(one.quantity, date.max) for one in standard.channels.all()}
-    has_other_failure = any(
-        one.has_failed and (table := in_force.get(one.quantity)) and table.certificate.measured_on <= one.checked_on
-        for one in others
-    )
-    return check.has_failed and standard.status == Status.SUSPENDED and not has_other_failure
+    in_force = {channel.quantity: standard.table_on(channel.quantity, date.max) for channel in standard.channels.all()}
+    for other in others:
+        table = in_force.get(other.quantity)
+        if other.has_failed and table and table.certificate.measured_on <= other.checked_on:
+            return False
+    return check.has_failed and standard.status == Status.SUSPENDED
 
 
 @transaction.atomic
 def void_maintenance(user: User, entry: Maintenance, reason: str) -> None:
+    """Marks a maintenance entry as entered in error."""
     actor, entry = Actor.permitted(user, Can.KEEP_EQUIPMENT), locked(entry)
     _void(actor, entry, Voiding(maintenance=entry, voided_by=user), reason)
 
@@ -89,15 +98,21 @@ def _void(actor: Actor, entry: IntermediateCheck | Maintenance, voiding: Voiding
 
 @transaction.atomic
 def accept_interval(user: User, standard: Standard, months: int) -> Standard:
-    """For its next certificates. A shorter one also brings forward the end of those in force."""
-    actor, standard, today = Actor.permitted(user, Can.MANAGE_QUALITY), locked(standard), Laboratory.get().today()
+    """Adopts the suggested calibration interval for the standard's next certificates.
+
+    A shorter one also brings forward the end of those in force.
+    """
+    actor = Actor.permitted(user, Can.MANAGE_QUALITY)
+    standard = locked(standard)
+    today = Laboratory.get().today()
     if months != suggested_months(standard, today):
-        raise Refusal(_("The suggestion has changed. Look at it again."))
+        raise Refusal(_("The suggested interval has changed. Review it again."))
     standard.interval_months = months
     save_record(actor, standard, action=ACCEPTED)
     tables = [table for channel in standard.channels.all() for table in standard.tables_on(channel.quantity, today)]
     for certificate in {table.certificate for table in tables}:
-        if (until := max(today, certificate.measured_on + relativedelta(months=months))) < certificate.valid_until:
+        until = max(today, certificate.measured_on + relativedelta(months=months))
+        if until < certificate.valid_until:
             certificate.valid_until = until
             save_record(actor, certificate, action=ACCEPTED)
     return standard

@@ -32,11 +32,13 @@ _REFERENCE = re.compile(r"ref(?:er|(?![a-z]))", re.IGNORECASE)
 
 @transaction.atomic
 def save_study(user: User, study: Study) -> Study:
+    """Saves a draft study. A new one is given its number."""
     actor = Actor.permitted(user, Can.KEEP_EQUIPMENT)
     if study._state.adding:
-        study.number, study.prepared_by = Counter.take(f"CH-{Laboratory.get().today().year}"), user
+        study.number = Counter.take(f"CH-{Laboratory.get().today().year}")
+        study.prepared_by = user
     else:
-        _draft(study)
+        _locked_draft(study)
     return save_record(actor, study)
 
 
@@ -49,7 +51,8 @@ def add_level(
     interval_seconds: int | None = None,
     minutes: Minutes = (0, None),
 ) -> StudyLevel:
-    actor, study = Actor.permitted(user, Can.KEEP_EQUIPMENT), _draft(study)
+    """Adds a level to a draft study from a file of readings, with a sensor for each new column."""
+    actor, study = Actor.permitted(user, Can.KEEP_EQUIPMENT), _locked_draft(study)
     channels = [
         channel for channel in log.channels if channel.quantity in (None, "temperature", "dew_point") and len(channel)
     ]
@@ -61,38 +64,50 @@ def add_level(
         np.searchsorted(rows, channel.rows) * float(interval_seconds) if interval_seconds else _moments(channel)
         for channel in channels
     ]
-    every = np.unique(np.concatenate(moments))
-    kept = _within(every.tolist(), minutes)
+    all_moments = np.unique(np.concatenate(moments))
+    used_moments = _moments_within(all_moments.tolist(), minutes)
 
-    series, seen = {}, Tally[str]()
+    series, heading_counts = {}, Tally[str]()
     for channel, times in zip(channels, moments, strict=True):
-        seen[heading := channel.name[:190] or str(channel.column + 1)] += 1
-        name = heading if seen[heading] == 1 else f"{heading} ({seen[heading]})"
+        heading = channel.name[:190] or str(channel.column + 1)
+        heading_counts[heading] += 1
+        name = heading if heading_counts[heading] == 1 else f"{heading} ({heading_counts[heading]})"
         index = {moment: position for position, moment in enumerate(times.tolist())}
-        series[name] = [text(channel.exact(index[moment])) if moment in index else None for moment in kept]
+        series[name] = [text(channel.exact(index[moment])) if moment in index else None for moment in used_moments]
         study.sensors.get_or_create(name=name, defaults=_likely_sensor(study, name, channel))
     if any(level.series == series for level in study.levels_measured.all()):
         raise Refusal(_("The study already has a level with these readings."))
     notes = [asdict(note) for note in log.notes]
     level = StudyLevel.objects.create(
-        study=study, file=file, series=series, seconds=[round(at - kept[0], 3) for at in kept], notes=notes
+        study=study,
+        file=file,
+        series=series,
+        seconds=[round(moment - used_moments[0], 3) for moment in used_moments],
+        notes=notes,
     )
-    actor.record(gettext_noop("Level added"), level, after={"file": file.sha256, gettext_noop("rows"): len(kept)})
+    actor.record(
+        gettext_noop("Level added"), level, after={"file": file.sha256, gettext_noop("rows"): len(used_moments)}
+    )
     return level
 
 
-def _within(seconds: Sequence[float], minutes: Minutes) -> list[float]:
-    start, end = seconds[0] + 60 * minutes[0], np.inf if minutes[1] is None else seconds[0] + 60 * minutes[1]
-    kept = [moment for moment in seconds if start <= moment <= end]
-    if not 0 < len(kept) <= MOST_READINGS:
+def _moments_within(seconds: Sequence[float], minutes: Minutes) -> list[float]:
+    start = seconds[0] + 60 * minutes[0]
+    end = np.inf if minutes[1] is None else seconds[0] + 60 * minutes[1]
+    used_moments = [moment for moment in seconds if start <= moment <= end]
+    if not 0 < len(used_moments) <= MOST_READINGS:
         raise Refusal(
-            _("A level takes from 1 to %(count)s rows. Give the minutes of the file to use.") % {"count": MOST_READINGS}
+            _("A level must have from 1 to %(count)s rows. Enter the first and last minute to use.")
+            % {"count": MOST_READINGS}
         )
-    return kept
+    return used_moments
 
 
 def _likely_sensor(study: Study, name: str, channel: LogColumn) -> dict[str, object]:
-    """Its role and place are those of the chamber's last study. Whether the file is already corrected is not known."""
+    """Guesses a new sensor's role and position, from the chamber's last study or else from its column.
+
+    It guesses no standard, since the file's readings may already be corrected.
+    """
     if earlier := StudySensor.objects.filter(study__chamber=study.chamber_id, name=name).last():
         return {"role": earlier.role, "position": earlier.position}
     if channel.quantity == "dew_point":
@@ -109,25 +124,30 @@ def _moments(channel: LogColumn) -> np.ndarray:
 
 @transaction.atomic
 def trim_level(user: User, level: StudyLevel, minutes: Minutes) -> None:
+    """Drops the readings of a level that lie outside the given minutes."""
     actor = Actor.permitted(user, Can.KEEP_EQUIPMENT)
-    _draft(level.study)
-    if not (seconds := (level := locked(level)).seconds):
+    _locked_draft(level.study)
+    level = locked(level)
+    seconds = level.seconds
+    if not seconds:
         raise Refusal(_("This level has no times. Remove it, and add it again with the minutes to use."))
-    kept = _within(seconds, minutes)
-    rows = slice(seconds.index(kept[0]), seconds.index(kept[-1]) + 1)
+    used_moments = _moments_within(seconds, minutes)
+    rows = slice(seconds.index(used_moments[0]), seconds.index(used_moments[-1]) + 1)
     level.series = {name: readings[rows] for name, readings in level.series.items()}
-    level.seconds = [round(moment - kept[0], 3) for moment in kept]
+    level.seconds = [round(moment - used_moments[0], 3) for moment in used_moments]
     level.save()
-    # The file is kept, so with these the readings that count can be found in it.
+    # The file is kept, and these times show which of its readings are used.
     before, after = (
-        {"rows": len(times), gettext_noop("seconds"): f"{times[0]:.0f} – {times[-1]:.0f}"} for times in (seconds, kept)
+        {"rows": len(times), gettext_noop("seconds"): f"{times[0]:.0f} – {times[-1]:.0f}"}
+        for times in (seconds, used_moments)
     )
     actor.record(gettext_noop("Level trimmed"), level, before=before, after=after)
 
 
 @transaction.atomic
 def remove_level(user: User, level: StudyLevel) -> None:
-    actor, study = Actor.permitted(user, Can.KEEP_EQUIPMENT), _draft(level.study)
+    """Removes a level from a draft study, with the sensors that no other level has."""
+    actor, study = Actor.permitted(user, Can.KEEP_EQUIPMENT), _locked_draft(level.study)
     actor.record(gettext_noop("Level removed"), level, before={"file": level.file.sha256})
     level.delete()
     study.sensors.exclude(name__in={name for other in study.levels_measured.all() for name in other.series}).delete()
@@ -135,7 +155,8 @@ def remove_level(user: User, level: StudyLevel) -> None:
 
 @transaction.atomic
 def remove_study(user: User, study: Study, reason: str) -> None:
-    actor, study = Actor.permitted(user, Can.KEEP_EQUIPMENT), _draft(study)
+    """Removes a draft study and its levels."""
+    actor, study = Actor.permitted(user, Can.KEEP_EQUIPMENT), _locked_draft(study)
     for level in study.levels_measured.all():
         remove_level(user, level)
     remove_record(actor, study, cleaned_reason(reason))
@@ -143,26 +164,32 @@ def remove_study(user: User, study: Study, reason: str) -> None:
 
 @transaction.atomic
 def save_sensors(user: User, study: Study, sensors: Sequence[StudySensor]) -> None:
+    """Saves the role, position and standard of each sensor of a draft study."""
     actor = Actor.permitted(user, Can.KEEP_EQUIPMENT)
-    _draft(study)
+    _locked_draft(study)
     for sensor in sensors:
         save_record(actor, sensor)
 
 
 @transaction.atomic
 def approve_study(user: User, study: Study, seen: str, note: str = "") -> Characterization:
-    """`seen` is the state of the review that the approver looked at. From here on, budgets use its figures."""
+    """Approves a study, freezes its results, and returns the characterization that budgets use from then on.
+
+    `seen` is the state of the review that the approver looked at.
+    """
     actor, laboratory = Actor.permitted(user, approving_as(user)), Laboratory.get()
-    review = StudyReview(study := _draft(study))
+    study = _locked_draft(study)
+    review = StudyReview(study)
     if review.obstacle:
         raise Refusal(review.obstacle)
     if review.state != seen:
-        raise Refusal(_("The study changed after you opened it. Look at it again."))
-    if bar := review.bar_to(user):
-        raise Refusal(bar)
-    study.approved_by, study.approval_note = user, cleaned_reason(note) if review.findings else note.strip()
-    for one in review.levels:
-        StudyLevel.objects.filter(pk=one.level.pk).update(worksheet=one.worksheet, result=one.result)
+        raise Refusal(_("The study changed after you opened it. Review it again."))
+    if objection := review.bar_to(user):
+        raise Refusal(objection)
+    study.approval_note = cleaned_reason(note) if review.findings else note.strip()
+    study.approved_by = user
+    for computed in review.levels:
+        StudyLevel.objects.filter(pk=computed.level.pk).update(worksheet=computed.worksheet, result=computed.result)
     is_humidity = study.measures is Quantity.HUMIDITY
     characterization = Characterization(
         **{
@@ -172,18 +199,18 @@ def approve_study(user: User, study: Study, seen: str, note: str = "") -> Charac
         issuer=laboratory.name,
         air_temperature=review.air_temperature if is_humidity else None,
         air_tolerance=study.air_tolerance if is_humidity else None,
-        points=[one.point for one in review.levels],
-        ranges=[one.ranges for one in review.levels],
+        points=[computed.point for computed in review.levels],
+        ranges=[computed.ranges for computed in review.levels],
     )
     characterization.document = StoredFile.keep(
-        _report(review, characterization, laboratory), f"{study.number}.pdf", "application/pdf"
+        _report_pdf(review, characterization, laboratory), f"{study.number}.pdf", "application/pdf"
     )
     study.characterization = save_record(actor, characterization)
     save_record(actor, study, study.approval_note, action=gettext_noop("Approved"))
     return characterization
 
 
-def _report(review: StudyReview, characterization: Characterization, laboratory: Laboratory) -> bytes:
+def _report_pdf(review: StudyReview, characterization: Characterization, laboratory: Laboratory) -> bytes:
     context = {
         "study": review.study,
         "review": review,
@@ -193,12 +220,14 @@ def _report(review: StudyReview, characterization: Characterization, laboratory:
         "issued_on": laboratory.today().isoformat(),
         "number": review.study.number,
         "title": _("Chamber characterization report"),
-        "levels": [(one, data_url(charts.study_chart(review, one), "image/svg+xml")) for one in review.levels],
+        "levels": [
+            (computed, data_url(charts.study_chart(review, computed), "image/svg+xml")) for computed in review.levels
+        ],
     }
     return pdf_of(render_to_string("instruments/study_report.html", context))
 
 
-def _draft(study: Study) -> Study:
+def _locked_draft(study: Study) -> Study:
     study = locked(study)
     if study.approved_by_id:
         raise Refusal(_("This study is approved, and can no longer change."))

@@ -17,9 +17,9 @@ from metrology.worksheet.generator import Input
 
 
 class StatedComponentSerializer(Strict):
-    input = serializers.ChoiceField([one.value for one in Input])
+    input = serializers.ChoiceField([name.value for name in Input])
     name = serializers.CharField(help_text="In English, as the generator's page lists it: `saturator efficiency`.")
-    distribution = serializers.ChoiceField([one.value for one in Distribution])
+    distribution = serializers.ChoiceField([shape.value for shape in Distribution])
     standard_uncertainty = Figure(help_text="In Pa, K or %rh. Relative for vapour pressures and enhancement factors.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from metrology.wording import MetrologyError, gettext_noop
 
 
 def xml_attachments(pdf: bytes, limit: int) -> list[bytes]:
-    """`limit` bounds their inflated size, all together."""
+    """Returns the XML files attached to a PDF. `limit` bounds their total size once inflated."""
     # pyHanko is slow to import, which the web process should not pay at start-up.
     from pyhanko.pdf_utils.reader import PdfFileReader
 
@@ -46,12 +46,13 @@ def _xml_streams(catalogue: Any) -> Iterator[Any]:
 
 
 def _file_specifications(catalogue: Any) -> Iterator[Any]:
-    yield from (one.get_object() for one in _entry(catalogue, "/AF", []))
+    yield from (entry.get_object() for entry in _entry(catalogue, "/AF", []))
     nodes = [_entry(_entry(catalogue, "/Names", {}), "/EmbeddedFiles", {})]
     seen = set()
     for node in nodes:
-        yield from (one.get_object() for one in list(_entry(node, "/Names", []))[1::2])
-        for child in (one.get_object() for one in _entry(node, "/Kids", [])):
+        yield from (entry.get_object() for entry in list(_entry(node, "/Names", []))[1::2])
+        for reference in _entry(node, "/Kids", []):
+            child = reference.get_object()
             if id(child) not in seen:  # a damaged tree may loop
                 seen.add(id(child))
                 nodes.append(child)
@@ -65,13 +66,13 @@ def _entry(dictionary: Any, key: str, default: Any) -> Any:
         return default
 
 
-def _inflated(stream: Any, most: int) -> bytes:
+def _inflated(stream: Any, limit: int) -> bytes:
     filters = _entry(stream, "/Filter", [])
     filters = [filters] if isinstance(filters, str) else list(filters)
     if not filters:
-        return bytes(stream.encoded_data[:most])
+        return bytes(stream.encoded_data[:limit])
     if filters != ["/FlateDecode"]:
         raise MetrologyError(
             gettext_noop("This PDF's attachment is packed in an unusual way. Save the DCC from it and load that.")
         )
-    return zlib.decompressobj().decompress(stream.encoded_data, most)
+    return zlib.decompressobj().decompress(stream.encoded_data, limit)

@@ -63,8 +63,8 @@ def units_of(quantity: Element) -> list[str]:
 
 
 def measured_by(quantity: Element) -> Quantity | None:
-    """None where it is in none of the units of temperature or humidity."""
-    found = {_UNITS[unit.lower()].measures for form in _readable(quantity) for unit in _units(form)}
+    """Returns temperature or humidity according to the quantity's units, or None for any other unit."""
+    found = {_UNITS[unit.lower()].measures for form in _readable_forms(quantity) for unit in _units(form)}
     if len(found) > 1:
         raise MetrologyError(
             gettext_noop("The quantity at line %(line)s mixes units of temperature and of humidity."),
@@ -74,9 +74,9 @@ def measured_by(quantity: Element) -> Quantity | None:
 
 
 def column_of(quantity: Element, measures: Quantity, *, is_difference: bool) -> Column:
-    members = [_figures(form, is_difference) for form in _readable(quantity)]
+    members = [_figures(form, is_difference) for form in _readable_forms(quantity)]
     # The member that needs no conversion keeps the digits that its issuer printed.
-    members.sort(key=lambda figures: any(one.unit.power_of_ten or one.unit.zero for one in figures))
+    members.sort(key=lambda figures: any(figure.unit.power_of_ten or figure.unit.zero for figure in figures))
     for member in members[1:]:
         check_length(quantity, len(member), len(members[0]))
     points = list(zip(*members, strict=True))
@@ -85,8 +85,12 @@ def column_of(quantity: Element, measures: Quantity, *, is_difference: bool) -> 
     return Column(
         measures,
         [figures[0].value for figures in points],
-        [next((one.uncertainty for one in figures if one.uncertainty), None) for figures in points],
+        [_first_uncertainty(figures) for figures in points],
     )
+
+
+def _first_uncertainty(figures: Sequence[Figure]) -> Uncertainty | None:
+    return next((figure.uncertainty for figure in figures if figure.uncertainty), None)
 
 
 def check_length(element: Element, found: int, points: int) -> None:
@@ -112,8 +116,13 @@ def _units(form: Element) -> list[str]:
     return " ".join(texts(form, ".//si:unit", ".//si:unitXMLList", ".//si:listUnit")).split()
 
 
-def _readable(quantity: Element) -> list[Element]:
-    return [form for form in _forms(quantity) if (units := _units(form)) and all(u.lower() in _UNITS for u in units)]
+def _readable_forms(quantity: Element) -> list[Element]:
+    readable = []
+    for form in _forms(quantity):
+        units = _units(form)
+        if units and all(unit.lower() in _UNITS for unit in units):
+            readable.append(form)
+    return readable
 
 
 def _figures(form: Element, is_difference: bool) -> list[Figure]:
@@ -151,7 +160,7 @@ def _uncertainties(form: Element, suffix: str, count: int) -> Sequence[Uncertain
 
 
 def _entries(form: Element, paths: Sequence[str], count: int) -> list[str]:
-    """One for each point, where a single entry stands for all. Empty if the element is absent."""
+    """Returns an entry for each point, repeating a single one for all. Empty if the element is absent."""
     for element in every(form, *paths):
         entries = (element.text or "").split()
         if len(entries) == 1:
@@ -177,11 +186,10 @@ def _scaled(value: Decimal, unit: Unit) -> Decimal:
 
 def _check_agreement(quantity: Element, measures: Quantity, figures: Sequence[Figure]) -> None:
     """The members of a si:hybrid may differ by their rounding, and no more."""
-    stated = [one.uncertainty for one in figures if one.uncertainty]
-    for group in (
-        [(one.value, one.step) for one in figures],
-        [(one.expanded * stated[0].k / one.k, step_of(one.expanded)) for one in stated if one.k],
-    ):
+    stated = [figure.uncertainty for figure in figures if figure.uncertainty]
+    values = [(figure.value, figure.step) for figure in figures]
+    uncertainties = [(other.expanded * stated[0].k / other.k, step_of(other.expanded)) for other in stated if other.k]
+    for group in (values, uncertainties):
         for value, step in group[1:]:
             if abs(value - group[0][0]) > max(step, group[0][1]) / 2:
                 raise MetrologyError(

@@ -34,7 +34,10 @@ class Dcc:
 
 
 def read_dcc(content: bytes) -> Dcc:
-    """Raises MetrologyError, naming the cause, for a file that cannot be read without a guess."""
+    """Reads a DCC from an XML file, or from a PDF that has one attached.
+
+    Raises MetrologyError, naming the cause, for a file that cannot be read without a guess.
+    """
     root = open_dcc(content)
     notes: list[Sentence] = []
     series = list(series_in(root, notes))
@@ -45,13 +48,15 @@ def read_dcc(content: bytes) -> Dcc:
         issuer=first_text(root, "dcc:administrativeData/dcc:calibrationLaboratory/dcc:contact/dcc:name/dcc:content"),
         number=first_text(root, f"{_CORE}/dcc:uniqueIdentifier"),
         measured_on=_day(first_text(root, f"{_CORE}/dcc:endPerformanceDate", f"{_CORE}/dcc:beginPerformanceDate")),
-        maker=_joined([first_text(one, "dcc:content") for one in every(root, f"{_ITEMS}//dcc:manufacturer/dcc:name")]),
+        maker=_joined(
+            [first_text(name, "dcc:content") for name in every(root, f"{_ITEMS}//dcc:manufacturer/dcc:name")]
+        ),
         model=_joined(texts(root, f"{_ITEMS}//dcc:model")),
         serials=tuple(dict.fromkeys(_serials(root))),
         k=k,
         tables=first_of_each(tables),
         all_tables=tuple(tables),
-        notes=tuple({str(note): note for note in (*_standing(root), *notes)}.values()),
+        notes=tuple({str(note): note for note in (*_status_notes(root), *notes)}.values()),
     )
 
 
@@ -66,7 +71,7 @@ def _no_results(left_out: list[Sentence]) -> MetrologyError:
     return MetrologyError(gettext_noop("The DCC has no table of reference values, indications and errors."))
 
 
-def _standing(root: Element) -> Iterator[Sentence]:
+def _status_notes(root: Element) -> Iterator[Sentence]:
     if of_kind(root, "dcc:administrativeData/dcc:statements/dcc:statement", DEMONSTRATION):
         yield Sentence.of(gettext_noop("This is a demonstration. It certifies no real instrument."))
     if replaced := first_text(root, f"{_CORE}/dcc:reportAmendedSubstituted/dcc:replacedUniqueIdentifier"):
@@ -74,9 +79,9 @@ def _standing(root: Element) -> Iterator[Sentence]:
 
 
 def _serials(root: Element) -> Iterator[str]:
-    for one in every(root, f"{_ITEMS}//dcc:identification"):
-        if first_text(one, "dcc:issuer") == "manufacturer" or "serial" in label_of(one).lower():
-            yield from texts(one, "dcc:value")
+    for identification in every(root, f"{_ITEMS}//dcc:identification"):
+        if first_text(identification, "dcc:issuer") == "manufacturer" or "serial" in label_of(identification).lower():
+            yield from texts(identification, "dcc:value")
 
 
 def _joined(names: list[str]) -> str:

@@ -38,8 +38,8 @@ class Series:
 
 
 def series_in(root: Element, notes: list[Sentence]) -> Iterator[Series]:
-    """Adds a note for each table that is left out."""
-    items = {name for item in every(root, "dcc:administrativeData//dcc:item") if (name := item.get("id"))}
+    """Yields each series of results in a DCC, and adds a note for each table that is left out."""
+    items = {item.get("id", "") for item in every(root, "dcc:administrativeData//dcc:item") if item.get("id")}
     results = every(root, "dcc:measurementResults/dcc:measurementResult/dcc:results/dcc:result/dcc:data")
     for condition in filter(holds_results, every(root, "dcc:measurementResults//dcc:influenceCondition")):
         results += every(condition, "dcc:data")
@@ -55,14 +55,17 @@ def series_in(root: Element, notes: list[Sentence]) -> Iterator[Series]:
                 yield Series(
                     measures,
                     stage_of(holders),
-                    _in_air(_points(measures, roles, notes), air),
+                    _with_air_temperatures(_points(measures, roles, notes), air),
                     frozenset(items & {name for holder in holders for name in holder.get("refId", "").split()}),
                     air,
                 )
 
 
-def _in_air(points: list[Point], air: list[Decimal]) -> list[Point]:
-    """The DCC states one air temperature for each point, or one for all, or the lowest and the highest."""
+def _with_air_temperatures(points: list[Point], air: list[Decimal]) -> list[Point]:
+    """Returns the points with their air temperatures, where these are usable.
+
+    The DCC states one air temperature for each point, or one for all, or the lowest and the highest.
+    """
     if not air or not all(map(Quantity.TEMPERATURE.scale.possible.holds, air)):
         return points
     if len(air) != len(points):
@@ -87,7 +90,9 @@ def _is_dew_point(holders: Sequence[Element]) -> bool:
 def _by_quantity(table: Element, notes: list[Sentence]) -> dict[Quantity, dict[str, Element]]:
     found: dict[Quantity | None, dict[str, Element]] = {}
     for quantity in every(table, "dcc:quantity"):
-        for role in (role for role in _ROLES if role in kinds_of(quantity)):
+        for role in _ROLES:
+            if role not in kinds_of(quantity):
+                continue
             measures = measured_by(quantity)
             if measures and role in found.get(measures, {}):
                 raise MetrologyError(
@@ -97,10 +102,11 @@ def _by_quantity(table: Element, notes: list[Sentence]) -> dict[Quantity, dict[s
                 )
             found.setdefault(measures, {})[role] = quantity
     # A lone column beside a table is a condition of it, such as the air temperature.
-    whole = {measures: found[measures] for measures in CALIBRATABLE if len(found.get(measures, {})) > 1}
+    usable = {measures: found[measures] for measures in CALIBRATABLE if len(found.get(measures, {})) > 1}
     foreign = found.get(None, {})
-    units = ", ".join(dict.fromkeys(unit for one in foreign.values() for unit in units_of(one)))[:80] or "—"
-    if foreign and any(role not in roles for roles in whole.values() for role in foreign):
+    units = ", ".join(dict.fromkeys(unit for column in foreign.values() for unit in units_of(column)))[:80] or "—"
+    left_over = [found[measures] for measures in found.keys() - usable.keys()]
+    if foreign and any(role not in roles for roles in usable.values() for role in foreign):
         raise MetrologyError(
             gettext_noop("The table at line %(line)s has a column in a unit that cannot be read: %(found)s."),
             line=line_of(table),
@@ -109,20 +115,20 @@ def _by_quantity(table: Element, notes: list[Sentence]) -> dict[Quantity, dict[s
     if foreign:
         template = gettext_noop("The figures in %(found)s of the table at line %(line)s were left out.")
         notes.append(Sentence.of(template, found=units, line=line_of(table)))
-    elif len(found) > 1 and any(ERROR in found[one] or INDICATION in found[one] for one in found.keys() - whole.keys()):
+    elif len(found) > 1 and any(ERROR in roles or INDICATION in roles for roles in left_over):
         raise MetrologyError(
             gettext_noop("The table at line %(line)s mixes units of temperature and of humidity."), line=line_of(table)
         )
-    elif found and not whole:
+    elif found and not usable:
         template = gettext_noop(
             "The table at line %(line)s was left out: it needs two of reference value, indication and error."
         )
         notes.append(Sentence.of(template, line=line_of(table)))
-    return whole
+    return usable
 
 
 def _points(measures: Quantity, roles: Mapping[str, Element], notes: list[Sentence]) -> list[Point]:
-    columns = {role: column_of(one, measures, is_difference=role == ERROR) for role, one in roles.items()}
+    columns = {role: column_of(element, measures, is_difference=role == ERROR) for role, element in roles.items()}
     count = max(len(column.values) for column in columns.values())
     for role, column in columns.items():
         # One value may stand for all points only where the other two columns can confirm it.
@@ -136,10 +142,11 @@ def _points(measures: Quantity, roles: Mapping[str, Element], notes: list[Senten
         notes.append(Sentence.of(gettext_noop("The indication's uncertainty was taken as that of the correction.")))
     uncertainties = columns[source].uncertainties if source else [None] * count
     set_points = _set_points(roles.get(REFERENCE), measures, count)
-    return [
-        Point(*_completed(measures, {role: one.values[at] for role, one in columns.items()}), uncertainty, set_point)
-        for at, (uncertainty, set_point) in enumerate(zip(uncertainties, set_points, strict=True))
-    ]
+    points = []
+    for position, (uncertainty, set_point) in enumerate(zip(uncertainties, set_points, strict=True)):
+        stated = {role: column.values[position] for role, column in columns.items()}
+        points.append(Point(*_completed(measures, stated), uncertainty, set_point))
+    return points
 
 
 def _completed(measures: Quantity, stated: Mapping[str, Decimal]) -> tuple[Decimal, Decimal, Decimal]:
@@ -162,7 +169,9 @@ def _completed(measures: Quantity, stated: Mapping[str, Decimal]) -> tuple[Decim
 
 
 def _set_points(reference: Element | None, measures: Quantity, count: int) -> Sequence[Decimal | None]:
-    for stated in [] if reference is None else of_kind(reference, "dcc:measurementMetaData/dcc:metaData", SET_POINT):
+    if reference is None:
+        return [None] * count
+    for stated in of_kind(reference, "dcc:measurementMetaData/dcc:metaData", SET_POINT):
         values = _levels(stated, measures)
         if len(values) == count:
             return values
@@ -177,7 +186,10 @@ def _air_temperatures(holders: Sequence[Element]) -> list[Decimal]:
 
 
 def _levels(holder: Element, measures: Quantity) -> list[Decimal]:
-    """Side information, which enters no correction: a fault in it is no reason to refuse the certificate."""
+    """Returns the set points or air temperatures in an element, or none if they cannot be read.
+
+    They enter no correction, so a fault in them is no reason to refuse the certificate.
+    """
     try:
         return [
             value

@@ -28,7 +28,10 @@ _HEADINGS = {
 
 
 def stage_of(holders: Sequence[Element]) -> Stage | None:
-    """`holders` are a table's quantities and what encloses them, innermost first."""
+    """Returns the stage of a table of results, or None if the DCC does not say.
+
+    `holders` are a table's quantities and what encloses them, innermost first.
+    """
     if own := [holder for holder in holders if holds_results(holder)]:
         return _STATUSES[first_text(own[0], "dcc:status")]
     if conditions := _conditions(holders):
@@ -46,13 +49,16 @@ def stage_of(holders: Sequence[Element]) -> Stage | None:
 
 
 def holds_results(condition: Element) -> bool:
-    """PTB's way to record an adjustment: a condition whose data are the table before it."""
+    """Whether a condition has a status and a table of results, which is how PTB records an adjustment."""
     has_status = first_text(condition, "dcc:status") in _STATUSES
     return has_status and any(of_kind(condition, "dcc:data//dcc:quantity", kind) for kind in (INDICATION, ERROR))
 
 
 def _stage_under(condition: Element) -> Stage:
-    """The status of a condition that has a table of its own is that table's. The results are of the other stage."""
+    """Returns the stage of the results that a condition applies to.
+
+    Where the condition has a table of its own, its status is that table's, and the results are of the other stage.
+    """
     stage = _STATUSES[first_text(condition, "dcc:status")]
     if holds_results(condition):
         return Stage.AFTER if stage is Stage.BEFORE else Stage.BEFORE

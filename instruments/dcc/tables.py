@@ -30,7 +30,7 @@ def tables_of(found: Sequence[Series], notes: list[Sentence]) -> tuple[Tables, D
 
 
 def first_of_each(tables: Sequence[Table]) -> Tables:
-    """By quantity. Of several humidity tables, the first is the nearest to a room's temperature."""
+    """Returns the first table of each quantity. For humidity that is the one nearest to a room's temperature."""
     first: Tables = {}
     for table in tables:
         first.setdefault(table.quantity, table.rows)
@@ -38,11 +38,11 @@ def first_of_each(tables: Sequence[Table]) -> Tables:
 
 
 def tables_by_air(found: Sequence[Series], notes: list[Sentence]) -> tuple[list[Table], Decimal]:
-    stages = {
-        measures: _left_and_found(measures, series, notes)
-        for measures in CALIBRATABLE
-        if (series := [one for one in found if one.measures is measures])
-    }
+    stages = {}
+    for measures in CALIBRATABLE:
+        of_quantity = [series for series in found if series.measures is measures]
+        if of_quantity:
+            stages[measures] = _left_and_found(measures, of_quantity, notes)
     factors = {_uncertainty(measures, point).k for measures, (left, _) in stages.items() for point in left}
     k = min(factors) if len(factors) == 1 else Decimal(COVERAGE_FACTOR)
     if len(factors) > 1:
@@ -65,11 +65,12 @@ def _is_in_air(point: Point, air: Decimal | None) -> bool:
 
 
 def _left_and_found(
-    measures: Quantity, series: Sequence[Series], notes: list[Sentence]
+    measures: Quantity, all_series: Sequence[Series], notes: list[Sentence]
 ) -> tuple[list[Point], list[Point]]:
     """The points as the standard left the calibration, and as it was found if it was adjusted."""
-    unit, stages = measures.unit, {one.stage for one in series}
-    if len({one.items for one in series if one.items}) > 1:
+    unit = measures.unit
+    stages = {series.stage for series in all_series}
+    if len({series.items for series in all_series if series.items}) > 1:
         template = gettext_noop("The DCC has results in %(unit)s for several items. Type in those of this standard.")
         raise MetrologyError(template, unit=unit)
     if None in stages and len(stages) > 1:
@@ -78,19 +79,20 @@ def _left_and_found(
     if stages == {Stage.BEFORE}:
         template = gettext_noop("The DCC has results in %(unit)s before an adjustment, and none after it.")
         raise MetrologyError(template, unit=unit)
-    current = [one for one in series if one.stage is not Stage.BEFORE]
-    left = [point for one in current for point in one.points]
-    found = [point for one in series if one.stage is Stage.BEFORE for point in one.points]
+    current = [series for series in all_series if series.stage is not Stage.BEFORE]
+    left = [point for series in current for point in series.points]
+    found = [point for series in all_series if series.stage is Stage.BEFORE for point in series.points]
     if max(len(left), len(found)) > MOST_ROWS:
         template = gettext_noop("The DCC has more than %(limit)s points in %(unit)s.")
         raise MetrologyError(template, limit=MOST_ROWS, unit=unit)
-    left, found = (_within_range(measures, points, notes) for points in (left, found))
+    left = _within_range(measures, left, notes)
+    found = _within_range(measures, found, notes)
     if len(current) > len(by_air((point.air_temperature, point) for point in left)):
         template = gettext_noop(
             "%(count)s series in %(unit)s were joined into one table. Check that they are all of the same sensor."
         )
         notes.append(Sentence.of(template, count=len(current), unit=unit))
-    if air := [value for one in current for value in one.air_temperatures]:
+    if air := [value for series in current for value in series.air_temperatures]:
         template = (
             gettext_noop("The humidity points were measured in air at %(low)s °C.")
             if min(air) == max(air)
@@ -120,7 +122,7 @@ def _rows(
         )
         notes.append(Sentence.of(template, unit=measures.unit, count=len(partners)))
     rows = []
-    for at, point in enumerate(left):
+    for position, point in enumerate(left):
         uncertainty = _converted(_uncertainty(measures, point), k)
         measures.check_difference(uncertainty)
         row = {
@@ -128,14 +130,15 @@ def _rows(
             "reference": point.reference,
             "correction": point.correction,
             "uncertainty": uncertainty,
-            **({"as_found": partners[at].correction} if at in partners else {}),
         }
+        if position in partners:
+            row["as_found"] = partners[position].correction
         rows.append({key: text(value) for key, value in row.items()})
     return rows
 
 
 def _converted(stated: Uncertainty, k: Decimal) -> Decimal:
-    """Rounded up, so that the conversion never makes the standard look better."""
+    """Returns U for another coverage factor, rounded up so that the standard never looks better."""
     if stated.k == k:
         return stated.expanded
     exact = stated.expanded * k / stated.k
@@ -144,40 +147,50 @@ def _converted(stated: Uncertainty, k: Decimal) -> Decimal:
 
 
 def _within_range(measures: Quantity, points: Sequence[Point], notes: list[Sentence]) -> list[Point]:
-    """A thermometer may well be calibrated beyond any chamber. A humidity there shows a wrong unit."""
+    """Returns the points within the quantity's possible range, and notes the others.
+
+    A thermometer may well be calibrated beyond any chamber, but a humidity out of range shows a wrong unit and is
+    refused.
+    """
     possible = measures.scale.possible
-    for point in points if measures is Quantity.HUMIDITY else ():
-        measures.check_value(point.reference)
-    kept = [one for one in points if possible.holds(one.reference) and possible.holds(one.indication)]
-    named = {"low": possible.low, "high": possible.high, "unit": measures.unit}
-    if points and not kept:
+    if measures is Quantity.HUMIDITY:
+        for point in points:
+            measures.check_value(point.reference)
+    in_range = [point for point in points if possible.holds(point.reference) and possible.holds(point.indication)]
+    limits = {"low": possible.low, "high": possible.high, "unit": measures.unit}
+    if points and not in_range:
         template = gettext_noop("The DCC has no point from %(low)s %(unit)s to %(high)s %(unit)s.")
-        raise MetrologyError(template, **named)
-    if beyond := [marked(one.reference) for one in points if one not in kept]:
+        raise MetrologyError(template, **limits)
+    if beyond := [marked(point.reference) for point in points if point not in in_range]:
         template = gettext_noop(
             "A standard's table holds %(low)s %(unit)s to %(high)s %(unit)s. These points were left out: %(points)s."
         )
-        notes.append(Sentence.of(template, points="; ".join(beyond), **named))
-    for point in kept:
+        notes.append(Sentence.of(template, points="; ".join(beyond), **limits))
+    for point in in_range:
         measures.check_difference(point.correction)
-    return kept
+    return in_range
 
 
 def _partners(measures: Quantity, left: Sequence[Point], found: Sequence[Point]) -> dict[int, Point]:
-    """For a row, the point at its level before adjustment. Where a level is visited twice, first goes with first."""
+    """Returns, by row, the point at the same level before adjustment.
+
+    Where a level is visited twice, the visits are paired in order.
+    """
     same_level = measures.scale.same_level
     partners: dict[int, Point] = {}
     for before in found:
         gaps = [_gap(before, point) for point in left]
         # Two visits to a level never have quite the same reference value, so near ties go by order.
-        reach = min(same_level, min(gaps) + same_level / 4)
-        at = next((at for at, gap in enumerate(gaps) if gap <= reach and at not in partners), None)
-        if at is not None:
-            partners[at] = before
+        largest_gap = min(same_level, min(gaps) + same_level / 4)
+        position = next(
+            (position for position, gap in enumerate(gaps) if gap <= largest_gap and position not in partners), None
+        )
+        if position is not None:
+            partners[position] = before
     return partners
 
 
-def _gap(one: Point, other: Point) -> Decimal:
-    if one.set_point is not None and other.set_point is not None:
-        return abs(one.set_point - other.set_point)
-    return abs(one.reference - other.reference)
+def _gap(point: Point, other: Point) -> Decimal:
+    if point.set_point is not None and other.set_point is not None:
+        return abs(point.set_point - other.set_point)
+    return abs(point.reference - other.reference)

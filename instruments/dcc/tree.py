@@ -12,7 +12,8 @@ def every(element: Element, *paths: str) -> list[Element]:
 
 
 def texts(element: Element, *paths: str) -> list[str]:
-    return [text for found in every(element, *paths) if (text := " ".join((found.text or "").split()))]
+    stripped = [" ".join((found.text or "").split()) for found in every(element, *paths)]
+    return [text for text in stripped if text]
 
 
 def first_text(element: Element, *paths: str) -> str:

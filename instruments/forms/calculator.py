@@ -31,7 +31,7 @@ class CalculatorForm(ActionForm):
     saturator_temperature = NumberFormField(
         label=_("Saturator temperature (°C)"),
         required=False,
-        help_text=_("For the saturator pressure that gives this humidity."),
+        help_text=_("Enter it to calculate the saturator pressure that gives this humidity."),
     )
 
     def clean(self) -> dict[str, Any]:

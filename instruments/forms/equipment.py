@@ -35,6 +35,8 @@ class StatusForm(ReasonForm):
     def __init__(self, *args: Any, user: User, subject: Equipment, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         offered = list(Status) if user.can(Can.MANAGE_QUALITY) else [Status.SUSPENDED]
-        self.fields["status"].choices = [(one.value, one.label) for one in offered if one != subject.status]  # type: ignore[attr-defined]
+        choices = [(status.value, status.label) for status in offered if status != subject.status]
+        self.fields["status"].choices = choices  # type: ignore[attr-defined]
         if offered == [Status.SUSPENDED]:
-            self.fields["status"].widget, self.initial["status"] = forms.HiddenInput(), Status.SUSPENDED.value
+            self.fields["status"].widget = forms.HiddenInput()
+            self.initial["status"] = Status.SUSPENDED.value

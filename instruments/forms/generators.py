@@ -46,7 +46,7 @@ class ComponentField(forms.MultiValueField):
         checks: list[Callable[[Any], None]] = [not_negative, MaxValueValidator(largest)]
         parts = (
             NumberFormField(required=False, validators=checks),
-            forms.ChoiceField(choices=[(one, one) for one in Distribution]),
+            forms.ChoiceField(choices=[(shape, shape) for shape in Distribution]),
         )
         super().__init__(parts, label=label, required=False, require_all_fields=False, widget=ComponentInput(label))
 
@@ -68,7 +68,7 @@ class PlainGeneratorForm(RecordForm):
     since = forms.DateField(
         label=_("Changed components apply from"),
         required=False,
-        help_text=_("Earlier runs keep the former ones. Leave empty to correct a mistake in all open jobs."),
+        help_text=_("Earlier runs keep the previous components. Leave empty to correct a mistake in all open jobs."),
     )
 
     asks_reason = True
@@ -101,7 +101,7 @@ class GeneratorForm(PlainGeneratorForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         del self.fields["components"]
-        stated = {(one["input"], one["name"]): one for one in self.instance.components}
+        stated = {(entry["input"], entry["name"]): entry for entry in self.instance.components}
         for field, name, component, shape in self._components():
             largest = name.quantity.scale.largest_difference if name.quantity else LARGEST_RELATIVE
             self.fields[field] = ComponentField(
@@ -134,9 +134,8 @@ class GeneratorForm(PlainGeneratorForm):
 
     def _components(self) -> Iterator[tuple[str, Input, str, Distribution]]:
         for name, components in STATED_COMPONENTS.items():
-            yield from (
-                (f"{name}-{slugify(component)}", name, component, shape) for component, shape in components.items()
-            )
+            for component, shape in components.items():
+                yield f"{name}-{slugify(component)}", name, component, shape
 
     def commit(self, user: User) -> Generator:
         self.instance.components = [
@@ -151,7 +150,7 @@ class ReplacementForm(RecordForm):
     swap = forms.BooleanField(
         label=_("The two sensors changed places"),
         required=False,
-        help_text=_("The new one came from the generator's other place, and the former one went there."),
+        help_text=_("The new sensor came from the generator's other position, and the former sensor was moved there."),
     )
 
     class Meta:

@@ -46,7 +46,8 @@ class Loaded:
 
     def add(self, quantity: str, air_temperature: Decimal | None, rows: list[Row]) -> None:
         prefixes = (part_prefix(quantity, position) for position in range(MOST_HUMIDITY_TABLES))
-        if (prefix := next((one for one in prefixes if one not in self.tables), None)) is None:
+        prefix = next((candidate for candidate in prefixes if candidate not in self.tables), None)
+        if prefix is None:
             message = gettext("The file has more than %(count)s air temperatures.") % {"count": MOST_HUMIDITY_TABLES}
             raise ValidationError({"file": message})
         self.tables[prefix], self.air_temperatures[prefix] = rows, air_temperature
@@ -87,7 +88,7 @@ class LoadCertificateForm(FileReadingForm):
         except MetrologyError as error:
             if not (attached := self._as_attachment(content)):
                 raise ValidationError({"file": say(error.sentence)}) from error
-            advice = gettext("The PDF is kept below: type or paste its figures.")
+            advice = gettext("The PDF is attached below. Type or paste its figures.")
             return Loaded(facts=attached, notes=[f"{say(error.sentence)} {advice}"])
         facts = {"issuer": dcc.issuer, "number": dcc.number, "measured_on": dcc.measured_on, "k": dcc.k}
         loaded = Loaded(facts=facts, notes=[say(note) for note in dcc.notes])
@@ -96,11 +97,11 @@ class LoadCertificateForm(FileReadingForm):
         loaded.facts |= self._as_attachment(content)
         if self.standard.serial.casefold() not in {serial.casefold() for serial in dcc.serials}:
             make = f"{dcc.maker} {dcc.model}".strip()
-            theirs = (", ".join(dcc.serials) or "—") + (f" ({make})" if make else "")
+            serials_in_file = (", ".join(dcc.serials) or "—") + (f" ({make})" if make else "")
             loaded.notes.insert(
                 0,
-                gettext("Mind that the file is for serial number %(theirs)s, and this standard's is %(ours)s.")
-                % {"theirs": theirs, "ours": self.standard.serial or "—"},
+                gettext("The file is for serial number %(theirs)s, but this standard's serial number is %(ours)s.")
+                % {"theirs": serials_in_file, "ours": self.standard.serial or "—"},
             )
         return loaded
 
@@ -119,7 +120,7 @@ class LoadCertificateForm(FileReadingForm):
             )
         chosen = Quantity(self.cleaned_data["quantity"]) if self.cleaned_data["quantity"] else None
         if not (chosen or quantity_in(stated_units(table)) or {"quantity", "unit"} & set(table.headings)):
-            raise ValidationError({"quantity": gettext("Say which quantity the table is of.")})
+            raise ValidationError({"quantity": gettext("Choose the table's quantity.")})
         loaded = Loaded(notes=[say(note) for note in table.notes])
         if k := stated_k(table):
             loaded.facts["k"] = k
@@ -128,8 +129,8 @@ class LoadCertificateForm(FileReadingForm):
             quantity = quantity_of(record, table, chosen).value
             loaded.stated_units[quantity] = stated_unit_of(record, table, loaded.stated_units.get(quantity))
             points.setdefault(quantity, []).append((air_of(record, table, quantity), point_of(record)))
-        for quantity, its_points in points.items():
-            for air, rows in by_air(its_points):
+        for quantity, quantity_points in points.items():
+            for air, rows in by_air(quantity_points):
                 loaded.add(quantity, air, rows)
         if table.unrecognized:
             loaded.notes.append(f"{gettext('These columns are not imported:')} {', '.join(table.unrecognized)}.")
@@ -139,5 +140,5 @@ class LoadCertificateForm(FileReadingForm):
 
 
 def _is_dcc(content: bytes) -> bool:
-    """A PDF may hold one. The zero bytes are those of UTF-16."""
+    """Whether the file is XML, or a PDF, which may hold a DCC. Zero bytes are ignored, to allow for UTF-16."""
     return content[:1024].replace(b"\x00", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \r\n\t").startswith((b"%PDF", b"<"))

@@ -37,20 +37,22 @@ class CheckForm(RecordForm):
         super().__init__(*args, **kwargs)
         standard = self.instance.standard
         self.fields["quantity"].choices = [  # type: ignore[attr-defined]
-            (one.quantity, one.get_quantity_display()) for one in standard.channels.all()
+            (channel.quantity, channel.get_quantity_display()) for channel in standard.channels.all()
         ]
         self.offer("against", Standard.objects.exclude(pk=standard.pk))
         self.fields["against"].empty_label = _("Another reference")  # type: ignore[attr-defined]
 
     def commit(self, user: User) -> IntermediateCheck:
-        judge_check(check := self.instance)
+        check = self.instance
+        judge_check(check)
         if check.has_failed and self.cleaned_data["confirmed"] != str(check.en):
             self.data = {**self.data.dict(), "confirmed": str(check.en)}  # type: ignore[attr-defined]
             message = _(
                 "This check fails: the difference is %(found)s %(unit)s, where %(limit)s %(unit)s is allowed. "
                 "If the readings are right, save again, and the standard will be suspended."
             )
-            found, limit = marked(to_significant(check.difference, 3).normalize()), marked(check.expanded_uncertainty)
+            found = marked(to_significant(check.difference, 3).normalize())
+            limit = marked(check.expanded_uncertainty)
             raise Refusal(message % {"found": found, "limit": limit, "unit": check.unit})
         return record_check(user, self.instance)
 

@@ -75,13 +75,11 @@ class CertificateTableForm(PartForm):
         unit: Any = self.fields["stated_unit"]
         if self.instance.quantity == Quantity.PRESSURE:
             unit.choices = [("", Quantity.PRESSURE.unit), *unit.choices[1:]]
-            unit.help_text = _("Of every column. Pressures must be absolute.")
+            unit.help_text = _("It applies to every column. Pressures must be absolute.")
             self.fields["points"].label = _("Points")
         else:
-            unit.widget, self.sections = (
-                forms.HiddenInput(),
-                [Section("", ["points", "air_temperature"]), *self.sections[1:]],
-            )
+            unit.widget = forms.HiddenInput()
+            self.sections = [Section("", ["points", "air_temperature"]), *self.sections[1:]]
 
 
 class StandardCertificateForm(DocumentForm, RecordWithPartsForm):

@@ -54,10 +54,8 @@ class SensorsForm(ActionForm):
         ]
         for sensor in self.sensors:
             for name, field in forms.fields_for_model(StudySensor, self.FIELDS).items():
-                self.fields[f"{name}-{sensor.pk}"], self.initial[f"{name}-{sensor.pk}"] = (
-                    field,
-                    sensor.serializable_value(name),
-                )
+                self.fields[f"{name}-{sensor.pk}"] = field
+                self.initial[f"{name}-{sensor.pk}"] = sensor.serializable_value(name)
             self.offer(f"standard-{sensor.pk}", Standard.objects.filter(channels__quantity=Quantity.TEMPERATURE))
 
     def filled(self) -> list[StudySensor]:

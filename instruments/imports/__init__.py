@@ -1,4 +1,4 @@
-"""Moving in: customers, instruments and standards' past certificates from a spreadsheet."""
+"""Imports customers, instruments and standards' past certificates from a spreadsheet."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -28,7 +28,7 @@ Rows = Iterable[tuple[Record, Sequence[CellError]]]
 
 
 def import_table(user: User, importer: Importer, table: Table, file: StoredFile, *, preview: bool) -> ImportReport:
-    """All or nothing, in one transaction. A preview writes nothing, and takes no lock."""
+    """Imports all of a table's rows or none, in one transaction. A preview writes nothing, and takes no lock."""
     errors: dict[int, list[CellError]] = {}
     for error in table.errors:
         errors.setdefault(error.row, []).append(error)
@@ -59,17 +59,17 @@ def planner_for(importer: Importer, table: Table) -> Planner:
 
 
 def plan(planner: Planner, rows: Rows) -> Iterator[Addition]:
-    """What the rows would add. The planner's outcome is whole once the last has been taken."""
+    """Yields what the rows would add. The planner's report is complete once the last has been yielded."""
     outcome = planner.outcome
 
-    def sound_records() -> Iterator[Record]:
+    def valid_records() -> Iterator[Record]:
         for record, errors in rows:
             for error in errors:
                 outcome.enter("errors", error.row, say(error.sentence))
             if not errors:
                 yield record
 
-    for addition in planner.additions(sound_records()):
+    for addition in planner.additions(valid_records()):
         outcome.enter("added", addition.row, addition.words)
         yield addition
     outcome.errors.sort()

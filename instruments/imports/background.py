@@ -29,17 +29,21 @@ def start_import(user: User, kind: str, file: StoredFile, answers: Answers, last
 
 
 def import_in_steps(batch: Batch) -> None:
-    """Nothing is saved if any row is faulty. Once saving has begun, whoever takes the batch next finishes it."""
+    """Checks a batch's list, and then saves it in steps.
+
+    Nothing is saved if any row is faulty. Once saving has begun, whoever takes the batch next finishes it.
+    """
     _Import(batch).run()
 
 
-class _Overtaken(Exception):
+class _ConcurrentChange(Exception):
     """A colleague has meanwhile saved something that one of the rows may repeat."""
 
 
 class _Import:
     def __init__(self, batch: Batch) -> None:
-        self.batch, self.importer = batch, IMPORTERS[batch.arguments["list"]]
+        self.batch = batch
+        self.importer = IMPORTERS[batch.arguments["list"]]
         self.file = StoredFile.objects.get(pk=batch.arguments["file"])
         self.table = open_table(self.file.read(), self.importer.fields, Answers.from_data(batch.arguments["answers"]))
 
@@ -47,7 +51,7 @@ class _Import:
         if not self.batch.state:
             self._check()
         while not self.batch.state["is_finished"]:
-            with suppress(_Overtaken):
+            with suppress(_ConcurrentChange):
                 self._save_the_rest()
 
     def _check(self) -> None:
@@ -58,19 +62,20 @@ class _Import:
             batch.state = {"entries": entries, "added": 0, "last_row": 0, "is_finished": bool(outcome.errors)}
             if outcome.errors:
                 batch.summary = _(
-                    "Nothing is imported until every error is mended. Mend the file, and choose it again."
+                    "Nothing is imported while the file has errors. Correct them, and choose the file again."
                 )
                 batch.refusals = _by_row(outcome.errors)
 
     def _save_the_rest(self) -> None:
         batch, state = self.batch, self.batch.state
-        self._seen_to = ChainHead.objects.values_list("sequence", flat=True).first() or 0
+        self._last_seen_sequence = ChainHead.objects.values_list("sequence", flat=True).first() or 0
         self._changed: set[object] = set()
         planner = planner_for(self.importer, self.table.outline)
-        saved_to, size = state["last_row"], 0
+        last_saved_row = state["last_row"]
+        size = 0
         step: list[Addition] = []
         for addition in plan(planner, self._rows(self.table.last_row, _SAVING_WEIGHT)):
-            if addition.row > saved_to:
+            if addition.row > last_saved_row:
                 step.append(addition)
                 size += len(addition.records)
             if size >= planner.records_a_step:
@@ -79,7 +84,7 @@ class _Import:
         if step:
             self._save(planner, step)
         with batches.step(batch):
-            left_out = [(row, cause) for row, cause in planner.outcome.errors if row > saved_to]
+            left_out = [(row, cause) for row, cause in planner.outcome.errors if row > last_saved_row]
             known = state["entries"] - state["added"] - len(dict(left_out))
             batch.summary, batch.refusals = summary_of(state["added"], known), _by_row(left_out)
             state["is_finished"] = True
@@ -88,14 +93,14 @@ class _Import:
 
     def _save(self, planner: Planner, additions: Sequence[Addition]) -> None:
         batch = self.batch
-        keys = {key for one in additions for record in one.records for key in planner.keys_of(record)}
+        keys = {key for addition in additions for record in addition.records for key in planner.keys_of(record)}
         with batches.step(batch) as head:
-            if head.sequence > self._seen_to:
+            if head.sequence > self._last_seen_sequence:
                 self._note_changes(planner)
             if not self._changed.isdisjoint(keys):
-                raise _Overtaken
+                raise _ConcurrentChange
             planner.save(batch.requested_by, additions)
-            self._seen_to = ChainHead.objects.get().sequence
+            self._last_seen_sequence = ChainHead.objects.get().sequence
             batch.state["added"] += len(additions)
             batch.state["last_row"] = additions[-1].row
             batch.summary = _("Added so far: %(count)s.") % {"count": batch.state["added"]}
@@ -103,7 +108,7 @@ class _Import:
     def _note_changes(self, planner: Planner) -> None:
         """The audit trail says what others have saved since the last step."""
         for model in planner.models:
-            events = Event.objects.filter(sequence__gt=self._seen_to, record_type=model._meta.label_lower)
+            events = Event.objects.filter(sequence__gt=self._last_seen_sequence, record_type=model._meta.label_lower)
             for record in model._base_manager.filter(pk__in=events.values("record_id")):
                 self._changed |= planner.keys_of(record)
 

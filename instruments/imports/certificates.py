@@ -51,12 +51,10 @@ class CertificatePlanner(Planner):
         standards = Standard.objects.prefetch_related("channels", "certificates__tables")
         self.standards = {folded(standard.code): standard for standard in standards}
         # By standard: those on record that count, and then those of the file.
-        self.histories: dict[Standard, list[Entered]] = {
-            standard: [
-                (one, list(one.tables.all())) for one in reversed(standard.certificates.all()) if not one.is_void
-            ]
-            for standard in standards
-        }
+        self.histories: dict[Standard, list[Entered]] = {}
+        for standard in standards:
+            counted = [stored for stored in reversed(standard.certificates.all()) if not stored.is_void]
+            self.histories[standard] = [(certificate, list(certificate.tables.all())) for certificate in counted]
 
     def additions(self, records: Iterable[Record]) -> Iterator[Addition]:
         grouped: dict[tuple[str, ...], list[Record]] = {}
@@ -72,22 +70,24 @@ class CertificatePlanner(Planner):
                 added.append(addition.records[0])
                 yield addition
         # Two certificates both report the step between them.
-        slips, today = {}, Laboratory.get().today()
+        warnings = {}
+        today = Laboratory.get().today()
         for certificate in added:
-            for slip in warnings_among(certificate, self.histories[certificate.standard], today):
-                slips[certificate.standard.code, say(slip)] = certificate.number
-        self.outcome.slips += [f"{code} · {number}: {slip}" for (code, slip), number in slips.items()]
+            for warning in warnings_among(certificate, self.histories[certificate.standard], today):
+                warnings[certificate.standard.code, say(warning)] = certificate.number
+        self.outcome.slips += [f"{code} · {number}: {warning}" for (code, warning), number in warnings.items()]
 
     def _addition(self, rows: Sequence[Record]) -> Addition | None:
-        first, faults = rows[0], self.outcome.counts["errors"]
+        first = rows[0]
+        errors_before = self.outcome.counts["errors"]
         if (standard := self.standards.get(folded(first.values["standard"]))) is None:
             message = _("There is no standard with the code “%(code)s”. Add it first.")
             raise Refusal(message % {"code": first.values["standard"]})
         tables = self._tables(standard, rows)
-        if self.outcome.counts["errors"] > faults:
+        if self.outcome.counts["errors"] > errors_before:
             return None
-        named = {key: first.values[key] for key in ("issuer", "number", "traceability")}
-        certificate = StandardCertificate(standard=standard, **named, **_facts(first, self.table))
+        identity = {key: first.values[key] for key in ("issuer", "number", "traceability")}
+        certificate = StandardCertificate(standard=standard, **identity, **_facts(first, self.table))
         words = f"{standard.code} · {certificate.number} · {certificate.measured_on}"
         if _is_known(certificate, tables):
             self.outcome.enter("known", first.row, words)
@@ -98,7 +98,10 @@ class CertificatePlanner(Planner):
             table.certificate = certificate
             table.full_clean(exclude=["certificate"])
         history = self.histories[standard]
-        same_day = [table for other, its in history if other.measured_on == certificate.measured_on for table in its]
+        same_day: list[CertificateTable] = []
+        for other, other_tables in history:
+            if other.measured_on == certificate.measured_on:
+                same_day += other_tables
         refuse_copy(tables, same_day)
         history.append((certificate, tables))
         return Addition(first.row, words, [certificate, *tables])
@@ -157,7 +160,9 @@ def _is_known(certificate: StandardCertificate, given: Iterable[CertificateTable
 
 def _without_standard(field: Field) -> Field:
     # "Standard" heads the column of codes here, and cannot also mean the reference value.
-    return replace(field, spellings=tuple(one for one in field.spellings if one not in ("Standard", "Patrón")))
+    return replace(
+        field, spellings=tuple(spelling for spelling in field.spellings if spelling not in ("Standard", "Patrón"))
+    )
 
 
 IMPORTER = Importer(

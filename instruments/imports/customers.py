@@ -75,12 +75,14 @@ class CustomerPlanner(Planner):
         if given["country"] and plain(given["country"]) not in self.country_codes:
             raise Refusal(_("“%(name)s” is not the name or the code of a country.") % {"name": given["country"]})
         given["country"] = self.country_codes.get(plain(given["country"]), "")
-        known = _known(self.customers, given["name"], given["tax_number"])
+        known = _find_customer(self.customers, given["name"], given["tax_number"])
         customer = known or Customer(**given)
         if not known:
             refuse_second_record(customer, self.customers.known.get(plain(customer.name), ()))
             customer.clean_fields()
-        contacts = [one for one in _contacts(record, customer) if self.contacts.isdisjoint(self.keys_of(one))]
+        contacts = [
+            contact for contact in _contacts(record, customer) if self.contacts.isdisjoint(self.keys_of(contact))
+        ]
         for contact in contacts:
             contact.clean_fields(exclude=["customer"])
         if known and not contacts:
@@ -94,8 +96,9 @@ class CustomerPlanner(Planner):
 
     def save(self, user: User, additions: Sequence[Addition]) -> None:
         # A customer stands in the addition of each of its rows, and is saved with the first.
-        customers = {id(one.records[0]): one.records[0] for one in additions if one.records[0].pk is None}
-        contacts = [contact for one in additions for contact in one.records[1:]]
+        owners = [addition.records[0] for addition in additions]
+        customers = {id(customer): customer for customer in owners if customer.pk is None}
+        contacts = [contact for addition in additions for contact in addition.records[1:]]
         add_records(Actor.permitted(user, Can.KEEP_CUSTOMERS), list(customers.values()), contacts)
 
     def keys_of(self, record: Any) -> set[object]:
@@ -105,7 +108,7 @@ class CustomerPlanner(Planner):
         return {key for key in (plain(record.name), plain(record.tax_number)) if key}
 
 
-def _known(customers: Customers, name: str, tax_number: str) -> Customer | None:
+def _find_customer(customers: Customers, name: str, tax_number: str) -> Customer | None:
     if customer := customers.find(tax_number):
         return customer
     namesake = customers.find(name)
@@ -121,7 +124,7 @@ def _contacts(record: Record, customer: Customer) -> list[Contact]:
         Contact(customer=customer, name=name, email=first, telephone=given["telephone"]),
         *(Contact(customer=customer, name=email, email=email) for email in others),
     ]
-    return [one for one in contacts if one.name]
+    return [contact for contact in contacts if contact.name]
 
 
 def _country_codes() -> dict[str, str]:

@@ -36,14 +36,17 @@ class Planner(ABC):
 
     @abstractmethod
     def additions(self, records: Iterable[Record]) -> Iterator[Addition]:
-        """In the order of their rows. Rows that are faulty or already on record are entered in the outcome."""
+        """Yields the additions in the order of their rows.
+
+        Rows that are faulty or already on record are entered in the outcome.
+        """
 
     @abstractmethod
     def save(self, user: User, additions: Sequence[Addition]) -> None: ...
 
     @abstractmethod
     def keys_of(self, record: Any) -> set[object]:
-        """Two records that share none of these cannot be the same thing."""
+        """Returns a record's identifying keys. Two records that share none cannot be the same thing."""
 
 
 @dataclass(frozen=True)
@@ -70,10 +73,14 @@ class Importer:
 
 
 def in_users_language(fields: Sequence[Field]) -> list[Field]:
-    """A template and a message name a column by its first spelling."""
-    return [replace(one, spellings=(one.spellings[get_language() == "es"], *one.spellings)) for one in fields]
+    """Returns the fields with the spelling in the user's language first.
+
+    A template and a message name a column by its first spelling.
+    """
+    position = 1 if get_language() == "es" else 0
+    return [replace(field, spellings=(field.spellings[position], *field.spellings)) for field in fields]
 
 
 def texts(record: Record, *keys: str) -> dict[str, str]:
-    """Each on one line, as a form would take it."""
+    """Returns the cells with these keys, each on one line, as a form would take it."""
     return {key: " ".join(record.values[key].split()) for key in keys}

@@ -80,7 +80,8 @@ class InstrumentPlanner(Planner):
     def _addition(self, record: Record) -> Addition | None:
         customer = _owner(record, self.customers)
         instrument = Instrument(customer=customer, **texts(record, *_TEXTS))
-        if self.unmatched.get(identity := _identity(instrument)):
+        identity = _identity(instrument)
+        if self.unmatched.get(identity):
             self.unmatched[identity] -= 1
             self.outcome.enter("known", record.row, f"{instrument} · {customer}")
             return None
@@ -91,7 +92,7 @@ class InstrumentPlanner(Planner):
             for description, maker, model in self.kinds.get(_serial_key(instrument), ())
         )
         self._note_serial(instrument)
-        self.outcome.counts["lacking"] += is_lacking
+        self.outcome.counts["lacking"] += 1 if is_lacking else 0
         words = f"{str(instrument).removesuffix(' · ')} · {customer} · {resolutions}"
         return Addition(record.row, words, [instrument, *channels])
 
@@ -111,8 +112,9 @@ class InstrumentPlanner(Planner):
             channels = [InstrumentChannel(**given) for given in fields]
             for channel in channels:
                 channel.full_clean(exclude=["instrument"])
-            words = [f"{marked(one.resolution)} {one.unit}" for one in channels if one.resolution]
-            if is_lacking := not channels or len(words) < len(channels):
+            words = [f"{marked(channel.resolution)} {channel.unit}" for channel in channels if channel.resolution]
+            is_lacking = not channels or len(words) < len(channels)
+            if is_lacking:
                 words.append(str(_("a resolution is missing")))
             self._specifications[cells] = (fields, "; ".join(words), is_lacking)
         return self._specifications[cells]
@@ -157,22 +159,23 @@ def _owner(record: Record, customers: Customers) -> Customer:
 
 
 def _channels(record: Record, table: Table) -> list[dict[str, Any]]:
-    figures: dict[Quantity, dict[str, Decimal]] = {
-        quantity: {name: value for name in _FIGURES if (value := record.values[f"{quantity}_{name}"]) is not None}
-        for quantity in CALIBRATABLE
-    }
+    figures: dict[Quantity, dict[str, Decimal]] = {}
+    for quantity in CALIBRATABLE:
+        cells = {name: record.values[f"{quantity}_{name}"] for name in _FIGURES}
+        figures[quantity] = {name: value for name, value in cells.items() if value is not None}
     for key, cell in texts(record, *_WORDED).items():
-        refuse_foreign_units(stated := units_in(table.headings.get(key, "")))
-        usual = next((one for one in CALIBRATABLE if key.startswith(one)), quantity_in(stated))
+        stated = units_in(table.headings.get(key, ""))
+        refuse_foreign_units(stated)
+        usual = next((candidate for candidate in CALIBRATABLE if key.startswith(candidate)), quantity_in(stated))
         for quantity, values in specified(cell, len(_WORDED[key]), usual):
             figures[quantity] = dict(zip(_WORDED[key], values, strict=True)) | figures[quantity]
     return [{"quantity": quantity.value, **given} for quantity, given in figures.items() if given]
 
 
-def _of_quantity(quantity: Quantity, name: str, words: Sequence[str], kind: Kind) -> Field:
+def _quantity_field(quantity: Quantity, name: str, words: Sequence[str], kind: Kind) -> Field:
     names = _QUANTITIES[quantity]
     usual = [f"{names[language]} {words[language]}" for language in (0, 1)]
-    others = [phrase for one in names for word in words for phrase in (f"{one} {word}", f"{word} {one}")]
+    others = [phrase for spelling in names for word in words for phrase in (f"{spelling} {word}", f"{word} {spelling}")]
     return Field(f"{quantity}_{name}", (*usual, *others), kind)
 
 
@@ -204,7 +207,7 @@ IMPORTER = Importer(
         ),
         Field.of("tag", "Identification, Identificación, Tag, Asset tag, Código interno", loose="Code, Código, ID"),
         *(
-            _of_quantity(quantity, name, words, Kind.NUMBER)
+            _quantity_field(quantity, name, words, Kind.NUMBER)
             for quantity in CALIBRATABLE
             for name, words in _FIGURES.items()
         ),
@@ -213,7 +216,7 @@ IMPORTER = Importer(
         Field.of("tax_number", TAX_NUMBER, repeats_unless=("customer",)),
         Field.of("origin", "Country of origin, Procedencia, Origin, País de origen"),
         Field("range", _RANGE),
-        *(_of_quantity(quantity, "range", _RANGE, Kind.TEXT) for quantity in CALIBRATABLE),
+        *(_quantity_field(quantity, "range", _RANGE, Kind.TEXT) for quantity in CALIBRATABLE),
         *(Field(name, _FIGURES[name]) for name in ("resolution", "tolerance")),
     ),
     planner=InstrumentPlanner,

@@ -30,24 +30,36 @@ _BEGINNINGS = {
 
 
 def quantity_of(record: Record, table: Table, chosen: Quantity | None = None) -> Quantity:
-    """By the row, else as the user chose, else by the headings' unit. Every unit stated must be its own."""
+    """Returns the quantity that the row names, or else the one chosen, or else that of the headings' unit.
+
+    Every unit stated must be one of that quantity.
+    """
     words = _words(record)
     stated = units_in(words) | stated_units(table)
-    named = next((one for one, beginnings in _BEGINNINGS.items() if folded(words).startswith(beginnings)), None)
-    if (quantity := named if words else chosen or quantity_in(stated)) is None:
+    named = next(
+        (candidate for candidate, beginnings in _BEGINNINGS.items() if folded(words).startswith(beginnings)), None
+    )
+    quantity = named if words else chosen or quantity_in(stated)
+    if quantity is None:
         raise Refusal(_("Row %(row)s: the quantity must be humidity, temperature or pressure.") % {"row": record.row})
     refuse_units(stated, quantity)
     return quantity
 
 
 def stated_unit_of(record: Record, table: Table, earlier: str | None) -> str:
-    """Empty for the quantity's own. `earlier` is that of the rows above it in the same table."""
+    """Returns the unit of a row's pressures, or an empty string for the quantity's own unit.
+
+    `earlier` is that of the rows above it in the same table.
+    """
     pascal = Quantity.PRESSURE.unit
     stated = (units_in(_words(record)) | stated_units(table)) & {pascal, *PRESSURE_UNITS}
     stated = stated or {pascal}
-    if len(every := stated | ({earlier or pascal} if earlier is not None else set())) > 1:
+    all_units = set(stated)
+    if earlier is not None:
+        all_units.add(earlier or pascal)
+    if len(all_units) > 1:
         message = _("One table has pressures in %(units)s. Give all its columns and rows in one unit.")
-        raise Refusal(message % {"units": ", ".join(sorted(every))})
+        raise Refusal(message % {"units": ", ".join(sorted(all_units))})
     return "" if pascal in stated else stated.pop()
 
 
@@ -56,7 +68,7 @@ def _words(record: Record) -> str:
 
 
 def stated_k(table: Table) -> Decimal | None:
-    """From a heading such as “U (k = 2,13)”."""
+    """Returns the coverage factor in a heading such as “U (k = 2,13)”."""
     found = re.search(r"\bk\s*=\s*(\d+(?:[.,]\d+)?)", table.headings.get("uncertainty", ""), re.IGNORECASE)
     return Decimal(found[1].replace(",", ".")) if found else None
 

@@ -23,7 +23,7 @@ class ImportReport:
     known: list[tuple[int, str]] = field(default_factory=list)
     errors: list[tuple[int, str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    # What is taken, but should be looked at.
+    # Warnings about figures that are imported, but should be checked.
     slips: list[str] = field(default_factory=list)
     unrecognized: list[str] = field(default_factory=list)
     # Of `added`, `known` and `errors`, which list only their first entries.
@@ -40,11 +40,14 @@ class ImportReport:
         try:
             yield
         except ValidationError as error:
-            for name, found in error.update_error_dict({}).items():
+            for name, field_errors in error.update_error_dict({}).items():
                 column = f"{table.headings[name]}: " if name in table.headings else ""
-                for one in found:
+                for field_error in field_errors:
                     # A table's own error counts its rows from the certificate's first, and not from the file's.
-                    causes = [one.params["cause"]] if one.code == "cell" and one.params else one.messages
+                    if field_error.code == "cell" and field_error.params:
+                        causes = [field_error.params["cause"]]
+                    else:
+                        causes = field_error.messages
                     for cause in causes:
                         self.enter("errors", row, column + cause)
         except Refusal as refusal:

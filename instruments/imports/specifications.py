@@ -24,19 +24,24 @@ _BETWEEN = re.compile(r"(?:[\s/;,|:]|\b(?:y|and|de|from|t|h|hr|rh|temp\w*|hum\w*
 
 def specified(cell: str, count: int, usual: Quantity | None) -> Iterator[tuple[Quantity, list[Decimal]]]:
     """Each quantity in a cell with its `count` figures. `usual` is the heading's, for figures with no unit."""
-    words, seen = " ".join(units.normalized(cell).split())[:200], set()
+    words = " ".join(units.normalized(cell).split())[:200]
+    seen = set()
     unclear = Refusal(
         _("“%(cell)s” is not clear. Write it as “%(example)s”.") % {"cell": cell, "example": _example(count)}
     )
     if not _BETWEEN.fullmatch(_SPECIFICATION.sub(" ", words)):
         raise unclear
     for first, unit, second, last_unit in _SPECIFICATION.findall(words):
-        refuse_foreign_units(stated := units_in(f"{unit} {last_unit}"))
-        quantity, figures = quantity_in(stated) if stated else usual, [*filter(None, (first, second))]
+        stated = units_in(f"{unit} {last_unit}")
+        refuse_foreign_units(stated)
+        quantity = quantity_in(stated) if stated else usual
+        figures = [figure for figure in (first, second) if figure]
         if quantity is None or quantity not in CALIBRATABLE or quantity in seen or len(figures) != count:
             raise unclear
-        if doubtful := next(filter(is_doubtful, (one.replace("−", "-") for one in figures)), None):
-            message = _("“%(figure)s” may hold decimals or thousands. Write it with no thousands mark.")
+        if doubtful := next(filter(is_doubtful, (figure.replace("−", "-") for figure in figures)), None):
+            message = _(
+                "The mark in “%(figure)s” could mean decimals or thousands. Write it with no thousands separator."
+            )
             raise Refusal(message % {"figure": doubtful})
         seen.add(quantity)
         yield quantity, list(map(parse_number, figures))

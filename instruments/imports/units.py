@@ -21,7 +21,7 @@ _WORDS = re.compile(r"[^\s()\[\]/,]+")
 
 
 def units_in(words: str) -> set[str]:
-    """Those that a cell or a heading names, with the millikelvin of thermometers' certificates."""
+    """Returns the units that a cell or a heading names, including the millikelvin of thermometers' certificates."""
     found = {word if word == "mK" else units.as_unit(word) for word in _WORDS.findall(words)}
     return {*filter(None, found), *units.units_within(words)}
 
@@ -35,7 +35,7 @@ def refuse_units(stated: Iterable[str], quantity: Quantity) -> None:
 
 
 def stated_units(table: Table, prefix: str = "") -> set[str]:
-    """Of the columns whose key begins so."""
+    """Returns the units of the columns whose key begins with `prefix`."""
     in_millikelvin = {key: "mK" for key, heading in table.headings.items() if "mK" in units_in(heading)}
     return {
         units.CELSIUS if unit == units.KELVIN and key.endswith(_DIFFERENCES) else unit
@@ -45,7 +45,7 @@ def stated_units(table: Table, prefix: str = "") -> set[str]:
 
 
 def quantity_in(stated: set[str]) -> Quantity | None:
-    """The one whose unit these all are."""
+    """Returns the quantity to which all these units belong, if there is one."""
     return next((quantity for quantity, own in _UNITS.items() if stated and stated <= own), None)
 
 

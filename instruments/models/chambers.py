@@ -15,6 +15,8 @@ from metrology.quantities import CALIBRATABLE, Interval, Quantity
 
 
 class Chamber(Equipment):
+    """A climatic chamber in which instruments are calibrated."""
+
     objects = RecordQuerySet["Chamber"].as_manager()
     route = "chamber"
 
@@ -23,20 +25,27 @@ class Chamber(Equipment):
         ordering = ["code"]
 
     def characterization_on(self, quantity: str, day: date, air: Decimal | None = None) -> "Characterization | None":
-        """Prefers one still valid, then one made at the run's air temperature, then the newest."""
-        known = [one for one in self.characterizations.all() if one.quantity == quantity and one.counts_on(day)]
+        """Returns the characterization to use on a day.
+
+        It prefers one still valid, then one made at the run's air temperature, then the newest.
+        """
+        known = [
+            report for report in self.characterizations.all() if report.quantity == quantity and report.counts_on(day)
+        ]
         return max(
             known,
-            key=lambda one: (day <= one.valid_until, one.suits(air), one.measured_on, one.pk),
+            key=lambda report: (day <= report.valid_until, report.suits(air), report.measured_on, report.pk),
             default=None,
         )
 
     def valid_until(self, day: date) -> date | None:
         in_force = (self.characterization_on(quantity, day) for quantity in CALIBRATABLE)
-        return min((one.valid_until for one in in_force if one), default=None)
+        return min((report.valid_until for report in in_force if report), default=None)
 
 
 class Characterization(DatedDocument, Measured):
+    """A report of a chamber's stability and uniformity in one quantity, level by level."""
+
     class Width(models.TextChoices):
         HALF = "half", _("Half-widths (±)")
         FULL = "full", _("Full widths (maximum − minimum)")
@@ -89,7 +98,8 @@ class Characterization(DatedDocument, Measured):
         check_fields(self, {"air_temperature": celsius.check_value, "air_tolerance": celsius.check_difference})
         for name in ("air_temperature", "air_tolerance"):
             if self.quantity == Quantity.HUMIDITY and getattr(self, name) is None:
-                raise ValidationError({name: _("A characterization in humidity holds only at its air temperature.")})
+                message = _("This is required: a humidity characterization is valid only at its air temperature.")
+                raise ValidationError({name: message})
         try:
             self.points = chamber_rows(self.measures, self.points)
         except ValidationError as error:

@@ -17,7 +17,10 @@ from metrology.worksheet import FINEST_RESOLUTION
 
 @lru_cache(maxsize=1024)  # a list repeats its customers, makers and models
 def plain(name: str) -> str:
-    """So that "ACME S.A." and "Acme SA" are one name, and "TH-1" and "th 1" one model."""
+    """Returns only a name's letters and digits, folded for comparison.
+
+    So "ACME S.A." and "Acme SA" are one name, and "TH-1" and "th 1" one model.
+    """
     return "".join(letter for letter in folded(name) if letter.isalnum())
 
 
@@ -31,6 +34,8 @@ class InstrumentQuerySet(RecordQuerySet["Instrument"]):
 
 
 class Instrument(SearchableRecord):
+    """A customer's instrument, which the laboratory calibrates."""
+
     class HumiditySensor(models.TextChoices):
         CAPACITIVE = "capacitive", _("Capacitive")
         RESISTIVE = "resistive", _("Resistive")
@@ -99,22 +104,25 @@ class Instrument(SearchableRecord):
 
     def clean(self) -> None:
         check_fields(self, {"highest_temperature": Quantity.TEMPERATURE.check_value})
-        if not self.serial or self.customer_id is None or not self._is_identified_anew():
+        if not self.serial or self.customer_id is None or not self._has_new_identity():
             return
         others = Instrument.objects.filter(customer=self.customer_id, serial__iexact=self.serial).exclude(pk=self.pk)
         self.refuse_twins(others)
 
     def refuse_twins(self, others: Iterable["Instrument"]) -> None:
-        """`others` are the customer's instruments that have the same serial number."""
-        if twin := next((one for one in others if self.is_like(one)), None):
+        """Refuses a second record of the same instrument.
+
+        `others` are the customer's instruments that have the same serial number.
+        """
+        if twin := next((other for other in others if self.is_like(other)), None):
             raise ValidationError({"serial": gettext("This customer already has %(name)s.") % {"name": twin}})
 
-    def _is_identified_anew(self) -> bool:
+    def _has_new_identity(self) -> bool:
         names = ("customer_id", "maker", "model", "serial")
         return not Instrument.objects.filter(pk=self.pk, **{name: getattr(self, name) for name in names}).exists()
 
     def is_like(self, other: "Instrument") -> bool:
-        """A maker or a model that one of them lacks does not tell them apart."""
+        """Whether the makers and the models match. One that either instrument lacks counts as a match."""
         pairs = ((plain(self.maker), plain(other.maker)), (plain(self.model), plain(other.model)))
         return all(mine == theirs or not (mine and theirs) for mine, theirs in pairs)
 
@@ -128,13 +136,18 @@ class Instrument(SearchableRecord):
         return not channels or any(channel.resolution is None for channel in channels)
 
     def channel(self, quantity: str) -> "InstrumentChannel | None":
-        """None while any resolution is missing, so that no job can begin: a certificate prints them all."""
+        """Returns its channel for a quantity.
+
+        None while any resolution is missing, so that no job can begin: a certificate prints them all.
+        """
         if self.lacks_resolution:
             return None
         return next((channel for channel in self.channels.all() if channel.quantity == quantity), None)
 
 
 class InstrumentChannel(Measured):
+    """One quantity that an instrument measures, with its range, resolution and tolerance."""
+
     instrument = models.ForeignKey(Instrument, models.PROTECT, verbose_name=_("instrument"), related_name="channels")
     low = NumberField(_("range from"), null=True, blank=True)
     high = NumberField(_("range to"), null=True, blank=True)
@@ -174,7 +187,7 @@ class InstrumentChannel(Measured):
         if self.low is not None and self.low >= self.high:
             raise ValidationError({"high": _("The range must end above its start.")})
         if self.low is not None and max(abs(self.low), abs(self.high)) > 2000:
-            raise ValidationError({"high": _("No such instrument has this range. Is a decimal mark missing?")})
+            raise ValidationError({"high": _("This range is too large. Is a decimal mark missing?")})
 
     @property
     def shown_on(self) -> Instrument:

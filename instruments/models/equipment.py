@@ -24,6 +24,8 @@ class Status(models.TextChoices):
 
 
 class Equipment(SearchableRecord):
+    """An item of the laboratory's own equipment: a standard, a chamber or a generator."""
+
     code = models.CharField(_("code"), max_length=30, unique=True, help_text=_("The laboratory's own, such as PAT-01."))
     description = models.CharField(_("description"), max_length=100)
     maker = models.CharField(_("maker"), max_length=100, blank=True)
@@ -72,6 +74,8 @@ class Equipment(SearchableRecord):
 
 
 class DatedDocument(models.Model):
+    """A certificate or report about equipment, valid from its date of measurement until a stated day."""
+
     issuer = models.CharField(_("issued by"), max_length=200)
     number = models.CharField(_("number"), max_length=60)
     measured_on = models.DateField(_("date of measurement"))

@@ -51,9 +51,11 @@ class Generator(Equipment):
         super().clean()
         check_sensors({place: getattr(self, place) for place in CHANNELS if getattr(self, f"{place}_id")})
         try:
-            named = [(one.input, one.name) for one in map(Component.model_validate, self.stated)]
+            named = [(component.input, component.name) for component in map(Component.model_validate, self.stated)]
         except (ValueError, ArithmeticError, LookupError, TypeError) as error:
-            raise ValidationError({"components": _("A component is not in the worksheet's form.")}) from error
+            raise ValidationError(
+                {"components": _("A component is not in the format that a worksheet uses.")}
+            ) from error
         for owner, name in named:
             if name not in STATED_COMPONENTS[owner] or named.count((owner, name)) > 1:
                 message = _("“%(name)s” is given twice, or is not a component of that input.")
@@ -66,9 +68,13 @@ class Generator(Equipment):
     def stated_on(self, day: date) -> tuple[list[dict[str, object]], bool]:
         """The components that held on a day, and whether they were stated to hold from some date."""
         versions = self.component_versions
-        held = next((one for one in reversed(versions) if (one["since"] or "") <= day.isoformat()), versions[0])
-        stated = [{**one, "standard_uncertainty": Decimal(one["standard_uncertainty"])} for one in held["components"]]
-        return stated, held["since"] is not None
+        begun = (version for version in reversed(versions) if (version["since"] or "") <= day.isoformat())
+        in_force = next(begun, versions[0])
+        stated = [
+            {**component, "standard_uncertainty": Decimal(component["standard_uncertainty"])}
+            for component in in_force["components"]
+        ]
+        return stated, in_force["since"] is not None
 
     @property
     def component_versions(self) -> list[dict[str, Any]]:
@@ -77,7 +83,7 @@ class Generator(Equipment):
 
     @property
     def has_history(self) -> bool:
-        """From then on a sensor changes only by a dated replacement."""
+        """Whether other records refer to it. From then on a sensor changes only by a dated replacement."""
         return bool(self.pk) and self.is_referred_to()
 
     @property
@@ -85,12 +91,16 @@ class Generator(Equipment):
         return self.sensors_on(date.max)
 
     def sensors_on(self, day: date) -> Sensors:
-        """A replacement holds until the next one. Of two on one day the later recorded holds, to mend a slip."""
+        """Returns the sensor in each place on a day.
+
+        A replacement holds until the next one. Of two on one day the later recorded holds, so a mistake can be
+        corrected.
+        """
         fitted = {place.value: getattr(self, place) for place in CHANNELS}
         replacements = list(self.replacements.all())
-        fitted |= {one.place: one.removed for one in reversed(replacements)}
-        in_time = sorted(replacements, key=lambda one: one.fitted_on)
-        fitted |= {one.place: one.fitted for one in in_time if one.fitted_on <= day}
+        fitted |= {replacement.place: replacement.removed for replacement in reversed(replacements)}
+        by_date = sorted(replacements, key=lambda replacement: replacement.fitted_on)
+        fitted |= {replacement.place: replacement.fitted for replacement in by_date if replacement.fitted_on <= day}
         return {place.value: (place.quantity, fitted[place]) for place in CHANNELS if place.quantity}
 
     def valid_until(self, day: date) -> date | None:
@@ -106,6 +116,8 @@ class Generator(Equipment):
 
 
 class SensorReplacement(AppendOnlyRecord):
+    """The dated replacement of one of a generator's sensors by another."""
+
     generator = models.ForeignKey(Generator, models.PROTECT, verbose_name=_("generator"), related_name="replacements")
     place = models.CharField(
         _("sensor to replace"), max_length=24, choices=[(place.value, _(OWNERS[place])) for place in CHANNELS]

@@ -15,7 +15,10 @@ from lab.ui.badges import Badge
 
 
 class Entry(AppendOnlyRecord):
-    """It never changes. One made in error is voided, and stays on record."""
+    """An entry in the log of a piece of equipment.
+
+    It never changes. One made in error is voided, and stays on record.
+    """
 
     class Meta:
         abstract = True
@@ -26,6 +29,8 @@ class Entry(AppendOnlyRecord):
 
 
 class IntermediateCheck(Measured, Entry):
+    """A comparison of a standard with another reference between calibrations, judged by its En number."""
+
     standard = models.ForeignKey(Standard, models.PROTECT, related_name="checks")
     checked_on = models.DateField(_("date"))
     indication = NumberField(_("what the standard showed"))
@@ -86,6 +91,8 @@ class IntermediateCheck(Measured, Entry):
 
 
 class Maintenance(Entry):
+    """A cleaning, repair or other work done on a standard, a chamber or a generator."""
+
     # The key of a standard, a chamber or a generator.
     equipment = models.CharField(max_length=80, db_index=True, editable=False)
     done_on = models.DateField(_("date"))
@@ -109,6 +116,8 @@ class Maintenance(Entry):
 
 
 class Voiding(AppendOnlyRecord):
+    """The record that a check or a maintenance entry was made in error, with who said so and why."""
+
     intermediate_check = models.OneToOneField(IntermediateCheck, models.PROTECT, null=True, blank=True)
     maintenance = models.OneToOneField(Maintenance, models.PROTECT, null=True, blank=True)
     reason = models.TextField(_("reason"))

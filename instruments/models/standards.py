@@ -29,6 +29,8 @@ class StandardQuerySet(RecordQuerySet["Standard"]):
 
 
 class Standard(Equipment):
+    """A calibrated instrument of the laboratory: a reference standard, an ambient monitor or a sensor."""
+
     class Use(models.TextChoices):
         REFERENCE = "reference", _("Reference standard")
         AMBIENT = "ambient", _("Ambient monitor")
@@ -60,7 +62,7 @@ class Standard(Equipment):
         return next((channel for channel in self.channels.all() if channel.quantity == quantity), None)
 
     def checks_of(self, quantity: str) -> Any:
-        """Those that count, newest first."""
+        """Returns its checks of one quantity that are not void, newest first."""
         return self.checks.filter(quantity=quantity, voiding=None)
 
     def history(self, quantity: str, day: date) -> list["CertificateTable"]:
@@ -104,6 +106,8 @@ class Standard(Equipment):
 
 
 class StandardChannel(Measured):
+    """One quantity that a standard measures, with its resolution and the other terms stated for it."""
+
     standard = models.ForeignKey(Standard, models.PROTECT, verbose_name=_("standard"), related_name="channels")
     resolution = NumberField(_("resolution"), validators=[MinValueValidator(FINEST_RESOLUTION)])
     maker_accuracy = NumberField(
@@ -166,7 +170,8 @@ class StandardChannel(Measured):
     @property
     def further_terms(self) -> list[tuple[str, Decimal]]:
         labels = {field.name: str(field.verbose_name) for field in self._meta.concrete_fields}
-        return [(labels[name], value) for name in self.FURTHER_TERMS if (value := getattr(self, name)) is not None]
+        terms = [(labels[name], getattr(self, name)) for name in self.FURTHER_TERMS]
+        return [(label, value) for label, value in terms if value is not None]
 
     @property
     def shown_on(self) -> Standard:
@@ -174,6 +179,8 @@ class StandardChannel(Measured):
 
 
 class StandardCertificate(DatedDocument, SearchableRecord):
+    """A calibration certificate of one of the laboratory's standards. Its figures are in its tables."""
+
     standard = models.ForeignKey(Standard, models.PROTECT, verbose_name=_("standard"), related_name="certificates")
     valid_until = models.DateField(
         _("valid until"), blank=True, help_text=_("Leave empty for the standard's interval.")
@@ -220,7 +227,7 @@ class StandardCertificate(DatedDocument, SearchableRecord):
     def interval_months(self) -> int:
         """How long it is valid, counting a part of a month as a whole one."""
         span = relativedelta(self.valid_until, self.measured_on)
-        return span.years * 12 + span.months + (span.days > 0)
+        return span.years * 12 + span.months + (1 if span.days > 0 else 0)
 
 
 class CertificateTable(Measured):
@@ -312,7 +319,7 @@ class CertificateTable(Measured):
 
     @property
     def reversed_rows(self) -> list[Figures]:
-        """Those that state an error as the correction. Only a table saved by version 0.1 can have any."""
+        """The rows that state an error as the correction. Only a table saved by version 0.1 can have any."""
         return [row for row in self.rows if is_error(row["indication"], row["correction"], row["reference"])]
 
     @property

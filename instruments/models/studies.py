@@ -19,6 +19,8 @@ from lab.wording import CALIBRATABLE_CHOICES
 
 
 class Study(Measured):
+    """The laboratory's own measurement of a chamber's stability and uniformity in one quantity."""
+
     number = models.CharField(_("number"), max_length=20, unique=True, editable=False)
     chamber = models.ForeignKey(Chamber, models.PROTECT, verbose_name=_("chamber"), related_name="studies")
     quantity = models.CharField(_("quantity"), max_length=12, choices=CALIBRATABLE_CHOICES)
@@ -68,7 +70,9 @@ class Study(Measured):
     def clean(self) -> None:
         check_dates(self.measured_on, self.valid_until)
         if self.pk and self.levels_measured.exists() and Study.objects.get(pk=self.pk).quantity != self.quantity:
-            raise ValidationError({"quantity": _("It already has levels of the other quantity.")})
+            raise ValidationError(
+                {"quantity": _("The quantity cannot be changed, because the study already has levels.")}
+            )
 
     @property
     def standing(self) -> Badge:
@@ -76,7 +80,7 @@ class Study(Measured):
 
 
 class StudySensor(Record):
-    """One column of the study's files."""
+    """A sensor of a study, which is one column of the study's files."""
 
     class Role(models.TextChoices):
         SENSOR = "sensor", _("Air temperature")
@@ -112,6 +116,8 @@ class StudySensor(Record):
 
 
 class StudyLevel(Record):
+    """The readings of a study's sensors at one level, from one file."""
+
     study = models.ForeignKey(Study, models.PROTECT, related_name="levels_measured")
     file = models.ForeignKey(StoredFile, models.PROTECT, verbose_name=_("file"), related_name="+")
     # By column: each reading as text, or null where the file has none.

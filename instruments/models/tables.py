@@ -36,7 +36,7 @@ PRESSURE_UNITS = {"hPa": 2, "mbar": 2, "kPa": 3, "bar": 5}
 
 
 def from_unit(value: Decimal, stated_unit: str) -> Decimal:
-    """In the quantity's own unit, for which `stated_unit` is empty. Only the decimal mark moves."""
+    """Converts a value to the quantity's own unit, for which `stated_unit` is empty. Only the decimal mark moves."""
     return Decimal(text(value.scaleb(PRESSURE_UNITS[stated_unit]))) if stated_unit else value
 
 
@@ -45,7 +45,10 @@ def figures(rows: Sequence[Row], stated_unit: str = "") -> list[Figures]:
 
 
 def certificate_rows(quantity: Quantity, rows: Sequence[Row], stated_unit: str = "") -> list[Row]:
-    """Any two of indication, reference and correction give the third. All three must agree."""
+    """Checks and completes the rows of a certificate's table.
+
+    Any two of indication, reference and correction give the third. All three must agree.
+    """
     level, difference = quantity.check_value, quantity.check_difference
     checks = {
         INDICATION: [level],
@@ -54,8 +57,9 @@ def certificate_rows(quantity: Quantity, rows: Sequence[Row], stated_unit: str =
         UNCERTAINTY: [positive, difference],
         AS_FOUND: [difference],
     }
-    whole = [_completed(number, row) for number, row in enumerate(_checked(rows, checks, [UNCERTAINTY], stated_unit))]
-    return _as_text(_checked(_as_text(whole), checks, [], stated_unit))
+    given = _checked(rows, checks, [UNCERTAINTY], stated_unit)
+    completed = [_completed(number, row) for number, row in enumerate(given)]
+    return _as_text(_checked(_as_text(completed), checks, [], stated_unit))
 
 
 def chamber_rows(quantity: Quantity, rows: Sequence[Row]) -> list[Row]:
@@ -74,9 +78,7 @@ def _completed(number: int, row: Figures) -> Figures:
             cause = (
                 gettext("Reference − indication is %(value)s. If the certificate states errors, reverse their signs.")
                 if adds_up(indication, -correction, reference) or is_error(indication, correction, reference)
-                else gettext(
-                    "Reference − indication is %(value)s. Empty the wrong one of the three, and it is worked out."
-                )
+                else gettext("Reference − indication is %(value)s. Clear the wrong value, and it will be calculated.")
             )
             raise CellError(number, CORRECTION, cause % {"value": text(reference - indication)})
         return row

@@ -16,20 +16,23 @@ from lab.views.forms import run_button_action
 
 @allowed(Can.SEE_RECORDS)
 def drift_page(request: Request, pk: int) -> HttpResponse:
-    record, today = Standard.objects.with_history().get(pk=find(request, Standard, pk).pk), request.laboratory.today()
-    channels = [
-        {
-            "channel": channel,
-            "levels": levels,
-            "drift": drift.drift_on(channel, today),
-            "checks": list(
-                record.checks.filter(quantity=channel.quantity).select_related("against", "checked_by", "voiding")[:50]
-            ),
-            "has_chart": record.checks_of(channel.quantity).exists(),
-        }
-        for channel in record.channels.all()
-        if (levels := trends.levels_of(channel, today))
-    ]
+    record = Standard.objects.with_history().get(pk=find(request, Standard, pk).pk)
+    today = request.laboratory.today()
+    channels = []
+    for channel in record.channels.all():
+        levels = trends.levels_of(channel, today)
+        if not levels:
+            continue
+        checks = record.checks.filter(quantity=channel.quantity).select_related("against", "checked_by", "voiding")
+        channels.append(
+            {
+                "channel": channel,
+                "levels": levels,
+                "drift": drift.drift_on(channel, today),
+                "checks": list(checks[:50]),
+                "has_chart": record.checks_of(channel.quantity).exists(),
+            }
+        )
     context = {
         "title": _("Drift and checks"),
         "parent": record,

@@ -40,7 +40,8 @@ def generator(request: Request, pk: int) -> HttpResponse:
         for name, (quantity, standard) in record.sensors.items()
     ]
     components = [
-        {**one, "owner": OWNERS[one["input"]], "unit": input_unit(Input(one["input"]))} for one in record.components
+        {**component, "owner": OWNERS[component["input"]], "unit": input_unit(Input(component["input"]))}
+        for component in record.components
     ]
     return render(
         request, "instruments/generator.html", {"record": record, "sensors": sensors, "components": components}

@@ -28,7 +28,7 @@ def import_list(request: Request, kind: str) -> HttpResponse:
     # A file that has just been chosen has not been previewed, whichever button was pressed.
     preview = "confirm" not in request.POST or "file" in request.FILES
 
-    def take() -> ImportReport | Batch:
+    def preview_or_import() -> ImportReport | Batch:
         opened, answers = form.read(lambda content, answers: (open_table(content, importer.fields, answers), answers))
         file = form.cleaned_data["file"]
         if preview:
@@ -37,7 +37,7 @@ def import_list(request: Request, kind: str) -> HttpResponse:
             return start_import(request.user, kind, file, answers, opened.last_row)
         return import_table(request.user, importer, opened.whole(), file, preview=False)
 
-    outcome = run_form_action(form, take, is_atomic=False)
+    outcome = run_form_action(form, preview_or_import, is_atomic=False)
     if isinstance(outcome, Batch):
         return redirect(outcome)
     if outcome and not preview and not outcome.errors:

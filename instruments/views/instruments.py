@@ -56,8 +56,8 @@ def resolutions(request: Request, pk: int) -> HttpResponse:
     customer = find(request, Customer, pk)
     form = ResolutionsForm(*posted(request), customer=customer)
     intro = _(
-        "An instrument is received once its resolution is known: the smallest step that it shows. Each figure goes to "
-        "all the instruments named above it. Leave empty what is not measured, or not at hand."
+        "An instrument can be received once its resolution (the smallest step it shows) is known. Each value applies "
+        "to all the instruments listed above it. Leave a field empty if it does not apply or is not known."
     )
     if form.has_more:
         intro += " " + _("Other models follow once these are done. Any instrument can also be edited on its own page.")
@@ -91,7 +91,7 @@ def move(request: Request, pk: int) -> HttpResponse:
 @allowed(Can.KEEP_CUSTOMERS)
 def remove(request: Request, pk: int) -> HttpResponse:
     record = find(request, Instrument, pk)
-    intro = _("For one that was entered twice or by mistake. The audit trail keeps what it was.")
+    intro = _("Use this for a duplicate or a record entered by mistake. The audit trail keeps its details.")
     return reason_page(
         request,
         record,

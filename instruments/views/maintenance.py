@@ -35,7 +35,8 @@ def void_check(request: Request, pk: int) -> HttpResponse:
     check = find(request, IntermediateCheck, pk)
     if check.has_failed:
         require(request.user, Can.MANAGE_QUALITY)
-    form, back = VoidCheckForm(*posted(request), check=check), reverse("standard-drift", args=[check.standard_id])
+    form = VoidCheckForm(*posted(request), check=check)
+    back = reverse("standard-drift", args=[check.standard_id])
 
     def warn_of_decisions(_done: object) -> str:
         answers = signals.check_voiding_shown.send(IntermediateCheck, request=request, check=check)
@@ -66,5 +67,6 @@ def add_maintenance(request: Request, pk: int, model: type[Equipment]) -> HttpRe
 
 @allowed(Can.KEEP_EQUIPMENT)
 def void_maintenance(request: Request, pk: int) -> HttpResponse:
-    entry, intro = find(request, Maintenance, pk), _("It stays on record, with your reason. Then record the right one.")
+    entry = find(request, Maintenance, pk)
+    intro = _("It stays on record, with your reason. Then record the right one.")
     return reason_page(request, entry, actions.void_maintenance, _("Mark as entered in error"), intro, done=_("Saved."))

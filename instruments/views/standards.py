@@ -49,7 +49,8 @@ def standard(request: Request, pk: int) -> HttpResponse:
 
 @allowed(Can.KEEP_EQUIPMENT)
 def add_standard(request: Request) -> HttpResponse:
-    use = asked if (asked := request.GET.get("use", "")) in Standard.Use.values else Standard.Use.REFERENCE
+    asked = request.GET.get("use", "")
+    use = asked if asked in Standard.Use.values else Standard.Use.REFERENCE
     return record_page(request, StandardForm, Standard(use=use), title=_("Add standard"), back=reverse("standards"))
 
 
@@ -71,8 +72,8 @@ def certificate(request: Request, pk: int) -> HttpResponse:
         ]
         adjusted = any("as_found" in row for row in rows)
         tables.append({"table": table, "curve": curve, "rows": rows, "adjusted": adjusted})
-    slips = [say(slip) for slip in plausibility_warnings(record, request.laboratory.today())]
-    context = {"record": record, "tables": tables, "slips": slips}
+    warnings = [say(warning) for warning in plausibility_warnings(record, request.laboratory.today())]
+    context = {"record": record, "tables": tables, "slips": warnings}
     return render(request, "instruments/standard_certificate.html", context)
 
 

@@ -55,7 +55,7 @@ def edit_study(request: Request, pk: int) -> HttpResponse:
 @allowed(Can.KEEP_EQUIPMENT)
 def remove_study(request: Request, pk: int) -> HttpResponse:
     record = find(request, Study, pk)
-    intro = _("For one that was entered twice or by mistake. The audit trail keeps what it was.")
+    intro = _("Use this for a duplicate or a record entered by mistake. The audit trail keeps its details.")
     return reason_page(
         request,
         record,
@@ -96,7 +96,9 @@ def trim_level(request: Request, pk: int) -> HttpResponse:
         title=_("Trim %(file)s") % {"file": level},
         back=level.get_absolute_url(),
         parent=level.study,
-        intro=_("Give the minutes as its chart shows them. To get readings back, remove the level and add it again."),
+        intro=_(
+            "Enter the minutes as the level's chart shows them. To restore readings, remove the level and add it again."
+        ),
     )
 
 
@@ -125,7 +127,7 @@ def edit_sensors(request: Request, pk: int) -> HttpResponse:
 @allowed(Can.SEE_RECORDS)
 def chart(request: Request, pk: int) -> HttpResponse:
     review = StudyReview(find(request, StudyLevel, pk).study)
-    computed = next(one for one in review.levels if one.level.pk == pk)
+    computed = next(candidate for candidate in review.levels if candidate.level.pk == pk)
     if computed.result is None:
         raise Http404
     return chart_response(charts.study_chart(review, computed))
