@@ -12,13 +12,16 @@ from lab.permissions import Can
 
 @transaction.atomic
 def authorize(user: User, person: User, grants: Mapping[tuple[str, str], date | None], reason: str = "") -> None:
-    """By procedure and activity: the last day, or None to take it away."""
+    """Grants, changes or removes a person's authorizations.
+
+    `grants` gives the last day by procedure and activity, or None to remove that authorization.
+    """
     actor = Actor.permitted(user, Can.MANAGE_QUALITY)
     for (procedure, activity), until in grants.items():
-        names = {"person": person, "procedure": procedure, "activity": activity}
-        held = Authorization.objects.filter(**names).first() or Authorization(**names)
+        identity = {"person": person, "procedure": procedure, "activity": activity}
+        authorization = Authorization.objects.filter(**identity).first() or Authorization(**identity)
         if until:
-            held.until = until
-            save_record(actor, held, reason)
-        elif held.pk:
-            remove_record(actor, held, reason)
+            authorization.until = until
+            save_record(actor, authorization, reason)
+        elif authorization.pk:
+            remove_record(actor, authorization, reason)

@@ -11,7 +11,7 @@ from lab.permissions import Can
 
 @transaction.atomic
 def save_capability(user: User, record: Capability, reason: str = "", since: date | None = None) -> Capability:
-    """A range of the scope, or an added term. Results that it changes become stale.
+    """Saves a range of the scope, or an added term. Results that it changes become stale.
 
     With `since`, the stored one ends on the day before, and the changed figures become a new one from that day.
     """
@@ -21,7 +21,9 @@ def save_capability(user: User, record: Capability, reason: str = "", since: dat
         if _figures(former) != _figures(record) and former.holds_on(since) and former.valid_from != since:
             former.valid_until = since - timedelta(days=1)
             save_record(actor, former, explain_change(reason))
-            record.pk, record._state.adding, record.valid_from = None, True, since
+            record.pk = None
+            record._state.adding = True
+            record.valid_from = since
     return save_record(actor, record, reason, needs_reason=True)
 
 
@@ -30,4 +32,5 @@ def _figures(record: Capability) -> dict[str, object]:
 
 
 def remove_capability(user: User, record: Capability, reason: str) -> None:
+    """Removes a range of the scope, or an added term, that was entered in error."""
     remove_record(Actor.permitted(user, Can.MANAGE_QUALITY), record, cleaned_reason(reason))

@@ -1,4 +1,4 @@
-"""A job's course from its readings to its approval."""
+"""Computing a job, giving reasons for its findings, and submitting, returning or approving it."""
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
@@ -30,21 +30,25 @@ from metrology.evaluation import evaluate
 
 @transaction.atomic
 def compute_job(user: User, job: Job, grid: Grid | None = None) -> Calculation:
-    """Freezes the job's inputs for a worker. Asking again with the same inputs adds nothing."""
+    """Freezes the job's inputs, queues them for a worker, and returns the calculation.
+
+    Asking again with the same inputs returns the same calculation.
+    """
     actor = Actor.permitted(user, Can.CALIBRATE)
     job = lock_open_job(job)
     require_performer(user, job.run)
     review = Review(job, grid)
-    if (prepared := _prepare(user, review)) is None:
+    if (prepared := _prepare_calculation(user, review)) is None:
         assert review.calculation
         return review.calculation
-    return _request(actor, job, *prepared)
+    return _queue_calculation(actor, job, *prepared)
 
 
 def compute_run(user: User, run: Run, report: Callable[[int], None] = lambda done: None) -> list[Job]:
-    """Returns the open jobs. One that is blocked holds up only itself, and its page and the run's say why.
+    """Queues a calculation for each open job of the run that needs one, and returns all the open jobs.
 
-    Each is prepared outside the write lock. If a record changes meanwhile, its result is stale, as after any change.
+    A blocked job holds up only itself, and its page and the run's say why. Each job is prepared outside the write lock.
+    If a record changes meanwhile, its result is stale, as after any change.
     """
     Actor.permitted(user, Can.CALIBRATE)
     require_performer(user, run)
@@ -54,16 +58,17 @@ def compute_run(user: User, run: Run, report: Callable[[int], None] = lambda don
         report(done)
         with suppress(Refusal):
             review = Review(job, grid)
-            if prepared := _prepare(user, review):
+            if prepared := _prepare_calculation(user, review):
                 with transaction.atomic():
-                    actor, now = Actor.permitted(user, Can.CALIBRATE), lock_open_job(job)
-                    if (now.run_id, now.state, now.calculation) == (run.pk, job.state, review.calculation):
-                        _request(actor, now, *prepared)
+                    actor = Actor.permitted(user, Can.CALIBRATE)
+                    current = lock_open_job(job)
+                    if (current.run_id, current.state, current.calculation) == (run.pk, job.state, review.calculation):
+                        _queue_calculation(actor, current, *prepared)
     return jobs
 
 
-def _prepare(user: User, review: Review) -> tuple[Calculation, list[str]] | None:
-    """An unsaved calculation, with the keys of all that it relies on. None where the job's latest is up to date."""
+def _prepare_calculation(user: User, review: Review) -> tuple[Calculation, list[str]] | None:
+    """Returns an unsaved calculation and the keys of all that it relies on, or None if the latest is up to date."""
     if (inputs := review.inputs) is None:
         raise Refusal(_("Put the job in a run first."))
     if review.blockers:
@@ -74,11 +79,13 @@ def _prepare(user: User, review: Review) -> tuple[Calculation, list[str]] | None
     calculation = Calculation(
         inputs=inputs.frozen(), chain=chain_of(inputs), sensors=sensors_of(inputs), requested_by=user
     )
-    readers = {person.key for owner in (None, review.job.pk) for person in inputs.grid.entered_by.get(owner, ())}
+    readers = set()
+    for owner in (None, review.job.pk):  # None stands for the reference's readings
+        readers |= {person.key for person in inputs.grid.entered_by.get(owner, ())}
     return calculation, [user.key, *readers, *(node["key"] for node in flattened(calculation.chain))]
 
 
-def _request(actor: Actor, job: Job, calculation: Calculation, relied_on: list[str]) -> Calculation:
+def _queue_calculation(actor: Actor, job: Job, calculation: Calculation, relied_on: list[str]) -> Calculation:
     if job.state == JobState.SUBMITTED:
         job.state, job.submitted_by = JobState.MEASURING, None
         change_job(actor, job, gettext_noop("Taken back from review"))
@@ -91,7 +98,8 @@ def _request(actor: Actor, job: Job, calculation: Calculation, relied_on: list[s
 
 
 def calculate(calculation_id: int) -> None:
-    queue.perform(Calculation, calculation_id, _evaluate_worksheets, _keep_results)
+    """Evaluates a queued calculation's worksheets and stores the results. A worker calls it."""
+    queue.perform(Calculation, calculation_id, _evaluate_worksheets, _save_results)
 
 
 def _evaluate_worksheets(calculation: Calculation) -> dict[str, dict[str, Any]]:
@@ -102,7 +110,7 @@ def _evaluate_worksheets(calculation: Calculation) -> dict[str, dict[str, Any]]:
         raise Refusal(str(error)) from error
 
 
-def _keep_results(calculation: Calculation, results: dict[str, dict[str, Any]]) -> None:
+def _save_results(calculation: Calculation, results: dict[str, dict[str, Any]]) -> None:
     for name, data in results.items():
         Result.objects.create(calculation=calculation, name=name, data=data, software_version=VERSION)
     SYSTEM.record(gettext_noop("Computed"), calculation)
@@ -112,11 +120,11 @@ def _keep_results(calculation: Calculation, results: dict[str, dict[str, Any]]) 
 def give_reasons(user: User, job: Job, reasons: Mapping[str, str]) -> None:
     """Accepts findings, by their keys, as deviations from the method."""
     actor = Actor.permitted(user, Can.CALIBRATE)
-    job = _with_technician(job)
+    job = _lock_unsubmitted_job(job)
     require_performer(user, job.run)
     if not reasons:
         return
-    findings = {one.key: one for one in Review(job).findings}
+    findings = {reasoned.key: reasoned for reasoned in Review(job).findings}
     for key, reason in reasons.items():
         if key not in findings:
             raise Refusal(_("The job has been computed again, and no longer has that finding."))
@@ -125,28 +133,34 @@ def give_reasons(user: User, job: Job, reasons: Mapping[str, str]) -> None:
             job=job, finding_key=key, code=finding.code, finding=finding.as_data()
         )
         if deviation.reason != cleaned_reason(reason):
-            deviation.reason, deviation.given_by, deviation.is_standing = cleaned_reason(reason), user, False
+            deviation.reason = cleaned_reason(reason)
+            deviation.given_by = user
+            deviation.is_standing = False
             save_record(actor, deviation, action=gettext_noop("Reason given"))
 
 
 @transaction.atomic
 def submit_job(user: User, job: Job) -> Job:
+    """Submits a job for review. It needs an up-to-date result, and a reason for each finding."""
     actor = Actor.permitted(user, Can.CALIBRATE)
-    job = _with_technician(job)
+    job = _lock_unsubmitted_job(job)
     require_performer(user, job.run)
     review = Review(job)
     if review.obstacle or review.calculation is None:
         raise Refusal(review.obstacle)
-    for one in review.findings:
-        if one.deviation and one.deviation.pk is None:
-            save_record(actor, one.deviation, action=gettext_noop("Standing reason applied"))
+    for reasoned in review.findings:
+        if reasoned.deviation and reasoned.deviation.pk is None:
+            save_record(actor, reasoned.deviation, action=gettext_noop("Standing reason applied"))
     rely_on(review.calculation, [user.key])
-    job.state, job.submitted_by, job.comment = JobState.SUBMITTED, user, ""
+    job.state = JobState.SUBMITTED
+    job.submitted_by = user
+    job.comment = ""
     return change_job(actor, job, gettext_noop("Submitted"))
 
 
 @transaction.atomic
 def return_job(user: User, job: Job, comment: str) -> Job:
+    """Returns a job in review to the technician, with a comment that says what should be done."""
     actor = Actor.permitted(user, Can.APPROVE)
     job = lock_open_job(job)
     if job.state != JobState.SUBMITTED:
@@ -156,7 +170,10 @@ def return_job(user: User, job: Job, comment: str) -> Job:
 
 
 def accept_job(user: User, job: Job, calculation_id: int) -> Review:
-    """The review's half of an approval. `certificates` calls it in the transaction that takes the number."""
+    """Marks a job and its calculation as approved, and returns the review.
+
+    This is the first half of an approval. `certificates` calls it in the transaction that takes the number.
+    """
     actor = Actor.permitted(user, Can.APPROVE)
     review = Review(locked(job, "order__customer", "instrument", "run", "submitted_by"))
     if obstacle := review.approval_obstacle(user):
@@ -172,7 +189,7 @@ def accept_job(user: User, job: Job, calculation_id: int) -> Review:
     return review
 
 
-def _with_technician(job: Job) -> Job:
+def _lock_unsubmitted_job(job: Job) -> Job:
     job = lock_open_job(job)
     if job.state == JobState.SUBMITTED:
         raise Refusal(_("This job is already in review."))

@@ -6,6 +6,7 @@ from lab.errors import Refusal
 
 
 def lock_open_job(job: Job) -> Job:
+    """Locks the job and returns it as it is stored. Refuses a job that is approved or cancelled."""
     job = locked(job)
     if job.is_closed:
         message = _("Job %(job)s is “%(state)s”, and can no longer change.")

@@ -41,7 +41,7 @@ MOST_FILES = 300
 
 @transaction.atomic
 def add_logs(user: User, run: Run, files: Sequence[StoredFile]) -> LogAnalysis:
-    """A file that the run already has is passed over."""
+    """Adds loggers' files to a run and queues an analysis. A file that the run already has is skipped."""
     actor = Actor.permitted(user, Can.CALIBRATE)
     locked(run)
     known = set(run.logs.filter(is_removed=False).values_list("file__sha256", "file__name"))
@@ -56,7 +56,10 @@ def add_logs(user: User, run: Run, files: Sequence[StoredFile]) -> LogAnalysis:
 
 @transaction.atomic
 def save_log(user: User, log: RunLog, *, for_its_model: bool = False) -> LogAnalysis:
-    """`for_its_model` keeps its answers for every file with the same headings."""
+    """Saves a change to a logger's file and queues a new analysis of its run.
+
+    With `for_its_model`, its answers are kept for every file with the same headings.
+    """
     actor = Actor.permitted(user, Can.CALIBRATE)
     grid = Grid(locked(log.run))
     if log.is_removed and _is_certified(log, grid):
@@ -79,6 +82,7 @@ def _is_certified(log: RunLog, grid: Grid) -> bool:
 
 @transaction.atomic
 def request_analysis(user: User, run: Run) -> LogAnalysis:
+    """Queues a new analysis of the run's files, and returns it."""
     Actor.permitted(user, Can.CALIBRATE)
     analysis = LogAnalysis.objects.create(run=run)
     queue.queue(analysis)
@@ -86,6 +90,8 @@ def request_analysis(user: User, run: Run) -> LogAnalysis:
 
 
 def analyse_logs(analysis_id: int) -> None:
+    """Performs a queued analysis, unless a newer one has been requested. A worker calls it."""
+
     def make(analysis: LogAnalysis) -> tuple[str, Data]:
         if analysis.run.analyses.filter(pk__gt=analysis.pk).exists():  # as when several files are removed in a row
             return "", {}
@@ -111,25 +117,26 @@ def confirm_windows(user: User, analysis: LogAnalysis, windows: Mapping[int, Spa
     with transaction.atomic():
         locked(analysis.run)
         grid = load_grid(analysis.run_id)
-        shown = {file["pk"]: file["offset_seconds"] for file in analysis.data.get("files", ())}
-        if basis_of(grid) != analysis.basis or shown != {file.record.pk: file.offset_seconds for file in traces.files}:
+        shown_offsets = {file["pk"]: file["offset_seconds"] for file in analysis.data.get("files", ())}
+        current_offsets = {file.record.pk: file.offset_seconds for file in traces.files}
+        if basis_of(grid) != analysis.basis or shown_offsets != current_offsets:
             raise Refusal(_("The run or its files changed after they were analysed. Analyse them again."))
-        _check_apart([(point, windows[point.pk]) for point in grid.points if point.pk in windows])
+        _check_no_overlap([(point, windows[point.pk]) for point in grid.points if point.pk in windows])
         for file in traces.files:
             _record_clock(actor, file)
-        plateaus = {one["point"]: one["plateau"] for one in analysis.data["windows"]}
+        plateaus = {proposal["point"]: proposal["plateau"] for proposal in analysis.data["windows"]}
         entries: list[Entry] = []
         replaced = []
         for point in grid.points:
-            way = pairing_of(grid, traces, point)
-            if way is Pairing.TYPED_TIMES:
-                new = _at_typed_times(actor, grid, traces, point)
-            elif way is Pairing.WINDOW and point.pk in windows and point.pk in plateaus:
-                new = _in_window(actor, grid, traces, point, windows[point.pk], plateaus[point.pk])
+            pairing = pairing_of(grid, traces, point)
+            if pairing is Pairing.TYPED_TIMES:
+                point_entries = _entries_at_typed_times(actor, grid, traces, point)
+            elif pairing is Pairing.WINDOW and point.pk in windows and point.pk in plateaus:
+                point_entries = _entries_in_window(actor, grid, traces, point, windows[point.pk], plateaus[point.pk])
             else:
                 continue
-            entries += new
-            if changes := replacements(grid, point, new):
+            entries += point_entries
+            if changes := replacements(grid, point, point_entries):
                 replaced.append(f"{point}: {say_replacements(changes)}")
         for outcome in enter_readings(user, grid.run, entries, reason):
             if outcome.verdict == Verdict.NEEDS_REASON:
@@ -153,16 +160,17 @@ def _record_clock(actor: Actor, file: File) -> None:
         save_record(actor, record, action=gettext_noop("Clock offset confirmed") if is_moved else "")
 
 
-def _check_apart(windows: Sequence[tuple[Point, Span]]) -> None:
+def _check_no_overlap(windows: Sequence[tuple[Point, Span]]) -> None:
     for position, (point, window) in enumerate(windows):
-        for other, its in windows[:position]:
-            if other.quantity == point.quantity and window.start < its.end and its.start < window.end:
+        for other, other_window in windows[:position]:
+            if other.quantity == point.quantity and window.start < other_window.end and other_window.start < window.end:
                 raise Refusal(_("The windows of %(one)s and %(other)s overlap.") % {"one": other, "other": point})
 
 
-def _in_window(
+def _entries_in_window(
     actor: Actor, grid: Grid, traces: RunTraces, point: Point, window: Span, plateau: Sequence[float] | None
 ) -> list[Entry]:
+    """Saves the point's window if it has changed, and returns the readings that the logs give in it."""
     moments = moments_in(grid, traces, point, window)
     if (point.window, point.moments) != (list(window), moments):
         if grid.columns(point)[0].is_locked:
@@ -174,11 +182,17 @@ def _in_window(
     return entries_at(grid, traces, point, moments, window)
 
 
-def _at_typed_times(actor: Actor, grid: Grid, traces: RunTraces, point: Point) -> list[Entry]:
-    """The technician was at the chamber, so the wait for steady state is the one that the run states."""
+def _entries_at_typed_times(actor: Actor, grid: Grid, traces: RunTraces, point: Point) -> list[Entry]:
+    """Saves the typed readings' times on the point, and returns the readings that the logs give at those times.
+
+    The technician was at the chamber, so the wait for steady state is the one that the run states.
+    """
     moments = typed_readings.typed_moments(grid, point) or []
-    window, known = window_around(moments), [moment for moment in moments if moment is not None]
+    window = window_around(moments)
+    known = [moment for moment in moments if moment is not None]
     if (point.window, point.moments) != (list(window), known):
-        point.window, point.moments, point.settled_minutes = list(window), known, None
+        point.window = list(window)
+        point.moments = known
+        point.settled_minutes = None
         save_record(actor, point, action=gettext_noop("Logs paired with typed readings"))
     return entries_at(grid, traces, point, moments, window)

@@ -16,6 +16,7 @@ from lab.permissions import Can
 
 @transaction.atomic
 def save_order(user: User, order: Order) -> Order:
+    """Saves an order, and gives a new one its number. An order cannot move to another customer."""
     actor = Actor.permitted(user, Can.KEEP_CUSTOMERS)
     if order._state.adding:
         order.number = Counter.take(f"O-{Laboratory.get().today().year}")
@@ -50,7 +51,10 @@ def save_job(user: User, job: Job) -> Job:
 
 @transaction.atomic
 def leave_points_out(user: User, job: Job, points: Collection[Point]) -> Job:
-    """For an instrument that shares a run with others of a wider range."""
+    """Sets which of its run's points a job is not calibrated at.
+
+    This is for an instrument that shares a run with others of a wider range.
+    """
     actor = Actor.permitted(user, Can.CALIBRATE)
     job = lock_open_job(job)
     if any(point.run_id != job.run_id for point in points):
@@ -65,6 +69,7 @@ def leave_points_out(user: User, job: Job, points: Collection[Point]) -> Job:
 
 @transaction.atomic
 def cancel_job(user: User, job: Job, reason: str) -> Job:
+    """Ends a job with no certificate. Its readings stay on record."""
     actor = Actor.permitted(user, Can.KEEP_CUSTOMERS)
     job = lock_open_job(job)
     if job.amendment_reason:
@@ -80,10 +85,15 @@ def restore_job(user: User, job: Job, reason: str) -> Job:
     job = locked(job)
     if job.state != JobState.CANCELLED:
         raise Refusal(_("This job is not cancelled."))
-    job.state, job.comment, job.submitted_by = JobState.MEASURING if job.run_id else JobState.RECEIVED, "", None
+    job.state = JobState.MEASURING if job.run_id else JobState.RECEIVED
+    job.comment = ""
+    job.submitted_by = None
     return save_record(actor, job, cleaned_reason(reason), action=gettext_noop("Cancellation undone"))
 
 
 def change_job(actor: Actor, job: Job, action: str, reason: str = "") -> Job:
-    """Saves a step in the job's course, whatever has since become of its instrument's record."""
+    """Saves a change of the job's state or run, and records it under `action`.
+
+    The job is not validated, so that a later change to its instrument's record cannot prevent the step.
+    """
     return save_record(actor, job, reason, action=action, validate=False)

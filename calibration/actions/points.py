@@ -20,30 +20,37 @@ from metrology.quantities import CALIBRATABLE, Quantity
 
 
 def set_points(run: Run, quantity: Quantity, nominals: Sequence[Decimal], after_adjustment: bool) -> None:
-    """Readings follow their set point when the list is reordered, and their place when a value is mended."""
-    stage = {"run": run, "quantity": quantity.value, "after_adjustment": after_adjustment}
-    spare = sorted(Point.objects.filter(**stage, rejected_for=""), key=lambda point: point.is_removed)
+    """Makes the run's points of one quantity match `nominals`, reusing the stored points where it can.
 
-    def take(**alike: object) -> Point | None:
-        found = next((point for point in spare if all(getattr(point, name) == alike[name] for name in alike)), None)
-        if found:
-            spare.remove(found)
-        return found
+    Readings follow their set point when the list is reordered, and keep their position when a value is corrected.
+    """
+    stage = {"run": run, "quantity": quantity.value, "after_adjustment": after_adjustment}
+    unmatched = sorted(Point.objects.filter(**stage, rejected_for=""), key=lambda point: point.is_removed)
+
+    def take(**wanted: object) -> Point | None:
+        for point in unmatched:
+            if all(getattr(point, name) == value for name, value in wanted.items()):
+                unmatched.remove(point)
+                return point
+        return None
 
     repeats = [nominal in nominals[:position] for position, nominal in enumerate(nominals)]
     matched = [take(nominal=nominal, repeat=repeat) for nominal, repeat in zip(nominals, repeats, strict=True)]
     for position, nominal in enumerate(nominals):
         point = matched[position] or take(position=position, is_removed=False) or Point(**stage)
-        point.position, point.nominal, point.repeat, point.is_removed = position, nominal, repeats[position], False
+        point.position = position
+        point.nominal = nominal
+        point.repeat = repeats[position]
+        point.is_removed = False
         point.save()
-    Point.objects.filter(pk__in=[point.pk for point in spare]).update(is_removed=True)
+    Point.objects.filter(pk__in=[point.pk for point in unmatched]).update(is_removed=True)
 
 
 @transaction.atomic
 def measure_anew(user: User, point: Point, reason: str) -> Point:
-    """Rejects its readings, which stay on record, and puts an empty point in its place."""
+    """Rejects a point's readings, which stay on record, and returns the empty point that replaces it."""
     actor = Actor.permitted(user, Can.CALIBRATE)
-    point = _open_point(point)
+    point = _lock_open_point(point)
     require_performer(user, point.run)
     if Grid(point.run).precedes_an_adjustment(point):
         raise Refusal(_("An instrument has been adjusted since this point, so it cannot be measured again as it was."))
@@ -52,16 +59,17 @@ def measure_anew(user: User, point: Point, reason: str) -> Point:
     }
     point.is_removed, point.rejected_for = True, cleaned_reason(reason)
     save_record(actor, point, point.rejected_for, action=gettext_noop("Point rejected, to be measured anew"))
-    anew = Point.objects.create(**place)
+    replacement = Point.objects.create(**place)
     for job in point.run.jobs.filter(points_left_out=point):
-        job.points_left_out.add(anew)
-    return anew
+        job.points_left_out.add(replacement)
+    return replacement
 
 
 @transaction.atomic
 def widen_budget(user: User, point: Point, widened: bool = True) -> Point:
+    """Sets whether a point's budget is widened, for standards that fail the procedure's acceptance criteria."""
     actor = Actor.permitted(user, Can.CALIBRATE)
-    point = _open_point(point)
+    point = _lock_open_point(point)
     require_performer(user, point.run)
     if not point.run.method.methods[point.measures].clauses.acceptance:
         raise Refusal(_("This procedure has no acceptance criteria."))
@@ -71,7 +79,10 @@ def widen_budget(user: User, point: Point, widened: bool = True) -> Point:
 
 @transaction.atomic
 def record_adjustment(user: User, job: Job, adjustment: str, consent: str) -> Job:
-    """The job then needs a complete second calibration. With both texts empty, it is no longer adjusted."""
+    """Records that the instrument was adjusted, and gives the run a second set of points.
+
+    The job then needs a complete second calibration. With both texts empty, it is no longer adjusted.
+    """
     actor = Actor.permitted(user, Can.CALIBRATE)
     job = lock_open_job(job)
     if job.run is None:
@@ -83,12 +94,14 @@ def record_adjustment(user: User, job: Job, adjustment: str, consent: str) -> Jo
         raise Refusal(_("Read every point before adjusting the instrument (TH-007 5.3)."))
     job.adjustment, job.adjustment_consent = adjustment, consent
     save_record(actor, job, action=gettext_noop("Adjustment recorded"))
-    for quantity in CALIBRATABLE if adjustment else ():
-        set_points(job.run, quantity, [point.nominal for point in job.run.points_for(quantity)], after_adjustment=True)
+    if adjustment:
+        for quantity in CALIBRATABLE:
+            nominals = [point.nominal for point in job.run.points_for(quantity)]
+            set_points(job.run, quantity, nominals, after_adjustment=True)
     return job
 
 
-def _open_point(point: Point) -> Point:
+def _lock_open_point(point: Point) -> Point:
     grid = Grid(locked(point.run))
     point = locked(point)
     if point.is_removed:

@@ -38,6 +38,8 @@ _described = lazy(Column.describe, str)
 
 @dataclass(frozen=True)
 class Entry:
+    """A value to be entered in one cell, as text."""
+
     cell: str
     typed: str
     # The version that the person saw; 0 for a cell that has never had a value.
@@ -58,6 +60,8 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True)
 class EntryResult:
+    """What became of one entry."""
+
     cell: str
     verdict: Verdict
     message: str = ""
@@ -67,9 +71,11 @@ class EntryResult:
 
 @transaction.atomic
 def enter_readings(user: User, run: Run, entries: Sequence[Entry], reason: str = "") -> list[EntryResult]:
+    """Saves the entries that can be saved, and returns a result for each. Replacing a value needs a reason."""
     actor = Actor.permitted(user, Can.CALIBRATE)
     require_performer(user, run)
-    grid = GridPart(locked(run), [cell for entry in entries if (cell := Cell.named(entry.cell))])
+    named_cells = [Cell.named(entry.cell) for entry in entries]
+    grid = GridPart(locked(run), [cell for cell in named_cells if cell])
     recorder = _Recorder(user, grid, cleaned_reason(reason) if reason.strip() else "")
     outcomes = [recorder.enter(entry) for entry in entries]
     recorder.save_new()
@@ -80,6 +86,8 @@ def enter_readings(user: User, run: Run, entries: Sequence[Entry], reason: str =
 
 
 class _Recorder:
+    """Saves entries one at a time, and collects the changes for the audit trail."""
+
     def __init__(self, user: User, grid: Grid, reason: str) -> None:
         self.user, self.grid, self.reason = user, grid, reason
         self.cells = {str(cell): (cell, column) for cell, column in grid.cells()}
@@ -100,13 +108,13 @@ class _Recorder:
         if reading and reading.pk is None:  # the cell comes twice
             self.save_new()
         try:
-            value = _value(entry.typed, column)
+            value = _parse_value(entry.typed, column)
         except ValidationError as error:
             return EntryResult(entry.cell, Verdict.INVALID, error.messages[0], reading)
         # Also the answer to a request that is sent again because its reply was lost.
         if _text(value) == _text(reading.value if reading else None):
             if reading and not column.is_locked:
-                self._place_anew(reading, entry)
+                self._update_source_and_time(reading, entry)
             return EntryResult(entry.cell, Verdict.SAVED, reading=reading)
         if column.is_locked:
             return EntryResult(
@@ -151,8 +159,8 @@ class _Recorder:
         self._change(reading, value, reason, entry)
         return EntryResult(entry.cell, Verdict.SAVED, reading=reading)
 
-    def _place_anew(self, reading: Reading, entry: Entry) -> None:
-        """For an equal value from another row of a file, or one that comes again with the time that it lacked."""
+    def _update_source_and_time(self, reading: Reading, entry: Entry) -> None:
+        """Updates a reading whose value is unchanged, if it comes from another row of a file or gains a time."""
         if entry.source.log_id and (Source.of(reading), reading.observed_at) != (entry.source, entry.observed_at):
             entry.source.give_to(reading)
         elif reading.observed_at or not entry.observed_at:
@@ -175,7 +183,9 @@ class _Recorder:
             changed_by=self.user,
             reason=reason,
         )
-        reading.value, reading.entered_by, reading.entered_at = value, self.user, change.changed_at
+        reading.value = value
+        reading.entered_by = self.user
+        reading.entered_at = change.changed_at
         entry.source.give_to(reading)
         reading.observed_at = None if value is None else entry.observed_at or reading.observed_at
         reading.version += 1
@@ -187,7 +197,7 @@ class _Recorder:
         self.events.setdefault((action, reason), {})[_described(column, cell.row)] = (_text(old), _text(new))
 
 
-def _value(typed: str, column: Column) -> Decimal | None:
+def _parse_value(typed: str, column: Column) -> Decimal | None:
     if not typed.strip():
         return None
     value = parse_number(typed)
@@ -202,10 +212,14 @@ def _text(value: Decimal | None) -> str | None:
 
 @transaction.atomic
 def set_times(user: User, point: Point, moments: Sequence[datetime], reason: str = "") -> None:
-    """Says when each row of a point's typed readings was observed. A cycle has two moments: its opening and closing."""
+    """Records when each row of a point's typed readings was observed.
+
+    A cycle has two moments: its opening and its closing.
+    """
     actor = Actor.permitted(user, Can.CALIBRATE)
     require_performer(user, point.run)
-    grid, zone = Grid(locked(point.run)), Laboratory.get().zone
+    grid = Grid(locked(point.run))
+    zone = Laboratory.get().zone
     if any(later <= earlier for earlier, later in pairwise(moments)):
         raise ValidationError(_("Each time must be later than the one before it."))
     if not all(grid.run.started_on <= moment.astimezone(zone).date() <= grid.run.last_day for moment in moments):
@@ -224,7 +238,8 @@ def set_times(user: User, point: Point, moments: Sequence[datetime], reason: str
             if not reason.strip():
                 raise ValidationError({"reason": _("This replaces times that are already saved. Say why.")})
             before[name] = reading.observed_at.astimezone(zone).isoformat()
-        reading.observed_at, after[name] = moment, moment.astimezone(zone).isoformat()
+        reading.observed_at = moment
+        after[name] = moment.astimezone(zone).isoformat()
         reading.save(update_fields=["observed_at"])
     if after:
         why = cleaned_reason(reason) if before else ""

@@ -31,6 +31,8 @@ CERTIFIED = gettext_lazy("A certificate rests on this run, so only its last day 
 
 @dataclass(frozen=True)
 class Plan:
+    """A run's standards and set points, by quantity."""
+
     standards: Mapping[Quantity, Sequence[Standard]]
     # In the order of measurement. A value that comes again is a repeat.
     points: Mapping[Quantity, Sequence[Decimal]]
@@ -49,9 +51,10 @@ def save_run(user: User, run: Run, plan: Plan, jobs: Collection[Job] = (), reaso
     actor = Actor.permitted(user, Can.CALIBRATE)
     require_performer(user, run)
     if run._state.adding:
-        run.number, run.set_up_by = Counter.take(f"R-{Laboratory.get().today().year}"), user
+        run.number = Counter.take(f"R-{Laboratory.get().today().year}")
+        run.set_up_by = user
     elif (stored := locked(run)).procedure != run.procedure:
-        raise Refusal(_("A run keeps its procedure. Take its jobs out, and set up another."))
+        raise Refusal(_("A run's procedure cannot be changed. Take its jobs out, and set up another run."))
     is_certified = not run._state.adding and run.has_approved_jobs
     if is_certified and any(
         value != snapshot(stored)[name] for name, value in snapshot(run).items() if name not in EXTENSIBLE
@@ -62,16 +65,16 @@ def save_run(user: User, run: Run, plan: Plan, jobs: Collection[Job] = (), reaso
         raise ValidationError({"rows": _("There are readings in later rows. Clear them first.")})
     has_readings = readings.exists()
     if has_readings and run.routine != stored.routine:
-        raise ValidationError({"routine": _("There are readings in the other routine.")})
+        raise ValidationError({"routine": _("The routine cannot be changed, because the run already has readings.")})
     save_record(actor, run, reason, needs_reason=has_readings)
 
-    _check(run, plan)
-    before = _described(run)
+    _check_plan(run, plan)
+    before = _describe_plan(run)
     for quantity in CALIBRATABLE:
         _set_standards(run, quantity, plan.standards.get(quantity, ()))
         for after_adjustment in {False, *run.points.values_list("after_adjustment", flat=True)}:
             set_points(run, quantity, plan.points.get(quantity, ()), after_adjustment)
-    after = _described(run)
+    after = _describe_plan(run)
     if changed := [name for name in after if after[name] != before[name]]:
         if is_certified:
             raise Refusal(CERTIFIED)
@@ -85,31 +88,40 @@ def save_run(user: User, run: Run, plan: Plan, jobs: Collection[Job] = (), reaso
             reason=reason,
         )
     for job in sorted(jobs, key=lambda job: job.pk):
-        _place(actor, run, job)
+        _put_in_run(actor, run, job)
     return run
 
 
 @transaction.atomic
 def take_out_of_run(user: User, job: Job, reason: str) -> Job:
-    """Its readings stay on record, and return if it is put back."""
+    """Takes a job out of its run, to wait for another. Its readings stay on record, and return if it is put back."""
     actor = Actor.permitted(user, Can.CALIBRATE)
     job = lock_open_job(job)
     if job.run_id is None:
-        raise Refusal(_("This job is in no run."))
+        raise Refusal(_("This job is not in a run."))
     if job.amendment_reason:
         raise Refusal(_("An amendment stays with the run that was measured. A new calibration needs a new order."))
     if job.adjustment:
         raise Refusal(
-            _("It was adjusted, and its results before that belong to this run. Measure its points anew here.")
+            _(
+                "The instrument was adjusted, and its results before adjustment belong to this run. Measure its "
+                "points again in this run."
+            )
         )
-    job.run, job.state, job.submitted_by, job.comment = None, JobState.RECEIVED, None, ""
+    job.run = None
+    job.state = JobState.RECEIVED
+    job.submitted_by = None
+    job.comment = ""
     job.points_left_out.clear()
     return change_job(actor, job, gettext_noop("Taken out of its run"), cleaned_reason(reason))
 
 
 @transaction.atomic
 def empty_run(user: User, run: Run, reason: str) -> None:
-    """For a run that was set up under the wrong procedure, or that failed as a whole."""
+    """Takes all the open jobs out of a run.
+
+    This is for a run that was set up under the wrong procedure, or that failed as a whole.
+    """
     Actor.permitted(user, Can.CALIBRATE)
     for job in locked(run).jobs.open().order_by("pk"):
         try:
@@ -118,7 +130,7 @@ def empty_run(user: User, run: Run, reason: str) -> None:
             raise Refusal(f"{job}: {refusal}") from refusal
 
 
-def _place(actor: Actor, run: Run, job: Job) -> None:
+def _put_in_run(actor: Actor, run: Run, job: Job) -> None:
     job = locked(job)
     if job.run_id == run.pk:
         return
@@ -130,10 +142,11 @@ def _place(actor: Actor, run: Run, job: Job) -> None:
 
 
 def standard_field(quantity: Quantity, position: int) -> str:
+    """Returns the name of the run form's field for a standard, such as "humidity_standard_2" for position 1."""
     return f"{quantity}_standard" + (f"_{position + 1}" if position else "")
 
 
-def _check(run: Run, plan: Plan) -> None:
+def _check_plan(run: Run, plan: Plan) -> None:
     if not any(plan.points.values()):
         raise ValidationError(_("Give the run at least one point."))
     errors: dict[str, list[str]] = {}
@@ -148,10 +161,12 @@ def _check(run: Run, plan: Plan) -> None:
             errors[f"{quantity}_points"] = error.messages
         if nominals and quantity not in run.method.methods:
             errors[f"{quantity}_points"] = [_("The procedure does not cover this quantity.")]
-        asked = {Quantity.TEMPERATURE: 1, quantity: run.method.standards} if nominals and run.method.standards else {}
-        for one, count in asked.items():
-            if (given := len(plan.standards.get(one, ()))) < count:
-                errors[standard_field(one, given)] = [_("The points need this standard.")]
+        if nominals and run.method.standards:
+            # Humidity points also need a thermometer, for the air.
+            needed = {Quantity.TEMPERATURE: 1, quantity: run.method.standards}
+            for measured, count in needed.items():
+                if (given := len(plan.standards.get(measured, ()))) < count:
+                    errors[standard_field(measured, given)] = [_("The points need this standard.")]
     in_use = set(run.standards.values_list("standard", flat=True))
     for quantity, standards in plan.standards.items():
         for position, standard in enumerate(standards):
@@ -179,7 +194,7 @@ _NAMES = {
 }
 
 
-def _described(run: Run) -> dict[str, list[str]]:
+def _describe_plan(run: Run) -> dict[str, list[str]]:
     described = {}
     for quantity, (standards, points) in _NAMES.items():
         described[standards] = [used.standard.code for used in run.standards.filter(quantity=quantity)]

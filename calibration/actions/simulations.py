@@ -14,7 +14,10 @@ from metrology.evaluation import evaluate
 
 @transaction.atomic
 def request_simulation(user: User, result: Result) -> Simulation:
-    """It is seeded, so a result needs only one."""
+    """Returns the result's Monte Carlo check, and queues it if it is new or has failed.
+
+    The trials are seeded, so a result needs only one check.
+    """
     actor = Actor.permitted(user, Can.SEE_RECORDS)
     simulation, is_new = Simulation.objects.get_or_create(result=result, defaults={"trials": monte_carlo.USUAL_TRIALS})
     if is_new:
@@ -26,7 +29,8 @@ def request_simulation(user: User, result: Result) -> Simulation:
 
 
 def simulate(simulation_id: int) -> None:
-    queue.perform(Simulation, simulation_id, _run_trials, _keep)
+    """Runs a queued Monte Carlo check and stores its figures. A worker calls it."""
+    queue.perform(Simulation, simulation_id, _run_trials, _store_points)
 
 
 def _run_trials(simulation: Simulation) -> list[dict[str, Any]]:
@@ -34,5 +38,5 @@ def _run_trials(simulation: Simulation) -> list[dict[str, Any]]:
     return [point["monte_carlo"] for point in result["points"]]
 
 
-def _keep(simulation: Simulation, points: list[dict[str, Any]]) -> None:
+def _store_points(simulation: Simulation, points: list[dict[str, Any]]) -> None:
     simulation.points = points

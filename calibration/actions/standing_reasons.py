@@ -11,7 +11,7 @@ LONGEST_DAYS = 5 * 366
 
 
 def save_standing_reason(user: User, record: StandingReason) -> StandingReason:
-    """Jobs that have been submitted keep the reason as it then was."""
+    """Saves a standing reason in the user's name. Jobs that have been submitted keep the reason as it then was."""
     actor = Actor.permitted(user, Can.MANAGE_QUALITY)
     if record.valid_until and (record.valid_until - Laboratory.get().today()).days > LONGEST_DAYS:
         raise ValidationError({"valid_until": _("A standing reason must be reviewed within five years.")})

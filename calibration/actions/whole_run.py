@@ -16,17 +16,22 @@ from lab.permissions import Can, require
 
 
 def start_computing(user: User, run: Run, count: int) -> Batch:
+    """Starts a batch that computes the run's `count` open jobs."""
     require(user, Can.CALIBRATE)
     require_performer(user, run)
     return batches.start(user, "compute", gettext_noop("Computing a run"), run.get_absolute_url(), count, run=run.pk)
 
 
 def compute_in_steps(batch: Batch) -> None:
+    """Computes the jobs of the batch's run, and reports its progress."""
     compute_run(batch.requested_by, Run.objects.get(pk=batch.arguments["run"]), partial(batches.report, batch))
 
 
 def start_submitting(user: User, run: Run, reasons: Mapping[Job, Mapping[str, str]]) -> Batch:
-    """`reasons` has each job to be submitted, with the reasons that it still lacks."""
+    """Starts a batch that submits jobs for review.
+
+    `reasons` has each job to be submitted, with the reasons that it still lacks.
+    """
     require(user, Can.CALIBRATE)
     require_performer(user, run)
     items = [[str(job), {"job": job.pk, "reasons": given}] for job, given in reasons.items()]
@@ -35,6 +40,8 @@ def start_submitting(user: User, run: Run, reasons: Mapping[Job, Mapping[str, st
 
 
 def submit_in_steps(batch: Batch) -> None:
+    """Submits the batch's jobs one by one."""
+
     def submit(user: User, item: dict[str, Any]) -> None:
         submit_with_reasons(user, Job.objects.get(pk=item["job"]), item["reasons"])
 
@@ -42,6 +49,6 @@ def submit_in_steps(batch: Batch) -> None:
 
 
 def submit_with_reasons(user: User, job: Job, reasons: Mapping[str, str]) -> None:
-    """The reasons stay, even if the job is then refused."""
+    """Saves the reasons for a job's findings, and submits it. The reasons stay, even if the job is then refused."""
     give_reasons(user, job, reasons)
     submit_job(user, job)

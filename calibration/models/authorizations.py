@@ -8,7 +8,7 @@ from lab.models.base import Record, RecordQuerySet
 
 
 class Authorization(Record):
-    """That a person may perform or sign one procedure, and until when (ISO/IEC 17025 6.2.6)."""
+    """A person's permission to perform or sign one procedure, until a given day (ISO/IEC 17025 6.2.6)."""
 
     class Activity(models.TextChoices):
         PERFORM = "perform", _("Perform")

@@ -45,24 +45,22 @@ class Calculation(Work):
     @property
     def air_temperature(self) -> Decimal | None:
         """The mean that the air thermometer showed over the humidity points. It chose among a standard's tables."""
-        readings = [
-            exact(value)
-            for sheet in self.inputs["worksheets"].values()
-            for point in sheet["points"]
-            for value in point["readings"].get("air_temperature", ())
-        ]
+        readings = []
+        for sheet in self.inputs["worksheets"].values():
+            for point in sheet["points"]:
+                readings += [exact(value) for value in point["readings"].get("air_temperature", ())]
         return sum(readings, Decimal(0)) / len(readings) if readings else None
 
     @property
     def sensors_used(self) -> list[dict[str, Any]]:
-        return [took for by_channel in self.sensors.values() for took in by_channel.values()]
+        return [sensor for by_role in self.sensors.values() for sensor in by_role.values()]
 
     def worksheet_files(self) -> dict[str, bytes]:
         return {f"worksheet-{name}.json": _as_file(sheet) for name, sheet in sorted(self.inputs["worksheets"].items())}
 
     @property
     def findings(self) -> dict[str, Finding]:
-        """Each once, by its key. The air thermometer, for one, is in both of a job's worksheets."""
+        """Its findings by key, each once. A finding about the air thermometer, say, is in both worksheets."""
         found = {key_of(finding): finding for finding in map(Finding.from_data, self.inputs["findings"])}
         for result in self.results.all():
             for finding in map(Finding.from_data, result.data["findings"]):
@@ -77,14 +75,17 @@ def _as_file(worksheet: dict[str, Any]) -> bytes:
 
 
 def key_of(finding: Finding) -> str:
-    """Changes with the finding's figures, so that a reason given for one cannot excuse a worse one."""
+    """Returns the key that identifies a finding.
+
+    It changes with the finding's figures, so that a reason given for one cannot excuse a worse one.
+    """
     data = finding.as_data()
     facts = [data[name] for name in ("code", "quantity", "nominal", "at_repeat", "after_adjustment", "values")]
     return digest(facts)[:24]
 
 
 class Result(AppendOnlyRecord):
-    """One worksheet with what `metrology` made of it, unrounded."""
+    """The unrounded evaluation of one of a calculation's worksheets."""
 
     calculation = models.ForeignKey(Calculation, models.PROTECT, related_name="results")
     # Names the worksheet within its calculation.
@@ -116,7 +117,7 @@ class Result(AppendOnlyRecord):
 
 
 class Approval(AppendOnlyRecord):
-    """Says that a signatory has approved a calculation. The audit trail has who and when."""
+    """The record that a signatory has approved a calculation. The audit trail has who and when."""
 
     calculation = models.OneToOneField(Calculation, models.PROTECT, related_name="approval")
 
@@ -146,12 +147,12 @@ class Simulation(Work):
 
 
 class Deviation(Record):
-    """The reason for which a finding was accepted. Both are printed on the certificate."""
+    """A job's finding, with the reason for which it was accepted. Both are printed on the certificate."""
 
     job = models.ForeignKey(Job, models.PROTECT, related_name="deviations")
     finding_key = models.CharField(max_length=24)
     code = models.CharField(max_length=40)
-    # As a worksheet's result lists one.
+    # In the form that a worksheet's result gives it.
     finding = models.JSONField()
     reason = models.TextField(_("reason"), max_length=1000)
     given_by = models.ForeignKey(User, models.PROTECT, verbose_name=_("given by"), related_name="+")

@@ -19,6 +19,8 @@ from metrology.rounding import text
 
 
 class Capability(Measured):
+    """A figure that the laboratory states for one quantity, optionally limited to a procedure and a period."""
+
     quantity = models.CharField(_("quantity"), max_length=12, choices=CALIBRATABLE_CHOICES)
     procedure = models.CharField(
         _("procedure"),
@@ -55,6 +57,8 @@ class Capability(Measured):
 
 
 class ScopeRange(Capability):
+    """A range of the accredited scope, with its calibration and measurement capability (CMC)."""
+
     low = NumberField(_("from"))
     high = NumberField(_("to"))
     uncertainty = NumberField(_("CMC, as U for k = 2"), validators=[positive])
@@ -111,6 +115,8 @@ def distribution_choices() -> list[tuple[str, object]]:
 
 
 class AddedTerm(Capability):
+    """An uncertainty component that the laboratory adds to the procedure's budget at every point."""
+
     name = models.CharField(_("name"), max_length=100)
     size = NumberField(
         _("size"),

@@ -46,7 +46,7 @@ class RunLog(Record):
 
 
 class SavedLayout(Record):
-    """How to read every file of one logger model."""
+    """The saved answers on how to read every file of one logger model."""
 
     layout = models.CharField(max_length=64, unique=True)
     example = models.CharField(_("first file"), max_length=255)
@@ -57,7 +57,7 @@ class SavedLayout(Record):
 
 
 class LogAnalysis(Work):
-    """What a worker makes of a run's files: whose they are, their clocks, and a window for each point."""
+    """A worker's analysis of a run's files: their owners, their clock offsets, and a window for each point."""
 
     run = models.ForeignKey(Run, models.PROTECT, related_name="analyses")
     # A digest of the run and its files as they were; see calibration.logs.analysis.

@@ -36,6 +36,8 @@ class OrderQuerySet(RecordQuerySet["Order"]):
 
 
 class Order(SearchableRecord):
+    """The instruments that a customer hands in together, with the decision rule that applies to them."""
+
     number = models.CharField(_("order"), max_length=20, unique=True, editable=False)
     customer = models.ForeignKey(Customer, models.PROTECT, verbose_name=_("customer"), related_name="orders")
     contact = models.ForeignKey(
@@ -78,7 +80,7 @@ class Order(SearchableRecord):
 
     @property
     def receivable_instruments(self) -> models.QuerySet[Instrument]:
-        """The customer's that are not in the laboratory."""
+        """The customer's instruments that are not in the laboratory."""
         here = Job.objects.in_laboratory().filter(order__customer=self.customer_id)
         return Instrument.objects.filter(customer=self.customer_id).exclude(pk__in=here.values("instrument"))
 
@@ -94,6 +96,8 @@ class Order(SearchableRecord):
 
 
 class JobState(models.TextChoices):
+    """The stages of a job, from its receipt to its approval or cancellation."""
+
     RECEIVED = "received", _("Received")
     MEASURING = "measuring", _("In progress")
     RETURNED = "returned", _("Returned")
@@ -117,6 +121,8 @@ class JobQuerySet(RecordQuerySet["Job"]):
 
 
 class Job(SearchableRecord):
+    """The calibration of one instrument of an order, from its receipt to its approval."""
+
     class Batteries(models.TextChoices):
         CHARGED = "charged", _("Charged")
         REPLACED = "replaced", _("Replaced with new ones")
@@ -261,7 +267,7 @@ class Job(SearchableRecord):
 
     @property
     def calculation(self) -> "Calculation | None":
-        """The latest. Earlier ones stay on record."""
+        """Its latest calculation or, for an approved job, the latest approved one. Earlier ones stay on record."""
         certified = self.calculations.filter(approval__isnull=False)  # an abandoned amendment leaves later ones
         return (certified if self.state == JobState.APPROVED else self.calculations).order_by("-pk").first()
 

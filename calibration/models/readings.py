@@ -12,7 +12,7 @@ from lab.numbers import NumberField
 
 
 class ReadingRole(models.TextChoices):
-    """The keys of a worksheet's `readings`."""
+    """The role of a column of readings. The values are the keys of a worksheet's `readings`."""
 
     STANDARD_1 = "standard_1", _("Standard")
     STANDARD_2 = "standard_2", _("Second standard")
@@ -36,7 +36,7 @@ class Reading(models.Model):
     row = models.PositiveSmallIntegerField()
     # None once it has been cleared.
     value = NumberField(null=True)
-    # Counts its values, so that an editor can tell that it has changed under them.
+    # Goes up with each new value, so that an edit based on an older one is noticed.
     version = models.PositiveIntegerField(default=1)
     entered_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     entered_at = models.DateTimeField(default=timezone.now)

@@ -4,7 +4,10 @@ from calibration.models.calculations import Calculation
 
 
 class Reliance(models.Model):
-    """That a calculation rests on a record or a person, at whatever depth. It answers "what relied on this?"."""
+    """A link from a calculation to a record or a person that it depends on, directly or not.
+
+    It answers the question "which jobs relied on this?".
+    """
 
     calculation = models.ForeignKey(Calculation, models.PROTECT, related_name="reliances")
     key = models.CharField(max_length=80)

@@ -16,9 +16,10 @@ UNCHECKED_DRIFT = gettext_noop("The difference that a failed check found, at the
 
 
 class Revision(Measured):
-    """What was learnt later of a standard, as it applies on one job's day. An amendment stores its own.
+    """A shift found later in a standard, as it applies on one job's day of measurement.
 
-    A job that has no certificate yet stores none: it takes whatever the records show (see calibration.revisions).
+    Only an amendment stores one. A job with no certificate yet takes whatever the records show (see
+    calibration.standard_shifts).
     """
 
     job = models.ForeignKey(Job, models.PROTECT, related_name="revisions")

@@ -24,7 +24,7 @@ MOST_ROWS = 60
 if TYPE_CHECKING:
     from calibration.references.base import Reference
 
-AMBIENT_EXTREMES = [f"ambient_{one}_{end}" for one in reversed(ROOM_CONDITIONS) for end in ("low", "high")]
+AMBIENT_EXTREMES = [f"ambient_{quantity}_{end}" for quantity in reversed(ROOM_CONDITIONS) for end in ("low", "high")]
 ROUTINES = [
     (Routine.SEQUENTIAL.value, _("Sequential: standard 1, instruments, standard 2, instruments, standard 1")),
     (Routine.SIMULTANEOUS.value, _("Simultaneous")),
@@ -36,7 +36,7 @@ REPEAT_TERMS = [
 
 
 def procedure_choices() -> list[tuple[str, str]]:
-    return [(key, one.full_name) for key, one in PROCEDURES.items()]
+    return [(key, procedure.full_name) for key, procedure in PROCEDURES.items()]
 
 
 class RunQuerySet(RecordQuerySet["Run"]):
@@ -47,6 +47,8 @@ class RunQuerySet(RecordQuerySet["Run"]):
 
 
 class Run(SearchableRecord):
+    """One load of a chamber or generator, measured by one procedure and shared by its jobs."""
+
     number = models.CharField(_("run"), max_length=20, unique=True, editable=False)
     procedure = models.CharField(_("procedure"), max_length=20, choices=procedure_choices, default="pc-026")
     chamber = models.ForeignKey(
@@ -126,7 +128,7 @@ class Run(SearchableRecord):
 
     @classmethod
     def by(cls, procedure: Procedure) -> "Run":
-        """A new run, as the procedure would have it."""
+        """Returns an unsaved run with the procedure's defaults."""
         return cls(procedure=procedure.key, rows=procedure.readings_per_point, routine=procedure.routines[0].value)
 
     def clean(self) -> None:
@@ -138,7 +140,7 @@ class Run(SearchableRecord):
         if self.procedure in PROCEDURES:
             needed, other = ("chamber", "generator") if self.method.standards else ("generator", "chamber")
             if getattr(self, f"{needed}_id") is None or getattr(self, f"{other}_id") is not None:
-                raise ValidationError({needed: _("This procedure needs it.")})
+                raise ValidationError({needed: _("This field is required for this procedure.")})
             if self.routine not in self.method.routines:
                 raise ValidationError({"routine": _("The procedure has no such routine.")})
         if self.started_on and self.finished_on and self.finished_on < self.started_on:
@@ -205,6 +207,8 @@ class Run(SearchableRecord):
 
 
 class RunStandard(Measured):
+    """A reference standard that a run uses for one quantity, as its first or second standard."""
+
     run = models.ForeignKey(Run, models.PROTECT, related_name="standards")
     standard = models.ForeignKey(Standard, models.PROTECT, verbose_name=_("standard"), related_name="uses")
     position = models.PositiveSmallIntegerField(default=1)
@@ -225,6 +229,8 @@ class RunStandard(Measured):
 
 
 class Point(Measured):
+    """One set point of a run, in one quantity. A repeat is a point of its own."""
+
     run = models.ForeignKey(Run, models.PROTECT, related_name="points")
     # The order in which the points of one quantity were measured.
     position = models.PositiveSmallIntegerField()

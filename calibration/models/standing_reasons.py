@@ -30,7 +30,10 @@ KINDS = {
 
 
 class StandingReason(Record):
-    """The quality manager's reason for a known shortfall of one piece of equipment. Each job that has it takes it."""
+    """The quality manager's reason for a known shortfall of one piece of equipment.
+
+    It is applied to every job that has that finding.
+    """
 
     # The key of a standard or a chamber.
     equipment = models.CharField(_("equipment"), max_length=80)
