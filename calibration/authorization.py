@@ -8,6 +8,7 @@ PERFORM, SIGN = Authorization.Activity.PERFORM, Authorization.Activity.SIGN
 
 
 def lack_of_authorization(user: User, run: Run, activity: str) -> str:
+    """Returns why the user may not perform or sign the run's procedure, or "" if they may."""
     held = user.authorizations.filter(procedure=run.procedure, activity=activity).first()
     if held and held.until >= Laboratory.get().today():
         return ""
@@ -19,11 +20,12 @@ def lack_of_authorization(user: User, run: Run, activity: str) -> str:
     advice = (
         _("Your authorization ended on %(day)s.") % {"day": held.until}
         if held
-        else _("The quality manager grants that, under Quality.")
+        else _("The quality manager can authorize you, under Quality.")
     )
     return f"{message % {'procedure': run.get_procedure_display()}} {advice}"
 
 
 def require_performer(user: User, run: Run | None) -> None:
+    """Refuses a user who is not authorized to perform the run's procedure."""
     if run and (lack := lack_of_authorization(user, run, PERFORM)):
         raise Refusal(lack)

@@ -18,7 +18,10 @@ _OF_READINGS = ("Readings entered", "Readings changed", "Reading not saved, sinc
 
 
 def is_author(user: User, job: Job) -> bool:
-    """Keeping the records that all jobs share, such as a standard's certificates or the scope, makes no author."""
+    """Whether the user took part in the job's calibration.
+
+    Maintaining the records that all jobs share, such as a standard's certificates or the scope, does not count.
+    """
     assert job.run
     if user.pk in (job.submitted_by_id, job.run.set_up_by_id):
         return True

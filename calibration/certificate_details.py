@@ -46,18 +46,14 @@ def certificate_details(job: Job, run: Run, benches: Sequence[Bench]) -> Data:
                 "uncorrected",
             ),
             "finished_on": run.last_day.isoformat(),
-            "ambient": [
-                {"quantity": quantity.value, "low": text(span.low), "high": text(span.high)}
-                for quantity in (Quantity.TEMPERATURE, Quantity.HUMIDITY)
-                if (span := run.ambient(quantity))
-            ],
+            "ambient": _ambient_ranges(run),
         },
         "procedure": {
             name: getattr(procedure, name) for name in ("full_name", "edition", "title", "principle", "form")
         },
-        "standards": _traced([sensor for bench in benches for sensor in bench.sensors.values()]),
+        "standards": _standard_entries([sensor for bench in benches for sensor in bench.sensors.values()]),
         "revisions": _revisions(benches),
-        "monitor": _traced(
+        "monitor": _standard_entries(
             [StandardInUse.on(run.started_on, run.ambient_monitor, quantity) for quantity in ROOM_CONDITIONS]
         ),
         "chamber": _merged(
@@ -71,8 +67,16 @@ def certificate_details(job: Job, run: Run, benches: Sequence[Bench]) -> Data:
     }
 
 
+def _ambient_ranges(run: Run) -> list[Data]:
+    ranges = []
+    for quantity in (Quantity.TEMPERATURE, Quantity.HUMIDITY):
+        if span := run.ambient(quantity):
+            ranges.append({"quantity": quantity.value, "low": text(span.low), "high": text(span.high)})
+    return ranges
+
+
 def _revisions(benches: Sequence[Bench]) -> list[Data]:
-    """What was learnt later of the standards. One thermometer may serve both quantities, and is named once."""
+    """Returns the sentences about the standards' later shifts. A thermometer used for both quantities has one."""
     sentences: list[Data] = []
     for bench in benches:
         for used in bench.sensors.values():
@@ -81,7 +85,7 @@ def _revisions(benches: Sequence[Bench]) -> list[Data]:
     return sentences
 
 
-def _traced(sensors: Sequence[StandardInUse]) -> list[Data]:
+def _standard_entries(sensors: Sequence[StandardInUse]) -> list[Data]:
     return _merged(
         [
             {

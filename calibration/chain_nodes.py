@@ -30,31 +30,35 @@ def standard_nodes(kind: str, sensors: Sequence[StandardInUse]) -> list[Node]:
         children = [
             node_of(
                 gettext_noop("Certificate"),
-                one,
-                one.number,
-                f"{one.measured_on} – {one.valid_until}",
-                one.chain or [_outside(one.issuer, one.traceability)],
+                certificate,
+                certificate.number,
+                f"{certificate.measured_on} – {certificate.valid_until}",
+                certificate.chain or [_outside_laboratory_node(certificate.issuer, certificate.traceability)],
             )
-            for one in certificates
+            for certificate in certificates
         ]
         nodes.append(node_of(kind, standard, detail=standard.serial, children=children))
     return nodes
 
 
-def _outside(issuer: str, traceability: str = "") -> Node:
+def _outside_laboratory_node(issuer: str, traceability: str = "") -> Node:
     above = [node_of(gettext_noop("Traceable to"), None, traceability)] if traceability else []
     return node_of(gettext_noop("Outside laboratory"), None, issuer, children=above)
 
 
 def characterization_node(record: Characterization) -> Node:
-    children = [_outside(record.issuer)]
+    children = [_outside_laboratory_node(record.issuer)]
     if study := getattr(record, "study", None):
         used = study.sensors.exclude(role=StudySensor.Role.UNUSED)
         children = standard_nodes(
             SENSOR,
-            [StandardInUse.on(study.measured_on, one.standard, Quantity.TEMPERATURE) for one in used if one.standard],
+            [
+                StandardInUse.on(study.measured_on, sensor.standard, Quantity.TEMPERATURE)
+                for sensor in used
+                if sensor.standard
+            ],
         )
-        if unlinked := [one.name for one in used if one.standard is None]:
+        if unlinked := [sensor.name for sensor in used if sensor.standard is None]:
             children.append(node_of(gettext_noop("Sensors with no certificate on record"), None, ", ".join(unlinked)))
     return node_of(
         gettext_noop("Characterization"),

@@ -23,22 +23,26 @@ _LOG_PANELS = (Quantity.HUMIDITY, Quantity.TEMPERATURE)
 
 
 def corrections_chart(result: Result) -> bytes:
-    points, repeats, unit = result.data["points"], result.data["repeats"], unit_of(result.data["quantity"])
+    points = result.data["points"]
+    repeats = result.data["repeats"]
+    unit = unit_of(result.data["quantity"])
 
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()
         axes.axhline(0, color=charts.MUTED, linewidth=0.8)
-        x, y = ([point[key] for point in points] for key in ("nominal", "correction"))
+        x = [point["nominal"] for point in points]
+        y = [point["correction"] for point in points]
         expanded = [float(point["reported"]["expanded_uncertainty"]) for point in points]
-        if judged := result.data["conformity"]:
+        if conformity := result.data["conformity"]:
             for sign, label in ((1, _("Tolerance")), (-1, None)):
                 axes.axhline(
-                    sign * float(judged["tolerance"]), color=charts.MUTED, linestyle="--", linewidth=1, label=label
+                    sign * float(conformity["tolerance"]), color=charts.MUTED, linestyle="--", linewidth=1, label=label
                 )
         axes.errorbar(x, y, expanded, fmt="o", color=charts.ACCENT, capsize=4, label=_("Correction, ± U"))
         if repeats:
-            again = ([repeat[key] for repeat in repeats] for key in ("nominal", "correction"))
-            axes.plot(*again, "D", color=charts.WARM, markerfacecolor="none", label=_("Repeat"))
+            repeat_x = [repeat["nominal"] for repeat in repeats]
+            repeat_y = [repeat["correction"] for repeat in repeats]
+            axes.plot(repeat_x, repeat_y, "D", color=charts.WARM, markerfacecolor="none", label=_("Repeat"))
         axes.set(xlabel=f"{_('Set point')} ({unit})", ylabel=f"{_('Correction')} ({unit})")
         axes.margins(x=0.08)
         if len(x) <= _MOST_TICKS:
@@ -80,9 +84,8 @@ def logs_chart(analysis: Mapping[str, Any], zone: ZoneInfo) -> bytes:
         figure.set_layout_engine("none")
         for quantity, bottom in zip(_LOG_PANELS, (0.55, 0.09), strict=True):
             axes = figure.add_axes((LOG_PLOT[0], bottom, LOG_PLOT[1] - LOG_PLOT[0], 0.43))
-            for trace in sorted(
-                (one for one in analysis["traces"] if one["quantity"] == quantity), key=lambda one: one["is_standard"]
-            ):
+            traces = [trace for trace in analysis["traces"] if trace["quantity"] == quantity]
+            for trace in sorted(traces, key=lambda trace: trace["is_standard"]):
                 style: dict[str, Any] = (
                     {"color": charts.INK, "linewidth": 1.4}
                     if trace["is_standard"]

@@ -14,27 +14,30 @@ from metrology.worksheet import Chamber
 
 @dataclass(frozen=True)
 class Bench:
-    """What measures one quantity."""
+    """The sensors, and the chamber's characterization, with which a run measures one quantity."""
 
     quantity: Quantity
-    # By channel.
+    # By the role of their column.
     sensors: dict[str, StandardInUse]
     characterization: Characterization | None
 
     @classmethod
     def of(cls, run: Run, quantity: Quantity, air: Decimal | None = None) -> "Bench":
-        """`air` is the temperature read at the humidity points. Until there is one, the run's set one serves."""
+        """Returns the run's bench for a quantity.
+
+        `air` is the temperature read at the humidity points. Until it has been read, the run's set temperature is used.
+        """
         planned = run.air_temperature if run.air_temperature is not None else air
         air = planned if air is None else air
         sensors = {
-            channel: StandardInUse.on(
+            role: StandardInUse.on(
                 run.started_on,
                 standard,
                 measured,
                 uncorrected=run.uncorrected and measured is quantity,
                 air=air if measured is Quantity.HUMIDITY else None,
             )
-            for channel, (measured, standard) in run.sensors_for(quantity).items()
+            for role, (measured, standard) in run.sensors_for(quantity).items()
             if standard
         }
         characterization = run.chamber.characterization_on(quantity, run.started_on, planned) if run.chamber else None
@@ -43,7 +46,7 @@ class Bench:
     @property
     def references(self) -> dict[str, StandardInUse]:
         """The sensors that enter the budget."""
-        return {channel: used for channel, used in self.sensors.items() if channel != ReadingRole.AIR_TEMPERATURE}
+        return {role: used for role, used in self.sensors.items() if role != ReadingRole.AIR_TEMPERATURE}
 
     @property
     def is_complete(self) -> bool:
@@ -66,7 +69,7 @@ class Bench:
         ]
         if not rows:
             return None
-        series = {channel: grid.series(column, rows) for channel, column in columns.items()}
+        series = {role: grid.series(column, rows) for role, column in columns.items()}
         judged = judge_cycles(
             [used.sensor for used in standards],
             Chamber.model_validate(

@@ -43,7 +43,8 @@ class Expected:
 
 
 def expected_findings(grid: Grid, reviews: Sequence[Review]) -> list[Expected]:
-    run, open_reviews = grid.run, [review for review in reviews if review.inputs]
+    run = grid.run
+    open_reviews = [review for review in reviews if review.inputs]
     benches = [Bench.of(run, quantity) for quantity in CALIBRATABLE if run.points_for(quantity)]
     case = RunCase(grid, benches, Laboratory.get())
     found: dict[str, tuple[Finding, list[Job]]] = {}
@@ -89,14 +90,14 @@ def _of_ranges(job: Job, grid: Grid) -> Iterator[Finding]:
 
 
 def _of_plan(run: Run, bench: Bench) -> Iterator[Finding]:
-    """Tests a worksheet in which everything reads just as it should."""
+    """Yields the findings of a worksheet in which every reading is exactly on its set point."""
     points = run.points_for(bench.quantity)
     scope = worksheets.scope_part(run, bench.quantity)
     for point in points:
         if (
             scope is not None
             and not point.repeat
-            and not any(one["low"] <= point.nominal <= one["high"] for one in scope)
+            and not any(scope_range["low"] <= point.nominal <= scope_range["high"] for scope_range in scope)
         ):
             yield Finding("outside_scope", "ILAC P14 4.1", Sentence.of(OUTSIDE_SCOPE), bench.quantity, point.nominal)
     equipment = run.reference.planned_part(bench)
@@ -122,13 +123,13 @@ def _of_plan(run: Run, bench: Bench) -> Iterator[Finding]:
     yield from conditions.of_whole(visits, repeats_among(visits))
     for visit in visits:
         if not visit.point.repeat:
-            yield from (one for one in conditions.of_visit(visit) if one.code not in _ONLY_READINGS_SHOW)
+            yield from (finding for finding in conditions.of_visit(visit) if finding.code not in _ONLY_READINGS_SHOW)
 
 
 def _ideal_point(run: Run, bench: Bench, point: Point) -> Data:
     readings = {"instrument": [point.nominal] * run.rows}
-    for channel, used in bench.sensors.items():
+    for role, used in bench.sensors.items():
         level = point.nominal if used.quantity is bench.quantity else run.air_temperature
         if level is not None:
-            readings[channel] = [to_places(float(level) - used.sensor.correction_at(level), 3)] * run.rows
+            readings[role] = [to_places(float(level) - used.sensor.correction_at(level), 3)] * run.rows
     return {"nominal": point.nominal, "repeat": point.repeat, "readings": readings}

@@ -82,7 +82,7 @@ class Column:
 
 
 def _is_measured_at(job: Job, point: Point) -> bool:
-    """After an adjustment, a job has the same points as before it."""
+    """Whether the job is calibrated at this point. After an adjustment, a job has the same points as before it."""
     return (
         point.quantity in job.quantities
         and point.after_adjustment in job.stages
@@ -94,6 +94,8 @@ def _is_measured_at(job: Job, point: Point) -> bool:
 
 
 class Grid:
+    """A run's jobs, points, columns and readings, loaded once."""
+
     def __init__(self, run: Run, only: Job | None = None) -> None:
         """With `only`, it serves for that job alone, and costs about the same however many the run has."""
         self.run, self._only = run, only
@@ -118,7 +120,11 @@ class Grid:
         # neighbours. One of each sort shows that.
         sorts = ("state", "quantities", "adjustment", "instrument__self_heating", "points_left_out")
         others = jobs.exclude(pk=self._only.pk).order_by().values_list("pk", *sorts)
-        one_of_each = {(*map(str, sort), pk if left_out else None): pk for pk, *sort, left_out in others}
+        one_of_each = {}
+        for pk, *sort, left_out in others:
+            # A job that leaves points out is a sort of its own.
+            key = (*map(str, sort), pk if left_out else None)
+            one_of_each[key] = pk
         return jobs.filter(pk__in=[self._only.pk, *one_of_each.values()])
 
     def _stored_readings(self) -> QuerySet[Reading]:
@@ -161,18 +167,19 @@ class Grid:
 
     def columns(self, point: Point) -> list[Column]:
         if point.pk not in self._columns:
-            self._columns[point.pk] = self._lay_out(point)
+            self._columns[point.pk] = self._build_columns(point)
         return self._columns[point.pk]
 
-    def _lay_out(self, point: Point) -> list[Column]:
-        """In the order in which they are read."""
+    def _build_columns(self, point: Point) -> list[Column]:
+        """Returns the point's columns, in the order in which they are read."""
         jobs, sensors = self.jobs_at(point), self._sensors[point.measures]
         is_locked = point.is_removed or any(job.state == JobState.APPROVED for job in jobs)
 
         columns = []
         for role in self.run.reference.reading_order():
             if role in (ReadingRole.INSTRUMENT, ReadingRole.INSTRUMENT_AGAIN):
-                for job in jobs if role == ReadingRole.INSTRUMENT else reversed(jobs):
+                jobs_in_order = jobs if role == ReadingRole.INSTRUMENT else jobs[::-1]
+                for job in jobs_in_order:
                     is_closed = job.is_closed or point.is_removed
                     columns.append(Column(point, role, point.measures, point.nominal, job=job, is_locked=is_closed))
                 continue
@@ -188,18 +195,19 @@ class Grid:
         return self.run.air_temperature if role == ReadingRole.AIR_TEMPERATURE else None
 
     def precedes_an_adjustment(self, point: Point) -> bool:
-        """Then its instruments are no longer as they were when it was read."""
+        """Whether an open job's instrument has been adjusted since this point was read."""
         return not point.after_adjustment and any(job.adjustment and not job.is_closed for job in self.jobs_at(point))
 
     def series(self, column: Column, rows: Iterable[int]) -> list[Decimal]:
-        """Leaves out the rows that are empty."""
-        return [value for row in rows if (value := self.value(column.cell(row))) is not None]
+        """Returns the column's values in these rows, leaving out the empty cells."""
+        values = [self.value(column.cell(row)) for row in rows]
+        return [value for value in values if value is not None]
 
     def columns_of(self, job: Job, point: Point) -> list[Column]:
         return [column for column in self.columns(point) if column.job is None or column.job.pk == job.pk]
 
     def rows_read(self, job: Job, point: Point) -> list[int]:
-        """A job uses the rows in which its instrument was read."""
+        """Returns the rows in which the job's instrument was read. The job uses only these."""
         if (job.pk, point.pk) not in self._rows_read:
             own = [column for column in self.columns_of(job, point) if column.job]
             read = [row for row in self.rows if any(self.value(column.cell(row)) is not None for column in own)]
@@ -211,8 +219,10 @@ class Grid:
         readings = []
         for point in self.points:
             if point.quantity == Quantity.HUMIDITY and job in self.jobs_at(point):
-                cells = (Cell(point.pk, ReadingRole.AIR_TEMPERATURE, None, row) for row in self.rows_read(job, point))
-                readings += [value for cell in cells if (value := self.value(cell)) is not None]
+                for row in self.rows_read(job, point):
+                    value = self.value(Cell(point.pk, ReadingRole.AIR_TEMPERATURE, None, row))
+                    if value is not None:
+                        readings.append(value)
         return sum(readings, Decimal(0)) / len(readings) if readings else None
 
     def cells(self) -> Iterator[tuple[Cell, Column]]:

@@ -32,12 +32,14 @@ _SECTIONS = {
 
 
 def load_grid(run_id: int, only: Job | None = None) -> Grid:
-    owners = ["standards__standard", "ambient_monitor", *(f"generator__{channel}" for channel in CHANNELS)]
+    owners = ["standards__standard", "ambient_monitor", *(f"generator__{role}" for role in CHANNELS)]
     histories = [f"{owner}__{part}" for owner in owners for part in ("channels", "certificates__tables")]
     checks = IntermediateCheck.objects.select_related("voiding")
-    later = [Prefetch(f"{owner}__checks", checks) for owner in owners if owner != "ambient_monitor"]
+    check_prefetches = [Prefetch(f"{owner}__checks", checks) for owner in owners if owner != "ambient_monitor"]
     runs = Run.objects.select_related("chamber", "generator", "ambient_monitor")
-    runs = runs.prefetch_related("points", "chamber__characterizations", "generator__replacements", *histories, *later)
+    runs = runs.prefetch_related(
+        "points", "chamber__characterizations", "generator__replacements", *histories, *check_prefetches
+    )
     return Grid(runs.get(pk=run_id), only)
 
 
@@ -45,20 +47,24 @@ class Inputs:
     def __init__(self, job: Job, grid: Grid | None = None) -> None:
         assert job.run_id
         self.grid = grid or load_grid(job.run_id, only=job)
-        self.job = next(one for one in self.grid.jobs if one == job)
+        self.job = next(candidate for candidate in self.grid.jobs if candidate == job)
         prefetch_related_objects([self.job], "instrument__channels", "revisions")
-        self.laboratory, air = Laboratory.get(), self.grid.air_temperature(self.job)
+        self.laboratory = Laboratory.get()
+        air = self.grid.air_temperature(self.job)
         self.benches = [self._revised(Bench.of(self.grid.run, quantity, air)) for quantity in self.job.measures]
 
     def _revised(self, bench: Bench) -> Bench:
         sensors = dict(bench.sensors)
-        for channel, used in bench.sensors.items():
+        for role, used in bench.sensors.items():
             if revision := self._revision_of(used):
-                sensors[channel] = revision.applied_to(used)
+                sensors[role] = revision.applied_to(used)
         return replace(bench, sensors=sensors)
 
     def _revision_of(self, used: StandardInUse) -> Revision | None:
-        """Unissued work takes all that is known of a standard. An amendment takes what was decided for it."""
+        """Returns the revision that applies to a standard, if any.
+
+        Unissued work takes all that is known of a standard. An amendment takes what was decided for it.
+        """
         if not self.job.amendment_reason:
             return standard_shifts.from_records(used, self.grid.run.started_on, self.laboratory.today())
         for revision in self.job.revisions.all():
@@ -75,11 +81,13 @@ class Inputs:
         return [finding for finding in self.findings if finding.blocking]
 
     def frozen(self) -> dict[str, Any]:
-        """Call only where nothing blocks. It is the same whatever the user's language."""
+        """Returns the inputs as JSON data, the same in any language. Call it only where nothing blocks the job."""
         job, grid = self.job, self.grid
-        sheets = {
-            bench.quantity.value + ADJUSTED * after: (bench, after) for bench in self.benches for after in job.stages
-        }
+        sheets = {}
+        for bench in self.benches:
+            for after_adjustment in job.stages:
+                suffix = ADJUSTED if after_adjustment else ""
+                sheets[bench.quantity.value + suffix] = (bench, after_adjustment)
         with translation.override(None):
             data = {
                 "worksheets": {name: worksheets.worksheet(job, grid, *sheet) for name, sheet in sheets.items()},

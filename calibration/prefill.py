@@ -24,7 +24,8 @@ def presets(instruments: QuerySet[Instrument]) -> dict[int, dict[str, Any]]:
     measured: dict[int, list[str]] = {}
     for pk, quantity in instruments.order_by("channels__quantity").values_list("pk", "channels__quantity"):
         measured.setdefault(pk, []).extend([quantity] if quantity else [])
-    blank, found = Job(), {}
+    blank = Job()
+    found = {}
     for pk, quantities in measured.items():
         last = last_jobs.get(pk, blank)
         found[pk] = {
@@ -35,18 +36,21 @@ def presets(instruments: QuerySet[Instrument]) -> dict[int, dict[str, Any]]:
 
 
 def last_procedure(jobs: Sequence[Job]) -> str | None:
-    """None unless the instruments that return were all last calibrated by one procedure."""
+    """Returns the procedure by which the returning instruments were last calibrated, or None if they differ."""
     used = set(_last_jobs([job.instrument for job in jobs]).values_list("run__procedure", flat=True))
     return used.pop() if len(used) == 1 else None
 
 
 def last_points(jobs: Sequence[Job], procedure: str, quantity: Quantity) -> tuple[Decimal, ...]:
-    """Empty unless every instrument was last calibrated by this procedure, at the same points."""
+    """Returns the set points of the instruments' last calibration.
+
+    They are empty unless every instrument was last calibrated by this procedure, at the same points.
+    """
     instruments = [job.instrument for job in jobs if quantity in job.quantities]
     earlier = _last_jobs(instruments).filter(run__procedure=procedure)
-    plans = [
-        tuple(point.nominal for point in job.run.points_for(quantity) if point not in job.points_left_out.all())
-        for job in earlier.prefetch_related("run__points", "points_left_out")
-        if job.run
-    ]
+    plans = []
+    for job in earlier.prefetch_related("run__points", "points_left_out"):
+        if job.run:
+            left_out = job.points_left_out.all()
+            plans.append(tuple(point.nominal for point in job.run.points_for(quantity) if point not in left_out))
     return plans[0] if len(plans) == len(instruments) and len(set(plans)) == 1 else ()

@@ -81,7 +81,7 @@ def _tables(point: Data, sources: Data, *, in_two: bool) -> list[Data]:
 
 
 def _group(owner: str, terms: list[Data], sources: Data) -> Data:
-    """Its terms share one sensitivity, so they combine into one uncertainty of that input."""
+    """Returns one input's terms. They share one sensitivity, so they combine into one uncertainty."""
     return {
         "owner": owner,
         "label": _(OWNERS[owner]) + _UNITS.get(owner, ""),
@@ -100,7 +100,7 @@ def _group(owner: str, terms: list[Data], sources: Data) -> Data:
 
 
 def budget_rows(result: Result) -> Iterator[list[Any]]:
-    """For a spreadsheet, unrounded."""
+    """Yields the result's budgets as rows for a spreadsheet, unrounded."""
     yield [
         _("Set point"),
         _("Input quantity"),
@@ -113,7 +113,8 @@ def budget_rows(result: Result) -> Iterator[list[Any]]:
         _("Clause"),
     ]
     for point in laid_out(result)["points"]:
-        for group in (group for table in point["tables"] for group in table["groups"]):
+        groups = [group for table in point["tables"] for group in table["groups"]]
+        for group in groups:
             for term in group["terms"]:
                 figures = (term[key] for key in ("estimate", "standard_uncertainty", "sensitivity"))
                 yield [

@@ -1,4 +1,4 @@
-"""What jobs and runs have to say about changes to instruments and generators."""
+"""Refuses, or warns of, changes to instruments and generators that affect jobs and runs."""
 
 from typing import Any
 
@@ -18,7 +18,10 @@ def refuse_moving_once_worked_on(instrument: Instrument, **_signal: Any) -> None
     """Its new owner would see the former one's results in the portal."""
     for job in instrument.jobs.all():
         if job.state != JobState.CANCELLED or job.calculations.filter(approval__isnull=False).exists():
-            message = _("It has the job %(job)s. Cancel that first, or add the instrument anew to the other customer.")
+            message = _(
+                "This instrument has job %(job)s. Cancel that job first, or create a new instrument for the other "
+                "customer."
+            )
             raise Refusal(message % {"job": job.number})
 
 

@@ -37,7 +37,7 @@ class Review:
 
     @cached_property
     def inputs(self) -> Inputs | None:
-        """None once the job is closed: its result no longer answers to the records."""
+        """The job's inputs as they are now. None with no run, and once the job is closed and its result is final."""
         return Inputs(self.job, self._grid) if self.job.run_id and not self.job.is_closed else None
 
     @property
@@ -46,9 +46,14 @@ class Review:
 
     @property
     def drift_warnings(self) -> list[Sentence]:
-        used = [one for bench in (self.inputs.benches if self.inputs else ()) for one in bench.references.values()]
-        revised = [Sentence(**one.revised_because) for one in used if one.revised_because]
-        return [*revised, *(warning for one in used if one.drift for warning in one.drift.warnings)]
+        if self.inputs is None:
+            return []
+        sensors = [used for bench in self.inputs.benches for used in bench.references.values()]
+        warnings = [Sentence(**used.revised_because) for used in sensors if used.revised_because]
+        for used in sensors:
+            if used.drift:
+                warnings += used.drift.warnings
+        return warnings
 
     @property
     def is_certified(self) -> bool:
@@ -76,7 +81,7 @@ class Review:
         return list(StandingReason.objects.select_related("given_by"))
 
     def _standing_deviation(self, key: str, finding: Finding) -> Deviation | None:
-        """Not saved until the job is submitted."""
+        """Returns the deviation that a standing reason gives the finding. It is saved when the job is submitted."""
         if not self._standing_reasons or self.inputs is None:
             return None
         if not (standing := covering(finding, self.inputs.grid.run, self._standing_reasons)):
@@ -86,7 +91,7 @@ class Review:
 
     @cached_property
     def keys(self) -> set[str]:
-        return {one.key for one in self.findings}
+        return {reasoned.key for reasoned in self.findings}
 
     @property
     def result_obstacle(self) -> str:
@@ -105,7 +110,7 @@ class Review:
         """Why the job cannot be submitted or approved as it is."""
         if self.result_obstacle:
             return self.result_obstacle
-        if count := sum(one.deviation is None for one in self.findings):
+        if count := sum(reasoned.deviation is None for reasoned in self.findings):
             message = ngettext("%(count)s finding has no reason.", "%(count)s findings have no reason.", count)
             return message % {"count": count}
         return ""

@@ -39,7 +39,7 @@ class Row:
     corrections: list[dict[str, str] | None]
     # Why it deserves a look before the others.
     remarks: list[str]
-    # Those that are not the whole run's.
+    # Its own, without those that the whole run shares.
     blockers: list[Finding]
     # Why the person looking cannot approve it; None where that is not theirs to do.
     approval_obstacle: str | None = None
@@ -52,19 +52,21 @@ class Row:
 class RunReview:
     def __init__(self, grid: Grid) -> None:
         self.reviews = [Review(job, grid) for job in grid.jobs]
-        self._results = {
-            review.job: list(review.calculation.results.all())
-            if review.calculation and not review.result_obstacle
-            else []
-            for review in self.reviews
-        }
+        # Empty for a job with no up-to-date result.
+        self._results: dict[Job, list[Result]] = {}
+        for review in self.reviews:
+            if review.calculation and not review.result_obstacle:
+                self._results[review.job] = list(review.calculation.results.all())
+            else:
+                self._results[review.job] = []
 
     @cached_property
     def _corrections(self) -> dict[Place, list[float]]:
         corrections: dict[Place, list[float]] = {}
-        for result in (result for results in self._results.values() for result in results):
-            for place, point in _points_of(result):
-                corrections.setdefault(place, []).append(point["correction"])
+        for results in self._results.values():
+            for result in results:
+                for place, point in _points_of(result):
+                    corrections.setdefault(place, []).append(point["correction"])
         return corrections
 
     @cached_property
@@ -82,38 +84,42 @@ class RunReview:
 
     @cached_property
     def ready(self) -> list[Review]:
-        """Computed, fresh, and still with the technician."""
+        """The reviews of the jobs that have an up-to-date result and are still with the technician."""
         return [review for review in self.reviews if review.job.is_with_technician and not review.result_obstacle]
 
     @cached_property
     def findings(self) -> dict[str, list[tuple[Job, ReasonedFinding]]]:
-        """Those of the jobs that are ready, by key."""
+        """The findings of the jobs that are ready, by key."""
         grouped: dict[str, list[tuple[Job, ReasonedFinding]]] = {}
         for review in self.ready:
-            for one in review.findings:
-                grouped.setdefault(one.key, []).append((review.job, one))
+            for reasoned in review.findings:
+                grouped.setdefault(reasoned.key, []).append((review.job, reasoned))
         return grouped
 
     @cached_property
     def shared_blockers(self) -> list[Finding]:
         """What holds up every open job, other than readings still to be taken."""
-        blockers = [review.blockers for review in self.reviews if not review.job.is_closed]
-        first = [finding for its in blockers[:1] for finding in its if finding.code not in STILL_TO_BE_READ]
-        return [finding for finding in first if all(finding in its for its in blockers)]
+        by_job = [review.blockers for review in self.reviews if not review.job.is_closed]
+        if not by_job:
+            return []
+        candidates = [finding for finding in by_job[0] if finding.code not in STILL_TO_BE_READ]
+        return [finding for finding in candidates if all(finding in blockers for blockers in by_job)]
 
     @property
     def deviations(self) -> list[tuple[Finding, str, int]]:
-        """Those of the jobs in review: each finding and reason once, with how many jobs have them."""
-        alike: dict[tuple[str, str], list[Finding]] = {}
+        """The deviations of the jobs in review: each finding and reason once, with how many jobs have them."""
+        grouped: dict[tuple[str, str], list[Finding]] = {}
         for review in self.reviews:
-            for one in review.findings if review.job.state == JobState.SUBMITTED else ():
-                if one.deviation:
-                    alike.setdefault((one.key, one.deviation.reason), []).append(one.finding)
-        return [(findings[0], reason, len(findings)) for (_key, reason), findings in alike.items()]
+            if review.job.state != JobState.SUBMITTED:
+                continue
+            for reasoned in review.findings:
+                if reasoned.deviation:
+                    grouped.setdefault((reasoned.key, reasoned.deviation.reason), []).append(reasoned.finding)
+        return [(findings[0], reason, len(findings)) for (_key, reason), findings in grouped.items()]
 
     @property
     def progress(self) -> dict[str, Any] | None:
-        """Of the workers, while they have something of this run to do."""
+        """The workers' progress with this run, or None when they have nothing left to do."""
         calculations = [review.calculation for review in self.reviews if review.calculation]
         stages: list[tuple[str, Sequence[Work]]] = [(_("Computed: %(done)s of %(all)s"), calculations)]
         answers: list[tuple[Any, Any]] = later_work_wanted.send(RunReview, calculations=calculations)
@@ -138,18 +144,21 @@ class RunReview:
         if not results:
             return []
         remarks = []
-        if any(self._stands_apart(place, point) for result in results for place, point in _points_of(result)):
+        if any(self._is_outlier(place, point) for result in results for place, point in _points_of(result)):
             remarks.append(_("Unlike the others"))
         if any(
             result.data["conformity"] and result.data["conformity"]["outcome"] != Outcome.PASS for result in results
         ):
             remarks.append(_("Not within tolerance"))
         computed = [other for other in self.reviews if self._results[other.job]]
-        if any(2 * sum(one.key in other.keys for other in computed) <= len(computed) for one in review.findings):
-            remarks.append(_("Findings of its own"))
+        for reasoned in review.findings:
+            holders = [other for other in computed if reasoned.key in other.keys]
+            if 2 * len(holders) <= len(computed):
+                remarks.append(_("Findings of its own"))
+                break
         return remarks
 
-    def _stands_apart(self, place: Place, point: dict[str, Any]) -> bool:
+    def _is_outlier(self, place: Place, point: dict[str, Any]) -> bool:
         """Further from the run's median correction than both its U and three robust standard deviations."""
         peers = self._corrections[place]
         if len(peers) < FEWEST_TO_COMPARE:

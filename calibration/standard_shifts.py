@@ -30,7 +30,10 @@ AFTER_CHECK = gettext_noop(
 
 
 def from_records(used: StandardInUse, day: date, today: date) -> Revision | None:
-    """All that is known today. None where the standard stayed within the drift that the budget allows for."""
+    """Returns the revision for work done on `day`, from all that is known today.
+
+    Returns None where the standard stayed within the drift that the budget allows for.
+    """
     if used.table is None or used.channel is None:
         return None
     results = [result for result in results_under(used.table) if result.day <= today]
@@ -40,9 +43,9 @@ def from_records(used: StandardInUse, day: date, today: date) -> Revision | None
         if step.earlier == used.table and to_places(step.largest.size, 9) > assumed:
             period = (step.earlier.certificate.measured_on, step.later.certificate.measured_on)
             revision = after_certificate(used.standard, used.quantity, shifts_of(step), period, day)
-            _cover(revision, failures)
+            _widen_for_failures(revision, failures)
             return revision
-    return after_checks(used.table, results, max(one.day for one in failures), day) if failures else None
+    return after_checks(used.table, results, max(failure.day for failure in failures), day) if failures else None
 
 
 def share_by(day: date, since: date, until: date) -> Decimal:
@@ -59,13 +62,16 @@ def after_certificate(
     *,
     at_once: bool = False,
 ) -> Revision:
-    """Not saved, and of no job. With `at_once`, all of the shift came before the day."""
+    """Returns an unsaved revision, with no job, for the shifts between two certificates.
+
+    With `at_once`, all of the shift came before the day.
+    """
     share = Decimal(1) if at_once else share_by(day, *period)
     return Revision(
         standard=standard,
         quantity=quantity.value,
         shifts=[[text(level), _figure(shift * share)] for level, shift in shifts],
-        least_drift=_figure(max(abs(shift) for _level, shift in shifts) * _unknown(share)),
+        least_drift=_figure(max(abs(shift) for _level, shift in shifts) * _unknown_share(share)),
         sentence=asdict(Sentence.of(AFTER_CERTIFICATE, code=standard.code, unit=quantity.unit, day=period[1])),
     )
 
@@ -73,18 +79,23 @@ def after_certificate(
 def after_checks(
     table: CertificateTable, results: list[CheckResult], until: date, day: date, *, at_once: bool = False
 ) -> Revision | None:
-    """For the failures up to `until`. A check speaks for its own level: elsewhere nothing shifts, and U widens."""
+    """Returns an unsaved revision for the checks that failed up to `until`, or None if none bears on the day.
+
+    A check applies only at its own level: elsewhere nothing shifts, and U widens.
+    """
     failures = _failures_bearing_on(day, table, results, until)
     if not failures:
         return None
     levels: list[tuple[CheckResult, Decimal, Decimal]] = []
-    for failure in sorted(failures, key=lambda one: (one.day, _size(one)), reverse=True):
+    for failure in sorted(failures, key=lambda check: (check.day, _size(check)), reverse=True):
         if not any(failure.is_near(other) for other, _shift, _drift in levels):
             share = Decimal(1) if at_once else share_by(day, last_known_good(failure, results, table), failure.day)
             shift = (failure.shift or Decimal(0)) * share
             # An earlier failure at this level may have shown more than the latest one.
-            others = [abs((one.shift or 0) - shift) for one in failures if one is not failure and one.is_near(failure)]
-            levels.append((failure, shift, max([_size(failure) * _unknown(share), *others])))
+            others = [
+                abs((check.shift or 0) - shift) for check in failures if check is not failure and check.is_near(failure)
+            ]
+            levels.append((failure, shift, max([_size(failure) * _unknown_share(share), *others])))
     for passed in results:
         vouches = passed.shift is None and min(day, until) <= passed.day <= max(day, until)
         if vouches and not any(passed.is_near(other) for other, _shift, _drift in levels):
@@ -107,25 +118,28 @@ def after_checks(
 def _failures_bearing_on(
     day: date, table: CertificateTable, results: list[CheckResult], until: date
 ) -> list[CheckResult]:
-    """A failure reaches back to the last pass at its level, and forward to the next one."""
+    """Returns the failed checks that affect work done on `day`.
+
+    A failure reaches back to the last pass at its level, and forward to the next one.
+    """
     bearing = []
     for failure in results:
         if failure.shift is None or failure.day > until or day < last_known_good(failure, results, table):
             continue
-        passes = [one for one in results if one.shift is None and one.is_near(failure)]
-        if day <= failure.day or not any(failure.day <= one.day <= day for one in passes):
+        passes = [check for check in results if check.shift is None and check.is_near(failure)]
+        if day <= failure.day or not any(failure.day <= check.day <= day for check in passes):
             bearing.append(failure)
     return bearing
 
 
-def _cover(revision: Revision, failures: Sequence[CheckResult]) -> None:
+def _widen_for_failures(revision: Revision, failures: Sequence[CheckResult]) -> None:
     """Widens the drift to hold what a check found in between, where the two certificates do not explain it."""
     shifts = [(Decimal(level), Decimal(shift)) for level, shift in revision.shifts]
-    unexplained = [abs((one.shift or 0) - interpolate(shifts, one.level)) for one in failures]
+    unexplained = [abs((failure.shift or 0) - interpolate(shifts, failure.level)) for failure in failures]
     revision.least_drift = _figure(max([Decimal(revision.least_drift), *unexplained]))
 
 
-def _unknown(share: Decimal) -> Decimal:
+def _unknown_share(share: Decimal) -> Decimal:
     """The part of a shift that covers any steady course which it may have taken."""
     return max(share, 1 - share) if share < 1 else Decimal(0)
 

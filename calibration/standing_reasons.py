@@ -15,7 +15,7 @@ _OF_CHAMBER = ("characterization_expired", "outside_characterization", "chamber_
 
 
 def equipment_of(finding: Finding, run: Run) -> Equipment | None:
-    """None for a finding about the instrument or the measurement."""
+    """Returns the equipment that a finding is about, or None if it is about the instrument or the measurement."""
     if finding.code not in KINDS:
         return None
     if finding.code in _OF_CHAMBER:
@@ -24,13 +24,13 @@ def equipment_of(finding: Finding, run: Run) -> Equipment | None:
         return run.ambient_monitor
     values = finding.sentence.values
     for quantity in CALIBRATABLE:
-        for channel, (measured, standard) in run.sensors_for(quantity).items():
+        for role, (measured, standard) in run.sensors_for(quantity).items():
             if standard is None:
                 continue
             # A worksheet has no codes, so its findings name a sensor by its part in the calibration.
-            part = SENSORS.get(channel) or STANDARDS[measured]
-            is_of_quantity = channel != ReadingRole.STANDARD_2 or finding.quantity is quantity
-            if values.get("code") == standard.code or (values.get("sensor") == part and is_of_quantity):
+            sensor_name = SENSORS.get(role) or STANDARDS[measured]
+            is_of_quantity = role != ReadingRole.STANDARD_2 or finding.quantity is quantity
+            if values.get("code") == standard.code or (values.get("sensor") == sensor_name and is_of_quantity):
                 return standard
     return None
 
@@ -39,12 +39,12 @@ def covering(finding: Finding, run: Run, reasons: Iterable[StandingReason]) -> S
     equipment = equipment_of(finding, run)
     if equipment is None:
         return None
-    return next((one for one in reasons if one.covers(finding, equipment.key, run.last_day)), None)
+    return next((reason for reason in reasons if reason.covers(finding, equipment.key, run.last_day)), None)
 
 
 def clauses() -> list[str]:
     """Every citation that a finding about equipment can have."""
-    return sorted({"TH-007 6.1.1", *(clause for one in PROCEDURES.values() for clause in _clauses_of(one))})
+    return sorted({"TH-007 6.1.1", *(clause for procedure in PROCEDURES.values() for clause in _clauses_of(procedure))})
 
 
 def _clauses_of(procedure: Procedure) -> list[str]:

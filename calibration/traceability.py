@@ -19,16 +19,16 @@ def chain_of(inputs: Inputs) -> list[Node]:
 
 
 def sensors_of(inputs: Inputs) -> dict[str, Any]:
-    """By quantity and channel: whose certificate each took, and with what drift. An assessment needs these."""
+    """Returns the certificate and drift used for each sensor, by quantity and role. An assessment needs these."""
     return {
         bench.quantity.value: {
-            channel: {
+            role: {
                 "certificate": used.table.certificate_id,
                 "quantity": used.quantity.value,
                 "drift": used.drift and str(used.drift.value),
                 "is_revised": used.revised_because is not None,
             }
-            for channel, used in bench.sensors.items()
+            for role, used in bench.sensors.items()
             if used.table
         }
         for bench in inputs.benches

@@ -14,7 +14,10 @@ Data = Mapping[str, Any]
 
 
 def is_computed_otherwise_now(calculation: Calculation, worksheets: Data) -> bool:
-    """So that an upgrade makes an open job stale where its certificate would differ, and nowhere else."""
+    """Whether this version would print other figures than the stored results, or raise new findings.
+
+    An upgrade thus makes an open job stale only where its certificate would differ.
+    """
     for result in calculation.results.all():
         # A worksheet may have been frozen before an upgrade, and computed after it.
         if result.software_version == VERSION and result.worksheet == worksheets[result.name]:
@@ -37,7 +40,7 @@ def printed(result: Data) -> list[tuple[Any, ...]]:
 
 
 def new_findings(then: Data, now: Data) -> list[dict[str, Any]]:
-    """Those of a recomputed result that the stored one does not have, in whatever words."""
+    """Returns the findings of a recomputed result that the stored one does not have, however they are worded."""
 
     def place(finding: Data) -> tuple[object, ...]:
         return finding["code"], finding["nominal"], finding["at_repeat"]

@@ -17,8 +17,10 @@ from metrology.worksheet import FORMAT
 
 
 def worksheet(job: Job, grid: Grid, bench: Bench, after_adjustment: bool) -> Data:
-    """Call only where no finding blocks the job."""
-    run, channel, rule = grid.run, job.instrument.channel(bench.quantity), job.order.decision_rule
+    """Returns the job's worksheet for one quantity and stage. Call it only where no finding blocks the job."""
+    run = grid.run
+    channel = job.instrument.channel(bench.quantity)
+    rule = job.order.decision_rule
     assert channel
     points = [_point(job, grid, point) for point in grid.points_of(job, bench.quantity, after_adjustment)]
     certified = job.first_certified
@@ -50,37 +52,38 @@ def scope_part(run: Run, quantity: Quantity, issued: Data | None = None) -> list
     An amendment keeps those of the worksheet that was `issued`, unless dated ranges say what held on that day.
     """
     scope = list(ScopeRange.objects.all())
-    ranges = [one for one in scope if one.applies_to(run.procedure, quantity)]
+    ranges = [scope_range for scope_range in scope if scope_range.applies_to(run.procedure, quantity)]
     if issued and not are_dated(ranges):
         return issued.get("cmc")
     if not scope:
         return None
     return [
         {
-            **_fields(one, "low", "high", "uncertainty", "uncertainty_at_high"),
-            "air_temperature": one.air_range and one.air_range._asdict(),
+            **_fields(scope_range, "low", "high", "uncertainty", "uncertainty_at_high"),
+            "air_temperature": scope_range.air_range and scope_range.air_range._asdict(),
         }
-        for one in ranges
-        if one.holds_on(run.started_on)
+        for scope_range in ranges
+        if scope_range.holds_on(run.started_on)
     ]
 
 
 def _added_terms(run: Run, quantity: Quantity, issued: Data | None) -> list[Data] | None:
-    """Those of the day of measurement. An amendment keeps its own, as with the scope."""
-    terms = [one for one in AddedTerm.objects.all() if one.applies_to(run.procedure, quantity)]
+    """Returns the added terms of the day of measurement. An amendment keeps its own, as with the scope."""
+    terms = [term for term in AddedTerm.objects.all() if term.applies_to(run.procedure, quantity)]
     if issued and not are_dated(terms):
         return issued.get("added_terms")
-    return [_fields(one, "name", "size", "distribution") for one in terms if one.holds_on(run.started_on)] or None
+    return [_fields(term, "name", "size", "distribution") for term in terms if term.holds_on(run.started_on)] or None
 
 
 def are_dated(records: Sequence[Capability]) -> bool:
-    """Whether they can speak for a past day. One with no first day may have been added or edited since."""
-    return bool(records) and all(one.valid_from for one in records)
+    """Whether all have a first day, and so show what held in the past. An undated one may have been edited since."""
+    return bool(records) and all(record.valid_from for record in records)
 
 
 def sources(job: Job, grid: Grid, bench: Bench) -> dict[str, Data]:
-    """By a term's key, or by the part of it before the dot."""
-    run, instrument = grid.run, source_of(job.instrument, job.instrument.identification)
+    """Returns the record that each term comes from, by the term's key or by the part of it before the dot."""
+    run = grid.run
+    instrument = source_of(job.instrument, job.instrument.identification)
     readings = {"url": reverse("readings", args=[run.pk]), "name": str(run)}
     found = {
         "instrument": readings,
@@ -89,19 +92,20 @@ def sources(job: Job, grid: Grid, bench: Bench) -> dict[str, Data]:
         "added": {"url": reverse("added-terms"), "name": ""},
     }
     found |= run.reference.sources(bench)
-    for key, used in bench.references.items():
+    for role, used in bench.references.items():
         assert used.table and used.drift
-        standard, certificate = source_of(used.standard, used.standard.code), used.table.certificate
-        found.setdefault(key, standard)
+        standard = source_of(used.standard, used.standard.code)
+        certificate = used.table.certificate
+        found.setdefault(role, standard)
         found |= {
-            f"{key}.{name}": source_of(certificate, certificate.number)
+            f"{role}.{name}": source_of(certificate, certificate.number)
             for name in ("calibration", "interpolation", "uncorrected")
         }
         basis = {"template": used.drift.basis.template, "values": dict(used.drift.basis.values)}
         found |= {
-            f"{key}.scatter": readings,
-            f"{key}.resolution": standard,
-            f"{key}.drift": {**standard, "basis": basis},
+            f"{role}.scatter": readings,
+            f"{role}.resolution": standard,
+            f"{role}.drift": {**standard, "basis": basis},
         }
     return found
 

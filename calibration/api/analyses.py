@@ -102,14 +102,18 @@ class LoggerAnalysisSerializer(Strict):
                 "files": [_with_owners(worded(file)) for file in data.get("files", ())],
                 "lacking": data.get("lacking", []),
                 "windows": [_worded(_in_minutes(window, origin or 0)) for window in data.get("windows", ())],
-                "typed": [_worded({**one, "has_times": bool(one["span"])}) for one in data.get("typed", ())],
+                "typed": [_worded({**point, "has_times": bool(point["span"])}) for point in data.get("typed", ())],
             }
         )
 
 
 def _with_owners(file: Data) -> Data:
-    """An owner is "job:7" or "standard:2"."""
-    return {**file, "channels": [{**one, **dict([one["owner"].partition(":")[::2]])} for one in file["channels"]]}
+    """Gives each channel a `job` or a `standard` key, from an owner such as "job:7" or "standard:2"."""
+    channels = []
+    for channel in file["channels"]:
+        kind, _colon, pk = channel["owner"].partition(":")
+        channels.append({**channel, kind: pk})
+    return {**file, "channels": channels}
 
 
 def _worded(point: Data) -> Data:
@@ -163,7 +167,8 @@ class LoggerAnalyses(mixins.RetrieveModelMixin, ApiViewSet):
         if not (analysis.data.get("windows") or analysis.data.get("typed")):
             raise Refusal(_("This analysis has no windows: it is unfinished or replaced, or the standard has no log."))
         typed: dict[str, Any] = {}
-        form, names = WindowsForm(typed, analysis=analysis, grid=load_grid(analysis.run_id)), {}
+        form = WindowsForm(typed, analysis=analysis, grid=load_grid(analysis.run_id))
+        names = {}
         if "windows" not in given:
             typed |= form.initial
         for position, window in enumerate(given.get("windows", ())):

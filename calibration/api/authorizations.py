@@ -47,6 +47,6 @@ class Authorizations(ReadOnlyViewSet):
     @step(Can.MANAGE_QUALITY, ReasonSerializer, AuthorizationSerializer)
     def withdraw(self, request: Request, pk: str) -> Response:
         """Takes it away, and answers with it as it was. The audit trail keeps it."""
-        held, reason = self.get_object(), self.given(ReasonSerializer)["reason"]
-        authorize(self.user, held.person, {(held.procedure, held.activity): None}, reason)
-        return self.answer(AuthorizationSerializer, held)
+        authorization, reason = self.get_object(), self.given(ReasonSerializer)["reason"]
+        authorize(self.user, authorization.person, {(authorization.procedure, authorization.activity): None}, reason)
+        return self.answer(AuthorizationSerializer, authorization)

@@ -54,6 +54,7 @@ class Evaluation(ApiViewSet):
 def _by_key(error: loading.WorksheetError) -> dict[str, Any]:
     faults: dict[str, list[str]] = {}
     for line in str(error).splitlines():
-        key, message = found.groups() if (found := _KEYED.fullmatch(line)) else ("", line)
+        keyed = _KEYED.fullmatch(line)
+        key, message = keyed.groups() if keyed else ("", line)
         faults.setdefault(key, []).append(message)
     return faults

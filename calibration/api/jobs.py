@@ -111,7 +111,8 @@ class Jobs(RecordViewSet):
     def choose_points(self, request: Request, pk: str) -> Response:
         """Calibrate it at only these of its run's points."""
         job = self.get_object()
-        check(form := JobPointsForm(self.given(ChosenPointsSerializer), job=job))
+        form = JobPointsForm(self.given(ChosenPointsSerializer), job=job)
+        check(form)
         return self.answer_with(leave_points_out(self.user, job, form.left_out))
 
     @step(Can.CALIBRATE, AdjustmentSerializer, JobSerializer)
@@ -142,10 +143,10 @@ class Jobs(RecordViewSet):
         """Accept findings as deviations from the method, each with the reason that the certificate prints."""
         job, given = self.get_object(), self.given(DeviationsSerializer)["deviations"]
         keys = Review(job).keys
-        if unknown := [position for position, one in enumerate(given) if one["finding"] not in keys]:
+        if unknown := [position for position, deviation in enumerate(given) if deviation["finding"] not in keys]:
             message = _("The job's calculation has no finding with this key.")
             raise serializers.ValidationError({f"deviations[{position}].finding": message for position in unknown})
-        actions.give_reasons(self.user, job, {one["finding"]: one["reason"] for one in given})
+        actions.give_reasons(self.user, job, {deviation["finding"]: deviation["reason"] for deviation in given})
         return self.answer(ReviewSerializer, Review(job))
 
     @step(Can.CALIBRATE, None, JobSerializer)

@@ -95,7 +95,8 @@ class LoggerFiles(ReadOnlyViewSet):
 
         A file that the run already has is passed over. Read the analysis until its `progress` is `done`.
         """
-        given, files = self.given(UploadSerializer), []
+        given = self.given(UploadSerializer)
+        files = []
         for position, upload in enumerate(given["files"]):
             try:
                 files.append(keep_table(upload))
@@ -123,8 +124,9 @@ class LoggerFiles(ReadOnlyViewSet):
     def map_columns(self, request: Request, pk: str) -> Response:
         """Say what each column holds, for a file that the rules cannot read."""
         log, given = self.get_object(), self.given(ColumnMapSerializer)
-        answers = answers_for(log, content := log.file.read())
-        typed = {**given, **{f"column-{column}": held for column, held in enumerate(given["columns"])}}
+        content = log.file.read()
+        answers = answers_for(log, content)
+        typed = {**given, **{f"column-{column}": holds for column, holds in enumerate(given["columns"])}}
         form = MappingForm(typed, log=log, top=preview(content, answers), answers=answers)
         if len(given["columns"]) > len(form.columns):
             message = _("The file has %(count)s columns.") % {"count": len(form.columns)}
@@ -137,7 +139,8 @@ class LoggerFiles(ReadOnlyViewSet):
         """Say whose its channels are, or how far off its clock is."""
         log, given = self.get_object(), self.given(AssignmentSerializer)
         typed: dict[str, Any] = {}
-        form, names = LogForm(typed, log=log), {}
+        form = LogForm(typed, log=log)
+        names = {}
         typed |= {name: form[name].initial for name in form.fields} | given
         # What was said before, which an analysis that is still under way does not show yet.
         typed |= {f"owner-{position}": owner for position, owner in (log.owners or {}).items()}

@@ -152,22 +152,25 @@ class Readings(_OfRun):
         A value that its cell already holds changes nothing. To replace one, give its `version` and a `reason`.
         """
         run, given = self.get_run(), self.given(TakenReadingsSerializer)
-        if idempotency.HEADER not in request.headers and any("row" not in one for one in given["readings"]):
+        if idempotency.HEADER not in request.headers and any("row" not in reading for reading in given["readings"]):
             message = _("A reading without a row needs this header, or a retry would enter it twice.")
             raise serializers.ValidationError({idempotency.HEADER: message})
         # A program may not look past the status, so a success must mean that every reading is saved.
         with transaction.atomic():
             entries = _entries(locked(run), given["readings"])
             outcomes = enter_readings(self.user, run, entries, given.get("reason", ""))
-            faults = {
-                "reason" if one.verdict == Verdict.NEEDS_REASON else f"readings[{position}].value": one.message
-                for position, one in enumerate(outcomes)
-                if one.verdict != Verdict.SAVED
-            }
+            faults = {}
+            for position, outcome in enumerate(outcomes):
+                if outcome.verdict == Verdict.NEEDS_REASON:
+                    faults["reason"] = outcome.message
+                elif outcome.verdict != Verdict.SAVED:
+                    faults[f"readings[{position}].value"] = outcome.message
             if faults:
-                is_conflict = any(one.verdict == Verdict.CONFLICT for one in outcomes)
+                is_conflict = any(outcome.verdict == Verdict.CONFLICT for outcome in outcomes)
                 raise (Conflict if is_conflict else serializers.ValidationError)(faults)
-        return self.answer(SavedReadingsSerializer, {"readings": [one.reading for one in outcomes if one.reading]})
+        return self.answer(
+            SavedReadingsSerializer, {"readings": [outcome.reading for outcome in outcomes if outcome.reading]}
+        )
 
 
 def _columns_of(grid: Grid) -> set[Cell]:
@@ -175,35 +178,38 @@ def _columns_of(grid: Grid) -> set[Cell]:
 
 
 def _entries(run: Run, readings: Sequence[Mapping[str, Any]]) -> list[Entry]:
-    named = {Cell(one["point"], one["channel"], one["job"], 0) for one in readings}
+    named = {Cell(reading["point"], reading["channel"], reading["job"], 0) for reading in readings}
     grid: Grid = GridPart(run, named)
-    if not named <= (columns := _columns_of(grid)):
-        columns = _columns_of(grid := Grid(run))  # to say what is wrong
+    columns = _columns_of(grid)
+    if not named <= columns:  # the whole grid is needed to say what is wrong
+        grid = Grid(run)
+        columns = _columns_of(grid)
     last_rows = dict.fromkeys(columns, 0)
-    if any("row" not in one for one in readings):
+    if any("row" not in reading for reading in readings):
         for cell in grid.readings:  # a cleared cell counts, since filling it needs a reason
             last_rows[cell._replace(row=0)] = max(cell.row, last_rows.get(cell._replace(row=0), 0))
     entries: dict[Cell, Entry] = {}
     faults = {}
-    for position, one in enumerate(readings):
-        column, path = Cell(one["point"], one["channel"], one["job"], 0), f"readings[{position}]"
+    for position, reading in enumerate(readings):
+        column = Cell(reading["point"], reading["channel"], reading["job"], 0)
+        path = f"readings[{position}]"
         if column not in columns:
             name, message = _why_no_column(column, columns)
             faults[f"{path}.{name}"] = message
             continue
-        cell = column._replace(row=one.get("row", last_rows[column] + 1))
+        cell = column._replace(row=reading.get("row", last_rows[column] + 1))
         if cell.row not in grid.rows:
             faults[f"{path}.row"] = _("The run has %(count)s rows at each point.") % {"count": grid.run.rows}
         elif cell in entries:
             faults[f"{path}.row"] = _("This cell is given twice.")
-        elif one["value"] is None and "row" not in one:
+        elif reading["value"] is None and "row" not in reading:
             faults[f"{path}.row"] = _("Say which row to clear.")
         last_rows[column] = max(cell.row, last_rows[column])
         entries[cell] = Entry(
             str(cell),
-            "" if one["value"] is None else text(one["value"]),
-            one["version"],
-            observed_at=one.get("observed_at"),
+            "" if reading["value"] is None else text(reading["value"]),
+            reading["version"],
+            observed_at=reading.get("observed_at"),
         )
     if faults:
         raise serializers.ValidationError(faults)
@@ -216,4 +222,6 @@ def _why_no_column(wanted: Cell, columns: set[Cell]) -> tuple[str, str]:
         return "point", _("The run has no such point.")
     if all(column.channel != wanted.channel for column in at_point):
         return "channel", _("This channel is not read at this point.")
-    return "job", _("An instrument's channel takes a job that is calibrated at this point, and no other takes any.")
+    return "job", _(
+        "For an instrument's reading, give a job that is calibrated at this point. For a standard's, give none."
+    )

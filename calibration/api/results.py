@@ -41,7 +41,8 @@ class Calculations(ReadOnlyViewSet):
     @step(Can.RETRY_WORK, None, CalculationSerializer, 202)
     def retry(self, request: Request, pk: str) -> Response:
         """Queue a failed calculation again."""
-        queue.retry_work(self.user, calculation := self.get_object())
+        calculation = self.get_object()
+        queue.retry_work(self.user, calculation)
         return self.answer_with(calculation, 202)
 
 

@@ -50,7 +50,7 @@ class ReviewSerializer(Strict):
     changes = serializers.ListField(
         child=serializers.CharField(), help_text="What has changed since the calculation. Any makes it stale."
     )
-    blockers = BlockerSerializer(many=True, help_text="These must be mended before the job can be computed.")
+    blockers = BlockerSerializer(many=True, help_text="These must be corrected before the job can be computed.")
     findings = FindingSerializer(many=True, help_text="Each needs a deviation before the job is submitted.")
     warnings = serializers.SerializerMethodField(
         help_text="About the standards' drift and later records. They hold nothing up."

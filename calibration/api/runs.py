@@ -124,7 +124,11 @@ class RunFilters(Searched):
 
 _API_NAMES = {
     **{f"{quantity}_points": f"{quantity}_set_points" for quantity in CALIBRATABLE},
-    **{standard_field(one, place): f"{one}_standards[{place}]" for one in CALIBRATABLE for place in (0, 1)},
+    **{
+        standard_field(quantity, position): f"{quantity}_standards[{position}]"
+        for quantity in CALIBRATABLE
+        for position in (0, 1)
+    },
 }
 
 
@@ -157,18 +161,20 @@ class Runs(RecordViewSet):
 
 
 def _added_jobs(run: Run, given: Mapping[str, Any]) -> list[int]:
-    held = list(run.jobs.all()) if run.pk else []
-    wanted = given.get("jobs", held)
-    if any(job not in wanted for job in held):
-        raise serializers.ValidationError({"jobs": _("List every job that it has. A job leaves by its own route.")})
-    return [job.pk for job in wanted if job not in held]
+    current = list(run.jobs.all()) if run.pk else []
+    wanted = given.get("jobs", current)
+    if any(job not in wanted for job in current):
+        raise serializers.ValidationError(
+            {"jobs": _("List all of the run's jobs. To remove one, use that job's take-out endpoint.")}
+        )
+    return [job.pk for job in wanted if job not in current]
 
 
 def _plan(run: Run, quantity: Quantity, given: Mapping[str, Any]) -> dict[str, Any]:
     """One quantity's standards and set points, as the form has them. It has no field for any beyond the procedure."""
     standards = given.get(f"{quantity}_standards", run.standards_for(quantity) if run.pk else [])
-    held = [point.nominal for point in run.points_for(quantity)] if run.pk else []
-    nominals = given.get(f"{quantity}_set_points", held)
+    current = [point.nominal for point in run.points_for(quantity)] if run.pk else []
+    nominals = given.get(f"{quantity}_set_points", current)
     if len(standards) > run.method.standards:
         message = _("Each standard is used once, and no more than the procedure asks for.")
         raise serializers.ValidationError({f"{quantity}_standards": message})

@@ -9,8 +9,8 @@ __all__ = ["Case", "findings_of"]
 
 def findings_of(case: Case) -> list[Finding]:
     # One standard often serves both quantities, and would be reported for each.
-    once: dict[str, Finding] = {}
+    unique: dict[str, Finding] = {}
     for module in (item, preparation, equipment, readings, logs):
         for finding in module.findings(case):
-            once.setdefault(str(finding), finding)
-    return list(once.values())
+            unique.setdefault(str(finding), finding)
+    return list(unique.values())

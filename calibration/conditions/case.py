@@ -51,6 +51,7 @@ class Case(RunCase):
 
 
 def placed(finding: Finding, point: Point) -> Finding:
+    """Returns the finding, marked as being about this point."""
     return replace(
         finding,
         quantity=point.measures,

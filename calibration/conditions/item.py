@@ -13,7 +13,10 @@ from metrology.wording import gettext_noop as _
 
 
 def findings(case: Case) -> Iterator[Finding]:
-    job, instrument, clauses, preparation = case.job, case.job.instrument, case.clauses, case.preparation
+    job = case.job
+    instrument = case.job.instrument
+    clauses = case.clauses
+    preparation = case.preparation
     for quantity in job.measures:
         if quantity not in case.procedure.methods:
             yield case.missing(
@@ -58,16 +61,21 @@ def findings(case: Case) -> Iterator[Finding]:
         template = _("The immersion depth of %(depth)s mm was not tested by withdrawing the probe.")
         yield case.finding("immersion_untested", preparation.immersion_test_clause, template, depth=job.immersion_depth)
     yield from _of_rated_temperature(case)
-    # It warms its neighbours too, so each job in the run is told, though not whose it was.
+    # It warms its neighbours too, so every job in the run gets the finding, which does not name the instrument.
     if len(case.grid.jobs) > 1 and any(other.instrument.self_heating for other in case.grid.jobs):
         template = _("An instrument that heats the air around it shared the chamber with others.")
         yield case.finding("self_heating", preparation.self_heating_clause, template)
 
 
 def _of_rated_temperature(case: Case) -> Iterator[Finding]:
-    """TH-007 5.3. A temperature point outside the instrument's range has a finding of its own."""
+    """Tests the air against the temperatures for which the instrument is rated (TH-007 5.3).
+
+    A temperature point outside the instrument's range has a finding of its own.
+    """
     instrument = case.job.instrument
-    channel = next((one for one in instrument.channels.all() if one.quantity == Quantity.TEMPERATURE), None)
+    channel = next(
+        (candidate for candidate in instrument.channels.all() if candidate.quantity == Quantity.TEMPERATURE), None
+    )
     lowest, highest = (channel.low, channel.high) if channel else (None, None)
     temperatures = _air_at_humidity_points(case)
     if instrument.highest_temperature is not None:
@@ -86,13 +94,13 @@ def _of_rated_temperature(case: Case) -> Iterator[Finding]:
 
 def _air_at_humidity_points(case: Case) -> list[Decimal]:
     """The mean at each point, or the run's set temperature at one that is still to be read."""
-    grid, channel = case.grid, case.run.reference.air_temperature_role
-    found = []
+    grid, role = case.grid, case.run.reference.air_temperature_role
+    temperatures = []
     for after_adjustment in case.job.stages:
         for point in grid.points_of(case.job, Quantity.HUMIDITY, after_adjustment):
-            columns = [column for column in grid.columns(point) if column.channel == channel]
+            columns = [column for column in grid.columns(point) if column.channel == role]
             if readings := columns and grid.series(columns[0], grid.rows):
-                found.append(sum(readings, Decimal(0)) / len(readings))
+                temperatures.append(sum(readings, Decimal(0)) / len(readings))
             elif case.run.air_temperature is not None:
-                found.append(case.run.air_temperature)
-    return found
+                temperatures.append(case.run.air_temperature)
+    return temperatures

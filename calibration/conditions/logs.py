@@ -16,29 +16,32 @@ _SAME_MOMENT, _SAME_CYCLE = 305, 900
 
 
 def findings(case: Case) -> Iterator[Finding]:
-    read = [
-        point
-        for bench in case.benches
-        for after_adjustment in case.job.stages
-        for point in case.grid.points_of(case.job, bench.quantity, after_adjustment)
-        if case.grid.rows_read(case.job, point)
-    ]
-    for point in read:
+    read_points = []
+    for bench in case.benches:
+        for after_adjustment in case.job.stages:
+            points = case.grid.points_of(case.job, bench.quantity, after_adjustment)
+            read_points += [point for point in points if case.grid.rows_read(case.job, point)]
+    for point in read_points:
         yield from (placed(finding, point) for finding in _of_moments(case, point))
-    points = [point for point in read if point.window]
-    yield from _of_days(case, [moment for point in points for moment in point.moments])
-    for point in points:
+    logged_points = [point for point in read_points if point.window]
+    yield from _of_days(case, [moment for point in logged_points for moment in point.moments])
+    for point in logged_points:
         yield from _of_settling(case, point)
         for column in case.grid.columns_of(case.job, point):
             yield from _of_files(case, column)
 
 
 def _of_moments(case: Case, point: Point) -> Iterator[Finding]:
-    """Readings that are compared must be of the same moment. Those typed in one row are, unless their times differ."""
-    grid, clause = case.grid, case.procedure.method_for(point.measures).clauses.readings
-    columns = [one for one in grid.columns_of(case.job, point) if one.channel != ReadingRole.AIR_TEMPERATURE]
+    """Tests that the readings of each row were simultaneous.
+
+    Readings typed in one row count as simultaneous, unless their times differ.
+    """
+    grid = case.grid
+    clause = case.procedure.method_for(point.measures).clauses.readings
+    columns = [column for column in grid.columns_of(case.job, point) if column.channel != ReadingRole.AIR_TEMPERATURE]
     typed = [column for column in columns if typed_readings.is_typed(grid, column)]
-    is_mixed = 0 < len(typed) < sum(bool(typed_readings.readings_of(grid, column)) for column in columns)
+    filled = [column for column in columns if typed_readings.readings_of(grid, column)]
+    is_mixed = 0 < len(typed) < len(filled)
     times: dict[int, list[float]] = {}
     typed_without_time, typed_with_time = set[int](), set[int]()
     rows = grid.rows_read(case.job, point)
@@ -62,17 +65,21 @@ def _of_moments(case: Case, point: Point) -> Iterator[Finding]:
             template = _("Some readings are typed and some logged. Give the times of the typed ones, under Readings.")
             yield case.blocker("times_unknown", clause, template)
         return
-    apart = max((max(moments) - min(moments) for moments in times.values() if moments), default=0)
-    if apart > (_SAME_CYCLE if typed_readings.moments_per_row(grid) == 2 and not is_mixed else _SAME_MOMENT):
+    seconds_apart = max((max(moments) - min(moments) for moments in times.values() if moments), default=0)
+    limit = _SAME_CYCLE if typed_readings.moments_per_row(grid) == 2 and not is_mixed else _SAME_MOMENT
+    if seconds_apart > limit:
         template = _(
             "Readings in one row were observed %(minutes)s min apart. Correct their times, or confirm the loggers' "
             "files again."
         )
-        yield case.blocker("different_moments", clause, template, minutes=round(apart / 60))
+        yield case.blocker("different_moments", clause, template, minutes=round(seconds_apart / 60))
 
 
 def _of_days(case: Case, moments: list[float]) -> Iterator[Finding]:
-    """The certificate prints the run's days, and they decide which of a standard's certificates applies."""
+    """Tests that the logged readings fall on the run's days.
+
+    The certificate prints the run's days, and they decide which of a standard's certificates applies.
+    """
     days = {datetime.fromtimestamp(moment, case.laboratory.zone).date() for moment in moments}
     if outside := sorted(day for day in days if not case.run.started_on <= day <= case.run.last_day):
         template = _("The standard's log dates readings on %(day)s, which is not among the run's days.")

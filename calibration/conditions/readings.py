@@ -18,7 +18,7 @@ def findings(case: Case) -> Iterator[Finding]:
                     _("The run has no %(quantity)s points for this job."), quantity=WORDS[bench.quantity]
                 )
             for position, point in enumerate(points):
-                yield from (placed(one, point) for one in _of_point(case, bench, point, points[:position]))
+                yield from (placed(finding, point) for finding in _of_point(case, bench, point, points[:position]))
 
 
 def _of_point(case: Case, bench: Bench, point: Point, earlier: list[Point]) -> Iterator[Finding]:

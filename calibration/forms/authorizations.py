@@ -15,7 +15,10 @@ from metrology.procedures import PROCEDURES
 class AuthorizationForm(ActionForm):
     def __init__(self, *args: Any, person: User, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        held = {(one.procedure, one.activity): one.until for one in person.authorizations.all()}
+        last_days = {
+            (authorization.procedure, authorization.activity): authorization.until
+            for authorization in person.authorizations.all()
+        }
         roles = ((PERFORM, Can.CALIBRATE, _("May perform, until")), (SIGN, Can.APPROVE, _("May sign, until")))
         self._grants: dict[str, tuple[str, str]] = {}
         self.sections = []
@@ -23,11 +26,11 @@ class AuthorizationForm(ActionForm):
             names = {
                 f"{activity}-{key}": (key, activity.value)
                 for key in PROCEDURES
-                if person.can(permission) or (key, activity) in held
+                if person.can(permission) or (key, activity) in last_days
             }
             for name, grant in names.items():
                 self.fields[name] = DayField(
-                    label=PROCEDURES[grant[0]].full_name, required=False, initial=held.get(grant)
+                    label=PROCEDURES[grant[0]].full_name, required=False, initial=last_days.get(grant)
                 )
             self._grants |= names
             self.sections.append(Section(title, list(names)))

@@ -14,7 +14,7 @@ class CapabilityForm(RecordForm):
     since = forms.DateField(
         label=_("Changed figures apply from"),
         required=False,
-        help_text=_("Work measured before that day keeps the former ones. Leave empty to correct a mistake."),
+        help_text=_("Work measured before that day keeps the previous figures. Leave empty to correct a mistake."),
     )
 
     asks_reason = True

@@ -28,7 +28,10 @@ _DAY = 24 * 60
 
 
 class WindowsForm(ActionForm):
-    """In minutes from the start of the standard's log, which no change of the clocks can make ambiguous."""
+    """The window of each point.
+
+    Times are in minutes from the start of the standard's log, so that a change of the clocks cannot confuse them.
+    """
 
     reason = forms.CharField(
         label=_("Reason, if saved readings are replaced"), required=False, max_length=LONGEST_REASON
@@ -39,11 +42,11 @@ class WindowsForm(ActionForm):
         self.origin = analysis.data["span"][0]
         points = {point.pk: point for point in grid.points}
         self.rows = [
-            {**one, "point": points[one["point"]]} for one in analysis.data["windows"] if one["point"] in points
+            {**row, "point": points[row["point"]]} for row in analysis.data["windows"] if row["point"] in points
         ]
         # An analysis by version 0.1 has no typed points, and does not say what a window replaces.
         self.typed = [
-            {**one, "point": points[one["point"]]} for one in analysis.data.get("typed", ()) if one["point"] in points
+            {**row, "point": points[row["point"]]} for row in analysis.data.get("typed", ()) if row["point"] in points
         ]
         for row in self.typed:
             row["times"] = [datetime.fromtimestamp(moment, UTC) for moment in row["span"] or ()]
@@ -71,7 +74,7 @@ class WindowsForm(ActionForm):
 
     @property
     def paired_points(self) -> list[int]:
-        """Those whose logs are read at the times of their typed readings."""
+        """The ids of the points whose logs are read at the times of their typed readings."""
         return [row["point"].pk for row in self.typed if row["span"]]
 
     def windows(self) -> dict[int, Span]:
@@ -80,9 +83,8 @@ class WindowsForm(ActionForm):
             names = [row["start"].name, row["length"].name]
             start, length = (self.cleaned_data[name] for name in names)
             if (start is None) != (length is None):
-                raise ValidationError(
-                    {names[start is not None]: gettext("Give both the start and the length, or neither.")}
-                )
+                missing = names[0] if start is None else names[1]
+                raise ValidationError({missing: gettext("Give both the start and the length, or neither.")})
             if start is not None:
                 # An untouched window keeps its exact seconds.
                 is_untouched = [start, length] == [self.initial[name] for name in names]
@@ -122,7 +124,7 @@ class LogForm(ActionForm):
     def filled(self) -> RunLog:
         minutes = self.cleaned_data["offset_minutes"]
         self.log.owners = {
-            str(one["position"]): self.cleaned_data[f"owner-{one['position']}"] for one in self.channels
+            str(channel["position"]): self.cleaned_data[f"owner-{channel['position']}"] for channel in self.channels
         } or None
         self.log.offset_seconds = None if minutes is None else round(minutes * 60)
         self.log.is_offset_estimated = False
@@ -158,13 +160,12 @@ class MappingForm(ActionForm):
         self.columns = []
         for column in range(len(top.rows[0].cells) if top.rows else 0):
             mapped = known.columns.get(column) if known else None
-            initial = (
-                f"{mapped.quantity} {mapped.unit}"
-                if mapped
-                else "time"
-                if column in (known or top).time_columns
-                else ""
-            )
+            if mapped:
+                initial = f"{mapped.quantity} {mapped.unit}"
+            elif column in (known or top).time_columns:
+                initial = "time"
+            else:
+                initial = ""
             field = self.fields[f"column-{column}"] = forms.ChoiceField(
                 choices=self.CONTENTS, required=False, initial=initial
             )

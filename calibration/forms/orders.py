@@ -58,7 +58,7 @@ class JobForm(RecordForm):
         error_messages = {"instrument": {"invalid_choice": _("This instrument is already in the laboratory.")}}
 
     def __init__(self, *args: Any, has_added_one: bool = False, **kwargs: Any) -> None:
-        """`has_added_one`: the technician comes from adding an instrument, and so means the newest."""
+        """With `has_added_one`, the user has just added an instrument, so the newest is preselected."""
         super().__init__(*args, **kwargs)
         job = self.instance
         free = job.order.receivable_instruments
@@ -66,7 +66,7 @@ class JobForm(RecordForm):
         if not self.is_new:
             return
         if not free.exists():
-            self.fields["instrument"].help_text = _("Each that this customer has on record is in the laboratory.")
+            self.fields["instrument"].help_text = _("All of this customer's instruments are already in the laboratory.")
         if has_added_one and (newest := free.order_by("-pk").first()):
             self.initial["instrument"] = newest.pk
         by_instrument = {pk: _as_typed(values) for pk, values in presets(free).items()}

@@ -18,13 +18,13 @@ class ReasonsForm(ActionForm):
         self.findings = review.findings
         # The same finding on another job of the run, such as the standard's range, is likely to have the same reason.
         nearby = dict(Deviation.objects.filter(job__run=review.job.run_id).values_list("finding_key", "reason"))
-        for one in self.findings:
-            self.fields[one.key] = _reason_field(
-                one, one.deviation.reason if one.deviation else nearby.get(one.key, "")
+        for reasoned in self.findings:
+            self.fields[reasoned.key] = _reason_field(
+                reasoned, reasoned.deviation.reason if reasoned.deviation else nearby.get(reasoned.key, "")
             )
 
     def rows(self) -> list[tuple[ReasonedFinding, forms.BoundField]]:
-        return [(one, self[one.key]) for one in self.findings]
+        return [(reasoned, self[reasoned.key]) for reasoned in self.findings]
 
     @property
     def reasons(self) -> dict[str, str]:
@@ -38,26 +38,28 @@ class RunReasonsForm(ActionForm):
         super().__init__(*args, **kwargs)
         self.rows = []
         for key, holders in review.findings.items():
-            if lacking := [job for job, one in holders if one.deviation is None]:
-                one = next((one for _job, one in holders if one.deviation), holders[0][1])
-                self.fields[key] = _reason_field(one, one.deviation.reason if one.deviation else "")
-                self.rows.append((lacking, one, self[key]))
+            if lacking := [job for job, reasoned in holders if reasoned.deviation is None]:
+                # A reason already given on another job is proposed for these.
+                answered = [reasoned for _job, reasoned in holders if reasoned.deviation]
+                reasoned = answered[0] if answered else holders[0][1]
+                self.fields[key] = _reason_field(reasoned, reasoned.deviation.reason if reasoned.deviation else "")
+                self.rows.append((lacking, reasoned, self[key]))
 
     @property
     def unanswered(self) -> set[Job]:
         """The jobs that still have a finding with no reason."""
-        return {job for jobs, one, _field in self.rows if not self.cleaned_data[one.key] for job in jobs}
+        return {job for jobs, reasoned, _field in self.rows if not self.cleaned_data[reasoned.key] for job in jobs}
 
     def reasons_for(self, job: Job) -> dict[str, str]:
         return {
-            one.key: self.cleaned_data[one.key]
-            for jobs, one, _field in self.rows
-            if job in jobs and self.cleaned_data[one.key]
+            reasoned.key: self.cleaned_data[reasoned.key]
+            for jobs, reasoned, _field in self.rows
+            if job in jobs and self.cleaned_data[reasoned.key]
         }
 
 
-def _reason_field(one: ReasonedFinding, initial: str) -> forms.CharField:
+def _reason_field(reasoned: ReasonedFinding, initial: str) -> forms.CharField:
     widget = forms.Textarea(attrs={"rows": 2})
     return forms.CharField(
-        label=say_finding(one.finding), required=False, widget=widget, max_length=LONGEST_REASON, initial=initial
+        label=say_finding(reasoned.finding), required=False, widget=widget, max_length=LONGEST_REASON, initial=initial
     )

@@ -40,7 +40,8 @@ USABLE = ~Q(status=Status.RETIRED)
 class JobChoiceField(forms.ModelMultipleChoiceField[Job]):
     default_error_messages = {
         "invalid_choice": _(
-            "A job that you ticked is no longer waiting. Look under Runs: this one may be saved already."
+            "A job that you ticked is no longer waiting for a run. Check under Runs whether this run has "
+            "already been saved."
         )
     }
 
@@ -99,7 +100,7 @@ class RunForm(RecordForm):
 
     def _unused(self, has_jobs: bool) -> Iterator[str]:
         procedure = self.instance.method
-        asked = procedure.preparation
+        preparation = procedure.preparation
         for is_used, names in (
             (has_jobs, ["jobs"]),
             (procedure.standards, ["chamber", "load", "air_temperature", "uncorrected"]),
@@ -108,11 +109,12 @@ class RunForm(RecordForm):
             (len(procedure.routines) > 1, ["routine"]),
             (Quantity.TEMPERATURE in procedure.methods, ["temperature_points"]),
             (Quantity.HUMIDITY in procedure.methods, ["humidity_points"]),
-            (asked.conditioning_hours, ["conditioning_hours"]),
-            (asked.drying, ["drying_hours", "drying_humidity"]),
-            (asked.inspection_clause, ["chamber_inspected"]),
+            (preparation.conditioning_hours, ["conditioning_hours"]),
+            (preparation.drying, ["drying_hours", "drying_humidity"]),
+            (preparation.inspection_clause, ["chamber_inspected"]),
         ):
-            yield from () if is_used else names
+            if not is_used:
+                yield from names
 
     def _offer_equipment(self, run: Run) -> None:
         for name, model in (("chamber", Chamber), ("generator", Generator)):
@@ -137,7 +139,10 @@ class RunForm(RecordForm):
     def _propose(self, jobs: Sequence[Job]) -> None:
         procedure = self.instance.method
         if last := Run.objects.filter(procedure=procedure.key).order_by("-pk").first():
-            self.initial |= {name: value for name in CARRIED_OVER if (value := last.serializable_value(name)) != ""}
+            for name in CARRIED_OVER:
+                value = last.serializable_value(name)
+                if value != "":
+                    self.initial[name] = value
             self._show_standards(last)
         for quantity, method in procedure.methods.items():
             if not jobs or any(quantity in job.quantities for job in jobs):
@@ -161,22 +166,16 @@ class RunForm(RecordForm):
         return "" if chosen == self.instance.method.repeat_term else chosen
 
     def state_of(self, record: Run) -> str:
-        return digest([snapshot(one) for one in (record, *record.standards.all(), *record.points.all())])
+        return digest([snapshot(part) for part in (record, *record.standards.all(), *record.points.all())])
 
     def commit(self, user: User) -> Run:
         cleaned = self.cleaned_data
-        plan = Plan(
-            standards={
-                quantity: [
-                    standard for position in (0, 1) if (standard := cleaned.get(standard_field(quantity, position)))
-                ]
-                for quantity in CALIBRATABLE
-            },
-            points={
-                quantity: [Decimal(row["nominal"]) for row in cleaned.get(f"{quantity}_points", ())]
-                for quantity in CALIBRATABLE
-            },
-        )
+        standards, points = {}, {}
+        for quantity in CALIBRATABLE:
+            chosen = [cleaned.get(standard_field(quantity, position)) for position in (0, 1)]
+            standards[quantity] = [standard for standard in chosen if standard]
+            points[quantity] = [Decimal(row["nominal"]) for row in cleaned.get(f"{quantity}_points", ())]
+        plan = Plan(standards=standards, points=points)
         return save_run(user, self.instance, plan, cleaned["jobs"], self.reason)
 
 
@@ -190,7 +189,8 @@ class AmbientForm(RecordForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         for name in AMBIENT_EXTREMES:
-            self.fields[name].required, self.fields[name].disabled = True, self.initial[name] is not None
+            self.fields[name].required = True
+            self.fields[name].disabled = self.initial[name] is not None
 
     def commit(self, user: User) -> Run:
         return save_run(user, self.instance, Plan.of(self.instance))

@@ -26,7 +26,10 @@ SHARED = ["quantities", "condition", "batteries", "vents", "configuration", "int
 
 
 class SeveralItemsForm(StyledModelForm):
-    """Its instance is the pattern of each job, and that of `new_ones` the pattern of each instrument not on record."""
+    """Receives several instruments at once.
+
+    Each job is a copy of the form's instance. Each instrument not on record is a copy of the instance of `new_ones`.
+    """
 
     template_name = "calibration/several_items.html"
     serials = forms.CharField(
@@ -39,7 +42,9 @@ class SeveralItemsForm(StyledModelForm):
         choices=CALIBRATABLE_CHOICES,
         widget=forms.CheckboxSelectMultiple,
         required=False,
-        help_text=_("Leave unticked for the same as last time, or for all that a new one measures."),
+        help_text=_(
+            "Leave unticked to calibrate the same quantities as last time, or all of them for a new instrument."
+        ),
     )
     sections = [
         Section("", ["serials"]),
@@ -65,7 +70,8 @@ class SeveralItemsForm(StyledModelForm):
         return form
 
     def clean_serials(self) -> list[str]:
-        serials = [serial for line in re.split(r"[\r\n\t]", self.cleaned_data["serials"]) if (serial := line.strip())]
+        lines = re.split(r"[\r\n\t]", self.cleaned_data["serials"])
+        serials = [line.strip() for line in lines if line.strip()]
         if len(serials) > MOST_ITEMS:
             raise ValidationError(gettext("At most %(count)s can be added at once.") % {"count": MOST_ITEMS})
         if listed := [serial for serial in serials if re.search(r"[,;]", serial) and not self._matches(serial)]:
@@ -83,13 +89,13 @@ class SeveralItemsForm(StyledModelForm):
         unknown = [serial for serial in serials if not self._matches(serial)]
         self.new_ones = self._instrument_form(self.data)
         if unknown and not self.new_ones.is_valid():
-            message = gettext("Not on record: %(serials)s. Mend them, or describe the new instruments below.")
+            message = gettext("Not on record: %(serials)s. Correct them, or describe the new instruments below.")
             self.add_error("serials", message % {"serials": ", ".join(unknown)})
         elif serials and not unknown and not self.new_ones.is_valid():
             self.new_ones = self._instrument_form(None)
 
     def commit(self, user: User) -> list[Job]:
-        """All or none, in the caller's transaction."""
+        """Saves a job for each serial number. If any fails, the caller's transaction undoes them all."""
         jobs, faults = [], []
         for serial in self.cleaned_data["serials"]:
             try:
@@ -107,17 +113,16 @@ class SeveralItemsForm(StyledModelForm):
             return save_instrument(user, instrument, [copy(channel) for channel in self.new_ones.filled_parts])
         # Short serial numbers recur from one maker to the next.
         model = folded(self.new_ones["model"].value() or "").strip()
-        alike = [one for one in matches if not model or folded(one.model) == model]
-        if len(alike) != 1:
+        same_model = [match for match in matches if not model or folded(match.model) == model]
+        if len(same_model) != 1:
             message = gettext("It is on record as %(names)s. Add it on its own.")
             raise ValidationError(message % {"names": "; ".join(map(str, matches))})
-        return alike[0]
+        return same_model[0]
 
     def _receive(self, user: User, instrument: Instrument) -> Job:
-        job, usual = copy(self.instance), presets(Instrument.objects.filter(pk=instrument.pk))[instrument.pk]
+        job = copy(self.instance)
+        usual = presets(Instrument.objects.filter(pk=instrument.pk))[instrument.pk]
         job.instrument, job.immersion_depth = instrument, usual["immersion_depth"]
-        job.quantities, job.configuration = (
-            job.quantities or usual["quantities"],
-            job.configuration or usual["configuration"],
-        )
+        job.quantities = job.quantities or usual["quantities"]
+        job.configuration = job.configuration or usual["configuration"]
         return save_job(user, job)

@@ -22,9 +22,10 @@ class StandingReasonForm(RecordForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        equipment = [(one.key, str(one)) for one in (*Standard.objects.all(), *Chamber.objects.all())]
+        equipment = [(record.key, str(record)) for record in (*Standard.objects.all(), *Chamber.objects.all())]
         self.fields["equipment"].choices = [("", "—"), *equipment]  # type: ignore[attr-defined]
-        self.fields["clause"].choices = [("", "—"), *((one, cited(one)) for one in clauses())]  # type: ignore[attr-defined]
+        citations = [(clause, cited(clause)) for clause in clauses()]
+        self.fields["clause"].choices = [("", "—"), *citations]  # type: ignore[attr-defined]
 
     def commit(self, user: User) -> StandingReason:
         return save_standing_reason(user, self.instance)

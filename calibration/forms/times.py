@@ -22,7 +22,7 @@ _LONGEST_STEP = timedelta(hours=6)
 
 
 class TimesField(forms.CharField):
-    """Times of day on the 24-hour clock, parted by spaces or as a column pasted from a spreadsheet."""
+    """Times of day on the 24-hour clock, separated by spaces or as a column pasted from a spreadsheet."""
 
     def clean(self, value: Any) -> list[time]:
         times = []
@@ -55,9 +55,9 @@ class TimesForm(ActionForm):
         )
         self.fields[seconds] = forms.IntegerField(label=_("Seconds between readings"), min_value=1, max_value=3600)
         saved = [
-            datetime.fromtimestamp(one, self.zone)
-            for one in typed_readings.typed_moments(self.grid, point) or ()
-            if one
+            datetime.fromtimestamp(moment, self.zone)
+            for moment in typed_readings.typed_moments(self.grid, point) or ()
+            if moment
         ]
         self.initial |= {
             day: saved[0].date() if saved else self.grid.run.started_on,
@@ -84,7 +84,7 @@ class TimesForm(ActionForm):
         if len(times) == 1:
             return [moments[0] + timedelta(seconds=seconds * step) for step in range(needed)]
         if len(times) != needed:
-            message = gettext("Give the first time alone, or all %(needed)s. There are %(count)s here.")
+            message = gettext("Give only the first time, or all %(needed)s times. You gave %(count)s.")
             raise ValidationError(message % {"needed": needed, "count": len(times)})
         for shown in times[1:]:
             today, tomorrow = (

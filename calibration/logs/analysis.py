@@ -31,7 +31,7 @@ _CHART_POINTS = 900
 
 
 def basis_of(grid: Grid) -> str:
-    """Changes whenever the analysis would."""
+    """Returns a digest of all that an analysis depends on, to tell when one is stale."""
     run = grid.run
     return digest(
         [
@@ -46,20 +46,14 @@ def basis_of(grid: Grid) -> str:
 
 
 def analyse(grid: Grid) -> Data:
+    """Returns a run's files, proposed windows and traces, as data for the page."""
     traces = RunTraces(grid)
     prefetch_related_objects(grid.jobs, "instrument__channels")
     names = {owner.key: owner.name for owner in traces.owners}
     leading = list(traces.leading.values())
-    wanted = {(key_of(job), quantity) for job in grid.jobs if not job.is_closed for quantity in job.measures}
-    wanted |= {
-        (key_of(standard), measured)
-        for quantity in CALIBRATABLE
-        if grid.run.points_for(quantity)
-        for measured, standard in grid.run.sensors_for(quantity).values()
-        if standard
-    }
-    ways = {point: entries.pairing_of(grid, traces, point) for point in grid.points}
-    typed = [point for point, way in ways.items() if way in (Pairing.TYPED_TIMES, Pairing.NEEDS_TIMES)]
+    wanted = _logs_wanted(grid)
+    pairings = {point: entries.pairing_of(grid, traces, point) for point in grid.points}
+    typed = [point for point, kind in pairings.items() if kind in (Pairing.TYPED_TIMES, Pairing.NEEDS_TIMES)]
     wanted -= _read_by_hand(grid)
     spanning: Sequence[Trace | Leading] = leading or (list(traces.by_owner.values()) if typed else [])
     return {
@@ -74,18 +68,31 @@ def analyse(grid: Grid) -> Data:
         "windows": [
             _window_data(grid, traces, point, proposal, unsettled)
             for point, proposal, unsettled in _proposals(grid, traces)
-            if ways[point] is Pairing.WINDOW
+            if pairings[point] is Pairing.WINDOW
         ],
         "typed": [_typed_data(grid, traces, point) for point in typed],
         "traces": [
             *(
-                _trace_data(one, one.owner.startswith("standard"))
-                for one in traces.by_owner.values()
-                if one.quantity in CALIBRATABLE
+                _trace_data(trace, trace.owner.startswith("standard"))
+                for trace in traces.by_owner.values()
+                if trace.quantity in CALIBRATABLE
             ),
-            *(_trace_data(one, is_standard=True) for one in leading if grid.run.reference.is_computed),
+            *(_trace_data(trace, is_standard=True) for trace in leading if grid.run.reference.is_computed),
         ],
     }
+
+
+def _logs_wanted(grid: Grid) -> set[tuple[str, Quantity]]:
+    """The owners and quantities that the run needs readings of."""
+    wanted: set[tuple[str, Quantity]] = set()
+    for job in grid.jobs:
+        if not job.is_closed:
+            wanted |= {(key_of(job), quantity) for quantity in job.measures}
+    for quantity in CALIBRATABLE:
+        if grid.run.points_for(quantity):
+            sensors = grid.run.sensors_for(quantity).values()
+            wanted |= {(key_of(standard), measured) for measured, standard in sensors if standard}
+    return wanted
 
 
 def _read_by_hand(grid: Grid) -> set[tuple[str, Quantity]]:
@@ -114,14 +121,14 @@ def worded(file: Data) -> Data:
 
 
 def channels_of(log: RunLog) -> list[Data]:
-    """As the last analysis found them."""
+    """Returns the file's channels, as the last analysis found them."""
     analysis = log.run.analyses.filter(progress=Progress.DONE).exclude(basis="").order_by("-pk").first()
     files = analysis.data["files"] if analysis else ()
     return next((file["channels"] for file in files if file["pk"] == log.pk), [])
 
 
 def _proposals(grid: Grid, traces: RunTraces) -> list[tuple[Point, Proposal, list[str]]]:
-    """Each with the instruments that had not settled in its window."""
+    """Returns each point with its proposed window, and the instruments that had not settled in it."""
     run, preparation = grid.run, grid.run.method.preparation
     settling = 60 * max(run.settling_minutes or 0, preparation.settling_minutes or 0)
     found: list[tuple[Point, Proposal, list[str]]] = []
@@ -134,9 +141,9 @@ def _proposals(grid: Grid, traces: RunTraces) -> list[tuple[Point, Proposal, lis
         )
         # The humidity held while the temperature is stepped is not a humidity point.
         stepped = [
-            one.plateau
-            for point, one, _unsettled in found
-            if one.plateau and abs(point.nominal - (run.air_temperature or 23)) > 2
+            earlier.plateau
+            for point, earlier, _unsettled in found
+            if earlier.plateau and abs(point.nominal - (run.air_temperature or 23)) > 2
         ]
         proposals = find_plateaus(
             leading.times,
@@ -148,9 +155,9 @@ def _proposals(grid: Grid, traces: RunTraces) -> list[tuple[Point, Proposal, lis
             avoid=stepped,
         )
         for point, proposal in zip(points, proposals, strict=True):
-            found.append(
-                (point, *_when_settled(grid, traces, point, proposal, alternatives(proposal, settling, stepped)))
-            )
+            windows = alternatives(proposal, settling, stepped)
+            settled, unsettled = _when_settled(grid, traces, point, proposal, windows)
+            found.append((point, settled, unsettled))
     return sorted(found, key=lambda pair: grid.points.index(pair[0]))
 
 
@@ -159,7 +166,8 @@ def _when_settled(
 ) -> tuple[Proposal, list[str]]:
     names, logged = [], []
     for job in grid.jobs_at(point):
-        trace, channel = traces.by_owner.get((key_of(job), point.measures)), job.instrument.channel(point.quantity)
+        trace = traces.by_owner.get((key_of(job), point.measures))
+        channel = job.instrument.channel(point.quantity)
         if trace and channel and not job.is_closed:
             names.append(job.instrument.identification)
             logged.append(Logged(trace.times, trace.values, channel.resolution))
@@ -199,7 +207,8 @@ def _typed_data(grid: Grid, traces: RunTraces, point: Point) -> Data:
     data: Data = {"point": point.pk, "span": None, "replaces": None, "unpaired": []}
     if moments := typed_readings.typed_moments(grid, point):
         new = entries.entries_at(grid, traces, point, moments, entries.window_around(moments))
-        known, filled = [moment for moment in moments if moment], {entry.cell for entry in new if entry.typed}
+        known = [moment for moment in moments if moment]
+        filled = {entry.cell for entry in new if entry.typed}
         data |= {"span": [known[0], known[-1]], "replaces": entries.replacements(grid, point, new)}
         for column in grid.columns(point):
             is_logged = (key_of(column.owner), column.quantity) in traces.by_owner

@@ -38,10 +38,15 @@ class Pairing(Enum):
 
 
 def pairing_of(grid: Grid, traces: RunTraces, point: Point) -> Pairing:
-    has_reference_log, typed = point.measures in traces.leading, typed_readings.typed_columns(grid, point)
+    has_reference_log = point.measures in traces.leading
+    typed = typed_readings.typed_columns(grid, point)
     if not typed:
         return Pairing.WINDOW if has_reference_log else Pairing.NOTHING
-    logged = [one for one in grid.columns(point) if _trace_of(traces, one) and not typed_readings.is_typed(grid, one)]
+    logged = [
+        column
+        for column in grid.columns(point)
+        if _trace_of(traces, column) and not typed_readings.is_typed(grid, column)
+    ]
     if typed_readings.typed_moments(grid, point):
         reference = grid.columns(point)[0]
         is_fixed = reference.is_locked and reference not in typed  # a certificate rests on the log's own moments
@@ -49,13 +54,13 @@ def pairing_of(grid: Grid, traces: RunTraces, point: Point) -> Pairing:
             return Pairing.WINDOW if has_reference_log else Pairing.NOTHING
         return Pairing.TYPED_TIMES if logged else Pairing.NOTHING
     # Logs may take the place of all that was typed, but never of a part of it.
-    if has_reference_log and all(_trace_of(traces, one) and not one.is_locked for one in typed):
+    if has_reference_log and all(_trace_of(traces, column) and not column.is_locked for column in typed):
         return Pairing.WINDOW
     return Pairing.NEEDS_TIMES if logged else Pairing.NOTHING
 
 
 def rows_wanted(grid: Grid) -> int:
-    """A cycle takes two moments: its opening readings, and its closing ones."""
+    """Returns how many of a log's rows a point needs. A cycle takes two: its opening and its closing."""
     return grid.run.rows * typed_readings.moments_per_row(grid)
 
 
@@ -64,7 +69,10 @@ def intervals_of(traces: RunTraces, quantity: Quantity) -> list[float]:
 
 
 def moments_in(grid: Grid, traces: RunTraces, point: Point, window: Span) -> list[float]:
-    """An unmoved window keeps its moments, so that a file added later is paired with the same readings."""
+    """Returns the moments at which the logs are read in a window.
+
+    An unmoved window keeps its moments, so that a file added later is paired with the same readings.
+    """
     leading = traces.leading[point.measures]
     if point.window == list(window) and set(point.moments) <= set(leading.times.tolist()):
         return list(point.moments)
@@ -81,14 +89,13 @@ def window_around(moments: typed_readings.Moments) -> Span:
 def entries_at(
     grid: Grid, traces: RunTraces, point: Point, moments: Sequence[float | None], window: Span
 ) -> list[Entry]:
-    """Typed readings that have times stay as they are."""
+    """Returns the entries that the logs give at these moments. Typed readings that have times stay as they are."""
     keeps_typed = typed_readings.typed_moments(grid, point) is not None
-    return [
-        entry
-        for column in grid.columns(point)
-        if not column.is_locked and not (keeps_typed and typed_readings.is_typed(grid, column))
-        for entry in _entries(grid, _trace_of(traces, column), column, moments, window)
-    ]
+    entries: list[Entry] = []
+    for column in grid.columns(point):
+        if not column.is_locked and not (keeps_typed and typed_readings.is_typed(grid, column)):
+            entries += _entries(grid, _trace_of(traces, column), column, moments, window)
+    return entries
 
 
 def replacements(grid: Grid, point: Point, entries: Sequence[Entry]) -> dict[str, Any] | None:
@@ -130,7 +137,8 @@ def _entries(
         found = iter(pairing.match_rows([moment for moment in moments if moment is not None], trace.times, window))
         matched = _whole_cycles(grid, column, [None if moment is None else next(found) for moment in moments])
     for row in grid.rows:
-        cell, index = column.cell(row), matched[row - 1] if row <= len(matched) else None
+        cell = column.cell(row)
+        index = matched[row - 1] if row <= len(matched) else None
         stored = grid.readings.get(cell)
         version = stored.version if stored else 0
         if trace and index is not None:
@@ -145,7 +153,9 @@ def _entries(
 
 
 def _whole_cycles(grid: Grid, column: Column, matched: list[int | None]) -> list[int | None]:
+    """Returns the log's index for each row. A cycle counts only if both its opening and its closing were matched."""
     if typed_readings.moments_per_row(grid) == 1:
         return matched
-    closing = column.channel.endswith("_again")
-    return [pair[closing] if None not in pair else None for pair in zip(matched[::2], matched[1::2], strict=False)]
+    side = 1 if column.channel.endswith("_again") else 0
+    cycles = zip(matched[::2], matched[1::2], strict=False)
+    return [cycle[side] if None not in cycle else None for cycle in cycles]

@@ -20,7 +20,7 @@ from metrology.wording import Sentence
 from metrology.wording import gettext_noop as _
 from tabular import Answers, Log, LogColumn, Question, Unreadable, preview, read_log, timeline
 
-# In one of each unit. Plain psi is left out, since it is as often above the atmosphere's as absolute.
+# Pascals in each unit. Plain psi is left out, since it is as often gauge pressure as absolute.
 _PASCALS = {
     "Pa": Decimal(1),
     **{unit: Decimal(10) ** power for unit, power in PRESSURE_UNITS.items()},
@@ -99,9 +99,10 @@ def read_file(record: RunLog, owners: Sequence[Owner], zone: ZoneInfo) -> File:
                 file.notes.append(Sentence.of(template, column=channel.name, units=", ".join(_PASCALS)))
             elif len(channel := _without_impossible(channel, file)):
                 file.parts.append(Part(file, position, channel, timeline(channel, zone), owner=""))
-        file.problem = _find_owners(file, log, owners) or _rivalry(file)
+        file.problem = _find_owners(file, log, owners) or _duplicate_channel_problem(file)
     except Unreadable as refusal:
-        file.problem, file.question = refusal.sentence, refusal if isinstance(refusal, Question) else None
+        file.problem = refusal.sentence
+        file.question = refusal if isinstance(refusal, Question) else None
     except Refusal as refusal:
         file.problem = Sentence.of("%(cause)s", cause=refusal)
     return file
@@ -111,38 +112,41 @@ def _without_impossible(channel: LogColumn, file: File) -> LogColumn:
     """A logger's fault code, such as 255 °C, is no reading."""
     quantity = Quantity(channel.quantity or "")
     low, high = quantity.scale.possible
-    kept = (_values_of(channel) >= float(low)) & (_values_of(channel) <= float(high))
-    if kept.all():
+    is_possible = (_values_of(channel) >= float(low)) & (_values_of(channel) <= float(high))
+    if is_possible.all():
         return channel
     template = _(
         "Values of “%(column)s” outside %(low)s to %(high)s %(unit)s were left out: %(count)s, from row %(row)s."
     )
-    facts = {"count": np.count_nonzero(~kept), "row": channel.rows[~kept].min()}
+    facts = {"count": np.count_nonzero(~is_possible), "row": channel.rows[~is_possible].min()}
     file.notes.append(Sentence.of(template, column=channel.name, low=low, high=high, unit=quantity.unit, **facts))
-    return channel.only(kept)
+    return channel.only(is_possible)
 
 
 def _find_owners(file: File, log: Log, owners: Sequence[Owner]) -> Sentence | None:
     """Gives each part its owner, and returns what the technician must settle."""
     if not file.parts:
         return Sentence.of(_("No temperatures or humidities with their times were found. Map its columns by hand."))
-    keys, stated = {owner.key for owner in owners}, file.record.owners
+    keys = {owner.key for owner in owners}
+    stated = file.record.owners
     if stated is not None:
         for part in file.parts:
-            part.owner = key if (key := stated.get(str(part.position))) in keys else ""
+            key = stated.get(str(part.position))
+            part.owner = key if key in keys else ""
         if any(stated.values()) and not any(part.owner for part in file.parts):
             return Sentence.of(_("It was given to an instrument that has left the run. Say whose it is."))
         return None
-    if is_a_generators(log) and (sensors := {one.generator_input: one.key for one in owners if one.generator_input}):
+    sensors = {owner.generator_input: owner.key for owner in owners if owner.generator_input}
+    if is_a_generators(log) and sensors:
         for part in file.parts:
             part.owner = sensors.get(input_named_by(part.channel), "")
         if not any(part.owner for part in file.parts):
             return Sentence.of(_("Its headings name neither the saturator nor the chamber. Say whose each column is."))
         return None
     found = {part: candidates(owners, part.channel, log, file.record.file.name) for part in file.parts}
-    for part, its in found.items():
-        part.owner = its[0].key if len(its) == 1 else ""
-    if any(len(its) > 1 for its in found.values()):
+    for part, matches in found.items():
+        part.owner = matches[0].key if len(matches) == 1 else ""
+    if any(len(matches) > 1 for matches in found.values()):
         return Sentence.of(_("The file and its name point to more than one instrument. Say whose it is."))
     if foreign := foreign_serials(owners, log):
         template = _("The file states the serial number %(serials)s, which is not in this run. Say whose it is.")
@@ -152,7 +156,7 @@ def _find_owners(file: File, log: Log, owners: Sequence[Owner]) -> Sentence | No
     return None
 
 
-def _rivalry(file: File) -> Sentence | None:
+def _duplicate_channel_problem(file: File) -> Sentence | None:
     claims = Counter((part.owner, part.quantity) for part in file.parts if part.owner)
     if any(count > 1 for count in claims.values()):
         return Sentence.of(_("Two of its channels give the same quantity of one instrument. Say which to use."))

@@ -20,12 +20,12 @@ _PLACES = {
 
 
 def is_a_generators(log: Log) -> bool:
-    """No instrument under calibration logs two pressures."""
+    """Whether it is a generator's log. No instrument under calibration logs two pressures."""
     return sum(channel.quantity == Quantity.PRESSURE for channel in log.channels) > 1
 
 
 def input_named_by(channel: LogColumn) -> str:
-    """Such as "saturator_pressure"; empty where the heading names neither place."""
+    """Returns the input that a column's heading names, such as "saturator_pressure", or "" if it names none."""
     # The unit goes first, or "T (°C)" would be the chamber's.
     words = re.sub(r"[\W_]+", " ", re.sub(r"[(\[°].*", "", folded(channel.name)))
     places = [place for place, pattern in _PLACES.items() if pattern.search(words)]
@@ -34,7 +34,10 @@ def input_named_by(channel: LogColumn) -> str:
 
 
 def generated_humidity(inputs: Mapping[str, Floats], *, ice_below_zero: bool) -> Floats:
-    """Uncorrected, so only for finding plateaus and clocks. NaN where the readings are outside the formulas."""
+    """Returns the humidity that the generator's readings give, or NaN where they are outside the formulas.
+
+    The readings are uncorrected, so it serves only for finding plateaus and clock offsets.
+    """
     humidities = []
     for readings in zip(*(values.tolist() for values in inputs.values()), strict=True):
         humidities.append(np.nan)

@@ -12,17 +12,20 @@ class Trace:
     """One owner's readings of one quantity, in order of time. A moment that two parts hold is taken from the first."""
 
     def __init__(self, parts: Sequence[Part]) -> None:
-        self.parts, self.owner, self.quantity = parts, parts[0].owner, parts[0].quantity
-        kept: list[np.ndarray] = []
+        self.parts = parts
+        self.owner = parts[0].owner
+        self.quantity = parts[0].quantity
+        new_indexes: list[np.ndarray] = []
         times: Floats = np.empty(0)
         for part in parts:
-            kept.append(np.flatnonzero(~np.isin(part.times, times)))
-            times = np.concatenate([times, part.times[kept[-1]]])
+            new_indexes.append(np.flatnonzero(~np.isin(part.times, times)))
+            times = np.concatenate([times, part.times[new_indexes[-1]]])
         order = np.argsort(times, kind="stable")
         self.times = times[order]
-        self.values = np.concatenate([part.values[its] for part, its in zip(parts, kept, strict=True)])[order]
-        self._parts = np.repeat(np.arange(len(parts)), [len(its) for its in kept])[order]
-        self._indexes = np.concatenate(kept)[order]
+        values = [part.values[indexes] for part, indexes in zip(parts, new_indexes, strict=True)]
+        self.values = np.concatenate(values)[order]
+        self._parts = np.repeat(np.arange(len(parts)), [len(indexes) for indexes in new_indexes])[order]
+        self._indexes = np.concatenate(new_indexes)[order]
 
     def place_of(self, index: int) -> tuple[Part, int]:
         """The part that holds a reading, and its index there."""

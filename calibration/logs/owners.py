@@ -42,7 +42,10 @@ def owners_of(grid: Grid) -> list[Owner]:
 
 
 def candidates(owners: Sequence[Owner], channel: LogColumn, log: Log, file_name: str) -> list[Owner]:
-    """One where it is clear. Several where the file and its name disagree, which the technician must settle."""
+    """Returns the owners that a channel may belong to.
+
+    There are several where the file and its name disagree, which the technician must settle.
+    """
     by_name = _mentioned(owners, file_name)
     for serials in (filter(None, [channel.serial]), log.serials):
         if stated := _stated(owners, serials):
@@ -52,7 +55,10 @@ def candidates(owners: Sequence[Owner], channel: LogColumn, log: Log, file_name:
 
 
 def foreign_serials(owners: Sequence[Owner], log: Log) -> list[str]:
-    """Those that the file states, where none is of this run. A file's name is too easily wrong to outweigh them."""
+    """Returns the serial numbers that the file states, if none of them is in this run.
+
+    A file's name is too easily wrong to outweigh them.
+    """
     stated = list(dict.fromkeys(filter(None, (*log.serials, *(channel.serial for channel in log.channels)))))
     return [] if _stated(owners, stated) or _mentioned(owners, " ".join(stated)) else stated
 
@@ -68,7 +74,10 @@ def _stated(owners: Sequence[Owner], serials: Iterable[str]) -> list[Owner]:
 
 
 def _mentioned(owners: Sequence[Owner], words: str, shortest: int = 3) -> list[Owner]:
-    """As a whole word, with or without its separators: 2041 is not in 20415."""
+    """Returns the owners whose serial number or code is in the text.
+
+    It must be there as a whole word, with or without its separators: 2041 is not in 20415.
+    """
     text = folded(words)
 
     def is_in(mark: str) -> bool:

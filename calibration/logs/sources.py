@@ -9,7 +9,7 @@ from lab.audit.recording import digest
 
 
 class Source(NamedTuple):
-    """A reading's fields of the same names. A typed reading has none."""
+    """The file and row that a reading came from, named as in `Reading`. It is empty for a typed reading."""
 
     log_id: int | None = None
     log_row: int | None = None
@@ -24,14 +24,17 @@ class Source(NamedTuple):
 
 
 def log_basis(log: RunLog, column: Column) -> str:
-    """Changes when the file is read in another way, has its clock set, or may no longer be this column's."""
+    """Returns a digest of how the file is read for this column.
+
+    It changes when the file is read in another way, has its clock set, or may no longer be this column's.
+    """
     owner = owner_of(column.owner)
     matched_by = owner.marks if log.owners is None else log.owners
     return digest([owner.key, matched_by, log.answers, log.offset_seconds or 0])[:16]
 
 
 def files_of(grid: Grid, column: Column) -> dict[RunLog, set[str]]:
-    """Those that the column's readings came from, each with the bases on which it was read."""
+    """Returns the files that the column's readings came from, each with the bases on which it was read."""
     files: dict[RunLog, set[str]] = {}
     for row in grid.rows:
         if (reading := grid.readings.get(column.cell(row))) and reading.log:
@@ -40,7 +43,10 @@ def files_of(grid: Grid, column: Column) -> dict[RunLog, set[str]]:
 
 
 def changed_files(grid: Grid, column: Column) -> list[RunLog]:
-    """None for a column that a certificate rests on, since it cannot be entered again."""
+    """Returns the column's files that have been removed or changed since they were read.
+
+    A locked column has none, since it cannot be entered again.
+    """
     files = {} if column.is_locked else files_of(grid, column)
     # Readings from before bases were kept have none.
     return [log for log, bases in files.items() if log.is_removed or bases - {"", log_basis(log, column)}]

@@ -35,7 +35,9 @@ class Leading(NamedTuple):
 
 class RunTraces:
     def __init__(self, grid: Grid) -> None:
-        self.run, self.owners, self.zone = grid.run, owners_of(grid), Laboratory.get().zone
+        self.run = grid.run
+        self.owners = owners_of(grid)
+        self.zone = Laboratory.get().zone
         records = self.run.logs.filter(is_removed=False).select_related("file")
         self.files = [read_file(record, self.owners, self.zone) for record in records]
         leaders = self._leaders()
@@ -71,34 +73,41 @@ class RunTraces:
                     usable[part.owner, part.quantity].append(part)
         return dict(usable)
 
-    def _on_the_wall(self, moment: float) -> datetime:
+    def _local_time(self, moment: float) -> datetime:
         return datetime.fromtimestamp(moment, self.zone)
 
-    def _ends(self, times: Iterable[float], *names: str) -> dict[str, str]:
-        return {name: f"{self._on_the_wall(at):%Y-%m-%d %H:%M}" for name, at in zip(names, times, strict=True)}
+    def _format_times(self, times: Iterable[float], *names: str) -> dict[str, str]:
+        return {name: f"{self._local_time(at):%Y-%m-%d %H:%M}" for name, at in zip(names, times, strict=True)}
 
     def _refuse_other_days(self, parts: Sequence[Part]) -> None:
-        """The standard's log of another run has plateaus too, and must not lend them to this one."""
+        """Refuses the parts of a standard's log that are outside the run's days, unless all of them are.
+
+        The log of another run has plateaus too, which must not be taken for this run's.
+        """
         outside = [
             part
             for part in parts
-            if self._on_the_wall(part.times[-1]).date() < self.run.started_on
-            or self._on_the_wall(part.times[0]).date() > self.run.last_day
+            if self._local_time(part.times[-1]).date() < self.run.started_on
+            or self._local_time(part.times[0]).date() > self.run.last_day
         ]
-        for part in outside if len(outside) < len(parts) else ():
+        if len(outside) == len(parts):
+            return
+        for part in outside:
             template = _("It runs from %(start)s to %(end)s, outside the run's days. Remove it, or edit the run.")
-            part.file.problem = Sentence.of(template, **self._ends(part.times[[0, -1]], "start", "end"))
+            part.file.problem = Sentence.of(template, **self._format_times(part.times[[0, -1]], "start", "end"))
 
     def _refuse_disagreements(self, parts: Sequence[Part]) -> None:
-        for one, other in combinations(parts, 2):
-            if (moment := first_disagreement(one, other)) is None:
+        for first, second in combinations(parts, 2):
+            if (moment := first_disagreement(first, second)) is None:
                 continue
             template = _(
                 "It overlaps %(file)s, and their readings differ at %(moment)s. Remove the one that is wrong, or "
                 "set its owner or clock."
             )
-            for part, rival in ((one, other), (other, one)):
-                part.file.problem = Sentence.of(template, file=rival.file.record, **self._ends([moment], "moment"))
+            for part, rival in ((first, second), (second, first)):
+                part.file.problem = Sentence.of(
+                    template, file=rival.file.record, **self._format_times([moment], "moment")
+                )
 
     def _refuse_other_times(self, parts: Sequence[Part]) -> None:
         if (leading := self.leading.get(parts[0].quantity)) is None:
@@ -111,7 +120,7 @@ class RunTraces:
         )
         for part in parts:
             ends = (*part.times[[0, -1]], *leading.times[[0, -1]])
-            part.file.problem = Sentence.of(template, **self._ends(ends, "start", "end", "since", "until"))
+            part.file.problem = Sentence.of(template, **self._format_times(ends, "start", "end", "since", "until"))
 
     def _set_clocks(self, leaders: Collection[Key]) -> None:
         estimates: dict[Part, ClockOffset | None] = {}
@@ -125,31 +134,40 @@ class RunTraces:
             if file.leads or file.record.is_clock_set_by_hand:
                 file.is_clock_checked = True
             else:
-                _set_clock(file, [estimate for part in file.parts if (estimate := estimates.get(part))])
+                of_parts = [estimates.get(part) for part in file.parts]
+                _set_clock(file, [estimate for estimate in of_parts if estimate])
 
 
 def _estimates(leading: Leading, parts: Sequence[Part]) -> dict[Part, ClockOffset | None]:
-    """The files of one log share a clock, unless a file's own ramps show that it was reset."""
+    """Returns each part's clock offset.
+
+    The files of one log share a clock, unless a file's own ramps show that it was reset.
+    """
 
     def estimate(*pieces: Part) -> ClockOffset | None:
         times = np.concatenate([piece.own_times for piece in pieces])
-        values, order = np.concatenate([piece.values for piece in pieces]), np.argsort(times, kind="stable")
+        values = np.concatenate([piece.values for piece in pieces])
+        order = np.argsort(times, kind="stable")
         return estimate_offset(leading.times, leading.values, times[order], values[order], leading.quantity)
 
-    alone = {part: estimate(part) for part in parts if not part.file.record.is_clock_set_by_hand}
-    if len(parts) == 1 or not alone:
-        return alone
-    stated = [part.file.offset_seconds for part in parts if part not in alone]
-    if (shared := ClockOffset(stated[-1], whole_quarter_hours=False) if stated else estimate(*parts)) is None:
-        return alone
+    own_estimates = {part: estimate(part) for part in parts if not part.file.record.is_clock_set_by_hand}
+    if len(parts) == 1 or not own_estimates:
+        return own_estimates
+    stated = [part.file.offset_seconds for part in parts if part not in own_estimates]
+    shared = ClockOffset(stated[-1], whole_quarter_hours=False) if stated else estimate(*parts)
+    if shared is None:
+        return own_estimates
     return {
         part: own if own and abs(own.seconds - shared.seconds) > _ACROSS_FILES else shared
-        for part, own in alone.items()
+        for part, own in own_estimates.items()
     }
 
 
 def _set_clock(file: File, estimates: Sequence[ClockOffset]) -> None:
-    """One clock serves both quantities, so their estimates must agree. A whole quarter hour is the likelier."""
+    """Sets a file's clock offset from its channels' estimates.
+
+    One clock serves both quantities, so their estimates must agree. A whole quarter hour is the likelier.
+    """
     if not estimates:
         return
     best = min(estimates, key=lambda estimate: not estimate.whole_quarter_hours)

@@ -11,19 +11,22 @@ Moments = list[float | None]
 
 
 def readings_of(grid: Grid, column: Column) -> dict[int, Reading]:
-    """By row, leaving out the empty cells."""
+    """Returns the column's readings by row, leaving out the empty cells."""
     found = {row: grid.readings.get(column.cell(row)) for row in grid.rows}
     return {row: reading for row, reading in found.items() if reading and reading.value is not None}
 
 
 def is_typed(grid: Grid, column: Column) -> bool:
-    """A logged column in which a reading was corrected by hand is still a logged one."""
+    """Whether the column has readings, all of them typed.
+
+    A logged column in which a reading was corrected by hand is still a logged one.
+    """
     readings = readings_of(grid, column).values()
     return bool(readings) and not any(reading.log_id for reading in readings)
 
 
 def typed_columns(grid: Grid, point: Point) -> list[Column]:
-    """Those whose moments matter. The air temperature is compared with nothing."""
+    """Returns the typed columns whose times matter. The air temperature is compared with nothing, so it is left out."""
     return [
         column
         for column in grid.columns(point)
@@ -45,7 +48,8 @@ def moments_per_row(grid: Grid) -> int:
 
 def position_of(grid: Grid, column: Column, row: int) -> int:
     """Which of a point's moments a cell belongs to."""
-    return (row - 1) * moments_per_row(grid) + column.channel.endswith("_again")
+    within_row = 1 if column.channel.endswith("_again") else 0
+    return (row - 1) * moments_per_row(grid) + within_row
 
 
 def moments_needed(grid: Grid, point: Point) -> int:
@@ -53,11 +57,15 @@ def moments_needed(grid: Grid, point: Point) -> int:
 
 
 def typed_moments(grid: Grid, point: Point) -> Moments | None:
-    """None while a typed row has no time, or the times do not ascend. A row takes its first column's time."""
+    """Returns the times of a point's typed rows. A row takes its first column's time.
+
+    Returns None while a typed row has no time, or the times do not ascend.
+    """
     moments: Moments = [None] * moments_needed(grid, point)
     read = set()
     for column, row, reading in typed_readings(grid, point):
-        read.add(position := position_of(grid, column, row))
+        position = position_of(grid, column, row)
+        read.add(position)
         if moments[position] is None and reading.observed_at:
             moments[position] = reading.observed_at.timestamp()
     if not read or any(moments[position] is None for position in read):
@@ -74,8 +82,9 @@ def state_of(grid: Grid) -> list[object]:
     """What of the typed readings an analysis depends on. Empty for a run that has none."""
     if not Reading.objects.filter(point__run=grid.run, log=None, value__isnull=False).exists():
         return []
-    return [
-        [point.pk, [str(column.cell(0)) for column in columns], typed_moments(grid, point)]
-        for point in grid.points
-        if (columns := typed_columns(grid, point))
-    ]
+    state: list[object] = []
+    for point in grid.points:
+        if columns := typed_columns(grid, point):
+            names = [str(column.cell(0)) for column in columns]
+            state.append([point.pk, names, typed_moments(grid, point)])
+    return state

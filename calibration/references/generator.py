@@ -71,7 +71,8 @@ class GeneratorReference(Reference):
     ) -> Iterator[Finding]:
         if used.channel is None or used.table is None:
             return
-        average, covered = sum(readings, Decimal(0)) / len(readings), used.sensor.certificate.indicated_range
+        average = sum(readings, Decimal(0)) / len(readings)
+        covered = used.sensor.certificate.indicated_range
         if not covered.widened(used.quantity.scale.margin).holds(average):
             values = {"sensor": SENSORS[column.channel], "unit": used.quantity.unit, **outside(average, covered)}
             yield case.finding("extrapolated", case.clauses.curve, EXTRAPOLATED, **values)
@@ -103,8 +104,8 @@ class GeneratorReference(Reference):
 def corrected(point: Data, bench: Bench) -> Data:
     """A generator's worksheet takes its channels as corrected, with the certificates' terms at that point."""
     readings, components = dict(point["readings"]), []
-    for channel, used in bench.sensors.items():
-        correction = used.correction_for(readings[channel])
-        components += sensor_components(Input(channel), used.with_terms, mean(readings[channel]), correction)
-        readings[channel] = [reading + correction for reading in readings[channel]]
+    for role, used in bench.sensors.items():
+        correction = used.correction_for(readings[role])
+        components += sensor_components(Input(role), used.with_terms, mean(readings[role]), correction)
+        readings[role] = [reading + correction for reading in readings[role]]
     return {**point, "readings": readings, "components": components}

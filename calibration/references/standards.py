@@ -74,27 +74,32 @@ class StandardsReference(Reference):
             yield case.finding(
                 "standard_temperature", Elsewhere("TH-007 6.1.1"), template, code=standard.code, value=air
             )
-        asked = case.procedure.method_for(used.quantity).standard
-        if asked.external_sensor and not standard.external_sensor:
+        required = case.procedure.method_for(used.quantity).standard
+        if required.external_sensor and not standard.external_sensor:
             yield case.finding(
-                "standard_sensor", asked.clause, _("The standard %(code)s has no external sensor."), code=standard.code
+                "standard_sensor",
+                required.clause,
+                _("The standard %(code)s has no external sensor."),
+                code=standard.code,
             )
-        if asked.response_seconds and (standard.response_seconds or 0) > asked.response_seconds:
+        if required.response_seconds and (standard.response_seconds or 0) > required.response_seconds:
             template = _("The standard %(code)s responds in %(seconds)s s; the procedure permits %(limit)s s.")
             yield case.finding(
                 "standard_response",
-                asked.clause,
+                required.clause,
                 template,
                 code=standard.code,
                 seconds=standard.response_seconds,
-                limit=asked.response_seconds,
+                limit=required.response_seconds,
             )
 
     def enclosure_findings(self, case: RunCase, bench: Bench) -> Iterator[Finding]:
-        run, characterization, word = case.run, bench.characterization, WORDS[bench.quantity]
+        run = case.run
+        characterization = bench.characterization
+        quantity_name = WORDS[bench.quantity]
         if characterization is None:
             template = _("The chamber %(code)s has no characterization in %(quantity)s dated %(day)s or earlier.")
-            yield case.missing(template, code=run.enclosure.code, quantity=word, day=run.started_on)
+            yield case.missing(template, code=run.enclosure.code, quantity=quantity_name, day=run.started_on)
             return
         if characterization.valid_until < run.last_day:
             clause = case.procedure.methods[bench.quantity].clauses.chamber
@@ -102,7 +107,7 @@ class StandardsReference(Reference):
                 "The chamber's characterization in %(quantity)s expired on %(until)s, before the measurement ended."
             )
             yield case.finding(
-                "characterization_expired", clause, template, quantity=word, until=characterization.valid_until
+                "characterization_expired", clause, template, quantity=quantity_name, until=characterization.valid_until
             )
         if (limit := characterization.load_limit) is None:
             return
@@ -120,9 +125,11 @@ class StandardsReference(Reference):
         return [*standard_nodes(REFERENCE, sensors), node_of(CHAMBER, self.run.enclosure, children=reports)]
 
     def leading_sensors(self) -> dict[str, tuple[Quantity, Standard]]:
-        return {
-            quantity: (quantity, used[0]) for quantity in CALIBRATABLE if (used := self.run.standards_for(quantity))
-        }
+        sensors: dict[str, tuple[Quantity, Standard]] = {}
+        for quantity in CALIBRATABLE:
+            if standards := self.run.standards_for(quantity):
+                sensors[quantity] = (quantity, standards[0])
+        return sensors
 
     def shown_by(self, traces: Mapping[str, Trace]) -> dict[Quantity, tuple[Floats, Floats]]:
         return {trace.quantity: (trace.times, trace.values) for trace in traces.values()}

@@ -27,7 +27,7 @@ def added_terms(request: Request) -> HttpResponse:
 @allowed(Can.MANAGE_QUALITY)
 def edit(request: Request, form: type[CapabilityForm], pk: int | None = None) -> HttpResponse:
     model = form._meta.model
-    title = _("Range of the scope") if model is ScopeRange else _("Term of the laboratory's own")
+    title = _("Range of the scope") if model is ScopeRange else _("Added term")
     intro = _("Figures are in the quantity's unit: °C or percent relative humidity.")
     return record_page(request, form, find(request, model, pk) if pk else model(), title=title, intro=intro)
 

@@ -148,7 +148,7 @@ def cancel(request: Request, pk: int) -> HttpResponse:
 
 @allowed(Can.KEEP_CUSTOMERS)
 def restore(request: Request, pk: int) -> HttpResponse:
-    intro = _("The job goes on where it was, with its readings.")
+    intro = _("The job resumes where it left off, and keeps its readings.")
     return reason_page(request, find(request, Job, pk), restore_job, _("Undo the cancellation"), intro)
 
 

@@ -47,7 +47,7 @@ def logs(request: Request, pk: int) -> HttpResponse:
 
 
 def _confirm(request: Request, analysis: LogAnalysis, form: WindowsForm) -> None:
-    """The minutes count from the start of the analysis that the technician saw."""
+    """Confirms the windows, unless there is a newer analysis: their minutes count from the start of the one shown."""
     if request.POST.get("analysis") != str(analysis.pk):
         raise Refusal(_("The files were analysed again while this page was open. Check the windows, and confirm."))
     for replaced in actions.confirm_windows(request.user, analysis, form.windows(), form.cleaned_data["reason"]):
@@ -57,8 +57,9 @@ def _confirm(request: Request, analysis: LogAnalysis, form: WindowsForm) -> None
 @allowed(Can.CALIBRATE)
 @require_POST
 def add(request: Request, pk: int) -> HttpResponse:
-    """With no file, it analyses again those that are there."""
-    run, files = find(request, Run, pk), []
+    """Adds the uploaded files. With none, it analyses again those that are there."""
+    run = find(request, Run, pk)
+    files = []
     for upload in request.FILES.getlist("files"):
         try:
             files.append(keep_table(upload))
@@ -115,7 +116,8 @@ def edit(request: Request, pk: int) -> HttpResponse:
 @allowed(Can.CALIBRATE)
 def map_columns(request: Request, pk: int) -> HttpResponse:
     log = find(request, RunLog, pk)
-    answers = answers_for(log, content := log.file.read())
+    content = log.file.read()
+    answers = answers_for(log, content)
     top = preview(content, answers)
     form = MappingForm(*posted(request), log=log, top=top, answers=answers)
     return form_page(

@@ -38,7 +38,7 @@ def order(request: Request, pk: int) -> HttpResponse:
         "jobs": jobs,
         "waiting": any(job.state == JobState.RECEIVED for job in jobs),
         "open_runs": Run.objects.joinable(),
-        "add_url": reverse("job-add", args=[pk]) if has_choice else _through_a_new_instrument(record),
+        "add_url": reverse("job-add", args=[pk]) if has_choice else _new_instrument_url(record),
     }
     return render(request, "calibration/order.html", context)
 
@@ -82,22 +82,25 @@ def edit_order(request: Request, pk: int) -> HttpResponse:
 
 @allowed(Can.KEEP_CUSTOMERS)
 def add_job(request: Request, pk: int) -> HttpResponse:
-    owner = find(request, Order, pk)
+    record = find(request, Order, pk)
     return record_page(
         request,
-        partial(JobForm, has_added_one=_has_added_one(request, owner)),
-        Job(order=owner),
+        partial(JobForm, has_added_one=_has_added_one(request, record)),
+        Job(order=record),
         title=_("Add item"),
         template="instruments/reception.html",
-        back=owner.get_absolute_url(),
-        then=lambda job: owner.get_absolute_url(),
-        parent=owner,
-        aside=Link(_("Add an instrument that is not listed"), _through_a_new_instrument(owner)),
+        back=record.get_absolute_url(),
+        then=lambda job: record.get_absolute_url(),
+        parent=record,
+        aside=Link(_("Add an instrument that is not listed"), _new_instrument_url(record)),
     )
 
 
-def _through_a_new_instrument(order: Order) -> str:
-    """Comes back to the item's form, which can tell by the count whether one was added."""
+def _new_instrument_url(order: Order) -> str:
+    """Returns the address for adding an instrument on the way to the item's form.
+
+    That form tells by the count in `had` whether one was added.
+    """
     back = reverse("job-add", args=[order.pk], query={"had": order.customer.instruments.count()})
     return reverse("instrument-add", args=[order.customer_id], query={"next": back})
 
@@ -109,21 +112,21 @@ def _has_added_one(request: Request, order: Order) -> bool:
 
 @allowed(Can.KEEP_CUSTOMERS)
 def add_jobs(request: Request, pk: int) -> HttpResponse:
-    owner = find(request, Order, pk)
-    others = Job.objects.filter(order__customer=owner.customer_id, instrument__in=owner.receivable_instruments)
-    like = others.filter(order=number_in(request, "like")).select_related("instrument").order_by("pk")
-    serials = "\n".join(dict.fromkeys(job.instrument.identification for job in like))
+    record = find(request, Order, pk)
+    others = Job.objects.filter(order__customer=record.customer_id, instrument__in=record.receivable_instruments)
+    jobs_to_copy = others.filter(order=number_in(request, "like")).select_related("instrument").order_by("pk")
+    serials = "\n".join(dict.fromkeys(job.instrument.identification for job in jobs_to_copy))
     earlier = None if serials else Order.objects.filter(pk__in=others.values("order")).exclude(pk=pk).first()
-    form = SeveralItemsForm(*posted(request), order=owner, initial={"serials": serials})
+    form = SeveralItemsForm(*posted(request), order=record, initial={"serials": serials})
     return form_page(
         request,
         form,
         lambda: form.commit(request.user),
         title=_("Add several items"),
         template="instruments/reception.html",
-        back=owner.get_absolute_url(),
+        back=record.get_absolute_url(),
         done=_("Saved."),
-        parent=owner,
+        parent=record,
         aside=earlier
         and Link(_("The same instruments as in %(earlier)s") % {"earlier": earlier}, f"?like={earlier.pk}"),
     )

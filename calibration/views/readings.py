@@ -53,8 +53,8 @@ def readings(request: Request, pk: int) -> HttpResponse:
         "is_open": grid.is_open,
         "changes": _changes(run),
     }
-    # Names what the browser keeps unsaved. The demo and a real laboratory can share an address, and must not share
-    # these.
+    # The key under which the browser keeps unsaved readings. The demo and a real laboratory can share an address,
+    # and must not share drafts.
     context["drafts_key"] = "drafts-" + salted_hmac("drafts", f"{request.user.pk} {run.pk}").hexdigest()[:16]
     return render(request, "calibration/readings.html", context)
 
@@ -73,14 +73,15 @@ def cells(request: Request, pk: int) -> HttpResponse:
     try:
         submission = Submission.model_validate_json(request.body)
         outcomes = enter_readings(
-            request.user, run, [Entry(**dict(one)) for one in submission.entries], submission.reason
+            request.user, run, [Entry(**dict(typed)) for typed in submission.entries], submission.reason
         )
     except ValidationError:
         return JsonResponse({"error": _("The request was not understood. Reload the page.")}, status=400)
     except Refusal as refusal:
         return JsonResponse({"error": str(refusal)}, status=403 if isinstance(refusal, NotPermitted) else 400)
     answers = [
-        {"cell": one.cell, "verdict": one.verdict, "message": one.message, **_state(one.reading)} for one in outcomes
+        {"cell": outcome.cell, "verdict": outcome.verdict, "message": outcome.message, **_state(outcome.reading)}
+        for outcome in outcomes
     ]
     return JsonResponse({"outcomes": answers})
 
@@ -104,7 +105,7 @@ def anew(request: Request, pk: int) -> HttpResponse:
         lambda: measure_anew(request.user, point, form.cleaned_data["reason"]),
         title=_("Measure %(point)s anew") % {"point": point},
         back=reverse("readings", args=[point.run_id]),
-        then=_place_of,
+        then=_point_url,
         parent=point.run,
         intro=_("Its readings are rejected, for every instrument in the run, and stay on record."),
         submit=_("Measure anew"),
@@ -116,7 +117,7 @@ def anew(request: Request, pk: int) -> HttpResponse:
 def widen(request: Request, pk: int) -> HttpResponse:
     point = find(request, Point, pk)
     return run_button_action(
-        request, lambda: widen_budget(request.user, point, "undo" not in request.GET), back=_place_of(point)
+        request, lambda: widen_budget(request.user, point, "undo" not in request.GET), back=_point_url(point)
     )
 
 
@@ -145,22 +146,22 @@ def times(request: Request, pk: int) -> HttpResponse:
     )
 
 
-def _place_of(point: Point) -> str:
+def _point_url(point: Point) -> str:
     return f"{reverse('readings', args=[point.run_id])}#point-{point.pk}"
 
 
 def _sheet(grid: Grid, point: Point) -> dict[str, Any]:
-    """An instrument that died in the run is not in the way at the points that it never reached."""
+    """Returns one point's table. A closed job's column is hidden where it has no readings."""
     columns = [
         column
         for column in grid.columns(point)
         if not (column.job and column.job.is_closed) or grid.series(column, grid.rows)
     ]
+    is_locked = bool(columns) and columns[0].is_locked
     return {
         "point": point,
         "columns": columns,
-        "can_be_measured_anew": not any(one.is_locked for one in columns[:1])
-        and not grid.precedes_an_adjustment(point),
+        "can_be_measured_anew": not is_locked and not grid.precedes_an_adjustment(point),
         "rows": [(row, [_cell(grid, column, row) for column in columns]) for row in grid.rows],
         "acceptance": _acceptance(grid, point),
     }
@@ -173,10 +174,12 @@ def _acceptance(grid: Grid, point: Point) -> dict[str, Any] | None:
         (_("Standard 1 against standard 2"), judged.agreement),
         (_("Standard 1, first reading against last"), judged.stability),
     )
-    criteria = [(label, one, apart(one.difference, one.limit)) for label, one in named if one]
+    criteria = [
+        (label, criterion, apart(criterion.difference, criterion.limit)) for label, criterion in named if criterion
+    ]
     return {
         "criteria": criteria,
-        "fails": any(one.fails for _label, one, _shown in criteria),
+        "fails": any(criterion.fails for _label, criterion, _shown in criteria),
         "can_remedy": not grid.columns(point)[0].is_locked,
     }
 

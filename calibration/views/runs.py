@@ -46,7 +46,8 @@ def runs(request: Request) -> HttpResponse:
 def run(request: Request, pk: int) -> HttpResponse:
     record = find(request, Run, pk, "chamber", "ambient_monitor", "set_up_by")
     plan = [(quantity, record.standards_for(quantity), record.points_for(quantity)) for quantity in CALIBRATABLE]
-    review = RunReview(grid := load_grid(record.pk))
+    grid = load_grid(record.pk)
+    review = RunReview(grid)
     form = RunReasonsForm(*posted(request), review=review)
     if form.is_valid():
         return redirect(_submit_ready(request, record, review, form))
@@ -71,7 +72,7 @@ def _submit_ready(request: Request, record: Run, review: RunReview, form: RunRea
     """Returns what to show next. A job that still lacks a reason keeps those that were given."""
     require(request.user, Can.CALIBRATE)
     unanswered = form.unanswered
-    reasons = {one.job: form.reasons_for(one.job) for one in review.ready if one.job not in unanswered}
+    reasons = {ready.job: form.reasons_for(ready.job) for ready in review.ready if ready.job not in unanswered}
     shown: Record = record
     if len(reasons) > FEW_JOBS:
         shown = start_submitting(request.user, record, reasons)
@@ -81,7 +82,10 @@ def _submit_ready(request: Request, record: Run, review: RunReview, form: RunRea
     for job in unanswered:
         give_reasons(request.user, job, form.reasons_for(job))
     if unanswered:
-        messages.error(request, _("Not submitted, for want of a reason below: %(count)s.") % {"count": len(unanswered)})
+        messages.error(
+            request,
+            _("Jobs not submitted because a finding below has no reason: %(count)s.") % {"count": len(unanswered)},
+        )
     return shown
 
 
@@ -91,9 +95,10 @@ def add_run(request: Request) -> HttpResponse:
     jobs = _proposed_jobs(order)
     usual = last_procedure(jobs) or Run.objects.values_list("procedure", flat=True).first()
     procedure = PROCEDURES.get(request.GET.get("procedure") or usual or "") or next(iter(PROCEDURES.values()))
-    is_awaited = Job.objects.filter(state=JobState.RECEIVED).exists()
+    has_waiting_jobs = Job.objects.filter(state=JobState.RECEIVED).exists()
     record = Run.by(procedure)
-    record.started_on, record.settling_minutes = request.laboratory.today(), procedure.preparation.settling_minutes
+    record.started_on = request.laboratory.today()
+    record.settling_minutes = procedure.preparation.settling_minutes
     return record_page(
         request,
         partial(RunForm, jobs=jobs),
@@ -102,13 +107,13 @@ def add_run(request: Request) -> HttpResponse:
         back=reverse("runs"),
         tabs=[
             Link(
-                one.full_name if one.standards else f"{one.full_name} ({_('generator')})",
+                option.full_name if option.standards else f"{option.full_name} ({_('generator')})",
                 f"?procedure={key}&order={order or ''}",
-                one is procedure,
+                option is procedure,
             )
-            for key, one in PROCEDURES.items()
+            for key, option in PROCEDURES.items()
         ],
-        intro=f"{_(procedure.principle)}. {'' if is_awaited else _('No job is waiting for a run.')}",
+        intro=f"{_(procedure.principle)}. {'' if has_waiting_jobs else _('No job is waiting for a run.')}",
         # Named in the address, so that it is still the one saved if a colleague sets up another run meanwhile.
         post_to=f"?procedure={procedure.key}",
     )

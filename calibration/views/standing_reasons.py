@@ -24,5 +24,8 @@ def edit(request: Request, pk: int | None = None) -> HttpResponse:
     """A finding's link fills in what the new one is about."""
     about = {name: request.GET.get(name, "") for name in ("equipment", "code", "clause")}
     record = find(request, StandingReason, pk) if pk else StandingReason(**about)
-    intro = _("Each job that has this finding takes the reason, until its last day. To end it, bring that day forward.")
+    intro = _(
+        "The reason applies to every job with this finding, until its last valid day. To end it sooner, "
+        "set an earlier day."
+    )
     return record_page(request, StandingReasonForm, record, title=_("Standing reason"), intro=intro)
