@@ -10,7 +10,10 @@ from metrology.worksheet import CalibratedSensor, Chamber
 
 @dataclass(frozen=True)
 class Criterion:
-    """The largest difference over the cycles, since one failing cycle flags the point."""
+    """An acceptance criterion's largest difference over the cycles, with its limit.
+
+    One failing cycle flags the whole point.
+    """
 
     difference: Decimal
     limit: Decimal
@@ -18,20 +21,25 @@ class Criterion:
 
     @property
     def fails(self) -> bool:
+        """Whether the difference exceeds the limit."""
         return self.difference > self.limit
 
 
 @dataclass(frozen=True)
 class Acceptance:
+    """The two criteria at one point: agreement between the standards, and stability of the first."""
+
     # None where the readings that it compares were not taken.
     agreement: Criterion | None
     stability: Criterion | None
 
     def in_rows(self, rows: Sequence[int]) -> "Acceptance":
-        """With each cycle named by its row, where some rows were left out."""
-        return Acceptance(
-            *(one and replace(one, cycle=rows[one.cycle - 1]) for one in (self.agreement, self.stability))
-        )
+        """Returns a copy that numbers each cycle by its row, for when some rows were left out."""
+
+        def renumbered(criterion: Criterion | None) -> Criterion | None:
+            return replace(criterion, cycle=rows[criterion.cycle - 1]) if criterion else None
+
+        return Acceptance(renumbered(self.agreement), renumbered(self.stability))
 
 
 def judge_cycles(
@@ -41,27 +49,33 @@ def judge_cycles(
     second: Sequence[Decimal] | None,
     first_again: Sequence[Decimal] | None,
 ) -> Acceptance:
-    """On corrected readings, against the chamber's figures as they are stated, whatever their width."""
+    """Tests a point's cycles for agreement and stability.
+
+    It compares corrected readings with the chamber's figures as stated, whether they are half or full widths.
+    """
     if not (second or first_again):
         return Acceptance(None, None)
     opening = _corrected(standards[0], first)
     closing = _corrected(standards[0], first_again) if first_again else opening
-    one = [(start + end) / 2 for start, end in zip(opening, closing, strict=True)]
-    other = _corrected(standards[1], second) if second else one
-    level = exact(sum(one + other) / (2 * len(one)))
+    standard_1 = [(start + end) / 2 for start, end in zip(opening, closing, strict=True)]
+    standard_2 = _corrected(standards[1], second) if second else standard_1
+    level = exact(sum(standard_1 + standard_2) / (2 * len(standard_1)))
     stability, uniformity = chamber.stability_at(level), chamber.uniformity_at(level)
     return Acceptance(
-        _worst(one, other, (stability**2 + uniformity**2).sqrt()) if second else None,
+        _worst(standard_1, standard_2, (stability**2 + uniformity**2).sqrt()) if second else None,
         _worst(opening, closing, stability) if first_again else None,
     )
 
 
 def _corrected(standard: CalibratedSensor, readings: Sequence[Decimal]) -> list[float]:
-    """Even where the standard is used uncorrected: its known error could hide a gradient, or pass for one."""
+    """Corrects the readings, even where the standard is used uncorrected.
+
+    Its known error could hide a gradient, or be mistaken for one.
+    """
     return [float(reading) + standard.known_correction(reading) for reading in readings]
 
 
-def _worst(one: Sequence[float], other: Sequence[float], limit: Decimal) -> Criterion:
-    differences = [abs(a - b) for a, b in zip(one, other, strict=True)]
+def _worst(first: Sequence[float], second: Sequence[float], limit: Decimal) -> Criterion:
+    differences = [abs(a - b) for a, b in zip(first, second, strict=True)]
     largest = max(differences)
     return Criterion(exact(largest), exact(float(limit)), differences.index(largest) + 1)

@@ -11,9 +11,10 @@ T = TypeVar("T")
 
 
 def by_air(points: Iterable[tuple[Decimal | None, T]]) -> list[tuple[Decimal | None, list[T]]]:
-    """Takes each point with its air temperature, and returns tables with their mean one, the nearest to a room's first.
+    """Groups (air temperature, point) pairs into tables, each with its mean air temperature.
 
-    The points keep their order. One with no air temperature counts as measured in a room.
+    The table nearest to room temperature comes first, and the points keep their order. A point with no air temperature
+    counts as measured at room temperature.
     """
     given = list(points)
     airs = [ROOM_AIR if air is None else air for air, _point in given]
@@ -25,7 +26,8 @@ def by_air(points: Iterable[tuple[Decimal | None, T]]) -> list[tuple[Decimal | N
             groups.append([position])
     tables = []
     for group in groups:
-        stated = [air for position in group if (air := given[position][0]) is not None]
+        measured_at = [given[position][0] for position in group]
+        stated = [air for air in measured_at if air is not None]
         tables.append((_mean(stated) if stated else None, [given[position][1] for position in sorted(group)]))
     return sorted(tables, key=lambda table: 0 if table[0] is None else abs(table[0] - ROOM_AIR))
 

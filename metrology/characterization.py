@@ -25,7 +25,7 @@ Series = Mapping[str, NDArray[np.float64]]
 
 
 def series_of(sheet: ChamberWorksheet) -> dict[str, Series]:
-    """By quantity and sensor. The humidity at a sensor is 100 e(dew point) / e(air temperature)."""
+    """Returns the readings by quantity and sensor. A sensor's humidity is 100 e(dew point) / e(air temperature)."""
     temperature = {name: np.array(series, dtype=float) for name, series in sheet.sensors.items()}
     if sheet.dew_point is None:
         return {"temperature": temperature}
@@ -37,6 +37,7 @@ def series_of(sheet: ChamberWorksheet) -> dict[str, Series]:
 
 
 def characterize(sheet: ChamberWorksheet) -> dict[str, Any]:
+    """Returns the stability, uniformity and findings of one level, as JSON data."""
     figures = {quantity: _figures(series, sheet.reference_sensor) for quantity, series in series_of(sheet).items()}
     return {
         "procedure": KEY,
@@ -47,7 +48,7 @@ def characterize(sheet: ChamberWorksheet) -> dict[str, Any]:
 
 
 def stated_level(figures: Mapping[str, Any], *, as_ranges: bool = False) -> dict[str, str]:
-    """One level's figures as a characterization states them: rounded up, to three digits."""
+    """Returns one level's figures as a characterization states them: rounded up, to three digits."""
     stated = {"level": text(to_places(figures["level"], 2))}
     for name in ("stability", "uniformity"):
         stated[name] = text(to_significant(figures[f"{name}_range" if as_ranges else name], 3, ROUND_CEILING))
@@ -55,7 +56,10 @@ def stated_level(figures: Mapping[str, Any], *, as_ranges: bool = False) -> dict
 
 
 def sensors_needed(litres: Decimal) -> int:
-    """The corners and the centre. Above 2,000 L, the centre of each face too."""
+    """Returns how many sensors a chamber of this volume needs.
+
+    They go at the corners and the centre, and above 2,000 L at the centre of each face too.
+    """
     return 9 if litres <= 2000 else 15
 
 

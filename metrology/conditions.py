@@ -68,7 +68,7 @@ SENSORS = {
 
 
 class Conditions:
-    """Those that hold whatever the reference is."""
+    """Tests the conditions that apply to every kind of reference."""
 
     def __init__(self, procedure: Procedure, sheet: Worksheet) -> None:
         self.procedure, self.sheet = procedure, sheet
@@ -76,6 +76,7 @@ class Conditions:
         self.clauses = self.method.clauses
 
     def of_whole(self, visits: Sequence[Visit], repeats: Sequence[Repeat]) -> Iterator[Finding]:
+        """Yields the findings about the calibration as a whole: order of points, repeats and air temperature."""
         points, clauses = self.sheet.points, self.clauses
         nominals = [point.nominal for point in points if not point.repeat]
         for earlier, later in pairwise(nominals):
@@ -90,16 +91,18 @@ class Conditions:
         elif clauses.repeat and min(nominals) not in closing:
             yield self.finding("missing_repeat", clauses.repeat, LOWEST_NOT_REPEATED, lowest=min(nominals))
 
-        for repeat in repeats if self.procedure.uses_hysteresis(self.sheet) else ():
-            if repeat.change_in_reference > self.sheet.instrument.resolution:
-                moved, at = to_significant(repeat.change_in_reference, 2), repeat.again.point.nominal
-                yield self.finding("reference_moved", Elsewhere("DKD-R 5-7"), REFERENCE_MOVED, value=moved, at=at)
+        if self.procedure.uses_hysteresis(self.sheet):
+            for repeat in repeats:
+                if repeat.change_in_reference > self.sheet.instrument.resolution:
+                    moved, at = to_significant(repeat.change_in_reference, 2), repeat.again.point.nominal
+                    yield self.finding("reference_moved", Elsewhere("DKD-R 5-7"), REFERENCE_MOVED, value=moved, at=at)
 
         air = [visit.air_temperature for visit in visits if visit.air_temperature is not None]
         if clauses.fixed_air_temperature and air and max(air) - min(air) > 2 * Quantity.TEMPERATURE.scale.steady_within:
             yield self.finding("air_varied", clauses.fixed_air_temperature, AIR_VARIED, low=min(air), high=max(air))
 
     def of_visit(self, visit: Any) -> Iterator[Finding]:
+        """Yields the findings about one visit: its range, its readings and its distance from the set point."""
         sheet, clauses, nominal = self.sheet, self.clauses, visit.point.nominal
         for code, template, limits in (
             ("outside_procedure", OUTSIDE_PROCEDURE, self.method.range),
@@ -107,7 +110,8 @@ class Conditions:
         ):
             if isinstance(limits, Interval) and not visit.point.repeat and not limits.holds(nominal):
                 yield self.finding(code, clauses.scope, template, visit, **limits._asdict())
-        if (count := visit.indication.count) < (asked := self.procedure.readings_per_point):
+        count, asked = visit.indication.count, self.procedure.readings_per_point
+        if count < asked:
             yield self.finding("too_few_readings", clauses.readings, TOO_FEW, visit, count=count, asked=asked)
         yield from self._stray_readings(visit)
         yield from self._of_instrument(visit)
@@ -121,18 +125,22 @@ class Conditions:
             )
 
     def of_correction(self, visit: Visit, rows: Sequence[Visit], uncertainty: float) -> Iterator[Finding]:
-        """Outlying: beyond both neighbours' corrections and the line through them, by more than 2U."""
-        at = visit.point.nominal
-        others = sorted((row for row in rows if row is not visit), key=lambda row: abs(row.point.nominal - at))
+        """Yields a finding if the visit's correction is an outlier.
+
+        An outlier lies more than 2U beyond both neighbours' corrections and the line through them.
+        """
+        nominal = visit.point.nominal
+        others = sorted((row for row in rows if row is not visit), key=lambda row: abs(row.point.nominal - nominal))
         if len(others) < 2:
             return
-        below = [row for row in others if row.point.nominal < at]
-        above = [row for row in others if row.point.nominal > at]
-        one, other = (below[0], above[0]) if below and above else others[:2]
-        expected = [one.correction, other.correction]
-        if span := other.point.nominal - one.point.nominal:
+        below = [row for row in others if row.point.nominal < nominal]
+        above = [row for row in others if row.point.nominal > nominal]
+        first, second = (below[0], above[0]) if below and above else others[:2]
+        expected = [first.correction, second.correction]
+        if span := second.point.nominal - first.point.nominal:
             expected.append(
-                one.correction + (other.correction - one.correction) * float((at - one.point.nominal) / span)
+                first.correction
+                + (second.correction - first.correction) * float((nominal - first.point.nominal) / span)
             )
         departure = max(min(expected) - visit.correction, visit.correction - max(expected))
         if departure > 2 * uncertainty:
@@ -142,6 +150,7 @@ class Conditions:
             )
 
     def sensor_name(self, channel: str) -> str:
+        """Returns what a finding calls the sensor of this channel."""
         return SENSORS.get(channel.removesuffix("_again")) or STANDARDS[self.sheet.quantity]
 
     def _of_instrument(self, visit: Visit) -> Iterator[Finding]:
@@ -159,7 +168,7 @@ class Conditions:
             )
 
     def _stray_readings(self, visit: Visit) -> Iterator[Finding]:
-        """Catches the slip that stays within the possible range, such as 3.032 for 30.32."""
+        """Catches a typing error that stays within the possible range, such as 3.032 for 30.32."""
         for channel, series in visit.point.readings.channels.items():
             quantity = self.sheet.quantity_of(channel)
             limit = quantity.scale.steady_within
@@ -181,6 +190,7 @@ class Conditions:
                 )
 
     def finding(self, code: str, clause: str, template: str, visit: Visit | None = None, **values: object) -> Finding:
+        """Builds a finding that cites the procedure's clause, at the visit's point if one is given."""
         sentence = Sentence.of(template, **{"unit": self.sheet.quantity.unit, **values})
         if visit is None:
             return Finding(code, self.procedure.cite(clause), sentence, self.sheet.quantity)
@@ -190,13 +200,17 @@ class Conditions:
 
 
 def outside(value: Decimal, limits: Interval) -> Mapping[str, Any]:
-    """The values for a message: two decimals, or as many more as it takes not to look as if it were inside."""
-    shown = next((shown for places in range(2, 9) if not limits.holds(shown := to_places(value, places))), value)
+    """Returns the values for a message that says a value is outside its limits.
+
+    The value has two decimals, or as many more as it takes not to look as if it were inside.
+    """
+    roundings = (to_places(value, places) for places in range(2, 9))
+    shown = next((rounded for rounded in roundings if not limits.holds(rounded)), value)
     return {"value": shown, **limits._asdict()}
 
 
 def departure_values(departure: Departure) -> Mapping[str, Any]:
-    """The values for `CURVE_STRAYS`."""
+    """Returns the values for the message `CURVE_STRAYS`."""
     return {
         "low": to_places(departure.low, 0),
         "high": to_places(departure.high, 0),

@@ -9,13 +9,15 @@ from metrology.wording import gettext_noop as _
 
 
 class Rule(StrEnum):
+    """A decision rule. `RULES` describes each."""
+
     GUARDED = "th-007"
     SIMPLE = "simple"
     FOUR_OUTCOMES = "ilac-g8"
 
 
 class Outcome(StrEnum):
-    """Best first."""
+    """The result of applying a decision rule, listed from best to worst."""
 
     PASS = "pass"
     CONDITIONAL_PASS = "conditional_pass"
@@ -42,7 +44,10 @@ RULES = {
 
 
 def decide(rule: Rule, correction: Decimal, uncertainty: Decimal, tolerance: Decimal) -> Outcome:
-    """Takes the printed figures, so that whoever holds the certificate reaches the same outcome, ties included."""
+    """Applies a decision rule to one point.
+
+    It takes the printed figures, so that whoever holds the certificate reaches the same outcome, ties included.
+    """
     error = abs(correction)
     if rule is Rule.GUARDED:
         return Outcome.PASS if error + uncertainty < tolerance else Outcome.FAIL
@@ -53,16 +58,20 @@ def decide(rule: Rule, correction: Decimal, uncertainty: Decimal, tolerance: Dec
 
 
 def worst(outcomes: Iterable[str]) -> Outcome | None:
+    """Returns the worst of the outcomes, or None if there are none."""
     return max(map(Outcome, outcomes), key=list(Outcome).index, default=None)
 
 
 def probability(
     value: float, standard_uncertainty: float, low: float, high: float, degrees_of_freedom: int | None = None
 ) -> float:
-    """That the true value lies between the limits (JCGM 106, 7.4): for a normal distribution, or else Student's t."""
+    """Returns the probability that the true value lies between the limits (JCGM 106, 7.4).
+
+    The distribution is normal, or Student's t where degrees of freedom are given.
+    """
     if degrees_of_freedom is None:
-        belief = NormalDist(value, standard_uncertainty)
-        return belief.cdf(high) - belief.cdf(low)
+        normal = NormalDist(value, standard_uncertainty)
+        return normal.cdf(high) - normal.cdf(low)
     from scipy.special import stdtr
 
     below, above = (stdtr(degrees_of_freedom, (limit - value) / standard_uncertainty) for limit in (low, high))

@@ -18,13 +18,16 @@ _FREQUENCIES = np.arange(_STEP / 2, 200, _STEP)
 
 
 def whole_freedom(budget: Budget) -> int | None:
-    """The effective degrees of freedom at the whole number below, or None where they are ample."""
+    """Returns the effective degrees of freedom rounded down, or None where there are enough for k = 2."""
     freedom = budget.degrees_of_freedom + 1e-9  # a true 9 may come out as 8.999999999
     return math.floor(freedom) if freedom < AMPLE_FREEDOM else None
 
 
 def with_effective_coverage(budget: Budget) -> Budget:
-    """Where the degrees of freedom are few, k is Student's t for 95.45 %, to two decimals (EA-4/02 annex E)."""
+    """Returns the budget with the coverage factor that its degrees of freedom call for.
+
+    Where the degrees of freedom are few, k is Student's t for 95.45 %, to two decimals (EA-4/02 annex E).
+    """
     if (freedom := whole_freedom(budget)) is None:
         return budget
     from scipy import special
@@ -33,7 +36,10 @@ def with_effective_coverage(budget: Budget) -> Budget:
 
 
 def coverage(budget: Budget) -> float:
-    """Convolves the terms through their characteristic functions, then allows for few degrees of freedom."""
+    """Returns the probability that lies within ±U.
+
+    It convolves the terms through their characteristic functions, then allows for few degrees of freedom.
+    """
     from scipy import special
 
     k, normal_variance = budget.coverage_factor, 0.0

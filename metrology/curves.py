@@ -19,18 +19,22 @@ _SAMPLES = 41
 
 @dataclass(frozen=True)
 class Curve:
+    """A fitted correction curve, with its residuals at the certificate's points."""
+
     polynomial: Polynomial
     degree: int
     residuals: tuple[float, ...]
 
     def at(self, indication: Decimal | float) -> float:
+        """Returns the correction at an indication."""
         return float(self.polynomial(float(indication)))
 
     @property
     def coefficients(self) -> list[float]:
-        """Of the indication's powers, lowest first."""
+        """The coefficients of the indication's powers, lowest first."""
         # Horner's rule, on the line that scales the indication. Polynomial.convert does the same, far more slowly.
-        line, (*lower, highest) = self.polynomial.mapparms(), self.polynomial.coef
+        line = self.polynomial.mapparms()
+        *lower, highest = self.polynomial.coef
         expanded = np.array([highest], dtype=float)
         for coefficient in reversed(lower):
             expanded = np.convolve(expanded, line)
@@ -39,6 +43,7 @@ class Curve:
 
     @property
     def largest_residual(self) -> float:
+        """The largest residual, without its sign."""
         return max(abs(residual) for residual in self.residuals)
 
 
@@ -50,7 +55,10 @@ def fit(
     error_is_stated: bool = False,
     level_width: Decimal = levels.NARROWEST,
 ) -> Curve:
-    """`error_is_stated` admits a curve through every point, whose residuals of zero say nothing."""
+    """Fits a curve to a certificate's points, or raises MetrologyError if there are too few.
+
+    `error_is_stated` allows a curve through every point, although its residuals of zero cannot estimate its error.
+    """
     count, level_count = len(indications), len(levels.group(indications, level_width))
     if degree is None:
         degree = max(0, min(DEFAULT_DEGREE, level_count - 2))
@@ -96,17 +104,20 @@ def largest_departure(
     uncertainties: Sequence[Decimal],
     level_width: Decimal,
 ) -> Departure | None:
-    """None where the curve stays within U of every such line. Small residuals do not show a swing between levels."""
+    """Returns the curve's largest departure from the straight lines between neighbouring levels.
+
+    Returns None where it stays within U of every such line. Small residuals do not reveal a swing between levels.
+    """
 
     def mean(values: Sequence[Decimal], level: Sequence[int]) -> Decimal:
         return sum((values[position] for position in level), Decimal(0)) / len(level)
 
-    found = []
+    departures = []
     for lower, upper in pairwise(levels.group(indications, level_width)):
         low, high = mean(indications, lower), mean(indications, upper)
         line = np.linspace(float(mean(corrections, lower)), float(mean(corrections, upper)), _SAMPLES)
         size = float(np.abs(curve.polynomial(np.linspace(float(low), float(high), _SAMPLES)) - line).max())
         uncertainty = max(uncertainties[position] for position in (*lower, *upper))
         if exact(size) > uncertainty:
-            found.append(Departure(low, high, size, uncertainty))
-    return max(found, key=lambda departure: departure.size, default=None)
+            departures.append(Departure(low, high, size, uncertainty))
+    return max(departures, key=lambda departure: departure.size, default=None)

@@ -22,6 +22,8 @@ class Calibrated:
 
 @dataclass(frozen=True)
 class Change:
+    """A standard's correction at one level, on two successive certificates."""
+
     level: Decimal
     earlier: Decimal
     later: Decimal
@@ -29,6 +31,7 @@ class Change:
 
     @property
     def size(self) -> Decimal:
+        """How much the correction changed, without its sign."""
         return abs(self.later - self.earlier)
 
 
@@ -38,24 +41,24 @@ def changes(quantity: Quantity, earlier: Sequence[Calibrated], later: Sequence[C
     A level that only one certificate has is compared with the other's linear interpolation, and is
     left out beyond the other's range.
     """
-    left = [(point.level, point.as_left) for point in earlier]
-    found = [(point.level, point.as_found) for point in later]
+    as_left = [(point.level, point.as_left) for point in earlier]
+    as_found = [(point.level, point.as_found) for point in later]
     compared = []
-    for position, (level, correction) in enumerate(found):
-        if partners := _at_level(quantity, left, level):
+    for position, (level, correction) in enumerate(as_found):
+        if partners := _at_level(quantity, as_left, level):
             # Rising and falling series visit a level twice: first is paired with first.
-            visit = len(_at_level(quantity, found[:position], level))
+            visit = len(_at_level(quantity, as_found[:position], level))
             compared.append(Change(level, partners[min(visit, len(partners) - 1)], correction, False))
-        elif _spans(left, level):
-            compared.append(Change(level, interpolate(left, level), correction, True))
-    for level, correction in left:
-        if not _at_level(quantity, found, level) and _spans(found, level):
-            compared.append(Change(level, correction, interpolate(found, level), True))
+        elif _spans(as_left, level):
+            compared.append(Change(level, interpolate(as_left, level), correction, True))
+    for level, correction in as_left:
+        if not _at_level(quantity, as_found, level) and _spans(as_found, level):
+            compared.append(Change(level, correction, interpolate(as_found, level), True))
     return sorted(compared, key=lambda change: change.level)
 
 
 def over_time(change: Decimal, days_between: int, days_since: int) -> Decimal:
-    """A change between two certificates, scaled up where more time has passed since the current one. Never down.
+    """Scales up a change between two certificates where more time has passed since the current one, but never down.
 
     Over a short time a change is mostly noise, which scaling would magnify.
     """
@@ -65,6 +68,7 @@ def over_time(change: Decimal, days_between: int, days_since: int) -> Decimal:
 
 
 def from_yearly_rate(rate: Decimal, interval_months: int) -> Decimal:
+    """Returns the drift over a calibration interval, from a rate per year."""
     return rate * interval_months / 12
 
 
@@ -77,9 +81,10 @@ def _spans(table: Sequence[tuple[Decimal, Decimal]], level: Decimal) -> bool:
 
 
 def value_at(quantity: Quantity, table: Sequence[tuple[Decimal, Decimal]], level: Decimal) -> Decimal | None:
-    """As tabulated at that level, or else interpolated. None beyond the table's range."""
-    reach, nearest = quantity.scale.same_level, min(abs(at - level) for at, _value in table)
+    """Returns the table's value at a level, interpolated if it is not listed, or None beyond the table's range."""
+    reach = quantity.scale.same_level
+    nearest = min(abs(at - level) for at, _value in table)
     if nearest <= reach:
-        # The first visit of a level holds, but a neighbouring level must not pass for one.
+        # Use the first visit to this level, but do not mistake a neighbouring level for it.
         return next(value for at, value in table if abs(at - level) <= min(reach, nearest + reach / 2))
     return interpolate(table, level) if _spans(table, level) else None

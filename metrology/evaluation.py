@@ -18,29 +18,32 @@ from metrology.worksheet import ChamberWorksheet, Worksheet
 
 
 def evaluate(sheet: Worksheet | ChamberWorksheet, trials: int | None = None) -> dict[str, Any]:
-    """The result as JSON data. With `trials`, each point of a calibration also gets a Monte Carlo check."""
+    """Computes a worksheet's result, as JSON data.
+
+    With `trials`, each point of a calibration also gets a Monte Carlo check.
+    """
     return characterize(sheet) if isinstance(sheet, ChamberWorksheet) else _calibrate(sheet, trials).as_data()
 
 
 def _calibrate(sheet: Worksheet, trials: int | None) -> Result:
     procedure = PROCEDURES[sheet.procedure]
-    # A procedure may borrow another's budget, which would fall back on that one's repeat term.
+    # Settle the repeat term here: a procedure that borrows another's budget would otherwise get the other's default.
     sheet = sheet.model_copy(update={"repeat_term": sheet.repeat_term or procedure.repeat_term})
     conditions = procedure.reference.conditions(procedure, sheet)
     visits = [procedure.reference.visit(sheet, point) for point in sheet.points]
     rows = [row for row in visits if not row.point.repeat]
     repeats = repeats_among(visits)
 
-    general = list(conditions.of_whole(visits, repeats))
-    findings, points = list(general), []
+    general_findings = list(conditions.of_whole(visits, repeats))
+    findings, points = list(general_findings), []
     for row in rows:
         stated = (*procedure.budget(sheet, row, repeats), *terms.added(sheet))
         budget = combine([term for term in stated if term], terms.correlations(sheet))
         if sheet.has_effective_coverage:
             budget = with_effective_coverage(budget)
-        own = [*conditions.of_visit(row), *conditions.of_correction(row, rows, budget.expanded_uncertainty)]
-        points.append(_point_result(sheet, row, budget, (*own, *general), trials))
-        findings += own
+        point_findings = [*conditions.of_visit(row), *conditions.of_correction(row, rows, budget.expanded_uncertainty)]
+        points.append(_point_result(sheet, row, budget, (*point_findings, *general_findings), trials))
+        findings += point_findings
     for repeat in repeats:
         findings += conditions.of_visit(repeat.again)
     return Result(sheet, procedure, tuple(points), tuple(repeats), tuple(findings))

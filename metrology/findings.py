@@ -16,6 +16,8 @@ _AT_REPEAT = gettext_noop("At the repeat of %(nominal)s %(unit)s:")
 
 @dataclass(frozen=True)
 class Finding:
+    """A departure from the procedure, with the clause that it concerns and where it was found."""
+
     code: str
     clause: str
     sentence: Sentence
@@ -24,12 +26,12 @@ class Finding:
     nominal: Decimal | None = None
     at_repeat: bool = False
     after_adjustment: bool = False
-    # A blocking finding must be mended. Any other can be accepted with a reason.
+    # A blocking finding must be corrected. Any other can be accepted with a reason.
     blocking: bool = False
 
     @property
     def sentences(self) -> list[Sentence]:
-        """Where it was found, and then what."""
+        """The sentences of its message: where it was found, and then what was found."""
         where = [Sentence.of(_AFTER_ADJUSTMENT)] if self.after_adjustment else []
         if self.nominal is not None and self.quantity is not None:
             where.append(
@@ -41,6 +43,7 @@ class Finding:
         return " ".join(map(str, self.sentences))
 
     def as_data(self) -> dict[str, Any]:
+        """Returns the finding as JSON data."""
         return {
             "code": self.code,
             "message": str(self),
@@ -55,6 +58,7 @@ class Finding:
 
     @classmethod
     def from_data(cls, data: Mapping[str, Any]) -> "Finding":
+        """Rebuilds a finding from the output of `as_data`."""
         return cls(
             code=data["code"],
             clause=data["clause"],

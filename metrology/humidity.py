@@ -25,12 +25,16 @@ def _series(coefficients: Sequence[float], x: Value) -> Value:
 
 @dataclass(frozen=True)
 class Enhancement:
-    """f = exp[α (1 − e/P) + β (P/e − 1)], with α and ln β as series in kelvin."""
+    """The coefficients of the enhancement factor over one range of temperature.
+
+    f = exp[α (1 − e/P) + β (P/e − 1)], with α and ln β as series in kelvin.
+    """
 
     alpha: Sequence[float]
     beta: Sequence[float]
 
     def factor(self, celsius: Value, pressure: Value, vapour: Value, maths: Any = math) -> Value:
+        """Returns f at a temperature, a total pressure and a saturation vapour pressure."""
         kelvin = celsius + KELVIN
         alpha, beta = _series(self.alpha, kelvin), maths.exp(_series(self.beta, kelvin))
         return maths.exp(alpha * (1 - vapour / pressure) + beta * (pressure / vapour - 1))
@@ -38,7 +42,7 @@ class Enhancement:
 
 @dataclass(frozen=True)
 class Surface:
-    """Water or ice. ln e = Σ series[i] T^(i + lowest_power) + logarithm ln T."""
+    """The formulas for saturation over water or over ice. ln e = Σ series[i] T^(i + lowest_power) + logarithm ln T."""
 
     out_of_range: str
     low: float
@@ -50,14 +54,19 @@ class Surface:
     enhancements: Sequence[tuple[float, Enhancement]]
 
     def vapour_pressure(self, celsius: Value, maths: Any = math) -> Value:
+        """Returns the saturation vapour pressure of pure water vapour, e."""
         kelvin = celsius + KELVIN
         return maths.exp(_series(self.series, kelvin) * kelvin**self.lowest_power + self.logarithm * maths.log(kelvin))
 
     def enhancement(self, celsius: float) -> Enhancement:
-        return next(found for lowest, found in self.enhancements if celsius >= lowest)
+        """Returns the enhancement factor's coefficients for this temperature."""
+        return next(enhancement for lowest, enhancement in self.enhancements if celsius >= lowest)
 
     def check(self, celsius: float, pressure: float | None = None) -> None:
-        """With a pressure, the enhancement factor's narrower range applies."""
+        """Raises MetrologyError outside the formulas' range.
+
+        With a pressure, the enhancement factor's narrower range applies.
+        """
         low = self.low if pressure is None else self.enhancements[-1][0]
         if not low <= celsius <= self.high:
             raise MetrologyError(self.out_of_range, low=f"{low:g}", high=f"{self.high:g}", value=f"{celsius:g}")
@@ -75,7 +84,7 @@ class Surface:
         return float(vapour * self.enhancement(celsius).factor(celsius, pressure, vapour))
 
     def saturation_temperature(self, partial_pressure: float, pressure: float, warmest: float) -> float | None:
-        """The dew or frost point. None where it lies outside the formulas' range."""
+        """Returns the dew or frost point, or None where it lies outside the formulas' range."""
         low, high = self.enhancements[-1][0], min(self.high, warmest)
         return _root(lambda celsius: self.saturation(celsius, pressure) - partial_pressure, low, high)
 
@@ -125,7 +134,7 @@ ICE = Surface(
 
 @dataclass(frozen=True)
 class MoistAir:
-    """Relative humidity is over water, below 0 °C too."""
+    """Air with a known temperature, pressure and water content. Relative humidity is over water, below 0 °C too."""
 
     temperature: float
     pressure: float
@@ -133,12 +142,14 @@ class MoistAir:
 
     @classmethod
     def at_humidity(cls, temperature: float, pressure: float, relative_humidity: float) -> "MoistAir":
+        """Returns the air that has this relative humidity."""
         if not 0 < relative_humidity <= 100:
             raise MetrologyError(_("A relative humidity is above 0 %%rh and at most 100 %%rh."))
         return cls(temperature, pressure, WATER.saturation(temperature, pressure) * relative_humidity / 100)
 
     @classmethod
     def saturating_at(cls, temperature: float, pressure: float, point: float, surface: Surface) -> "MoistAir":
+        """Returns the air that has this dew point (over water) or frost point (over ice)."""
         air = cls(temperature, pressure, surface.saturation(point, pressure))
         if air.relative_humidity > 100 + 1e-9:
             raise MetrologyError(_("Air at this temperature cannot hold that much water."))
@@ -146,19 +157,24 @@ class MoistAir:
 
     @property
     def relative_humidity(self) -> float:
+        """The relative humidity, in %rh."""
         return 100 * self.partial_pressure / WATER.saturation(self.temperature, self.pressure)
 
     @property
     def dew_point(self) -> float | None:
+        """The dew point, or None outside the formulas' range."""
         return WATER.saturation_temperature(self.partial_pressure, self.pressure, self.temperature)
 
     @property
     def frost_point(self) -> float | None:
+        """The frost point, or None outside the formulas' range."""
         return ICE.saturation_temperature(self.partial_pressure, self.pressure, ICE.high)
 
 
 @dataclass(frozen=True)
 class TwoPressure:
+    """The pressures and temperatures of a two-pressure generator."""
+
     saturator_pressure: float
     chamber_pressure: float
     saturator_temperature: float
@@ -167,9 +183,11 @@ class TwoPressure:
 
     @property
     def surface(self) -> Surface:
+        """What the saturator holds: water or ice."""
         return ICE if self.ice_below_zero and self.saturator_temperature < 0 else WATER
 
     def check(self) -> None:
+        """Raises MetrologyError if the state is outside the formulas' range, or gives over 110 %rh."""
         self.surface.check(self.saturator_temperature, self.saturator_pressure)
         WATER.check(self.chamber_temperature, self.chamber_pressure)
         if (generated := self.relative_humidity()) > 110:
@@ -178,7 +196,10 @@ class TwoPressure:
             )
 
     def relative_humidity(self, errors: Mapping[str, Value] | None = None, maths: Any = math) -> Value:
-        """CENAMEP eq. 1. `errors` moves the inputs: in their own units, or relatively for e and f."""
+        """Returns the generated humidity (CENAMEP eq. 1).
+
+        `errors` shifts the inputs: in their own units, or relatively for e and f.
+        """
 
         def error(name: str) -> Value:
             return (errors or {}).get(name, 0.0)
@@ -200,7 +221,7 @@ class TwoPressure:
         return 100 * mole_fraction("saturator", self.surface) / mole_fraction("chamber", WATER) + error("humidity")
 
     def saturator_pressure_for(self, relative_humidity: float) -> float:
-        """With the other three as they are."""
+        """Returns the saturator pressure that gives this humidity, with the other three inputs unchanged."""
         WATER.check(self.chamber_temperature, self.chamber_pressure)
         self.surface.check(self.saturator_temperature, self.chamber_pressure)
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 
 def interpolate(table: Iterable[tuple[Decimal, Decimal]], at: Decimal) -> Decimal:
-    """Beyond the table's ends, the end value holds."""
+    """Interpolates linearly in a table of (x, y) pairs. Beyond the table's ends, the end value holds."""
     rows = sorted(table)
     if at <= rows[0][0]:
         return rows[0][1]

@@ -40,11 +40,14 @@ _FAULTS = {
 
 
 class WorksheetError(ValueError):
-    """One line for each fault, beginning with its key."""
+    """A worksheet that cannot be read. The message has one line for each fault, beginning with its key."""
 
 
 def from_json(content: bytes) -> Worksheet | ChamberWorksheet:
-    """Takes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark."""
+    """Reads a worksheet from a JSON file's bytes, or raises WorksheetError.
+
+    It takes UTF-8, UTF-16 or UTF-32, with or without a byte-order mark.
+    """
     if not content.strip():
         raise WorksheetError("The file is empty.")
     try:
@@ -66,6 +69,7 @@ def from_json(content: bytes) -> Worksheet | ChamberWorksheet:
 
 
 def from_data(data: object) -> Worksheet | ChamberWorksheet:
+    """Validates parsed JSON as the kind of worksheet that its procedure needs, or raises WorksheetError."""
     if not isinstance(data, Mapping):
         raise WorksheetError("A worksheet is a JSON object, with keys such as procedure and points.")
     # These two decide what the other keys mean, so a fault in them is reported alone.

@@ -22,6 +22,7 @@ Model = Callable[[Mapping[str, Draws]], Draws] | None
 
 
 def simulate(budget: Budget, correction: float, reference: float, model: Model, trials: int) -> dict[str, Any]:
+    """Simulates the correction, and returns its mean, standard uncertainty, 95.45 % interval and histogram."""
     random = np.random.default_rng(SEED)
     values = np.empty(trials)
     for start in range(0, trials, _BATCH):
@@ -49,7 +50,10 @@ def simulate(budget: Budget, correction: float, reference: float, model: Model, 
 
 
 def _errors(budget: Budget, random: np.random.Generator, count: int, *, by_input: bool) -> dict[str, Draws]:
-    """The sum of the errors of each of the model's inputs, and under "" of those that add to the correction."""
+    """Draws the terms' errors and sums them by input of the model.
+
+    Those that add directly to the correction are summed under the key "".
+    """
     errors: dict[str, Draws] = defaultdict(lambda: np.zeros(count))
     normal_variances: dict[str, float] = defaultdict(float)
     terms = {term.key: term for term in budget.terms if term.contribution}
@@ -90,6 +94,6 @@ def _correlated(distribution: Distribution, coefficient: float, random: np.rando
 
     is_normal = distribution is Distribution.NORMAL
     rho = coefficient if is_normal else 2 * math.sin(math.pi * coefficient / 6)
-    one, apart = random.standard_normal((2, count))
-    pair = [one, rho * one + math.sqrt(max(0.0, 1 - rho**2)) * apart]
+    first, independent = random.standard_normal((2, count))
+    pair = [first, rho * first + math.sqrt(max(0.0, 1 - rho**2)) * independent]
     return pair if is_normal else [math.sqrt(12) * (ndtr(draws) - 0.5) for draws in pair]

@@ -11,9 +11,10 @@ from metrology.rounding import budget_figure, estimate_figure, percent_figure, s
 
 
 def describe(data: Mapping[str, Any]) -> str:
+    """Returns the result of `evaluate` as text, with its tables and findings."""
     sections = _chamber(data) if data["procedure"] == characterization.KEY else _calibration(data)
     if data["findings"]:
-        listed = (f"- {one['message']} [{one['code']}, {one['clause']}]" for one in data["findings"])
+        listed = (f"- {finding['message']} [{finding['code']}, {finding['clause']}]" for finding in data["findings"])
         sections.append("\n".join(["Findings", *listed]))
     return "\n\n".join(sections)
 
@@ -87,9 +88,10 @@ def _budget(point: Mapping[str, Any], unit: str) -> str:
         + (", raised to the CMC" if point["raised_to_cmc"] else ""),
     ]
     freedom = point["degrees_of_freedom"]
+    shown_freedom = f"{freedom:.0f}" if freedom and freedom < 1000 else "> 1000"
     lines.append(
         f"u(reference) = {budget_figure(point['reference_uncertainty'])} {unit}; "
-        f"effective degrees of freedom {f'{freedom:.0f}' if freedom and freedom < 1000 else '> 1000'}; "
+        f"effective degrees of freedom {shown_freedom}; "
         f"k = {_factor(point)} covers {percent_figure(point['coverage_probability'])} %"
     )
     if point["in_scope"] is False:
@@ -110,10 +112,11 @@ def _budget(point: Mapping[str, Any], unit: str) -> str:
 def _table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     widths = [max(len(cell) for cell in column) for column in zip(headings, *rows, strict=True)]
     is_words = [cell[0].isalpha() for cell in rows[0]]
-    return "\n".join(
-        "  ".join(
+    lines = []
+    for row in (headings, *rows):
+        cells = [
             cell.ljust(width) if words else cell.rjust(width)
             for cell, width, words in zip(row, widths, is_words, strict=True)
-        ).rstrip()
-        for row in (headings, *rows)
-    )
+        ]
+        lines.append("  ".join(cells).rstrip())
+    return "\n".join(lines)

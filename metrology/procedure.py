@@ -17,6 +17,8 @@ class Elsewhere(str):
 
 
 class Routine(StrEnum):
+    """The order in which the standards and the instruments are read."""
+
     SIMULTANEOUS = "simultaneous"
     # Standard 1, the instruments, standard 2, the instruments in reverse, standard 1.
     SEQUENTIAL = "sequential"
@@ -24,7 +26,7 @@ class Routine(StrEnum):
 
 @dataclass(frozen=True)
 class StandardRequirements:
-    """None where the procedure sets no limit."""
+    """What a procedure requires of a standard. A field is None where it sets no limit."""
 
     clause: str
     expanded_uncertainty: Decimal | None = None
@@ -39,7 +41,7 @@ class StandardRequirements:
 
 @dataclass(frozen=True)
 class Clauses:
-    """Where the procedure sets each condition, for one quantity. None where it sets no such condition."""
+    """The clause that sets each condition, for one quantity. A field is None where there is no such condition."""
 
     scope: str
     steady_state: str
@@ -69,6 +71,8 @@ class Method:
 
 @dataclass(frozen=True)
 class Drying:
+    """The drying that a procedure asks for before the humidity points."""
+
     clause: str
     hours: int
     # None where it need only be below the first point.
@@ -77,7 +81,7 @@ class Drying:
 
 @dataclass(frozen=True)
 class Preparation:
-    """The conditions that only the laboratory's records can show."""
+    """The conditions that are checked against the laboratory's records, since a worksheet does not show them."""
 
     ambient_clause: str
     # None where the laboratory sets the limits.
@@ -111,6 +115,8 @@ class Reference:
 
 @dataclass(frozen=True)
 class Procedure:
+    """A published calibration procedure: its conditions, its kind of reference and its budget."""
+
     key: str
     name: str
     edition: str
@@ -118,7 +124,7 @@ class Procedure:
     title: str
     principle: str
     reference: Reference
-    # None are used with a generator.
+    # How many standards it uses: zero with a generator.
     standards: int
     readings_per_point: int
     methods: Mapping[Quantity, Method]
@@ -139,17 +145,23 @@ class Procedure:
 
     @property
     def full_name(self) -> str:
+        """The name with its issuer, such as "INACAL PC-026"."""
         return self.name if self.name == self.issuer else f"{self.issuer} {self.name}"
 
     def cite(self, clause: str) -> str:
+        """Returns a clause with the name of its document."""
         return str(clause) if isinstance(clause, Elsewhere) else f"{self.name} {clause}"
 
     def method_for(self, quantity: Quantity) -> Method:
-        """A procedure for humidity alone still reads the air's temperature, and asks nothing of that thermometer."""
+        """Returns the method for a quantity, or one with no requirements if the procedure does not cover it.
+
+        A procedure for humidity alone still reads the air's temperature, and asks nothing of that thermometer.
+        """
         if quantity in self.methods:
             return self.methods[quantity]
         other = next(iter(self.methods.values()))
         return Method(None, (), StandardRequirements(other.standard.clause), other.clauses)
 
     def uses_hysteresis(self, sheet: Worksheet) -> bool:
+        """Whether the repeated point counts as hysteresis, and not as reproducibility."""
         return (sheet.repeat_term or self.repeat_term) == "hysteresis"

@@ -9,24 +9,31 @@ from metrology.wording import MetrologyError, gettext_noop
 
 
 class Interval(NamedTuple):
+    """A range of values that includes both ends."""
+
     low: Decimal
     high: Decimal
 
     @classmethod
     def of(cls, low: int | str, high: int | str) -> "Interval":
+        """Builds an interval from whole numbers or decimal text."""
         return cls(Decimal(low), Decimal(high))
 
     def holds(self, value: Decimal | float) -> bool:
+        """Whether the value is within the interval."""
         return self.low <= value <= self.high
 
     def widened(self, margin: Decimal) -> "Interval":
+        """Returns the interval with a margin added at each end."""
         return Interval(self.low - margin, self.high + margin)
 
 
 @dataclass(frozen=True)
 class Scale:
+    """A quantity's unit, and the limits by which its values are judged."""
+
     unit: str
-    # No instrument in a chamber shows a value outside this: it is a typing slip, and is refused.
+    # No instrument in a chamber shows a value outside this: it is a typing error, and is refused.
     possible: Interval
     # No correction, uncertainty, drift or chamber figure is larger than this.
     largest_difference: Decimal
@@ -75,21 +82,26 @@ class Quantity(StrEnum):
 
     @property
     def symbol(self) -> str:
+        """The letter for the quantity in a budget's symbols, such as "h"."""
         return self[0]
 
     @property
     def label(self) -> str:
+        """The quantity's name, in English."""
         return QUANTITIES[self].label
 
     @property
     def scale(self) -> Scale:
+        """The quantity's unit and limits."""
         return QUANTITIES[self].scale
 
     @property
     def unit(self) -> str:
+        """The unit in which its values are kept."""
         return self.scale.unit
 
     def check_value(self, value: Decimal) -> None:
+        """Raises MetrologyError for a value that no instrument could show."""
         low, high = self.scale.possible
         if not low <= value <= high:
             raise MetrologyError(
@@ -101,6 +113,7 @@ class Quantity(StrEnum):
             )
 
     def check_difference(self, value: Decimal) -> None:
+        """Raises MetrologyError for a correction, uncertainty or other difference that is implausibly large."""
         if abs(value) > self.scale.largest_difference:
             raise MetrologyError(
                 gettext_noop("%(value)s is more than %(limit)s %(unit)s. Check the decimal mark and the unit."),

@@ -17,12 +17,16 @@ from metrology.worksheet import ComparisonWorksheet, Worksheet
 
 @dataclass(frozen=True)
 class Conformity:
+    """A point's outcome under the decision rule, and the probability that it is within tolerance."""
+
     outcome: conformity.Outcome
     probability: float
 
 
 @dataclass(frozen=True)
 class PointResult:
+    """Everything that is computed for one row of a certificate."""
+
     visit: Visit
     budget: Budget
     reported: Reported
@@ -36,6 +40,8 @@ class PointResult:
 
 @dataclass(frozen=True)
 class Result:
+    """Everything that is computed from a calibration's worksheet."""
+
     worksheet: Worksheet
     procedure: Procedure
     points: tuple[PointResult, ...]
@@ -45,18 +51,22 @@ class Result:
 
     @property
     def is_report(self) -> bool:
-        """An "Informe de calibración": some printed U exceeds the accuracy that is required."""
+        """Whether the document is an "Informe de calibración", because a printed U exceeds the required accuracy."""
         required = self.worksheet.instrument.required_accuracy
         if required is None or not self.procedure.reports_when_inaccurate:
             return False
         return any(Decimal(point.reported.expanded_uncertainty) > required for point in self.points)
 
     def as_data(self) -> dict[str, Any]:
+        """Returns the result as JSON data."""
         sheet = self.worksheet
         outcome = conformity.worst(point.conformity.outcome for point in self.points if point.conformity)
         standards = sheet.standards if isinstance(sheet, ComparisonWorksheet) else ()
         tolerance = sheet.instrument.tolerance
         factors = {point.budget.coverage_factor for point in self.points}
+        judged = None
+        if outcome and tolerance:
+            judged = {"rule": sheet.decision_rule.value, "tolerance": text(tolerance), "outcome": outcome.value}
         return {
             "procedure": self.procedure.key,
             "edition": self.procedure.edition,
@@ -64,9 +74,7 @@ class Result:
             "unit": sheet.quantity.unit,
             "coverage_factor": factors.pop() if len(factors) == 1 else None,
             "is_report": self.is_report,
-            "conformity": {"rule": sheet.decision_rule.value, "tolerance": text(tolerance), "outcome": outcome.value}
-            if outcome and tolerance
-            else None,
+            "conformity": judged,
             "curves": [
                 {"coefficients": standard.curve.coefficients, "largest_residual": standard.curve.largest_residual}
                 for standard in standards
@@ -86,7 +94,8 @@ class Result:
     def _point_data(self, point: PointResult) -> dict[str, Any]:
         visit, budget = point.visit, point.budget
         air = {} if visit.air_temperature is None else {"air_temperature": text(visit.air_temperature)}
-        covered, freedom = coverage(budget), budget.degrees_of_freedom
+        covered = coverage(budget)
+        freedom = budget.degrees_of_freedom
         factor = {}
         if budget.coverage_factor != COVERAGE_FACTOR:
             factor = {

@@ -8,27 +8,30 @@ _NOISE = Decimal("1e-11")
 
 
 def exact(value: float | Decimal) -> Decimal:
+    """Returns a float as a Decimal without its binary noise. A Decimal is returned unchanged."""
     if isinstance(value, Decimal):
         return value
     return Decimal(repr(float(value))).quantize(_NOISE, ROUND_HALF_UP)
 
 
 def places_of(step: Decimal) -> int:
-    """Decimal places that a display with this resolution shows: 1 for both 0.1 and 0.5."""
+    """Returns the decimal places that a display with this resolution shows: 1 for both 0.1 and 0.5."""
     return max(0, -int(step.normalize().as_tuple().exponent))
 
 
 def to_places(value: float | Decimal, places: int, way: str = ROUND_HALF_UP) -> Decimal:
+    """Rounds to a number of decimal places."""
     rounded = exact(value).quantize(Decimal(1).scaleb(-places), way)
     return rounded if rounded else abs(rounded)  # never "-0.0"
 
 
 def to_step(value: Decimal, step: Decimal) -> Decimal:
-    """The nearest value that a display with this resolution can show."""
+    """Rounds to the nearest value that a display with this resolution can show."""
     return to_places(value / step, 0) * step
 
 
 def to_significant(value: float | Decimal, digits: int, way: str = ROUND_HALF_UP) -> Decimal:
+    """Rounds to a number of significant digits."""
     number = exact(value)
     if not number:
         return Decimal(0)
@@ -38,32 +41,34 @@ def to_significant(value: float | Decimal, digits: int, way: str = ROUND_HALF_UP
 
 
 def apart(one: Decimal, other: Decimal) -> tuple[Decimal, Decimal]:
-    """Two figures that are being compared: three decimals at most, unless that would make them look equal."""
+    """Rounds two figures that are being compared to three decimals, or to more if they would look equal."""
     places = next((places for places in range(3, 11) if to_places(one, places) != to_places(other, places)), 3)
     return to_places(one, places).normalize(), to_places(other, places).normalize()
 
 
 def text(value: Decimal) -> str:
+    """Formats a figure with all its digits and no exponent."""
     return format(value, "f")
 
 
 def budget_figure(uncertainty: float | Decimal) -> str:
-    """A standard uncertainty in a budget: one digit more than U gets, so that the sum can be checked."""
+    """Formats a standard uncertainty for a budget: one digit more than U gets, so that the sum can be checked."""
     return text(to_significant(uncertainty, 3))
 
 
 def percent_figure(probability: float) -> str:
-    """Never a certain 100 or 0, which no measurement supports."""
+    """Formats a probability as a percentage. It is never 100 or 0, since no measurement supports certainty."""
     shown = to_places(100 * probability, 1)
     return "> 99.9" if shown == 100 else "< 0.1" if shown == 0 else text(shown)
 
 
 def sensitivity_figure(value: float) -> str:
+    """Formats a sensitivity coefficient for a budget: four significant digits at most."""
     return text(to_significant(value, 4).normalize())
 
 
 def estimate_figure(value: float | Decimal) -> str:
-    """An input's estimate in a budget: four decimals at most."""
+    """Formats an input's estimate for a budget: four decimals at most."""
     return text(to_places(value, 4).normalize())
 
 
@@ -84,7 +89,9 @@ def report(
     display_step: Decimal | None = None,
     cmc: Decimal | None = None,
 ) -> Reported:
-    """U to two significant digits (GUM 7.2.6) and never below the CMC, and the rest to U's last place.
+    """Rounds one row of a certificate's table.
+
+    U gets two significant digits (GUM 7.2.6) and is never below the CMC. The rest are rounded to U's last place.
 
     `display_step` keeps a mean that was rounded to the display from gaining digits that it never had.
     """
@@ -99,7 +106,7 @@ def report(
 
 
 def adds_up(indication: Decimal, correction: Decimal, reference: Decimal) -> bool:
-    """Whether indication + correction is the reference, as nearly as three figures that are rounded apart can be."""
+    """Whether indication + correction equals the reference, allowing for the separate rounding of each figure."""
     misfit = abs(indication + correction - reference)
     return misfit <= sum(_half_digits(indication, correction, reference)) and not is_error(
         indication, correction, reference

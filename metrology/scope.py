@@ -16,10 +16,11 @@ def cmc_at(
     expanded_uncertainty: float = 0.0,
     air_temperature: Decimal | None = None,
 ) -> Decimal | None:
-    """None outside the scope. Where two ranges meet, the larger holds.
+    """Returns the CMC at a point, or None outside the scope. Where two ranges meet, the larger CMC holds.
 
     A scope lists set points, so 90.3 %rh measured for 90 %rh is inside one that ends at 90. That holds while the
-    reference is beyond the end by no more than its U and the quantity's margin. Otherwise it stands for itself.
+    reference is beyond the end by no more than its U and the quantity's margin. Otherwise the CMC is looked up at the
+    measured value.
     """
     measured, scale = exact(reference), sheet.quantity.scale
     ranges = [part for part in sheet.cmc or () if _suits(part, air_temperature)]
@@ -27,18 +28,18 @@ def cmc_at(
         at_set_point = [part for part in ranges if part.interval.holds(nominal)]
         if not at_set_point:
             return None
-        found = []
+        capabilities = []
         for part in at_set_point:
             cmc = _cmc_of(part, nominal)
             if part.interval.widened(min(scale.margin, max(exact(expanded_uncertainty), cmc))).holds(measured):
-                found.append(cmc)
-        if found:
-            return max(found)
+                capabilities.append(cmc)
+        if capabilities:
+            return max(capabilities)
     return max((_cmc_of(part, measured) for part in ranges if part.interval.holds(measured)), default=None)
 
 
 def air_ranges_missed(sheet: Worksheet, nominal: Decimal, air_temperature: Decimal | None) -> list[Interval]:
-    """The air temperatures for which the scope lists a set point, if the air was at none of them."""
+    """Returns the air temperatures for which the scope lists a set point, if the air was at none of them."""
     listing = [part for part in sheet.cmc or () if part.interval.holds(nominal)]
     if any(_suits(part, air_temperature) for part in listing):
         return []

@@ -30,6 +30,7 @@ OWNERS = {
 
 
 def rectangular(key: str, label: str, cite: Citation, half_width: Decimal | float, sensitivity: float) -> Term:
+    """Returns a term with a rectangular distribution of this half-width."""
     shape = Distribution.RECTANGULAR
     return Term(key, label, cite, float(half_width) / shape.divisor, sensitivity, shape)
 
@@ -37,10 +38,12 @@ def rectangular(key: str, label: str, cite: Citation, half_width: Decimal | floa
 def if_stated(
     key: str, label: str, cite: Citation, half_width: Decimal | float | None, sensitivity: float
 ) -> Term | None:
+    """Returns a rectangular term, or None where no half-width is stated."""
     return None if half_width is None else rectangular(key, label, cite, half_width, sensitivity)
 
 
 def scatter(key: str, cite: Citation, mean: Mean, sensitivity: float) -> Term:
+    """Returns the type A term of a mean: its standard deviation, s / √n."""
     label = _("mean of the readings")
     return Term(
         key, label, cite, mean.scatter, sensitivity, Distribution.NORMAL, float(mean.value), mean.degrees_of_freedom
@@ -48,36 +51,45 @@ def scatter(key: str, cite: Citation, mean: Mean, sensitivity: float) -> Term:
 
 
 def instrument_scatter(visit: Visit, cite: Citation) -> Term:
+    """Returns the term for the scatter of the instrument's readings."""
     return scatter("instrument.scatter", cite, visit.indication, INSTRUMENT)
 
 
 def instrument_resolution(instrument: Instrument, cite: Citation) -> Term:
+    """Returns the term for the instrument's resolution."""
     return rectangular("instrument.resolution", _("resolution"), cite, instrument.resolution / 2, INSTRUMENT)
 
 
 def instrument_influence(instrument: Instrument, x: str) -> Term | None:
+    """Returns the term for influence quantities on the instrument, or None where none is stated."""
     cite = Citation(f"δ{x}_x,mi", "TH-007 6.1.2")
     return if_stated("instrument.influence", _("influence quantities"), cite, instrument.influence, INSTRUMENT)
 
 
 def reproducibility(repeats: Sequence[Repeat], cite: Citation) -> Term | None:
+    """Returns the term for the largest change in correction at a repeated point, or None with no repeat."""
     change = max((repeat.change_in_correction for repeat in repeats), default=None)
     return if_stated("instrument.reproducibility", _("reproducibility"), cite, change, INSTRUMENT)
 
 
 def hysteresis(repeats: Sequence[Repeat], cite: Citation) -> Term | None:
+    """Returns the term for half the largest change in indication at a repeated point, or None with no repeat."""
     half_loop = max((repeat.change_in_indication / 2 for repeat in repeats), default=None)
     return if_stated("instrument.hysteresis", _("hysteresis"), cite, half_loop, INSTRUMENT)
 
 
 def added(sheet: Worksheet) -> Iterator[Term]:
+    """Yields the terms that the laboratory adds to the procedure's budget."""
     for number, term in enumerate(sheet.added_terms, 1):
         uncertainty = float(term.size) / term.distribution.divisor
         yield Term(f"added.{number}", term.name, Citation(f"δ_{number}", ""), uncertainty, 1.0, term.distribution)
 
 
 def correlations(sheet: Worksheet) -> dict[tuple[str, str], float]:
-    """What two standards share when one readout or one calibration serves both (TH-007 eq. 11)."""
+    """Returns the correlation coefficients between the two standards' terms, by pair of keys.
+
+    They are correlated when one readout or one calibration serves both (TH-007 eq. 11).
+    """
     shared = ("scatter", "calibration", "resolution") if sheet.correlation else ()
     # Corrections that are not applied are biases: averaging two standards does not reduce them.
     coefficients = {**dict.fromkeys(shared, float(sheet.correlation)), "uncorrected": 1.0}

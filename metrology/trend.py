@@ -16,6 +16,8 @@ YEAR = 365.25
 
 @dataclass(frozen=True)
 class Observation:
+    """A standard's correction at one level on one certificate, before and after any adjustment."""
+
     years: float
     as_found: float
     as_left: float
@@ -24,7 +26,7 @@ class Observation:
 
 @dataclass(frozen=True)
 class Trend:
-    """A line in the time since the last calibration, for the standard as that one left it."""
+    """A straight line for the correction against years since the last calibration, for the standard as it was left."""
 
     correction: float
     rate: float
@@ -32,19 +34,22 @@ class Trend:
     covariance: float
 
     def at(self, years: float) -> float:
+        """Returns the predicted correction."""
         return self.correction + self.rate * years
 
     def uncertainty_at(self, years: float) -> float:
+        """Returns the standard uncertainty of the predicted correction."""
         return math.sqrt(max(0.0, self.variances[0] + 2 * years * self.covariance + years**2 * self.variances[1]))
 
     @property
     def rate_uncertainty(self) -> float:
+        """The expanded uncertainty of the rate."""
         return COVERAGE_FACTOR * math.sqrt(self.variances[1])
 
     def reaches(self, limit: float, coverage: float = 0) -> float | None:
-        """The first day on which the line's size, plus `coverage` times its u, is at ±limit. None beyond the horizon.
+        """Returns the years until |correction| + `coverage` × u reaches the limit, or None beyond the horizon.
 
-        A coverage of +2 and of −2 gives the ends of that day's interval. They are not symmetric, since the time is a
+        A coverage of +2 and of −2 gives the ends of that time's interval. They are not symmetric, since the time is a
         quotient by the rate, and where the rate may be nil there is no upper end.
         """
         days = (day / YEAR for day in range(int(HORIZON * YEAR)))
@@ -52,20 +57,21 @@ class Trend:
 
 
 def without_adjustments(history: Sequence[Observation]) -> list[float]:
-    """The corrections that the standard would have shown had it always been adjusted as it is now."""
-    steps = [one.as_left - one.as_found for one in history]
-    return [one.as_left + sum(steps[position + 1 :]) for position, one in enumerate(history)]
+    """Returns the corrections that the standard would have shown had it always been adjusted as it is now."""
+    steps = [observation.as_left - observation.as_found for observation in history]
+    return [observation.as_left + sum(steps[position + 1 :]) for position, observation in enumerate(history)]
 
 
 def trend_of(history: Sequence[Observation]) -> Trend | None:
-    """Weighted least squares, widened where the points scatter by more than their uncertainties allow."""
+    """Fits a trend by weighted least squares, or returns None if the history is too short.
+
+    Its uncertainty is widened where the points scatter by more than their own uncertainties allow.
+    """
     if len(history) < FEWEST_CERTIFICATES or history[-1].years - history[0].years < SHORTEST_HISTORY:
         return None
-    years = np.array([one.years - history[-1].years for one in history])
-    corrections, weights = (
-        np.array(without_adjustments(history)),
-        np.array([1 / one.standard_uncertainty for one in history]),
-    )
+    years = np.array([observation.years - history[-1].years for observation in history])
+    corrections = np.array(without_adjustments(history))
+    weights = np.array([1 / observation.standard_uncertainty for observation in history])
     line, covariance = np.polyfit(years, corrections, 1, w=weights, cov="unscaled")
     misfit = float(np.sum(((corrections - np.polyval(line, years)) * weights) ** 2)) / (len(history) - 2)
     covariance = covariance * max(1.0, misfit)
@@ -75,5 +81,5 @@ def trend_of(history: Sequence[Observation]) -> Trend | None:
 
 
 def normalized_error(difference: float, *expanded_uncertainties: float) -> float:
-    """En (ISO 13528). A comparison fails where its size exceeds 1."""
+    """Returns the normalized error, En (ISO 13528). A comparison fails where its size exceeds 1."""
     return difference / math.hypot(*expanded_uncertainties)

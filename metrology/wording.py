@@ -12,11 +12,14 @@ def gettext_noop(template: str) -> str:
 
 @dataclass(frozen=True)
 class Sentence:
+    """A message as an English template and the values that fill it."""
+
     template: str
     values: Mapping[str, str]
 
     @classmethod
     def of(cls, template: str, **values: object) -> "Sentence":
+        """Builds a sentence, with each value turned into text."""
         return cls(template, {name: _text(value) for name, value in values.items()})
 
     def __str__(self) -> str:

@@ -15,7 +15,7 @@ _ALWAYS_NEAR, _NEVER_NEAR = 30.0, 150.0
 
 
 def duration_for(count: int, spacing: float, standard_interval: float, intervals: Sequence[float] = ()) -> float:
-    """How long a window must be for every log to give `count` readings."""
+    """Returns how many seconds a window must last for every log to give `count` readings."""
     slowest = max([standard_interval, *intervals])
     step = max(spacing, slowest)
     if standard_interval:
@@ -34,7 +34,7 @@ def choose_rows(
     spacing: float = 60.0,
     intervals: Sequence[float] = (),
 ) -> list[int]:
-    """Indexes of up to `count` of the standard's readings in the window.
+    """Returns the indexes of up to `count` of the standard's readings in the window.
 
     They are `spacing` apart, or as far as the slowest of the other logs' `intervals` needs to give each its own.
     """
@@ -56,7 +56,7 @@ def choose_rows(
 
 
 def match_rows(row_times: ArrayLike, times: ArrayLike, window: tuple[float, float] | None = None) -> list[int | None]:
-    """For each of the standard's rows, the index of another log's nearest reading, or None if it has none near.
+    """Returns, for each of the standard's rows, the index of another log's nearest reading, or None if none is near.
 
     With a window, no reading outside it is taken.
     """

@@ -18,6 +18,8 @@ _MARGIN = 300.0
 
 
 class PlateauStatus(StrEnum):
+    """Whether a set point has a plateau, and whether it is long enough."""
+
     FOUND = "found"
     TOO_SHORT = "too_short"
     NOT_FOUND = "not_found"
@@ -25,6 +27,8 @@ class PlateauStatus(StrEnum):
 
 @dataclass(frozen=True)
 class Proposal:
+    """The plateau that was found for one set point, and the window proposed for its readings."""
+
     set_point: float
     outcome: PlateauStatus
     plateau: Span | None = None
@@ -49,7 +53,7 @@ def find_plateaus(
     *,
     avoid: Sequence[tuple[float, float]] = (),
 ) -> list[Proposal]:
-    """One proposal for each set point, on plateaus that follow one another in the same order.
+    """Returns one proposal for each set point, on plateaus that follow one another in the same order.
 
     A window of `duration` seconds lies outside `avoid` wherever the plateau allows it.
     """
@@ -70,7 +74,9 @@ def find_plateaus(
                     continue
                 outcome, window, is_clear = _window(plateau, settling, duration, avoid)
                 # Finding a point comes first, then a window clear of `avoid`, and last the nearer and longer plateau.
-                merit = (1000 if outcome == PlateauStatus.FOUND else 100) + 10 * is_clear
+                merit: float = 1000 if outcome == PlateauStatus.FOUND else 100
+                if is_clear:
+                    merit += 10
                 merit += plateau.duration / (plateau.duration + 3600) - 2 * distance / near
                 candidates.append(_Candidate(Proposal(set_point, outcome, plateau, window), plateau, merit))
     return _in_order(wanted, sorted(candidates, key=lambda candidate: candidate.plateau))
@@ -85,9 +91,9 @@ def _runs(inside: NDArray[np.bool_], gaps: NDArray[np.bool_] | None = None) -> l
 
 def _steady_parts(times: Floats, values: Floats, band: float) -> Iterator[tuple[Span, float]]:
     """The stretches that stay within `band` of one level. A visit may have several, such as the room's and its own."""
-    left = [slice(0, len(times))]
-    while left:
-        part = left.pop()
+    pending = [slice(0, len(times))]
+    while pending:
+        part = pending.pop()
         at, shown = times[part], values[part]
         if len(at) < 3 or at[-1] - at[0] < _SHORTEST_PLATEAU:
             continue
@@ -96,7 +102,7 @@ def _steady_parts(times: Floats, values: Floats, band: float) -> Iterator[tuple[
         densest = int(np.argmax(ends - np.arange(len(ranked))))
         level = float(np.median(ranked[densest : ends[densest]]))
         steady = np.abs(shown - level) <= band
-        left += [slice(part.start + run.start, part.start + run.stop) for run in _runs(~steady)]
+        pending += [slice(part.start + run.start, part.start + run.stop) for run in _runs(~steady)]
         for run in _runs(steady):
             if plateau := _plateau(at[run], shown[run], band):
                 yield plateau, float(np.median(shown[run]))
@@ -120,8 +126,8 @@ def _is_ramp(times: Floats, values: Floats, band: float) -> bool:
     elapsed, moved = times - times.mean(), values - values.mean()
     spread = max(float(np.sum(elapsed**2)), 1e-9)
     slope = np.sum(elapsed * moved) / spread
-    doubt = np.sqrt(np.sum((moved - slope * elapsed) ** 2) / max(len(times) - 2, 1) / spread)
-    return bool((abs(slope) - 4 * doubt) * max(np.ptp(times), 900) > 0.75 * band)
+    slope_uncertainty = np.sqrt(np.sum((moved - slope * elapsed) ** 2) / max(len(times) - 2, 1) / spread)
+    return bool((abs(slope) - 4 * slope_uncertainty) * max(np.ptp(times), 900) > 0.75 * band)
 
 
 def _window(
@@ -148,12 +154,14 @@ def _in_order(set_points: list[float], candidates: list[_Candidate]) -> list[Pro
     """The assignment of highest merit that keeps the order and uses no plateau twice."""
     best = np.zeros((len(set_points) + 1, len(candidates) + 1))
     for point, set_point in enumerate(set_points):
-        merits = np.array([one.merit if one.proposal.set_point == set_point else -np.inf for one in candidates])
+        merits = np.array(
+            [candidate.merit if candidate.proposal.set_point == set_point else -np.inf for candidate in candidates]
+        )
         best[point + 1, 1:] = np.maximum.accumulate(np.maximum(best[point, 1:], best[point, :-1] + merits))
     proposals = [Proposal(set_point, PlateauStatus.NOT_FOUND) for set_point in set_points]
     point, taken = len(set_points), len(candidates)
     while point and taken:
-        # On a tie it is the later point, the repeat, that goes without.
+        # On a tie, the later point (the repeat) is the one left without a plateau.
         if best[point, taken] == best[point - 1, taken]:
             point -= 1
         elif best[point, taken] == best[point, taken - 1]:
@@ -165,7 +173,10 @@ def _in_order(set_points: list[float], candidates: list[_Candidate]) -> list[Pro
 
 
 def alternatives(proposal: Proposal, settling: float, avoid: Sequence[tuple[float, float]] = ()) -> list[Span]:
-    """Its window, then the later ones that its plateau has room for, then the earlier ones. Each is as long."""
+    """Returns the windows to try, all of one length: the proposed one, then later ones, then earlier ones.
+
+    Only those that the plateau has room for are included.
+    """
     window, plateau = proposal.window, proposal.plateau
     if window is None or plateau is None or proposal.outcome != PlateauStatus.FOUND:
         return [window] if window else []
@@ -173,4 +184,8 @@ def alternatives(proposal: Proposal, settling: float, avoid: Sequence[tuple[floa
     step = max(window.duration / 4, 60.0)
     moves = [*(step * n for n in range(1, 5)), plateau.end - window.end, *(-step * n for n in range(1, 25))]
     moved = [Span(window.start + move, window.end + move) for move in moves if move]
-    return [window, *(one for one in moved if any(room.start <= one.start and one.end <= room.end for room in rooms))]
+    windows = [window]
+    for span in moved:
+        if any(room.start <= span.start and span.end <= room.end for room in rooms):
+            windows.append(span)
+    return windows

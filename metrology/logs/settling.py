@@ -23,16 +23,16 @@ _FEWEST_TO_FIT = 5
 def unsettled_change(
     readings: ArrayLike, reference: Callable[[], ArrayLike], resolution: Decimal, quantity: Quantity
 ) -> float | None:
-    """The instrument's change from its first reading to its last, where the reference did not share it.
+    """Returns the instrument's change from its first reading to its last, where the reference did not share it.
 
     None where it had settled. The readings are evenly spaced, and `reference` gives one beside each of them.
     """
     shown = np.asarray(readings, dtype=float)
     smallest = max(_DIGITS * float(resolution), float(quantity.scale.steady_within) / 20)
-    plain = max(2 * smallest, float(quantity.scale.steady_within) / 4)
+    obvious = max(2 * smallest, float(quantity.scale.steady_within) / 4)
 
     def trend(values: Floats) -> float:
-        return _fitted_change(values, smallest) or _one_way_change(values, plain)
+        return _fitted_change(values, smallest) or _one_way_change(values, obvious)
 
     if not (change := trend(shown)):
         return None
@@ -40,7 +40,7 @@ def unsettled_change(
 
 
 class Logged(NamedTuple):
-    """An instrument's trace."""
+    """An instrument's trace, with its resolution."""
 
     times: Floats
     values: Floats
@@ -50,18 +50,22 @@ class Logged(NamedTuple):
 def settled_window(
     windows: Sequence[Span], reference: tuple[Floats, Floats], instruments: Sequence[Logged], quantity: Quantity
 ) -> tuple[Span, list[int]]:
-    """The window in which the instruments had best settled, and the positions of those that had not.
+    """Returns the window in which the instruments had best settled, and the positions of those that had not.
 
-    The first is kept if all is steady. A window's length before each is watched too, since a slow approach
-    shows better there. Instruments settle with time, so an earlier window is taken only if all is steady about it.
+    The first window is kept if all is steady. One window's length before each is examined too, since a slow approach
+    shows better there. Instruments settle with time, so an earlier window is taken only if all is steady around it.
     """
     usual = windows[0]
 
     def rows_in(instrument: Logged, start: float, end: float) -> slice:
         return slice(np.searchsorted(instrument.times, start), np.searchsorted(instrument.times, end, side="right"))
 
-    # One that logged nothing in the usual window was not in the chamber for this point.
-    present = {at: one for at, one in enumerate(instruments) if len(one.times[rows_in(one, *usual)])}
+    # An instrument that logged nothing in the usual window was not in the chamber for this point.
+    present = {
+        position: instrument
+        for position, instrument in enumerate(instruments)
+        if len(instrument.times[rows_in(instrument, *usual)])
+    }
 
     def moving(start: float, end: float) -> dict[int, float]:
         changes = {}
@@ -78,12 +82,12 @@ def settled_window(
     for window in windows:
         inside = moving(*window)
         end = max(window.end, min(window.end + window.duration / 2, usual.end))
-        about = moving(window.start - window.duration, end)
-        if not inside and not about:
+        around = moving(window.start - window.duration, end)
+        if not inside and not around:
             return window, []
         if window.start >= usual.start:
-            ranked.append(((len(inside), len(about), sum(inside.values()), -window.start), window, list(inside)))
-    _rank, window, unsettled = min(ranked, key=lambda one: one[0])
+            ranked.append(((len(inside), len(around), sum(inside.values()), -window.start), window, list(inside)))
+    _rank, window, unsettled = min(ranked, key=lambda entry: entry[0])
     return window, unsettled
 
 
@@ -104,7 +108,10 @@ def _fitted_change(values: Floats, smallest: float) -> float:
 
 
 def _one_way_change(values: Floats, smallest: float) -> float:
-    """For a series that is too short or too curved for a line. Zero if it turns back, or moves less than `smallest`."""
+    """The change from first to last, for a series that is too short or too curved for a line.
+
+    Zero if the series turns back, or moves less than `smallest`.
+    """
     steps, change = np.diff(values).round(9), round(float(values[-1] - values[0]), 9)
     is_one_way = np.all(steps >= 0) or np.all(steps <= 0)
     return change if is_one_way and abs(change) >= round(smallest, 9) else 0.0

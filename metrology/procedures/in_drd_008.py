@@ -17,16 +17,18 @@ from metrology.worksheet import ComparisonWorksheet
 
 
 def budget(sheet: ComparisonWorksheet, visit: ComparisonVisit, repeats: Sequence[Repeat]) -> Iterator[Term | None]:
+    """Yields the terms at one point: equations 13 and 14 for the reference, and 30 and 31 for the correction."""
     x = sheet.quantity.symbol
 
     def equation(for_temperature: int, symbol: str) -> Citation:
-        """Humidity's is always the next one."""
-        return Citation(symbol, f"IN-DRD-008 eq. {for_temperature + (x == 'h')}")
+        """The equation for humidity always follows the one for temperature."""
+        number = for_temperature + 1 if x == "h" else for_temperature
+        return Citation(symbol, f"IN-DRD-008 eq. {number}")
 
     # The calibration system: equations 13 and 14. Each standard has sensitivity ½ (eq. 15).
     for standard in visit.standards:
         n = standard.number
-        yield reference.standard_scatter(standard, equation(16, f"{x}_{n}"))  # each apart, as in its tables
+        yield reference.standard_scatter(standard, equation(16, f"{x}_{n}"))  # one term each, as in its tables
         yield reference.standard_calibration(standard, equation(18, f"δ{x}_c{n}"))
         yield reference.standard_drift(standard, equation(20, f"δ{x}_d{n}"))
         yield reference.standard_resolution(standard, equation(22, f"δ{x}_{n},res"))

@@ -16,7 +16,7 @@ from metrology.worksheet import ComparisonWorksheet
 
 
 def budget(sheet: ComparisonWorksheet, visit: ComparisonVisit, repeats: Sequence[Repeat]) -> Iterator[Term | None]:
-    """Equation 5 and table 1 for humidity; equation 21 and table 2 for temperature."""
+    """Yields the terms at one point: equation 5 and table 1 for humidity, equation 21 and table 2 for temperature."""
     x = sheet.quantity.symbol
 
     def equation(for_humidity: int, for_temperature: int, symbol: str = "") -> Citation:

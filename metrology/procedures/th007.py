@@ -17,6 +17,7 @@ from metrology.worksheet import ComparisonWorksheet
 
 
 def budget(sheet: ComparisonWorksheet, visit: ComparisonVisit, repeats: Sequence[Repeat]) -> Iterator[Term | None]:
+    """Yields the terms at one point: table 1 for the reference, and table 2 for the correction."""
     x = sheet.quantity.symbol
 
     def system(symbol: str) -> Citation:

@@ -66,11 +66,14 @@ STATED_COMPONENTS = {
 
 @dataclass(frozen=True)
 class GeneratorVisit(Visit):
+    """A visit whose reference is computed from a generator's pressures and temperatures."""
+
     point: GeneratorPoint
     means: Mapping[Input, Mean]
     state: TwoPressure
 
     def reference_readings(self) -> list[float]:
+        """Returns the generated humidity for each row of readings."""
         channels = [self.point.readings.channels[channel] for channel in CHANNELS]
         rows = (dict(zip(CHANNELS, map(float, row), strict=True)) for row in zip(*channels, strict=True))
         try:
@@ -80,7 +83,7 @@ class GeneratorVisit(Visit):
 
 
 def visit(sheet: GeneratorWorksheet, point: GeneratorPoint) -> GeneratorVisit:
-    """Equation 1, at the means of the four channels."""
+    """Reduces a point's readings to a visit. The reference is equation 1 at the means of the four channels."""
     means = {channel: Mean.of(point.readings.channels[channel]) for channel in CHANNELS}
     state = TwoPressure(
         **{name.value: float(mean.value) for name, mean in means.items()}, ice_below_zero=sheet.generator.ice_below_zero
@@ -90,17 +93,21 @@ def visit(sheet: GeneratorWorksheet, point: GeneratorPoint) -> GeneratorVisit:
 
 
 def budget(sheet: GeneratorWorksheet, visit: GeneratorVisit, repeats: Sequence[Repeat]) -> Iterator[Term | None]:
-    """Equation 10."""
+    """Yields the terms at one point (equation 10)."""
     components = (*visit.point.components, *sheet.generator.components)
     for name, sensitivity in sensitivities(visit.state).items():
         symbol, equation = INPUTS[name]
-        clause, named = f"CENAMEP eq. {equation}", {f"{name}.scatter"}
+        clause = f"CENAMEP eq. {equation}"
+        used_keys = {f"{name}.scatter"}
         if name in visit.means:
             yield terms.scatter(f"{name}.scatter", Citation(symbol, clause), visit.means[name], sensitivity)
-        for component in (one for one in components if one.input is name):
+        for component in components:
+            if component.input is not name:
+                continue
             # Two terms under one key would be combined as one.
             keys = chain([f"{name}.{component.name}"], (f"{name}.{component.name} ({n})" for n in count(2)))
-            named.add(key := next(key for key in keys if key not in named))
+            key = next(candidate for candidate in keys if candidate not in used_keys)
+            used_keys.add(key)
             uncertainty = float(component.standard_uncertainty)
             yield Term(
                 key, component.name, Citation(f"δ{symbol}", clause), uncertainty, sensitivity, component.distribution
@@ -116,10 +123,11 @@ def budget(sheet: GeneratorWorksheet, visit: GeneratorVisit, repeats: Sequence[R
 
 
 def sensor_components(name: Input, sensor: Standard, mean: Decimal, correction: Decimal) -> list[dict[str, Any]]:
-    """The components of equations 5 to 8 that a sensor's record gives at one point, as a worksheet lists them."""
-    read, cite = StandardVisit(1, sensor, Mean(mean, 0.0, 1), 1.0), Citation("", "")
+    """Returns the components of equations 5 to 8 that a sensor's record gives at one point, in a worksheet's form."""
+    read = StandardVisit(1, sensor, Mean(mean, 0.0, 1), 1.0)
+    cite = Citation("", "")
     interpolation = reference.standard_interpolation(read, cite)
-    found = [
+    sensor_terms = [
         reference.standard_calibration(read, cite),
         *([interpolation] if exact(interpolation.standard_uncertainty) else []),
         reference.standard_resolution(read, cite),
@@ -132,14 +140,14 @@ def sensor_components(name: Input, sensor: Standard, mean: Decimal, correction: 
             "name": term.label,
             "distribution": term.distribution.value,
             "standard_uncertainty": to_significant(term.standard_uncertainty, 9),
-            "correction_applied": correction if term is found[0] else None,
+            "correction_applied": correction if term is sensor_terms[0] else None,
         }
-        for term in found
+        for term in sensor_terms
     ]
 
 
 def sensitivities(state: TwoPressure) -> dict[Input, float]:
-    """The partial derivatives of equation 1 at this point."""
+    """Returns the partial derivatives of equation 1 at this point."""
     import GTC
 
     errors = {name: GTC.ureal(0, 1) for name in Input}
@@ -148,6 +156,7 @@ def sensitivities(state: TwoPressure) -> dict[Input, float]:
 
 
 def model(visit: GeneratorVisit) -> Model:
+    """Returns equation 1 as a function of its inputs' errors, for the Monte Carlo check."""
     return partial(visit.state.relative_humidity, maths=np)
 
 

@@ -34,6 +34,8 @@ Coverage = Literal["effective"] | None
 
 
 class Instrument(Part):
+    """The instrument under calibration: its resolution, its range and the limits that it should meet."""
+
     resolution: Positive
     influence: Width | None = None
     range: Range | None = None
@@ -42,6 +44,8 @@ class Instrument(Part):
 
 
 class AddedTerm(Part):
+    """A term that the laboratory adds to the procedure's budget."""
+
     name: Name
     # A standard uncertainty for a normal distribution, and a half-width for the others.
     size: Width
@@ -58,12 +62,14 @@ class ScopeRange(Range):
 
 
 class Readings(Part):
+    """The readings at one point, with one series for each channel."""
+
     instrument: Series
     instrument_again: Series | None = None
 
     @property
     def channels(self) -> dict[str, tuple[Decimal, ...]]:
-        """The reference's first."""
+        """The series that were read, by name, with the reference's before the instrument's."""
         return {name: series for name, series in sorted(self, key=lambda item: "instrument" in item[0]) if series}
 
     @model_validator(mode="after")
@@ -73,12 +79,16 @@ class Readings(Part):
 
 
 class Point(Part):
+    """One set point, with its readings."""
+
     nominal: Number
     repeat: StrictBool = False
     readings: Readings
 
 
 class Worksheet(Part):
+    """The inputs for calibrating one instrument in one quantity. Each kind of reference extends it."""
+
     format: Literal[1]
     procedure: str
     quantity: Annotated[Quantity, BeforeValidator(_calibrated)]
@@ -94,10 +104,14 @@ class Worksheet(Part):
 
     @property
     def has_effective_coverage(self) -> bool:
-        """Each kind of worksheet declares `coverage` itself, so that it follows all the released arguments."""
+        """Whether k follows the effective degrees of freedom.
+
+        Each kind of worksheet declares `coverage` itself, so that it comes after the arguments of earlier releases.
+        """
         return getattr(self, "coverage", None) == "effective"
 
     def quantity_of(self, channel: str) -> Quantity:
+        """Returns the quantity that a channel of readings measures."""
         if channel.endswith("_pressure"):
             return Quantity.PRESSURE
         return Quantity.TEMPERATURE if channel.endswith("_temperature") else self.quantity

@@ -13,6 +13,8 @@ MOST_SENSORS = 100
 
 
 class ChamberWorksheet(Part):
+    """The simultaneous readings of sensors placed around a chamber, at one level."""
+
     format: Literal[1]
     procedure: str
     # Allowed, and of no effect: the dew point is what adds humidity.
@@ -24,7 +26,7 @@ class ChamberWorksheet(Part):
     seconds: Series | None = None
 
     @model_validator(mode="after")
-    def _is_whole(self) -> Self:
+    def _is_consistent(self) -> Self:
         if self.reference_sensor not in self.sensors:
             raise ValueError(f"reference_sensor: {self.reference_sensor!r} is not one of the sensors")
         temperatures = {f"sensors.{name}": series for name, series in self.sensors.items()}
@@ -38,9 +40,8 @@ class ChamberWorksheet(Part):
                     humidity.WATER.check(float(max(series)))
         if any(later <= earlier for earlier, later in pairwise(self.seconds or ())):
             raise ValueError("seconds: must ascend")
-        for row, (dew_point, air) in enumerate(
-            zip(self.dew_point or (), self.sensors[self.reference_sensor], strict=False)
-        ):
+        air_temperatures = self.sensors[self.reference_sensor]
+        for row, (dew_point, air) in enumerate(zip(self.dew_point or (), air_temperatures, strict=False)):
             if dew_point > air + Quantity.TEMPERATURE.scale.steady_within:
                 raise ValueError(f"dew_point[{row}]: {dew_point} °C is above the air's {air} °C")
         return self

@@ -26,6 +26,8 @@ from metrology.worksheet.parts import (
 
 
 class CertificatePoint(Part):
+    """One row of a standard's certificate, with its expanded uncertainty."""
+
     indication: Number
     correction: Number
     uncertainty: Width
@@ -42,6 +44,8 @@ class CheckedLevel(Part):
 
 
 class Certificate(Part):
+    """A standard's calibration certificate, with the intermediate checks made since."""
+
     k: Annotated[Number, Field(ge=1, le=15)]
     degree: Annotated[Whole, Field(ge=0, le=curves.HIGHEST_DEGREE)] | None = None
     points: Annotated[tuple[CertificatePoint, ...], Field(min_length=1, max_length=MOST_POINTS)]
@@ -52,23 +56,27 @@ class Certificate(Part):
     _scale: Scale = PrivateAttr(Quantity.TEMPERATURE.scale)
 
     def set_quantity(self, quantity: Quantity) -> None:
+        """Sets the quantity, which decides how close points must be to count as one level."""
         self._scale = quantity.scale
 
     @property
     def level_width(self) -> Decimal:
+        """How close points must be to count as one level."""
         return self._scale.same_level
 
     @property
     def indicated_range(self) -> Interval:
+        """The range from the lowest indication to the highest."""
         indications = [point.indication for point in self.points]
         return Interval(min(indications), max(indications))
 
     @property
     def largest_correction(self) -> Decimal:
+        """The largest correction, without its sign."""
         return max(abs(point.correction) for point in self.points)
 
     def standard_uncertainty_near(self, indication: Decimal) -> Decimal:
-        """The largest U within the two nearest levels, over k. A level that ties with the second counts too."""
+        """Returns the largest U of the two nearest levels, over k. A level that ties with the second counts too."""
         indications = [point.indication for point in self.points]
         by_distance = []
         for level in levels.group(indications, self.level_width):
@@ -78,9 +86,9 @@ class Certificate(Part):
         return max(uncertainty for distance, uncertainty in by_distance if distance <= reach) / self.k
 
     def check_near(self, value: float) -> tuple[CheckedLevel, float] | None:
-        """The check that speaks for a corrected reading, with its weight from 0 to 1.
+        """Returns the check that applies to a corrected reading with its weight from 0 to 1, or None.
 
-        It fades out over one level's width, so that two visits to a point at its edge get the same correction.
+        The weight fades out over one level's width, so that two visits to a point at its edge get the same correction.
         """
 
         def distance(check: CheckedLevel) -> float:
@@ -94,6 +102,8 @@ class Certificate(Part):
 
 
 class CalibratedSensor(Part):
+    """A sensor whose readings are corrected from its certificate."""
+
     resolution: Positive
     certificate: Certificate
     interpolation_error: Width | None = None
@@ -102,6 +112,7 @@ class CalibratedSensor(Part):
 
     @cached_property
     def curve(self) -> curves.Curve:
+        """The correction curve fitted to the certificate's points."""
         points = self.certificate.points
         return curves.fit(
             [point.indication for point in points],
@@ -126,7 +137,7 @@ class CalibratedSensor(Part):
         )
 
     def known_correction(self, indication: Decimal) -> float:
-        """The curve's value, with any shift that a check found at that level."""
+        """Returns the curve's value, plus any shift that a check found at that level."""
         correction = self.curve.at(indication)
         if near := self.certificate.checks and self.certificate.check_near(float(indication) + correction):
             check, weight = near
@@ -134,13 +145,17 @@ class CalibratedSensor(Part):
         return correction
 
     def correction_at(self, indication: Decimal) -> float:
+        """Returns the correction that is applied: zero for a sensor that is used uncorrected."""
         return 0.0 if self.uncorrected else self.known_correction(indication)
 
     def corrected(self, indication: Decimal) -> float:
+        """Returns the indication plus the correction that is applied."""
         return float(indication) + self.correction_at(indication)
 
 
 class Standard(CalibratedSensor):
+    """A reference standard: a calibrated sensor with its drift and its other sources of uncertainty."""
+
     drift: Width
     influence: Width | None = None
     # A standard uncertainty; the other three are half-widths.
@@ -152,21 +167,26 @@ class Standard(CalibratedSensor):
     influence_per_kelvin: Width | None = None
 
     def drift_at(self, indication: Decimal) -> float:
-        if near := self.certificate.checks and self.certificate.check_near(
-            float(indication) + self.curve.at(indication)
-        ):
-            check, weight = near
-            return weight * float(check.drift) + (1 - weight) * float(self.drift)
+        """Returns the half-width of the drift at an indication, allowing for any check near that level."""
+        if self.certificate.checks:
+            corrected = float(indication) + self.curve.at(indication)
+            if near := self.certificate.check_near(corrected):
+                check, weight = near
+                return weight * float(check.drift) + (1 - weight) * float(self.drift)
         return float(self.drift)
 
 
 class ChamberPoint(Part):
+    """A chamber's stability and uniformity at one level."""
+
     level: Number
     stability: Width
     uniformity: Width
 
 
 class Chamber(Part):
+    """A chamber's characterization, stated in half or full widths."""
+
     width: Literal["half", "full"]
     points: Annotated[tuple[ChamberPoint, ...], Field(min_length=1, max_length=MOST_POINTS)]
     stability_interpolation: Width | None = None
@@ -181,17 +201,22 @@ class Chamber(Part):
 
     @property
     def characterized_range(self) -> Interval:
+        """The range from the lowest characterized level to the highest."""
         levels = [point.level for point in self.points]
         return Interval(min(levels), max(levels))
 
     def stability_at(self, level: Decimal) -> Decimal:
+        """Returns the stability interpolated at a level."""
         return interpolate([(point.level, point.stability) for point in self.points], level)
 
     def uniformity_at(self, level: Decimal) -> Decimal:
+        """Returns the uniformity interpolated at a level."""
         return interpolate([(point.level, point.uniformity) for point in self.points], level)
 
 
 class ComparisonReadings(Readings):
+    """The readings of the instrument, the standards and the air thermometer at one point."""
+
     standard_1: Series
     standard_2: Series | None = None
     standard_1_again: Series | None = None
@@ -199,12 +224,16 @@ class ComparisonReadings(Readings):
 
 
 class ComparisonPoint(Point):
+    """One set point of a comparison with standards."""
+
     readings: ComparisonReadings
     # Where an acceptance criterion fails, the difference observed takes the place of the chamber's figure.
     widened: StrictBool = False
 
 
 class ComparisonWorksheet(Worksheet):
+    """The worksheet of a comparison with one or two standards in a chamber."""
+
     standards: Annotated[tuple[Standard, ...], Field(min_length=1, max_length=2)]
     air_thermometer: CalibratedSensor | None = None
     chamber: Chamber
@@ -212,7 +241,7 @@ class ComparisonWorksheet(Worksheet):
     coverage: Coverage = None
 
     @model_validator(mode="after")
-    def _is_whole(self) -> Self:
+    def _is_consistent(self) -> Self:
         for position, standard in enumerate(self.standards):
             _check_sensor(self.quantity, standard, f"standards[{position}]")
         if self.air_thermometer:

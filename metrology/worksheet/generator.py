@@ -16,6 +16,8 @@ LARGEST_RELATIVE = Decimal("0.05")
 
 
 class Input(StrEnum):
+    """An input of the two-pressure equation, to which components of uncertainty belong."""
+
     SATURATOR_PRESSURE = "saturator_pressure"
     CHAMBER_PRESSURE = "chamber_pressure"
     SATURATOR_TEMPERATURE = "saturator_temperature"
@@ -28,7 +30,7 @@ class Input(StrEnum):
 
     @property
     def quantity(self) -> Quantity | None:
-        """None for the inputs whose uncertainty is relative."""
+        """The input's quantity, or None for the inputs whose uncertainty is relative."""
         if "vapour" in self or "factor" in self:
             return None
         return Quantity(self.rpartition("_")[2])
@@ -38,6 +40,8 @@ CHANNELS = tuple(Input)[:4]
 
 
 class Component(Part):
+    """One source of uncertainty in one of the generator's inputs."""
+
     input: Input
     name: Name
     distribution: Distribution
@@ -59,12 +63,16 @@ Components = Annotated[tuple[Component, ...], Field(max_length=100)]
 
 
 class Generator(Part):
+    """A two-pressure generator, with the components that are the same at every point."""
+
     components: Components
     # Otherwise the saturator holds supercooled water, as in CENAMEP's equation 1.
     ice_below_zero: StrictBool = False
 
 
 class GeneratorReadings(Readings):
+    """The readings of the instrument and of the generator's four sensors at one point."""
+
     saturator_pressure: Series
     chamber_pressure: Series
     saturator_temperature: Series
@@ -72,12 +80,16 @@ class GeneratorReadings(Readings):
 
 
 class GeneratorPoint(Point):
+    """One set point of a calibration in a generator."""
+
     readings: GeneratorReadings
     # Those that vary by point, as the ones from the sensors' certificates do.
     components: Components = ()
 
 
 class GeneratorWorksheet(Worksheet):
+    """The worksheet of a calibration in a two-pressure generator."""
+
     generator: Generator
     points: Annotated[tuple[GeneratorPoint, ...], Field(min_length=1, max_length=MOST_POINTS)]
     coverage: Coverage = None

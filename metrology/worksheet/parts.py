@@ -41,11 +41,15 @@ Name = Annotated[str, Field(min_length=1, max_length=200)]
 
 
 class Part(BaseModel):
+    """The immutable base of a worksheet and of everything in it."""
+
     # An unknown key is refused, so that a misspelt term cannot vanish from a budget.
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
 class Range(Part):
+    """A range whose low end must be below its high end."""
+
     low: Number
     high: Number
 
@@ -57,6 +61,7 @@ class Range(Part):
 
     @property
     def interval(self) -> Interval:
+        """The range as an `Interval`."""
         return Interval(self.low, self.high)
 
 
@@ -64,14 +69,16 @@ _LEVELS = {"nominal", "indication", "level", "low", "high"}
 
 
 def check_figures(quantity: Quantity, part: Part, key: str) -> None:
-    """A part's own numbers are levels of the quantity, or else differences in it."""
+    """Raises ValueError if one of a part's own numbers is implausible, as a level or as a difference."""
     for name in type(part).model_fields:
         if isinstance(value := getattr(part, name), Decimal):
+            check = quantity.check_value if name in _LEVELS else quantity.check_difference
             with at(f"{key}.{name}"):
-                (quantity.check_value if name in _LEVELS else quantity.check_difference)(value)
+                check(value)
 
 
 def check_series(quantity: Quantity, series: Sequence[Decimal], key: str) -> None:
+    """Raises ValueError, naming the row, if a reading is impossible for the quantity."""
     if not all(map(quantity.scale.possible.holds, (min(series), max(series)))):
         for row, value in enumerate(series):
             with at(f"{key}[{row}]"):
@@ -79,6 +86,7 @@ def check_series(quantity: Quantity, series: Sequence[Decimal], key: str) -> Non
 
 
 def check_equally_long(lists: Mapping[str, Sequence[Decimal]]) -> None:
+    """Raises ValueError unless all the lists have the same length."""
     if len({len(series) for series in lists.values()}) > 1:
         listed = ", ".join(f"{name} has {len(series)}" for name, series in lists.items())
         raise ValueError(f"the lists must be equally long, but {listed}")
@@ -86,6 +94,7 @@ def check_equally_long(lists: Mapping[str, Sequence[Decimal]]) -> None:
 
 @contextmanager
 def at(key: str) -> Iterator[None]:
+    """Puts the worksheet key in front of the message of any ValueError raised inside the block."""
     try:
         yield
     except ValueError as error:

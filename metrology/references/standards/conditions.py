@@ -54,9 +54,12 @@ INCOMPLETE_CYCLE = _("The cycle lacks the second reading of the first standard o
 
 
 class ComparisonConditions(Conditions):
+    """Tests the general conditions, and those of a comparison with standards in a chamber."""
+
     sheet: ComparisonWorksheet
 
     def of_whole(self, visits: Sequence[Visit], repeats: Sequence[Repeat]) -> Iterator[Finding]:
+        """Yields the findings about the standards and the air thermometer, then the general ones."""
         sheet, asked = self.sheet, self.procedure.standards
         if len(sheet.standards) != asked:
             yield self.finding(
@@ -69,6 +72,7 @@ class ComparisonConditions(Conditions):
         yield from super().of_whole(visits, repeats)
 
     def of_visit(self, visit: ComparisonVisit) -> Iterator[Finding]:
+        """Yields a visit's general findings, then those about the standards, the chamber and the cycles."""
         yield from super().of_visit(visit)
         sheet, clauses = self.sheet, self.clauses
         for read in visit.standards:
@@ -101,7 +105,7 @@ class ComparisonConditions(Conditions):
         if not all(closing) and (any(closing) or Routine.SIMULTANEOUS not in self.procedure.routines):
             yield self.finding("incomplete_cycle", clauses.readings, INCOMPLETE_CYCLE, visit)
 
-        # Widening the budget is one of the procedure's own remedies, so it leaves no departure.
+        # Widening the budget is one of the procedure's own remedies, so a widened point gives no finding.
         for code, template, criterion in (
             ("standards_disagree", DISAGREE, visit.acceptance.agreement),
             ("unstable", UNSTABLE, visit.acceptance.stability),
@@ -123,7 +127,8 @@ class ComparisonConditions(Conditions):
         if departure := sensor.departure:
             yield finding("curve_strays", CURVE_STRAYS, departure_values(departure), method.clauses.curve)
         if wanted := asked.calibrated_range:
-            levels, slack = [point.indication + point.correction for point in points], quantity.scale.same_level
+            levels = [point.indication + point.correction for point in points]
+            slack = quantity.scale.same_level
             if min(levels) > wanted.low + slack or max(levels) < wanted.high - slack:
                 covered = {"from": to_places(min(levels), 0), "to": to_places(max(levels), 0)}
                 yield finding("standard_range", RANGE, {**covered, **wanted._asdict()})

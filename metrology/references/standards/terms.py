@@ -19,10 +19,12 @@ def _key(read: StandardVisit, name: str) -> str:
 
 
 def standard_scatter(read: StandardVisit, cite: Citation) -> Term:
+    """Returns the term for the scatter of a standard's readings."""
     return scatter(_key(read, "scatter"), cite, read.mean, read.weight)
 
 
 def standard_calibration(read: StandardVisit, cite: Citation) -> Term:
+    """Returns the term for the uncertainty on a standard's certificate, near its mean reading."""
     uncertainty = float(read.standard.certificate.standard_uncertainty_near(read.mean.value))
     return Term(
         _key(read, "calibration"),
@@ -36,7 +38,10 @@ def standard_calibration(read: StandardVisit, cite: Citation) -> Term:
 
 
 def standard_interpolation(read: StandardVisit, cite: Citation) -> Term:
-    """The curve's largest residual, unless the laboratory states the error."""
+    """Returns the interpolation term: the curve's largest residual, unless the laboratory states the error.
+
+    For a standard that is used uncorrected, it returns the term for the correction that was not applied.
+    """
     if read.standard.uncorrected:
         # As a standard uncertainty, not a half-width: only then does 2u still cover 95 % at the worst point.
         omitted = float(read.standard.certificate.largest_correction)
@@ -52,7 +57,7 @@ def standard_interpolation(read: StandardVisit, cite: Citation) -> Term:
 
 
 def standard_fit(read: StandardVisit, cite: Citation) -> Term:
-    """The interpolation term as the standard deviation of the residuals."""
+    """Returns the interpolation term as the standard deviation of the curve's residuals."""
     term, curve = standard_interpolation(read, cite), read.standard.curve
     if read.standard.uncorrected or read.standard.interpolation_error is not None:
         return term
@@ -62,15 +67,17 @@ def standard_fit(read: StandardVisit, cite: Citation) -> Term:
 
 
 def standard_drift(read: StandardVisit, cite: Citation) -> Term:
+    """Returns the term for a standard's drift."""
     return rectangular(_key(read, "drift"), _("drift"), cite, read.standard.drift_at(read.mean.value), read.weight)
 
 
 def standard_resolution(read: StandardVisit, cite: Citation) -> Term:
+    """Returns the term for a standard's resolution."""
     return rectangular(_key(read, "resolution"), _("resolution"), cite, read.standard.resolution / 2, read.weight)
 
 
 def standard_as_stated(read: StandardVisit, x: str) -> Iterator[Term | None]:
-    """What TH-007 6.1.1 allows for where it applies. Once stated, it counts in any procedure."""
+    """Yields a standard's optional terms (TH-007 6.1.1). Once stated, they count in any procedure."""
     standard = read.standard
 
     def cite(subscript: str) -> Citation:
@@ -100,34 +107,45 @@ def chamber_terms(
     *,
     by_width: bool = False,
 ) -> Iterator[Term]:
-    """The stated figures over √3; `by_width`, a full width over √12. A widened repeat widens its first visit."""
-    level, halves = exact(visit.reference), 2 if by_width and chamber.width == "full" else 1
+    """Yields the terms for the chamber's stability and uniformity.
+
+    Each is the stated figure over √3 or, with `by_width`, a full width over √12. Widening a repeat also widens the
+    budget of its first visit.
+    """
+    level = exact(visit.reference)
+    halves = 2 if by_width and chamber.width == "full" else 1
     visits: list[Visit] = [visit, *(repeat.again for repeat in repeats if repeat.first is visit)]
-    widened = [one.acceptance for one in visits if isinstance(one, ComparisonVisit) and one.point.widened]
-    for name, cite, labels, stated, criteria in (
+    widened = [
+        visited.acceptance for visited in visits if isinstance(visited, ComparisonVisit) and visited.point.widened
+    ]
+    for name, cite, (stated_label, observed_label), stated, criteria in (
         (
             "stability",
             stability,
             (_("stability"), _("stability, as observed")),
             chamber.stability_at(level),
-            [one.stability for one in widened],
+            [acceptance.stability for acceptance in widened],
         ),
         (
             "uniformity",
             uniformity,
             (_("uniformity"), _("uniformity, as observed")),
             chamber.uniformity_at(level),
-            [one.agreement for one in widened],
+            [acceptance.agreement for acceptance in widened],
         ),
     ):
         figure: Decimal = max(
             [stated, *(criterion.difference for criterion in criteria if criterion and criterion.fails)]
         )
-        yield rectangular(f"chamber.{name}", labels[figure > stated], cite, figure / halves, 1.0)
+        label = observed_label if figure > stated else stated_label
+        yield rectangular(f"chamber.{name}", label, cite, figure / halves, 1.0)
 
 
 def chamber_interpolation(chamber: Chamber, x: str, clause: str) -> Iterator[Term | None]:
-    """PC-026 names these two with no formula, so they count only where the laboratory states them."""
+    """Yields the terms for interpolating the chamber's stability and uniformity.
+
+    PC-026 names these two with no formula, so they count only where the laboratory states them.
+    """
     for name, label, subscript, half_width in (
         ("stability", _("interpolation of the stability"), "IE", chamber.stability_interpolation),
         ("uniformity", _("interpolation of the uniformity"), "IU", chamber.uniformity_interpolation),

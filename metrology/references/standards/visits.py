@@ -1,3 +1,5 @@
+"""Reduces the readings at one point of a comparison with standards to a visit."""
+
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -10,6 +12,8 @@ from metrology.worksheet.comparison import ComparisonPoint
 
 @dataclass(frozen=True)
 class StandardVisit:
+    """What one standard showed at one point."""
+
     number: int
     standard: Standard
     mean: Mean
@@ -27,23 +31,29 @@ class StandardVisit:
 
     @property
     def correction(self) -> float:
+        """The correction that is applied to the mean reading."""
         return self.standard.correction_at(self.mean.value)
 
 
 @dataclass(frozen=True)
 class ComparisonVisit(Visit):
+    """A visit whose reference is the mean of the corrected standards."""
+
     point: ComparisonPoint
     standards: tuple[StandardVisit, ...]
     air_indication: Decimal | None
     acceptance: Acceptance
 
     def reference_readings(self) -> list[float]:
+        """Returns the first standard's uncorrected readings, one for each of the instrument's."""
         readings = self.point.readings
         closing = (readings.standard_1_again or readings.standard_1) if readings.instrument_again else None
         return in_order_read(readings.standard_1, closing)
 
 
 def visit(sheet: ComparisonWorksheet, point: ComparisonPoint) -> ComparisonVisit:
+    """Reduces a point's readings to means, corrects the standards and judges the cycles."""
+
     def step(sensor: CalibratedSensor) -> Decimal | None:
         return sensor.resolution if sheet.round_means else None
 
