@@ -46,7 +46,7 @@ class Body:
 
 
 def read_body(sheet: Sheet, start: int, time_columns: Iterable[int], counters: Iterable[int]) -> Body:
-    """Of a column that numbers the rows, only the words are kept."""
+    """Reads the rows from `start` on into columns. In a column that numbers the rows, only words are kept."""
     times: dict[int, list[str]] = {column: [] for column in time_columns}
     counters = set(counters)
     coded: dict[int, tuple[dict[str, int], array[int]]] = {}

@@ -49,29 +49,32 @@ CERTIFICATE_FIELDS = (
 
 
 def correction_of(record: Record) -> Decimal:
-    """From the correction, else the error, else reference − indication. Refuses a row whose columns disagree."""
+    """Returns a row's correction: as stated, or else from the error, or else as reference − indication.
+
+    It refuses a row whose columns disagree.
+    """
     values = record.values
-    found: list[Decimal] = []
+    corrections: list[Decimal] = []
     if values["correction"] is not None:
-        found.append(values["correction"])
+        corrections.append(values["correction"])
     if values["error"] is not None:
-        found.append(0 - values["error"])
+        corrections.append(0 - values["error"])
     if values["reference"] is not None and values["indication"] is not None:
-        found.append(values["reference"] - values["indication"])
-    if not found:
+        corrections.append(values["reference"] - values["indication"])
+    if not corrections:
         raise refusal(
             gettext_noop("Row %(row)s needs a correction, an error, or both indication and reference."), row=record.row
         )
     # Each figure was rounded by itself, by up to half of its last place.
-    given = [value for key in ("correction", "error", "reference", "indication") if (value := values[key]) is not None]
+    given = [values[key] for key in ("correction", "error", "reference", "indication") if values[key] is not None]
     rounding = sum(Decimal(5).scaleb(value.as_tuple().exponent - 1) for value in given)
-    if max(found) - min(found) > rounding:
+    if max(corrections) - min(corrections) > rounding:
         raise refusal(
             gettext_noop(
                 "The columns of row %(row)s give different corrections, %(low)s and %(high)s. Is a sign reversed?"
             ),
             row=record.row,
-            low=min(found),
-            high=max(found),
+            low=min(corrections),
+            high=max(corrections),
         )
-    return found[0]
+    return corrections[0]

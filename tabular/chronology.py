@@ -29,6 +29,7 @@ class Chronology:
 
 
 def skipped(template: str, rows: NDArray[np.int32], **values: object) -> list[Sentence]:
+    """Returns a note that counts the rows and names the first, or no note if there are no rows."""
     return [Sentence.of(template, count=len(rows), row=rows.min(), **values)] if len(rows) else []
 
 
@@ -45,42 +46,42 @@ def arrange(body: Body, structure: Structure, separator: str, answer: str | None
             stamps, range(body.rows[0], body.rows[-1] + 1), answer, structure.time_heading, is_log=True
         )
         notes += inferred
-        kept = ~np.isnat(times)
-        if not kept.any():
+        is_reading = ~np.isnat(times)
+        if not is_reading.any():
             raise refusal(UNREADABLE_TIME, cell=excerpt(stamps.cells[0]), row=body.rows[0])
-        notes += _settle_clock(stamps, times, kept, body)
-        offsets = _offsets(stamps, kept, structure)
+        notes += _settle_clock(stamps, times, is_reading, body)
+        offsets = _offsets(stamps, is_reading, structure)
         reason = gettext_noop(
             "Rows skipped because they have no valid date and time: %(count)s, the first at row %(row)s."
         )
     else:
-        kept = np.logical_or.reduce([column.where(is_number) for column in body.columns.values()] or [filled])
+        is_reading = np.logical_or.reduce([column.where(is_number) for column in body.columns.values()] or [filled])
         notes.append(Sentence.of(gettext_noop("No dates were found, so the readings have no times.")))
         reason = gettext_noop("Rows skipped because they hold no reading: %(count)s, the first at row %(row)s.")
 
-    for index in np.flatnonzero(~kept & ~filled):
+    for index in np.flatnonzero(~is_reading & ~filled):
         filled[index] = any(cells[index].strip() for cells in body.times.values())
-    if (end := _next_table(body, structure, kept, filled)) is not None:
+    if (end := _next_table(body, structure, is_reading, filled)) is not None:
         second = gettext_noop("Rows skipped because another table begins at row %(row)s: %(count)s.")
         notes += skipped(second, body.rows[end:][filled[end:]])
-        kept[end:] = filled[end:] = False
-    notes += skipped(reason, body.rows[~kept & filled])
+        is_reading[end:] = filled[end:] = False
+    notes += skipped(reason, body.rows[~is_reading & filled])
     for unwanted, why in (
         (
             _summaries(body),
             gettext_noop("Rows skipped because they are totals or statistics: %(count)s, the first at row %(row)s."),
         ),
         (
-            _misaligned(body, structure, separator, kept),
+            _misaligned(body, structure, separator, is_reading),
             gettext_noop(
                 "Rows skipped because their cells do not match the columns: %(count)s, the first at row %(row)s."
             ),
         ),
     ):
-        notes += skipped(why, body.rows[kept & unwanted])
-        kept &= ~unwanted
+        notes += skipped(why, body.rows[is_reading & unwanted])
+        is_reading &= ~unwanted
 
-    order = np.flatnonzero(kept)
+    order = np.flatnonzero(is_reading)
     if times is None:
         return Chronology(order, None, None, notes)
     instants = times.view(np.int64) if offsets is None else times.view(np.int64) - (offsets * 1000).astype(np.int64)
@@ -88,19 +89,20 @@ def arrange(body: Body, structure: Structure, separator: str, answer: str | None
     return Chronology(order, times[order], None if offsets is None else offsets[order], notes)
 
 
-def _settle_clock(stamps: Stamps, times: Times, kept: Mask, body: Body) -> list[Sentence]:
+def _settle_clock(stamps: Stamps, times: Times, is_reading: Mask, body: Body) -> list[Sentence]:
     """Moves the afternoon's times where the file does not mark them, and says where it has no time of day at all."""
-    shape, read = shape_of(stamps.cells[int(np.argmax(kept))]), times[kept]
+    shape = shape_of(stamps.cells[int(np.argmax(is_reading))])
+    read = times[is_reading]
     if not shape.has_clock and len(np.unique(read)) == len(np.unique(read.astype("datetime64[D]"))) < len(read):
         return [Sentence.of(gettext_noop("The rows have dates and no times of day, so each is read as midnight."))]
     if shape.half or shape.zone_sign or (moved := clock_times.with_afternoons(read)) is None:
         return []
-    times[kept] = moved
+    times[is_reading] = moved
     template = gettext_noop(
         "The times are of a 12-hour clock with no a.m. or p.m. Their order shows which are after noon: %(count)s are "
         "moved by 12 hours, the first at row %(row)s."
     )
-    return skipped(template, body.rows[kept][moved != read])
+    return skipped(template, body.rows[is_reading][moved != read])
 
 
 def _stamp_cells(body: Body, structure: Structure, notes: list[Sentence]) -> list[str]:
@@ -121,34 +123,41 @@ def _stamp_cells(body: Body, structure: Structure, notes: list[Sentence]) -> lis
 
 
 def _filled_down(dates: list[str], clocks: list[str], notes: list[Sentence]) -> list[str]:
-    """People write the date once a day. It holds for the rows below it as long as their times go forward."""
+    """Fills in a date that is written once a day. It holds for the rows below as long as their times go forward."""
     moments = Stamps([f"2000-01-01 {clock.strip() or '?'}" for clock in clocks]).read("ymd").tolist()
-    filled, date, latest, count = [], "", None, 0
-    for own, moment in zip(dates, moments, strict=True):
-        if own or (moment and latest and moment < latest):
-            date = own
-        count += bool(date and moment and not own)
-        filled.append(date if moment else own)
+    filled = []
+    date = ""
+    latest = None
+    count = 0
+    for written, moment in zip(dates, moments, strict=True):
+        if written or (moment and latest and moment < latest):
+            date = written
+        if date and moment and not written:
+            count += 1
+        filled.append(date if moment else written)
         latest = moment or latest
     if count:
         notes.append(Sentence.of(gettext_noop("Rows that take their date from a row above: %(count)s."), count=count))
     return filled
 
 
-def _offsets(stamps: Stamps, kept: Mask, structure: Structure) -> NDArray[np.float64] | None:
-    if not np.isnan(stamps.offsets[kept]).any():
+def _offsets(stamps: Stamps, is_reading: Mask, structure: Structure) -> NDArray[np.float64] | None:
+    if not np.isnan(stamps.offsets[is_reading]).any():
         return np.nan_to_num(stamps.offsets)
     stated = preamble.utc_offset(structure.time_heading, structure.preamble)
-    return None if stated is None else np.full(len(kept), float(stated))
+    return None if stated is None else np.full(len(is_reading), float(stated))
 
 
-def _next_table(body: Body, structure: Structure, kept: Mask, filled: Mask) -> int | None:
-    """Under another header the columns may mean something else, such as °F for °C."""
-    own = [[cell for cell in structure.head[index] if cell] for index in structure.header]
-    last = np.flatnonzero(kept)[-1] if kept.any() else 0
-    for index in np.flatnonzero((filled & ~kept)[:last])[:_MOST_REMARKS_EXAMINED]:
+def _next_table(body: Body, structure: Structure, is_reading: Mask, filled: Mask) -> int | None:
+    """The index of the row at which a second table begins, if any.
+
+    Under another header the columns may mean something else, such as °F for °C.
+    """
+    header_rows = [list(filter(None, structure.head[index])) for index in structure.header]
+    last = np.flatnonzero(is_reading)[-1] if is_reading.any() else 0
+    for index in np.flatnonzero((filled & ~is_reading)[:last])[:_MOST_REMARKS_EXAMINED]:
         row = [cell for cell in body.row(index) if cell]
-        if row not in own and is_heading_row(row):
+        if row not in header_rows and is_heading_row(row):
             return int(index)
     return None
 
@@ -160,32 +169,34 @@ def _summaries(body: Body) -> Mask:
     return np.zeros(len(body.rows), bool)
 
 
-def _misaligned(body: Body, structure: Structure, separator: str, kept: Mask) -> Mask:
+def _misaligned(body: Body, structure: Structure, separator: str, is_reading: Mask) -> Mask:
     """Rows whose values may have slid into a neighbour's column."""
-    none = np.zeros(len(body.rows), bool)
-    if not separator or not kept.any():
-        return none
-    usual = int(np.bincount(body.widths[kept]).argmax())
+    no_rows = np.zeros(len(body.rows), bool)
+    if not separator or not is_reading.any():
+        return no_rows
+    usual = int(np.bincount(body.widths[is_reading]).argmax())
     named = len(structure.names)
     if separator == SPACES:
         if named and named != usual and structure.by_rules:
-            raise refusal(gettext_noop("The headings do not line up with the columns, which only spaces divide."))
+            raise refusal(
+                gettext_noop("The headings do not line up with the columns, which are separated only by spaces.")
+            )
         return body.widths != usual
     beyond = [column.where(is_number) for number, column in body.columns.items() if number >= (named or usual)]
-    overflowing = np.logical_or.reduce(beyond or [none])
+    overflowing = np.logical_or.reduce(beyond or [no_rows])
     if separator == "," and named and structure.by_rules:
         overflowing |= body.widths > max(usual, named)
         texts = (text for column in body.columns.values() for text in column.texts[:50])
         has_decimals = any(is_number(text) and ("." in text or "," in text) for text in texts)
-        if not has_decimals and ((overflowing & kept).any() or usual > named):
+        if not has_decimals and ((overflowing & is_reading).any() or usual > named):
             raise refusal(
                 gettext_noop(
                     "Row %(row)s has more cells than the header: the comma seems to be both the separator and the "
                     "decimal mark. Export the file with semicolons or with decimal points."
                 ),
-                row=body.rows[np.argmax(kept & (body.widths > named))],
+                row=body.rows[np.argmax(is_reading & (body.widths > named))],
             )
-    return overflowing if np.count_nonzero(overflowing & kept) * 2 < np.count_nonzero(kept) else none
+    return overflowing if np.count_nonzero(overflowing & is_reading) * 2 < np.count_nonzero(is_reading) else no_rows
 
 
 def _oldest_first(

@@ -13,13 +13,13 @@ _HOUR = 3_600_000
 _DOTTED = re.compile(r"([01]?[0-9]|2[0-4])\.([0-5][0-9])\.([0-5][0-9])(?![0-9])")
 _HOURS_AND_MINUTES = re.compile(r"([01]?[0-9]|2[0-4])\.([0-5][0-9])(?![0-9.])")
 _FRACTION = re.compile(r"0(?:[.,][0-9]+)?")
-_LOOKS_LIKE_ONE = re.compile(r"(?<![0-9])[0-9]{1,2}(?::[0-9]{2}|\.[0-9]{2}\.[0-9]{2})(?![0-9])")
+_CLOCK_LIKE = re.compile(r"(?<![0-9])[0-9]{1,2}(?::[0-9]{2}|\.[0-9]{2}\.[0-9]{2})(?![0-9])")
 # 11.50 could as well be eleven and a half hours.
 _ALSO_DECIMAL = {"00", "25", "50"}
 
 
 def looks_like_clock(cell: str) -> bool:
-    return len(cell) < 60 and bool(_LOOKS_LIKE_ONE.search(cell))
+    return len(cell) < 60 and bool(_CLOCK_LIKE.search(cell))
 
 
 def is_dotted(cell: str) -> bool:
@@ -27,7 +27,7 @@ def is_dotted(cell: str) -> bool:
 
 
 def with_colons(cells: Sequence[str]) -> list[str]:
-    """A column of times of day, as hours:minutes:seconds. A cell whose meaning is in doubt is left illegible."""
+    """Rewrites a column of times of day as hours:minutes:seconds. An ambiguous cell is made unreadable."""
     sample = [cell.strip() for cell in cells[:200] if cell.strip()[:1].isdigit()]
     if not sample or ":" in sample[0]:
         return list(cells)
@@ -47,9 +47,10 @@ def with_colons(cells: Sequence[str]) -> list[str]:
 
 
 def with_afternoons(times: Times) -> Times | None:
-    """The times of a 12-hour clock whose halves are not marked, on the 24-hour clock. None for any other log.
+    """Converts the times of a 12-hour clock with no a.m. or p.m. to the 24-hour clock. None for any other log.
 
-    It shows where the readings go on at their usual pace from 12:59 to 1:00, or from 11:59 to the next day's 12:00.
+    Such a clock shows itself where the readings go on at their usual pace from 12:59 to 1:00, or from 11:59 to the next
+    day's 12:00.
     """
     written = times.view(np.int64)
     hours = written % (2 * _HALF_A_DAY) // _HOUR

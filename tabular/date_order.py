@@ -14,12 +14,9 @@ _CHOICES = {
     "mdy": gettext_noop("With the month first, “%(cell)s” is day %(day)s of month %(month)s, %(year)s."),
     "ymd": gettext_noop("With the year first, “%(cell)s” is day %(day)s of month %(month)s, %(year)s."),
 }
-_STATED = {
-    order: re.compile(
-        r"(?<![a-z])" + "[./-]".join({"d": "[dt]{1,2}", "m": "m{1,2}", "y": "[yaj]{2,4}"}[part] for part in order)
-    )
-    for order in _CHOICES
-}
+# How a heading such as “dd/mm/aaaa” or “TT.MM.JJJJ” writes each part of a date.
+_PARTS = {"d": "[dt]{1,2}", "m": "m{1,2}", "y": "[yaj]{2,4}"}
+_STATED = {order: re.compile(r"(?<![a-z])" + "[./-]".join(_PARTS[part] for part in order)) for order in _CHOICES}
 
 
 def settle(
@@ -32,7 +29,7 @@ def settle(
     if answer in fitting:
         return fitting[answer], []
     if answer in readings and counts[answer] and not is_log:
-        # People type lists, and a slip in one date must not turn all the others round.
+        # People type lists, and a mistake in one date must not change how all the others are read.
         return readings[answer], []
     first, *others = fitting.values()
     if all(np.array_equal(first, other, equal_nan=True) for other in others):
@@ -44,13 +41,15 @@ def settle(
     unbroken = [order for order, times in fitting.items() if is_log and _runs_through_midnight(times)]
     if len(unbroken) == 1:
         times = fitting[unbroken[0]]
-        inferred = gettext_noop("The dates are read in the only order that runs on through midnight: from %(date)s.")
+        inferred = gettext_noop(
+            "The dates are read in the only order that has no jump at midnight. They begin on %(date)s."
+        )
         return times, [Sentence.of(inferred, date=times[~np.isnat(times)].min().astype("datetime64[D]"))]
     raise _question(stamps, rows, fitting)
 
 
 def _runs_through_midnight(times: Times) -> bool:
-    """In the wrong order, the step from 23:59 to 00:00 lasts a month or a year."""
+    """Whether the log crosses midnight at its usual pace. In the wrong order, that step lasts a month or a year."""
     times = times[~np.isnat(times)]
     steps = np.abs(np.diff(times).astype(np.int64))
     new_day = np.diff(times.astype("datetime64[D]")).astype(bool)

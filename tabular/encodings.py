@@ -41,7 +41,10 @@ _AS_WINDOWS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte
 
 
 def decode(content: bytes, code_page: Callable[[bytes], str]) -> str:
-    """`code_page` names the encoding of a file that is not Unicode."""
+    """Returns a file's text, or refuses a file that is not a table in text.
+
+    `code_page` names the encoding of a file that is not Unicode.
+    """
     if _PICTURE.match(content):
         raise refusal(gettext_noop("This is a picture, not a table. Export the data as CSV or as a spreadsheet."))
     if content.startswith(b"%PDF"):
@@ -62,8 +65,8 @@ def _without_gaps(text: str) -> str:
     if "\0" not in text:
         return text
     *interrupted, last = _GAP.split(text)
-    whole = [part[: max(part.rfind("\n"), part.rfind("\r")) + 1] for part in interrupted]
-    return "".join([*whole, last])
+    complete_rows = [part[: max(part.rfind("\n"), part.rfind("\r")) + 1] for part in interrupted]
+    return "".join([*complete_rows, last])
 
 
 def _text(content: bytes, code_page: Callable[[bytes], str]) -> str:
@@ -82,7 +85,10 @@ def _text(content: bytes, code_page: Callable[[bytes], str]) -> str:
 
 
 def _damaged_utf8(content: bytes) -> str | None:
-    """A code page's letters seldom form valid UTF-8, so where most do, the rest were pasted in from Windows."""
+    """Decodes UTF-8 that has some Windows text pasted into it. None for any other file.
+
+    A code page's letters seldom form valid UTF-8, so a file in which most letters are valid is taken for UTF-8.
+    """
     sample = content[:_SAMPLE].decode("utf-8", "surrogateescape")
     if not 0 < len(_USUAL_IN_UTF8.findall(sample)) >= len(_STRAY.findall(sample)):
         return None
@@ -90,10 +96,12 @@ def _damaged_utf8(content: bytes) -> str | None:
 
 
 def likely_code_page(content: bytes) -> str:
-    """A guess, for what is only shown or where every possible page reads alike."""
+    """Guesses the code page. Use it only for a preview, or where every possible page reads alike."""
     # A detector has too little to go on in a page of figures with one “ñ”, so the users' own languages come first.
     signs = content.translate(None, _ASCII)[:_SAMPLE]
-    known = {page: sum(sign in _WESTERN_SIGNS for sign in signs.decode(page, "replace")) for page in _WESTERN_PAGES}
+    known = {}
+    for page in _WESTERN_PAGES:
+        known[page] = sum(sign in _WESTERN_SIGNS for sign in signs.decode(page, "replace"))
     # Where the pages tie, the one that spells “°C” wins.
     page = max(
         known, key=lambda page: (known[page], bool(re.search("[°º][CF]", content[:_SAMPLE].decode(page, "replace"))))
@@ -107,8 +115,9 @@ def likely_code_page(content: bytes) -> str:
 
 
 def possible_code_pages(content: bytes) -> list[str]:
-    """The likeliest first. There is one alone only where the text is plainly in a Western language."""
-    likely, signs = likely_code_page(content), bytes(set(content.translate(None, _ASCII)))
+    """Returns the code pages that fit, likeliest first. Only plainly Western text is narrowed down to one."""
+    likely = likely_code_page(content)
+    signs = bytes(set(content.translate(None, _ASCII)))
     plain = [page for page in _WESTERN_PAGES if set(signs.decode(page, "replace")) <= _WESTERN_SIGNS | _ALSO_WESTERN]
     if likely in plain and not _MAYBE_EASTERN.search(content, 0, _SAMPLE):
         # Windows is by far the commonest, and its dashes and apostrophes are the letters ñ, ó and í on a Mac.
@@ -117,7 +126,7 @@ def possible_code_pages(content: bytes) -> list[str]:
 
 
 def certain_code_page(content: bytes, answer: str | None) -> str:
-    """For a list, whose names end on certificates."""
+    """Returns a list's code page, and asks if there is any doubt, since its names end up on certificates."""
     pages = [answer] if answer else possible_code_pages(content)
     if len(pages) > 1:
         raise _question(content, pages)
@@ -125,17 +134,20 @@ def certain_code_page(content: bytes, answer: str | None) -> str:
 
 
 def harmless_code_page(content: bytes, answer: str | None, meaning: Callable[[bytes], object]) -> str:
-    """For a log. Asks only where the page would change the `meaning` of the file's telling lines, as UTF-8."""
+    """Returns a log's code page, and asks only where the choice would change what is read.
+
+    `meaning` is given the top of the file and its other non-ASCII lines, decoded with each page and encoded as UTF-8.
+    """
     pages = [answer] if answer else possible_code_pages(content)
     if len(pages) > 1:
         lines = content.splitlines(keepends=True)
-        further = {
+        later_lines = {
             line.translate(None, b"0123456789"): line for line in lines[limits.HEAD_ROWS :] if not line.isascii()
         }
-        telling = b"".join([*lines[: limits.HEAD_ROWS], *further.values()])
-        meanings = (meaning(telling.decode(page, "replace").encode()) for page in pages)
+        significant_lines = b"".join([*lines[: limits.HEAD_ROWS], *later_lines.values()])
+        meanings = (meaning(significant_lines.decode(page, "replace").encode()) for page in pages)
         first = next(meanings)
-        if len(further) > limits.HEAD_ROWS or any(other != first for other in meanings):
+        if len(later_lines) > limits.HEAD_ROWS or any(other != first for other in meanings):
             raise _question(content, pages)
     return pages[0]
 
@@ -153,12 +165,14 @@ def _question(content: bytes, pages: list[str]) -> Question:
     lines = islice((line for line in content.splitlines() if not line.isascii()), 200)
     richest_first = b"\t".join(sorted(lines, key=lambda line: -len(set(line.translate(None, _ASCII)))))
     readings: dict[int, str] = {}
-    for page in (page for page in CODE_PAGES if page in pages):
-        readings.setdefault(hash(content.decode(page, "replace")), page)
-    shown, choices = gettext_noop("As %(name)s: “%(text)s”"), []
+    for page in CODE_PAGES:
+        if page in pages:
+            readings.setdefault(hash(content.decode(page, "replace")), page)
+    shown = gettext_noop("As %(name)s: “%(text)s”")
+    choices = []
     for page in readings.values():
         cells = dict.fromkeys(re.split(r"[;,|\t]", richest_first.decode(page, "replace")))
         text = excerpt(" ".join(cell for cell in cells if not cell.isascii()))
         choices.append(Choice(page, Sentence.of(shown, text=text, name=CODE_PAGES[page])))
-    asked = gettext_noop("The file does not say how its letters are encoded. Which of these reads right?")
+    asked = gettext_noop("The file does not state its character encoding. Which of these looks correct?")
     return Question(Sentence.of(asked), "code_page", choices)

@@ -31,7 +31,7 @@ _NOT_MEASURED = _any_of(
     r"std$|std dev|stdev|ratio|tw|twb|desvi\w*|"
     r"specific|especifica|mixing|vpd|deficit|status|estado|flag"
 )
-# An absolute humidity is no relative one, but a pressure is best absolute.
+# “Absolute” rules out a relative humidity, but not a pressure.
 _ABSOLUTE = _any_of(r"abs|absolut\w*")
 _TIME_OF_DAY = re.compile(
     r"(?:local |sample |log )?(?:time|hora|horario|zeit|uhrzeit|heure|hour ?minute)"
@@ -74,7 +74,7 @@ def names_time(heading: str) -> bool:
 
 
 def names_time_of_day(heading: str) -> bool:
-    """Not a time with a unit, which has elapsed."""
+    """Whether it heads a time of day. A time with a unit is an elapsed time, and does not count."""
     return bool(_TIME_OF_DAY.fullmatch(words_of(heading)))
 
 
@@ -107,9 +107,9 @@ def named_quantity(heading: str) -> str | None:
 
 def named_unit(heading: str) -> str | None:
     heading = units.normalized(heading[:300])
-    if whole := units.as_unit(heading):
+    if sole_unit := units.as_unit(heading):
         # Alone, a letter is as likely to be a column's label.
-        return whole if len(heading.strip()) > 1 or whole == units.PERCENT else None
+        return sole_unit if len(heading.strip()) > 1 or sole_unit == units.PERCENT else None
     bracketed = [round_ or square for round_, square in _BRACKETS.findall(heading)]
     if unit := next(filter(None, map(units.as_unit, bracketed)), None):
         return unit

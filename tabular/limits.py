@@ -24,7 +24,10 @@ def check_size(rows: int, columns: int, most_rows: int = MOST_ROWS) -> None:
 
 
 def check_line_length(content: bytes) -> None:
-    """Before anything is parsed, since each comma of a line would become a cell. Padding with zeros does not count."""
+    """Refuses a very long line before parsing, since each of its commas would become a cell.
+
+    Padding with zeros does not count.
+    """
     for start in range(0, len(content) - LONGEST_LINE + 1, LONGEST_LINE // 2):
         block = content[start : start + LONGEST_LINE]
         if b"\n" not in block and b"\r" not in block and block.count(0) < LONGEST_LINE * 0.8:
@@ -33,7 +36,7 @@ def check_line_length(content: bytes) -> None:
 
 
 def check_separators(lines: list[str], separator: str) -> None:
-    """Excel may write a separator for each of its 16,384 columns, but nothing writes more."""
+    """Refuses a line with more separators than Excel's 16,384 columns, which no program exceeds."""
     if max(map(len, lines)) > _MOST_SEPARATORS:
         for line in lines:
             if (count := line.count(separator)) > _MOST_SEPARATORS:

@@ -24,7 +24,7 @@ _NO_READINGS = gettext_noop("No readings were found: the file has no rows of num
 
 
 def read_log(content: bytes, answers: Answers = NO_ANSWERS) -> Log:
-    """Raises Question where the file can be read in several ways, and Unreadable where in none."""
+    """Reads a logger's export. Raises Question if it can be read in several ways, and Unreadable if in none."""
     sheets = open_sheets(
         content, partial(harmless_code_page, answer=answers.code_page, meaning=partial(_meaning, answers))
     )
@@ -47,20 +47,23 @@ def read_log(content: bytes, answers: Answers = NO_ANSWERS) -> Log:
 
     parsed = values.parse(find_series(body, structure, chronology.order, answers), rows, answers.decimal_mark)
     notes = chronology.notes + values.settle_units(parsed, answers, preamble.temperature_unit(structure.preamble))
-    for one in parsed:
-        values.convert(one)
+    for column_values in parsed:
+        values.convert(column_values)
     notes += _what_is_missing(parsed, rows) + _what_is_unnamed(parsed)
 
     above = structure.head[: structure.start]
     stated = _serials_above(structure)
-    own = [one.series.serial for one in parsed if one.series.serial]
-    serials = tuple(dict.fromkeys([*stated, *own, *preamble.serials([[cell] for row in above for cell in row])]))
+    column_serials = [column_values.series.serial for column_values in parsed if column_values.series.serial]
+    within_cells = preamble.serials([[cell] for row in above for cell in row])
+    serials = tuple(dict.fromkeys([*stated, *column_serials, *within_cells]))
     summaries = [other for other in sheets if other is not sheet]
-    # Beside a second log, there is no telling whose serial number a summary gives.
+    # If the workbook has a second log, a summary's serial number could belong to either.
     if not serials and all(merit_as_log(other) < merit_as_log(sheet) for other in summaries):
         serials = tuple(preamble.serials([row for other in summaries for row in other.head[:100]]))
     shared = serials[0] if len(serials) == 1 else None
-    channels = tuple(_channel(one, chronology, rows, shared) for one in parsed if one.present.any())
+    channels = tuple(
+        _channel(column_values, chronology, rows, shared) for column_values in parsed if column_values.present.any()
+    )
     if not channels:
         raise refusal(_NO_READINGS)
     offset = None if chronology.offsets is None else timedelta(seconds=chronology.offsets[0])
@@ -69,7 +72,10 @@ def read_log(content: bytes, answers: Answers = NO_ANSWERS) -> Log:
 
 
 def _meaning(answers: Answers, content: bytes) -> object:
-    """All that decides a reading, its unit and whose it is. A word with digits in it may be a serial number."""
+    """What must not depend on the code page: the readings, their units and the serial numbers.
+
+    Any word with digits in it may be a serial number.
+    """
     try:
         log = read_log(content, answers)
     except Question as question:
@@ -78,16 +84,16 @@ def _meaning(answers: Answers, content: bytes) -> object:
         return None
     channels = [
         (
-            one.column,
-            one.quantity,
-            one.written_unit,
-            one.serial,
-            one.values.tolist(),
-            one.times is None or one.times.tolist(),
+            channel.column,
+            channel.quantity,
+            channel.written_unit,
+            channel.serial,
+            channel.values.tolist(),
+            channel.times is None or channel.times.tolist(),
         )
-        for one in log.channels
+        for channel in log.channels
     ]
-    words = " ".join([log.heading_text, *(one.name for one in log.channels)])
+    words = " ".join([log.heading_text, *(channel.name for channel in log.channels)])
     return (
         channels,
         log.serials,
@@ -97,18 +103,22 @@ def _meaning(answers: Answers, content: bytes) -> object:
 
 
 def merit_as_log(sheet: Sheet) -> int:
-    """Programs add sheets of events and summaries, with a few dated figures of their own."""
+    """Scores how much a sheet looks like a log, from 0 to 5.
+
+    Programs add sheets of events and summaries, with a few dated figures of their own.
+    """
     structure = find_structure(sheet.head)
     if structure is None:
         return 0
     if not structure.time_columns or structure.name_row is None:
-        return 1 + bool(structure.time_columns)
+        return 2 if structure.time_columns else 1
     has_readings = any(
         is_number(cell) and headings.quantity_of(structure.name(column), headings.named_unit(structure.name(column)))
         for row in structure.sample[:20]
         for column, cell in enumerate(row)
     )
-    return 3 + has_readings + (not headings.names_side_sheet(sheet.name))
+    merit = 4 if has_readings else 3
+    return merit if headings.names_side_sheet(sheet.name) else merit + 1
 
 
 def _serials_above(structure: Structure) -> list[str]:
@@ -118,15 +128,17 @@ def _serials_above(structure: Structure) -> list[str]:
 
 
 def _what_is_missing(parsed: list[values.Values], rows: NDArray[np.int32]) -> list[Sentence]:
-    with_reading = np.logical_or.reduce([one.present for one in parsed] or [np.zeros(len(rows), bool)])
+    with_reading = np.logical_or.reduce(
+        [column_values.present for column_values in parsed] or [np.zeros(len(rows), bool)]
+    )
     events = gettext_noop("Rows skipped because they hold an event or no reading: %(count)s, the first at row %(row)s.")
     notes = skipped(events, rows[~with_reading])
     left_out = gettext_noop(
         "Values of “%(column)s” left out because they are missing, impossible or not numbers: %(count)s, "
         "the first at row %(row)s (“%(cell)s”)."
     )
-    for one in parsed:
-        series, present = one.series, one.present
+    for column_values in parsed:
+        series, present = column_values.series, column_values.present
         lost = series.members & ~present
         if not with_reading.all():
             lost &= with_reading | series.cells.where(str.strip)
@@ -137,10 +149,10 @@ def _what_is_missing(parsed: list[values.Values], rows: NDArray[np.int32]) -> li
 
 
 def _what_is_unnamed(parsed: list[values.Values]) -> list[Sentence]:
-    series = [one.series for one in parsed if one.present.any()]
+    all_series = [column_values.series for column_values in parsed if column_values.present.any()]
     inferred = gettext_noop("“%(column)s” is in percent beside a temperature, so it is read as relative humidity.")
-    notes = [Sentence.of(inferred, column=excerpt(one.name)) for one in series if one.is_inferred]
-    if unused := dict.fromkeys(excerpt(one.name) for one in series if not one.quantity):
+    notes = [Sentence.of(inferred, column=excerpt(series.name)) for series in all_series if series.is_inferred]
+    if unused := dict.fromkeys(excerpt(series.name) for series in all_series if not series.quantity):
         template = gettext_noop(
             "Columns of numbers that are not used, since they name no measured quantity: %(column)s."
         )
@@ -148,8 +160,10 @@ def _what_is_unnamed(parsed: list[values.Values]) -> list[Sentence]:
     return notes
 
 
-def _channel(one: values.Values, chronology: Chronology, rows: NDArray[np.int32], serial: str | None) -> LogColumn:
-    series, present = one.series, one.present
+def _channel(
+    column_values: values.Values, chronology: Chronology, rows: NDArray[np.int32], serial: str | None
+) -> LogColumn:
+    series, present = column_values.series, column_values.present
     unit = written_unit = series.unit or ""
     if series.quantity and UNITS_OF[series.quantity]:
         unit = units.PERCENT_RH if series.quantity == "humidity" else units.CELSIUS
@@ -163,8 +177,8 @@ def _channel(one: values.Values, chronology: Chronology, rows: NDArray[np.int32]
         serial=series.serial or serial,
         times=None if chronology.times is None else chronology.times[present],
         utc_offsets=None if chronology.offsets is None else chronology.offsets[present],
-        values=one.numbers[codes],
+        values=column_values.numbers[codes],
         rows=rows[present],
-        _figures=one.figures,
+        _figures=column_values.figures,
         _codes=codes,
     )

@@ -53,7 +53,7 @@ def figure_of(cell: str) -> Figure | None:
 
 
 def unadorned(cell: str) -> str:
-    """Without what a certificate adds to a figure: its ±, and the spaces of 101 325."""
+    """Removes what a certificate adds to a figure: its ±, and the spaces of 101 325."""
     if cell.startswith("±"):
         cell = cell[1:].lstrip()
     spaced = _SPACED.match(cell)
@@ -70,7 +70,10 @@ def is_doubtful(digits: str) -> bool:
 
 
 def with_point(digits: str, mark: str | None) -> str | None:
-    """With no mark given, a lone comma or point is the decimal mark. None where the digits contradict the mark."""
+    """Returns the digits with a decimal point and no thousands marks.
+
+    With no mark given, a lone comma or point is the decimal mark. None where the digits contradict the mark.
+    """
     if isinstance(digits, StoredNumber):
         return str(digits)
     if mark is None:

@@ -23,7 +23,9 @@ def _plain(cell: str) -> str:
 
 
 def names_serial(cell: str) -> bool:
-    return bool((label := _SERIAL_LABEL.search(text := _plain(cell))) and label.end() == len(text))
+    text = _plain(cell)
+    label = _SERIAL_LABEL.search(text)
+    return bool(label and label.end() == len(text))
 
 
 def as_serial(cell: str) -> str | None:
@@ -32,7 +34,8 @@ def as_serial(cell: str) -> str | None:
 
 def serials_within(cell: str) -> list[str]:
     text = _plain(cell)
-    return [serial for label in _SERIAL_LABEL.finditer(text) if (serial := as_serial(text[label.end() :]))]
+    after_labels = [as_serial(text[label.end() :]) for label in _SERIAL_LABEL.finditer(text)]
+    return [serial for serial in after_labels if serial]
 
 
 def serials(rows: list[Row]) -> list[str]:
@@ -51,7 +54,7 @@ def serials(rows: list[Row]) -> list[str]:
 
 
 def utc_offset(time_heading: str, rows: list[Row]) -> int | None:
-    """In seconds. The time column's own heading outweighs the rest."""
+    """Returns the UTC offset that the file states, in seconds. The time column's heading outweighs the rest."""
     if offsets := _offsets(time_heading):
         return offsets.pop()
     if names_time(time_heading) and re.search(r"(?<![a-z])(?:utc|gmt)(?![a-z])", time_heading, re.IGNORECASE):

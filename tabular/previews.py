@@ -39,7 +39,7 @@ class Preview:
 
 
 def preview(content: bytes, answers: Answers = NO_ANSWERS) -> Preview:
-    """Never asks and never refuses."""
+    """Returns the top of a file and the key of its layout. It never raises a question or a refusal."""
     try:
         sheets = open_sheets(content)
         # The key is needed to look the answers up, so it cannot depend on them.
@@ -58,7 +58,7 @@ def preview(content: bytes, answers: Answers = NO_ANSWERS) -> Preview:
         rows=tuple(PreviewRow(number, cells) for number, cells in enumerate(shown, 1)),
         layout=layout,
         sheet=sheet.name,
-        sheets=tuple(one.name for one in sheets if one.name),
+        sheets=tuple(listed.name for listed in sheets if listed.name),
         first_row=structure.start + 1 if structure else None,
         time_columns=structure.time_columns if structure else (),
     )
@@ -94,7 +94,10 @@ def _wording(heading: str) -> list[str | None]:
 
 
 def _kinds(row: Row) -> list[str]:
-    return [
-        f"number {figure.unit}" if (figure := figure_of(cell)) else "time" if shape_of(cell).spans else "text"
-        for cell in row
-    ]
+    kinds = []
+    for cell in row:
+        if figure := figure_of(cell):
+            kinds.append(f"number {figure.unit}")
+        else:
+            kinds.append("time" if shape_of(cell).spans else "text")
+    return kinds

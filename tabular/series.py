@@ -70,10 +70,11 @@ def find_series(body: Body, structure: Structure, order: NDArray[np.intp], answe
                 serial = _column_serial(structure, number) or serial
                 title = " ".join(filter(None, [source, structure.title(number)]))
                 found.append(Series(title, number, quantity, unit, serial, column, figures, in_unit & of_source))
-    if any(one.quantity == "temperature" for one in found) and not any(one.quantity == "humidity" for one in found):
-        for one in found:
-            if one.unit == units.PERCENT and headings.names_only_channel(structure.name(one.column)):
-                one.quantity, one.is_inferred = "humidity", True
+    quantities = {series.quantity for series in found}
+    if "temperature" in quantities and "humidity" not in quantities:
+        for series in found:
+            if series.unit == units.PERCENT and headings.names_only_channel(structure.name(series.column)):
+                series.quantity, series.is_inferred = "humidity", True
     return found
 
 
@@ -175,26 +176,32 @@ def _is_unit_row(structure: Structure, index: int) -> bool:
 def _by_unit(
     column: Column, figures: list[str], cell_units: dict[int, str], beside: Column | None, stated: str | None
 ) -> Iterator[tuple[str | None, Mask]]:
-    """A meter that is switched to °F halfway gives two series. A unit in or beside a cell outweighs the heading's."""
+    """Yields each unit of a column with its rows: a meter that is switched to °F halfway gives two.
+
+    A unit in or beside a cell outweighs the heading's.
+    """
     everything = np.ones(len(column.codes), bool)
     if beside:
-        found = np.array([_unit_of_cell(text) or "" for text in beside.texts])[beside.codes]
+        row_units = np.array([_unit_of_cell(text) or "" for text in beside.texts])[beside.codes]
     elif cell_units:
-        found = np.array([cell_units.get(code, "") for code in range(len(figures))])[column.codes]
+        row_units = np.array([cell_units.get(code, "") for code in range(len(figures))])[column.codes]
     else:
         yield stated, everything
         return
     if stated == units.PERCENT_RH:
-        found = np.where(found == units.PERCENT, stated, found)
+        row_units = np.where(row_units == units.PERCENT, stated, row_units)
     numeric = np.array([bool(digits) for digits in figures])[column.codes]
-    distinct = [str(unit) for unit in np.unique(found[numeric]) if unit]
-    found = np.where(found == "", stated or (distinct[0] if len(distinct) == 1 else ""), found)
-    for unit in np.unique(found[numeric]):
-        yield str(unit) or None, found == unit
+    distinct = [str(unit) for unit in np.unique(row_units[numeric]) if unit]
+    row_units = np.where(row_units == "", stated or (distinct[0] if len(distinct) == 1 else ""), row_units)
+    for unit in np.unique(row_units[numeric]):
+        yield str(unit) or None, row_units == unit
 
 
 def _as_mapped(mapped: MappedColumn, stated: str | None, number: int) -> tuple[str, str]:
-    """A mapping is saved for a model, and the next file of that model may be in another unit."""
+    """Returns the mapping's quantity and unit, or refuses a file that states another unit.
+
+    A mapping is saved for a model, and the next file of that model may be in another unit.
+    """
     convertible = (*units.TEMPERATURE_UNITS, units.PERCENT_RH)
     if stated in convertible and stated != mapped.unit and (stated, mapped.unit) != units.HUMIDITY_UNITS:
         raise refusal(

@@ -46,7 +46,9 @@ def open_sheets(content: bytes, code_page: Callable[[bytes], str] = encodings.li
         raise refusal(gettext_noop("The file is larger than %(limit)s MB."), limit=limits.LARGEST_FILE // 2**20)
     if not workbooks.is_workbook(content):
         return [_text_sheet(encodings.decode(content, code_page))]
-    book, sheets, cells = workbooks.Workbook(content), [], 0
+    book = workbooks.Workbook(content)
+    sheets = []
+    cells = 0
     for name in book.names:
         if (worksheet := book.sheet(name)).height:
             sheets.append(Sheet(name, "", worksheet.height, worksheet.batches))
@@ -77,7 +79,7 @@ def choose_sheet(sheets: list[Sheet], answer: str | None, merit: Callable[[Sheet
     if named := [sheet for sheet in sheets if sheet.name == answer]:
         return named[0]
     merits = [merit(sheet) for sheet in sheets]
-    best = [sheet for sheet, own in zip(sheets, merits, strict=True) if own == max(merits)]
+    best = [sheet for sheet, score in zip(sheets, merits, strict=True) if score == max(merits)]
     if len(best) == 1 and answer is None:
         return best[0]
     shown = gettext_noop("The sheet “%(sheet)s” has %(rows)s rows and begins with “%(text)s”.")
@@ -85,4 +87,6 @@ def choose_sheet(sheets: list[Sheet], answer: str | None, merit: Callable[[Sheet
     for sheet in best:
         text = excerpt(" ".join(next(filter(any, sheet.head), [])))
         choices.append(Choice(sheet.name, Sentence.of(shown, sheet=sheet.name, rows=sheet.height, text=text)))
-    raise Question(Sentence.of(gettext_noop("The workbook has several sheets. Which one is meant?")), "sheet", choices)
+    raise Question(
+        Sentence.of(gettext_noop("The workbook has several sheets. Which one should be read?")), "sheet", choices
+    )

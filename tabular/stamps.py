@@ -114,8 +114,9 @@ def shape_of(cell: str) -> Shape:
 def _shape(nines: bytes) -> Shape:
     if len(nines) > 80 or b"9" not in nines:
         return Shape()
-    text, shape = re.sub(r"[\s'\"]", " ", nines.decode("latin-1")), Shape()
-    # Dots divide a time of day too, but only its place after a date tells it from one.
+    text = re.sub(r"[\s'\"]", " ", nines.decode("latin-1"))
+    shape = Shape()
+    # Dots divide a time of day too, but only its place after a date shows that it is not itself a date.
     if ":" not in text:
         text = re.sub(r"(?<=99[ T])(99?)\.99\.99(?![9.])", r"\1:99:99", text)
         text = re.sub(r"(?<=[./-]9999 )(99?)\.99(?![9.])", r"\1:99", text)
@@ -151,7 +152,7 @@ def _orders(first: int, last: int) -> tuple[str, ...]:
 
 
 class Stamps:
-    """A column of stamps, taken apart but for the order of day, month and year."""
+    """A column of stamps, parsed except for the order of day, month and year."""
 
     def __init__(self, cells: Sequence[str]) -> None:
         self.cells = cells
@@ -205,7 +206,7 @@ class Stamps:
         return sorted({order for shape, _, _ in self._groups if len(shape.orders) > 1 for order in shape.orders})
 
     def read(self, order: str) -> Times:
-        """NaT where a cell is not a date in this order."""
+        """Returns the times, with NaT where a cell is not a date in this order."""
         times = np.full(len(self.cells), NO_TIME)
         for shape, members, parts in self._groups:
             used = shape.orders[0] if len(shape.orders) == 1 else order
@@ -225,7 +226,10 @@ _FIRST_DAYS = np.arange("1900-01", "2200-02", dtype="datetime64[M]").astype("dat
 
 
 def spelled_out(cell: str) -> str:
-    """A date or time that was written as one number, as a stamp. Only a heading can tell it from a reading."""
+    """Rewrites a date or time that was written as one number, as a stamp.
+
+    Only its heading can tell such a number from a reading.
+    """
     text = cell.strip().replace(",", ".")
     if compact := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)(?:[T _]?(\d\d)(\d\d)(\d\d))?", text, re.ASCII):
         return "-".join(compact.groups()[:3]) + (" " + ":".join(compact.groups()[3:]) if compact[4] else "")

@@ -55,11 +55,13 @@ class Structure:
     def passed_over(self) -> list[int]:
         """The numbers of the rows above the first reading that could have been readings themselves."""
         under_names = range(self.start if self.name_row is None else self.name_row + 1, self.start)
-        return [
-            index + 1
-            for index, row in enumerate(self.head[: self.start])
-            if _has_number(row) and (index in under_names or any(_has_date(cell_at(row, n)) for n in self.time_columns))
-        ]
+        row_numbers = []
+        for index, row in enumerate(self.head[: self.start]):
+            if not _has_number(row):
+                continue
+            if index in under_names or any(_has_date(cell_at(row, column)) for column in self.time_columns):
+                row_numbers.append(index + 1)
+        return row_numbers
 
     def name(self, column: int) -> str:
         return " ".join(cell_at(self.names, column).split())
@@ -74,7 +76,8 @@ class Structure:
 
     def under_name(self, column: int) -> list[str]:
         below = [index for index in self.header if self.name_row is not None and index > self.name_row]
-        return [cell for index in below if (cell := cell_at(self.head[index], column))]
+        cells = [cell_at(self.head[index], column) for index in below]
+        return [cell for cell in cells if cell]
 
     def is_counter(self, column: int) -> bool:
         """Whether the column numbers the rows."""
@@ -94,8 +97,8 @@ def without_midnight(cell: str) -> str:
 
 
 def find_structure(head: list[Row]) -> Structure | None:
-    found = _table_of(head)
-    return found and _with_half_day(_with_other_clock(found))
+    structure = _table_of(head)
+    return structure and _with_half_day(_with_other_clock(structure))
 
 
 def _table_of(head: list[Row]) -> Structure | None:
@@ -107,70 +110,70 @@ def _table_of(head: list[Row]) -> Structure | None:
         start = _first_of_longest_table(head, [_has_date(cell_at(row, column)) for row in head])
         # A lone dated line among many rows of figures is a preamble's, unless it has a heading of its own.
         if start is not None:
-            found = _with_split_stamp(_around(head, start, _time_columns(head[start:], column)))
-            if count * 3 >= sum(undated) or headings.names_time(found.time_heading):
-                return found
+            structure = _with_split_stamp(_with_header(head, start, _time_columns(head[start:], column)))
+            if count * 3 >= sum(undated) or headings.names_time(structure.time_heading):
+                return structure
     start = _first_of_longest_table(head, undated)
     if start is None:
         return None
-    found = _around(head, start, ())
-    for column, name in enumerate(found.names):
+    structure = _with_header(head, start, ())
+    for column, name in enumerate(structure.names):
         if headings.names_time(name) and _has_date(spelled_out(cell_at(head[start], column))):
-            named = [headings.names_time(name) for name in found.names]
-            rows = [
-                [spelled_out(cell) if on else cell for cell, on in zip(row, named, strict=False)]
-                for row in found.sample
-            ]
-            return _around(head, start, _time_columns(rows, column))
-    return found
+            named = [headings.names_time(name) for name in structure.names]
+            rows = []
+            for row in structure.sample:
+                cells = zip(row, named, strict=False)
+                rows.append([spelled_out(cell) if is_time else cell for cell, is_time in cells])
+            return _with_header(head, start, _time_columns(rows, column))
+    return structure
 
 
-def _with_other_clock(found: Structure) -> Structure:
-    """A date with no time would be read as midnight. So a column that looks like a time is one, legible or not."""
-    if len(found.time_columns) != 1:
-        return found
-    [date] = found.time_columns
-    rows = [row for row in found.sample if _has_date(spelled_out(cell_at(row, date)))][:50]
+def _with_other_clock(structure: Structure) -> Structure:
+    """Adds a column that looks like a time of day, readable or not, since a date alone would be read as midnight."""
+    if len(structure.time_columns) != 1:
+        return structure
+    [date] = structure.time_columns
+    rows = [row for row in structure.sample if _has_date(spelled_out(cell_at(row, date)))][:50]
     dates = [spelled_out(row[date]) for row in rows]
     if not rows or any(shape_of(without_midnight(cell)).has_clock for cell in dates):
-        return found
+        return structure
     for column in sorted(set(range(max(map(len, rows)))) - {date}, key=lambda column: abs(column - date)):
-        cells, name = [cell_at(row, column) for row in rows], found.name(column)
+        cells, name = [cell_at(row, column) for row in rows], structure.name(column)
         if _mostly(map(_has_date, cells)) and all(map(clock_times.is_dotted, dates)) and len({*dates}) > len({*cells}):
-            return replace(found, time_columns=(column, date))  # 11.10.00 was taken for the date
+            return replace(structure, time_columns=(column, date))  # 11.10.00 was taken for the date
         if len({*dates}) == len(dates) > 1 and not headings.names_time_of_day(name):
             continue  # one reading a day
         is_named = headings.names_time_of_day(name) and _mostly(bool(re.search("[0-9]", cell)) for cell in cells)
         if is_named or (_mostly(map(clock_times.looks_like_clock, cells)) and not _names_reading(name)):
-            return replace(found, time_columns=(date, column))
-    return found
+            return replace(structure, time_columns=(date, column))
+    return structure
 
 
-def _with_half_day(found: Structure) -> Structure:
+def _with_half_day(structure: Structure) -> Structure:
     """Adds the column that says a.m. or p.m., wherever it is."""
-    rows = found.sample[:50] if found.time_columns else []
+    rows = structure.sample[:50] if structure.time_columns else []
     for column in range(max(map(len, rows), default=0)):
-        if column not in found.time_columns and _mostly(is_half_day(cell_at(row, column)) for row in rows):
-            return replace(found, time_columns=(*found.time_columns, column))
-    return found
+        if column not in structure.time_columns and _mostly(is_half_day(cell_at(row, column)) for row in rows):
+            return replace(structure, time_columns=(*structure.time_columns, column))
+    return structure
 
 
 def _mostly(tests: Iterable[bool]) -> bool:
-    found = list(tests)
-    return sum(found) * 2 > len(found)
+    results = list(tests)
+    return sum(results) * 2 > len(results)
 
 
-def _with_split_stamp(found: Structure) -> Structure:
-    """Some programs write one heading over a stamp that holds the separator."""
-    if len(found.time_columns) != 2 or found.name_row is None:
-        return found
-    date, clock = found.time_columns
-    one_short = len(found.names) + 1 == len(found.sample[0])
-    if not (one_short and clock == date + 1 and _names_reading(found.name(clock))):
-        return found
-    moved = [index for index in found.header if index >= found.name_row]
-    head = [[*row[:clock], "", *row[clock:]] if index in moved else row for index, row in enumerate(found.head)]
-    return replace(found, head=head)
+def _with_split_stamp(structure: Structure) -> Structure:
+    """Realigns the header where one heading covers a date and a time that the separator has split."""
+    if len(structure.time_columns) != 2 or structure.name_row is None:
+        return structure
+    date, clock = structure.time_columns
+    one_short = len(structure.names) + 1 == len(structure.sample[0])
+    if not (one_short and clock == date + 1 and _names_reading(structure.name(clock))):
+        return structure
+    moved = [index for index in structure.header if index >= structure.name_row]
+    head = [[*row[:clock], "", *row[clock:]] if index in moved else row for index, row in enumerate(structure.head)]
+    return replace(structure, head=head)
 
 
 def _names_reading(heading: str) -> bool:
@@ -184,17 +187,19 @@ def check_columns(structure: Structure) -> None:
         raise refusal(
             gettext_noop("The headings do not line up with the columns: a reading's heading is over the times.")
         )
-    for cell in () if structure.time_columns else structure.sample[0]:
-        if _STAMP_LIKE.search(cell[:100]):
-            raise refusal(UNREADABLE_TIME, cell=excerpt(cell), row=structure.start + 1)
-    for row in structure.sample[:1] if structure.time_columns else ():
+    if not structure.time_columns:
+        for cell in structure.sample[0]:
+            if _STAMP_LIKE.search(cell[:100]):
+                raise refusal(UNREADABLE_TIME, cell=excerpt(cell), row=structure.start + 1)
+        return
+    for row in structure.sample[:1]:
         kinds = "".join("d" if _has_date(cell) else "n" if is_number(cell) else "" for cell in row)
         if re.search("dn+d+n", kinds):
             raise refusal(gettext_noop("The file has several logs side by side, each with its own times."))
 
 
 def mapped_structure(head: list[Row], mapping: HandMapping) -> Structure:
-    return replace(_around(head, mapping.first_row - 1, mapping.time_columns), by_rules=False)
+    return replace(_with_header(head, mapping.first_row - 1, mapping.time_columns), by_rules=False)
 
 
 def is_heading_row(row: Row) -> bool:
@@ -226,7 +231,10 @@ def _date_column(row: Row) -> int | None:
 
 
 def _first_of_longest_table(head: list[Row], belongs: list[bool]) -> int | None:
-    """A preamble may hold small tables of its own, such as alarms. A new header parts them from the readings."""
+    """The index of the first row of the longest table.
+
+    A preamble may hold small tables of its own, such as alarms. A new header separates them from the readings.
+    """
     tables: list[list[int]] = [[]]
     header: Row = []
     for index, row in enumerate(head):
@@ -236,7 +244,7 @@ def _first_of_longest_table(head: list[Row], belongs: list[bool]) -> int | None:
             header = row
             tables.append([])
     longest = max(reversed(tables), key=lambda table: sum(_has_number(head[index]) for index in table))
-    # Of equals the first is read, and the others are reported.
+    # Of equally long tables the first is read, and the others are reported.
     longest = next(table for table in tables if table is longest or len(table) >= max(len(longest), 5))
     return longest[0] if any(_has_number(head[index]) for index in longest) else None
 
@@ -257,7 +265,8 @@ def _time_columns(rows: list[Row], date: int) -> tuple[int, ...]:
     return (date,)
 
 
-def _around(head: list[Row], start: int, time_columns: tuple[int, ...]) -> Structure:
+def _with_header(head: list[Row], start: int, time_columns: tuple[int, ...]) -> Structure:
+    """Builds the structure of a table that begins at `start`, by finding the header above it."""
     sample = [row for row in head[start : start + 20] if any(row)]
     numeric = {column for row in sample for column, cell in enumerate(row) if is_number(cell)} - set(time_columns)
     least = 2 if any(sum(map(bool, row)) > 1 for row in sample) else 1
@@ -266,28 +275,36 @@ def _around(head: list[Row], start: int, time_columns: tuple[int, ...]) -> Struc
         row = head[index]
         if sum(map(bool, row)) >= least or any(as_unit(cell) for cell in row if cell):
             header.append(index)
-        elif any(cell and not as_unit(cell) for found in header for cell in head[found]):
+        elif any(cell and not as_unit(cell) for header_index in header for cell in head[header_index]):
             break
         if len(header) == _MOST_HEADER_ROWS:
             break
 
+    def cells_over_numbers(index: int) -> list[str]:
+        cells = [cell_at(head[index], column) for column in numeric]
+        return [cell for cell in cells if cell]
+
     def merit(index: int) -> float:
         row = head[index]
-        cells = [cell for column in numeric if (cell := cell_at(row, column)) and not _has_date(cell)]
-        score = sum(
-            0.5 if as_unit(cell) or is_number(cell) else 3 if headings.named_quantity(cell) else 1 for cell in cells
-        )
-        score += 2 * any(headings.names_time(cell_at(row, column)) for column in time_columns)
+        score = sum(_merit_as_name(cell) for cell in cells_over_numbers(index) if not _has_date(cell))
+        if any(headings.names_time(cell_at(row, column)) for column in time_columns):
+            score += 2
         return score / 4 if any(cell.endswith(":") for cell in row[:1]) else score
 
     # The names are not above the row that names the time, unless that row holds only units.
     candidates = header
     for place, index in enumerate(header):
         if any(headings.names_time(cell_at(head[index], column)) for column in time_columns) and merit(index) > 2:
-            only_units = all(as_unit(cell) for column in numeric if (cell := cell_at(head[index], column)))
-            candidates = header[: place + 1 + only_units]
+            only_units = all(as_unit(cell) for cell in cells_over_numbers(index))
+            candidates = header[: place + 2] if only_units else header[: place + 1]
             break
     name_row = max(candidates, key=merit, default=None)
     if name_row is not None and not merit(name_row):
         name_row = None
     return Structure(head, start, tuple(reversed(header)), name_row, time_columns)
+
+
+def _merit_as_name(cell: str) -> float:
+    if as_unit(cell) or is_number(cell):
+        return 0.5
+    return 3 if headings.named_quantity(cell) else 1

@@ -49,7 +49,7 @@ class Field:
 
     @classmethod
     def of(cls, key: str, spellings: str, kind: Kind = Kind.TEXT, *, loose: str = "", **options: Any) -> "Field":
-        """Takes spellings parted by commas."""
+        """Builds a field from spellings separated by commas."""
         loosely = tuple(filter(None, loose.split(", ")))
         return cls(key, (*spellings.split(", "), *loosely), kind, loose=loosely, **options)
 
@@ -86,11 +86,13 @@ def read_table(content: bytes, fields: Sequence[Field], answers: Answers = NO_AN
 
 
 def open_table(content: bytes, fields: Sequence[Field], answers: Answers = NO_ANSWERS) -> "OpenTable":
-    """For a long list. It raises every refusal and question that `read_table` would, but keeps no rows."""
+    """Opens a long list, to be read row by row. It raises every refusal and question that `read_table` would."""
 
     def merit(sheet: Sheet) -> int:
-        found = {one.key for one in _find_header(sheet, fields)[1].values()}
-        return bool(found) + (bool(found) and all(one.key in found for one in fields if one.required))
+        found = {field.key for field in _find_header(sheet, fields)[1].values()}
+        if not found:
+            return 0
+        return 2 if all(field.key in found for field in fields if field.required) else 1
 
     sheet = choose_sheet(
         open_sheets(content, partial(certain_code_page, answer=answers.code_page)), answers.sheet, merit
@@ -104,7 +106,7 @@ def open_table(content: bytes, fields: Sequence[Field], answers: Answers = NO_AN
 
 def _find_header(sheet: Sheet, fields: Sequence[Field]) -> tuple[int, dict[int, Field]]:
     """The first of the rows that name the most fields."""
-    spellings = {_squeezed(headings.fold(name)): one for one in fields for name in (one.key, *one.spellings)}
+    spellings = {_squeezed(headings.fold(name)): field for field in fields for name in (field.key, *field.spellings)}
 
     def field_of(cell: str) -> Field | None:
         bare = headings.bare(cell)
@@ -112,11 +114,21 @@ def _find_header(sheet: Sheet, fields: Sequence[Field]) -> tuple[int, dict[int, 
         forms = (headings.fold(cell[:300]), bare, re.sub(r"(?: (?:en|in|em|k \d+|[ck]|rh|hr))+$", "", bare))
         return next((spellings[form] for form in map(_squeezed, forms) if form in spellings), None)
 
-    found = [{n: one for n, cell in enumerate(row) if cell and (one := field_of(cell))} for row in sheet.head[:100]]
-    index, columns = max(enumerate(found), key=lambda item: len({one.key for one in item[1].values()}))
-    loose = {n for n, one in columns.items() if headings.bare(sheet.head[index][n]) in map(headings.fold, one.loose)}
-    named = {one.key for n, one in columns.items() if n not in loose}
-    return index, {n: one for n, one in columns.items() if n not in loose or one.key not in named}
+    def fields_in(row: Row) -> dict[int, Field]:
+        by_column = {}
+        for column, cell in enumerate(row):
+            if cell and (field := field_of(cell)):
+                by_column[column] = field
+        return by_column
+
+    candidates = [fields_in(row) for row in sheet.head[:100]]
+    index, columns = max(enumerate(candidates), key=lambda item: len({field.key for field in item[1].values()}))
+    header = sheet.head[index]
+    loose = {
+        column for column, field in columns.items() if headings.bare(header[column]) in map(headings.fold, field.loose)
+    }
+    named = {field.key for column, field in columns.items() if column not in loose}
+    return index, {column: field for column, field in columns.items() if column not in loose or field.key not in named}
 
 
 def _squeezed(words: str) -> str:
@@ -127,14 +139,14 @@ def _check_header(header: Row, columns: dict[int, Field], fields: Sequence[Field
     if not columns:
         raise refusal(
             gettext_noop("No header was found. One row must name the columns, such as: %(names)s."),
-            names=", ".join(one.spellings[0] for one in fields),
+            names=", ".join(field.spellings[0] for field in fields),
         )
-    for one in fields:
-        names = [excerpt(header[number]) for number, found in columns.items() if found is one]
-        if one.required and not names:
+    for field in fields:
+        names = [excerpt(header[number]) for number, found in columns.items() if found is field]
+        if field.required and not names:
             raise refusal(
                 gettext_noop("The column “%(name)s” is missing. The header has: %(headings)s."),
-                name=one.spellings[0],
+                name=field.spellings[0],
                 headings=", ".join(excerpt(cell) for cell in header[:30] if cell),
             )
         if len(names) > 1:
@@ -163,20 +175,26 @@ class OpenTable:
     def __init__(
         self, sheet: Sheet, header_index: int, columns: dict[int, Field], fields: Sequence[Field], answers: Answers
     ) -> None:
-        self._sheet, self._start, self._header = sheet, header_index + 1, sheet.head[header_index]
-        self._columns, self._answers = columns, answers
-        self._empty: dict[str, Any] = {one.key: "" if one.kind == Kind.TEXT else None for one in fields}
-        self._units = {n: headings.named_unit(self._header[n]) for n, one in columns.items() if one.kind == Kind.NUMBER}
+        self._sheet = sheet
+        self._start = header_index + 1
+        self._header = sheet.head[header_index]
+        self._columns = columns
+        self._answers = answers
+        self._empty: dict[str, Any] = {field.key: "" if field.kind == Kind.TEXT else None for field in fields}
+        self._units = {
+            n: headings.named_unit(self._header[n]) for n, field in columns.items() if field.kind == Kind.NUMBER
+        }
         self._notes: list[Sentence] = []
         self._first_row = self.last_row = self.length = 0
         figures, dates = self._survey()
-        self._numbers, self._dates = self._settle_numbers(figures), self._settle_dates(dates)
+        self._numbers = self._settle_numbers(figures)
+        self._dates = self._settle_dates(dates)
         # All of the table but its records and their errors.
         self.outline = Table(
             records=(),
             errors=(),
             unrecognized=tuple(cell for column, cell in enumerate(self._header) if cell and column not in columns),
-            headings={one.key: self._header[column] for column, one in columns.items()},
+            headings={field.key: self._header[column] for column, field in columns.items()},
             units={columns[column].key: unit for column, unit in self._units.items() if unit},
             notes=tuple(self._notes),
         )
@@ -194,39 +212,42 @@ class OpenTable:
         for number, row, _is_filled in self._with_merged_cells_filled(rows):
             values, errors = dict(self._empty), []
             if self._sheet.separator and any(row[len(self._header) :]):
-                overflow = gettext_noop("This row has more cells than the header. Does a value hold the separator?")
+                overflow = gettext_noop("This row has more cells than the header. Does a value contain the separator?")
                 errors.append(CellError(number, None, Sentence.of(overflow)))
-            for column, one in self._columns.items():
+            for column, field in self._columns.items():
                 value = self._value(number, column, row[column])
                 if isinstance(value, _Fault):
                     named = {"heading": excerpt(self._header[column]), "cell": excerpt(row[column])}
-                    errors.append(CellError(number, one.key, Sentence.of(value.template, **named)))
+                    errors.append(CellError(number, field.key, Sentence.of(value.template, **named)))
                 elif value is not None:
-                    values[one.key] = value
+                    values[field.key] = value
             yield Record(number, values), errors
 
     def _value(self, row: int, column: int, cell: str) -> _Found | None:
-        one = self._columns[column]
-        if _is_empty(cell, one):
-            return _Fault(gettext_noop("“%(heading)s” is empty.")) if one.required else None
-        if one.kind == Kind.NUMBER:
+        field = self._columns[column]
+        if _is_empty(cell, field):
+            return _Fault(gettext_noop("“%(heading)s” is empty.")) if field.required else None
+        if field.kind == Kind.NUMBER:
             return self._numbers[column, cell, type(cell)]
-        return self._dates[row, column] if one.kind == Kind.DATE else _text(cell)
+        return self._dates[row, column] if field.kind == Kind.DATE else _text(cell)
 
     def _survey(self) -> tuple[dict[_Figure, int], dict[_Place, str]]:
         """Returns each distinct figure with the row in which it first stands, and every date."""
         figures: dict[_Figure, int] = {}
         dates: dict[_Place, str] = {}
         filled = first_filled = 0
-        not_text = [(column, one) for column, one in self._columns.items() if one.kind != Kind.TEXT]
+        not_text = [(column, field) for column, field in self._columns.items() if field.kind != Kind.TEXT]
         for number, row, is_filled in self._with_merged_cells_filled(self._body()):
-            self._first_row, self.last_row, self.length = self._first_row or number, number, self.length + 1
+            self._first_row = self._first_row or number
+            self.last_row = number
+            self.length += 1
             if is_filled:
-                filled, first_filled = filled + 1, first_filled or number
-            for column, one in not_text:
-                if _is_empty(cell := row[column], one):
+                filled += 1
+                first_filled = first_filled or number
+            for column, field in not_text:
+                if _is_empty(cell := row[column], field):
                     continue
-                if one.kind == Kind.NUMBER:
+                if field.kind == Kind.NUMBER:
                     figures.setdefault((column, cell, type(cell)), number)
                 else:
                     dates[number, column] = cell
@@ -245,7 +266,7 @@ class OpenTable:
                 yield number, row
 
     def _body(self) -> Iterator[tuple[int, Row]]:
-        """Without a row of units above it, or totals and remarks below it."""
+        """The table's rows, without a row of units above them or totals and remarks below them."""
         has_begun = False
         perhaps_footers: list[tuple[int, Row]] = []
         for number, row in self._rows():
@@ -263,8 +284,10 @@ class OpenTable:
 
     def _with_merged_cells_filled(self, rows: Iterable[tuple[int, Row]]) -> Iterator[tuple[int, Row, bool]]:
         """Each row, as wide as the header, and whether any of its cells was taken from the row above."""
-        places = {one.key: column for column, one in self._columns.items()}
-        repeating = [(n, one.repeats_unless) for n, one in self._columns.items() if one.repeats_unless is not None]
+        places = {field.key: column for column, field in self._columns.items()}
+        repeating = [
+            (n, field.repeats_unless) for n, field in self._columns.items() if field.repeats_unless is not None
+        ]
         above = [""] * len(self._header)
         for number, row in rows:
             row += [""] * (len(self._header) - len(row))
@@ -317,7 +340,7 @@ class OpenTable:
         if not cells:
             return {}
         stamps = Stamps([spelled_out(cell) for cell in cells.values()])
-        heading = " ".join(self._header[column] for column, one in self._columns.items() if one.kind == Kind.DATE)
+        heading = " ".join(self._header[column] for column, field in self._columns.items() if field.kind == Kind.DATE)
         times, notes = date_order.settle(
             stamps, [row for row, _ in cells], self._answers.date_order, heading, is_log=False
         )
@@ -334,5 +357,5 @@ def _text(cell: str) -> _Found:
     if _SPREADSHEET_ERROR.fullmatch(cell):
         return _Fault(gettext_noop("“%(heading)s” holds the spreadsheet error %(cell)s."))
     if _CUT_SHORT.fullmatch(cell):
-        return _Fault(gettext_noop("A spreadsheet has cut “%(heading)s” short to %(cell)s. Format it as text."))
+        return _Fault(gettext_noop("A spreadsheet has shortened “%(heading)s” to %(cell)s. Format the column as text."))
     return _NOT_TEXT.sub("", cell.replace("\xa0", " "))

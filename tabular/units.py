@@ -52,7 +52,7 @@ _PATTERNS = {unit: re.compile(spelling) for unit, spelling in _SPELLINGS.items()
 
 
 def normalized(text: str) -> str:
-    """Full-width and compound signs as plain ones, and the degree sign for those that pass for it."""
+    """Replaces full-width and compound signs with plain ones, and look-alikes of the degree sign with it."""
     return unicodedata.normalize("NFKC", re.sub(r"[º˚]|(?<![^ _,(\[0-9])o(?=F\b)", "°", text))
 
 
@@ -81,7 +81,7 @@ def without_units(text: str) -> str:
 
 
 def converted(value: Decimal, unit: str) -> Decimal:
-    """In °C or %rh. A value in any other unit stays as it is."""
+    """Converts a value to °C or %rh. A value in any other unit stays as it is."""
     if unit == FAHRENHEIT:
         # Ninths never end. Two more places than the file's keep the rounding far below its resolution.
         return to_places((value - 32) * 5 / 9, min(max(4, 2 - int(value.as_tuple().exponent)), 12))

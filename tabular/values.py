@@ -47,7 +47,7 @@ class Values:
 
 
 def _is_small(series: Series) -> bool:
-    """No temperature or humidity is large enough to be written with a thousands mark."""
+    """Whether it is a temperature or humidity, which is never large enough to have a thousands mark."""
     return bool(series.quantity and UNITS_OF[series.quantity])
 
 
@@ -73,9 +73,10 @@ def _decimal_mark(series: Series, all_series: list[Series], rows: NDArray[np.int
     shown = numbers.marks_shown(series.figures[:2000])
     if len(shown) != 1 and answer:
         return answer
-    for other in all_series if not shown else ():
-        typed = [digits for digits in other.figures[:200] if not isinstance(digits, numbers.StoredNumber)]
-        shown |= set("".join(typed)) & {".", ","} if _is_small(other) else numbers.marks_shown(typed)
+    if not shown:
+        for other in all_series:
+            typed = [digits for digits in other.figures[:200] if not isinstance(digits, numbers.StoredNumber)]
+            shown |= set("".join(typed)) & {".", ","} if _is_small(other) else numbers.marks_shown(typed)
     if len(shown) == 1:
         return shown.pop()
     raise numbers.mark_question(series.figures[code], rows[np.argmax(series.cells.codes == code)])
@@ -110,7 +111,7 @@ def settle_units(parsed: list[Values], answers: Answers, stated_above: str | Non
         else:
             unknown.append(values)
     if unknown:
-        asked = gettext_noop("The file does not say in which unit “%(column)s” is. Which is it?")
+        asked = gettext_noop("The file does not state the unit of “%(column)s”. Which is it?")
         raise _unit_question(asked, unknown, units.TEMPERATURE_UNITS)
     return notes
 
@@ -141,7 +142,7 @@ def _unit_question(asked: str, unknown: list[Values], offered: tuple[str, ...]) 
 
 
 def convert(values: Values) -> None:
-    """To °C or %rh, leaving out what no working sensor shows."""
+    """Converts the values in place to °C or %rh, leaving out what no working sensor shows."""
     series, written = values.series, values.numbers
     if not _is_small(series):
         return

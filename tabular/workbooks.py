@@ -104,7 +104,9 @@ def _check_archive(content: bytes) -> None:
             if len(parts) > _MOST_PARTS or sum(part.file_size for part in parts) > limits.LARGEST_UNPACKED:
                 raise too_large
             if not any(part.filename.startswith("xl/") or part.filename == "content.xml" for part in parts):
-                raise refusal(gettext_noop("This is an archive or a document, not a workbook. Send the table itself."))
+                raise refusal(
+                    gettext_noop("This is an archive or a document, not a workbook. Upload the table as CSV or xlsx.")
+                )
             for part in parts:
                 measure = _measure_ods if part.filename == "content.xml" else _measure_xlsx
                 measure(_pieces(archive, part))
@@ -117,16 +119,16 @@ def _pieces(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> Iterator[bytes]:
     if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise refusal(_DAMAGED)
     # zipfile stops at the declared size and calamine does not, so read on to see whether there is more.
-    left, rest = part.file_size, b""
+    bytes_left, rest = part.file_size, b""
     part.file_size += 2**21
     with archive.open(part) as file:
         while piece := file.read(2**20):
-            left -= len(piece)
-            if left < 0:
+            bytes_left -= len(piece)
+            if bytes_left < 0:
                 raise refusal(_DAMAGED)
-            whole, end, tail = (rest + piece).rpartition(b">")
+            complete, end, tail = (rest + piece).rpartition(b">")
             rest = tail[-1000:]
-            yield whole + end
+            yield complete + end
 
 
 def _measure_xlsx(pieces: Iterator[bytes]) -> None:
