@@ -46,11 +46,12 @@ def run(small: bool) -> None:
         with transaction.atomic():
             Instrument.objects.bulk_create(instruments, 1000)
             channels = [
-                InstrumentChannel(instrument=one, low=Decimal(n % 30), **humidity) for n, one in enumerate(instruments)
+                InstrumentChannel(instrument=instrument, low=Decimal(n % 30), **humidity)
+                for n, instrument in enumerate(instruments)
             ]
             channels += [
-                InstrumentChannel(instrument=one, quantity="temperature", resolution=Decimal("0.01"))
-                for one in instruments
+                InstrumentChannel(instrument=instrument, quantity="temperature", resolution=Decimal("0.01"))
+                for instrument in instruments
             ]
             InstrumentChannel.objects.bulk_create(channels, 1000)
 

@@ -35,7 +35,7 @@ def run(small: bool) -> None:
     analysis = add_logs(lab.technician, loaded, files)
     analyse_logs(analysis.pk)
     analysis.refresh_from_db()
-    windows = {one["point"]: Span(*one["window"]) for one in analysis.data["windows"]}
+    windows = {entry["point"]: Span(*entry["window"]) for entry in analysis.data["windows"]}
 
     def compute() -> None:
         batches.run(start_computing(lab.technician, loaded, size).pk)
@@ -56,11 +56,14 @@ def run(small: bool) -> None:
         "signing": 0.0,
     }
     bare = 0.0
-    for one in Certificate.objects.filter(job__run=loaded):
-        seconds["signing"] += timed(partial(issue_certificate, one.pk), clock).cpu
-        one.refresh_from_db()
+    for certificate in Certificate.objects.filter(job__run=loaded):
+        seconds["signing"] += timed(partial(issue_certificate, certificate.pk), clock).cpu
+        certificate.refresh_from_db()
         html = certificate_html(
-            one.content, key=one.signing_key, number=one.number, verification_code=one.verification_code
+            certificate.content,
+            key=certificate.signing_key,
+            number=certificate.number,
+            verification_code=certificate.verification_code,
         )
         bare += timed(partial(pdf_of, html), clock).cpu
     agree("Certificates signed", Certificate.objects.filter(job__run=loaded, progress="done").count(), size)

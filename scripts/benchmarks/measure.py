@@ -33,7 +33,7 @@ def in_turns(
     """Each one's median. They alternate, so that a busy spell slows them all."""
     rounds = [[timed(rival, cpu_clock) for rival in rivals] for _ in range(turns)]
     return [
-        Timing(median(one.cpu for one in timings), median(one.elapsed for one in timings))
+        Timing(median(timing.cpu for timing in timings), median(timing.elapsed for timing in timings))
         for timings in zip(*rounds, strict=True)
     ]
 

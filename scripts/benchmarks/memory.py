@@ -19,7 +19,7 @@ def run(small: bool) -> None:
         worker = psutil.Process(start_worker(product, "one", 1).pid)
         for done in range(1, STEPS + 1):
             sign(step, "one")
-            child = max(worker.children(), key=lambda one: one.memory_info().rss)
+            child = max(worker.children(), key=lambda process: process.memory_info().rss)
             children.add(child.pid)
             sizes.append(child.memory_info().rss / MEGABYTE)
             report(f"After {done * step:,} certificates", f"{sizes[-1]:.0f} MB")

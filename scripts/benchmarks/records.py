@@ -58,7 +58,7 @@ def measured_jobs(lab: Any, count: int = LOAD) -> list[Job]:
 def reasons_for(run: Run) -> dict[Job, dict[str, str]]:
     """One for each finding of each job, as the run's page would send them."""
     ready = RunReview(load_grid(run.pk)).ready
-    return {review.job: {one.key: "Accepted for the benchmark" for one in review.findings} for review in ready}
+    return {review.job: {finding.key: "Accepted for the benchmark" for finding in review.findings} for review in ready}
 
 
 def approve_a_load(lab: Any, *, signed: bool) -> None:

@@ -82,7 +82,7 @@ def using(database: BaseDatabaseWrapper) -> Iterator[None]:
 def cpu_clock_with(*databases: BaseDatabaseWrapper) -> Callable[[], float]:
     """Counts this process and the PostgreSQL processes that serve it. Needs Linux."""
     counters = []
-    for database in (one for one in databases if one.vendor == "postgresql"):
+    for database in (candidate for candidate in databases if candidate.vendor == "postgresql"):
         with database.cursor() as cursor:
             cursor.execute("SET max_parallel_workers_per_gather = 0")  # their time would go uncounted
             cursor.execute("SELECT pg_backend_pid()")

@@ -84,13 +84,13 @@ def run(small: bool) -> None:
         technicians = [Technician(lab, number, product.port) for number in range(people)]
         wait_for(lambda: listens(product.port), "gunicorn")
         until = time.monotonic() + seconds
-        list(threads.map(lambda one: one.work(until), technicians))
+        list(threads.map(lambda technician: technician.work(until), technicians))
         largest = max(child.memory_info().rss for child in web.children()) / MEGABYTE
 
-    waits = [1000 * wait for one in technicians for wait in one.waits]
-    typed = {cell: value for one in technicians for cell, value in one.typed.items()}
+    waits = [1000 * wait for technician in technicians for wait in technician.waits]
+    typed = {cell: value for technician in technicians for cell, value in technician.typed.items()}
     stored = {Cell.of(reading): reading.value for reading in Reading.objects.all()}
-    report(f"Errors in {len(waits):,} requests", at_most(sum(one.errors for one in technicians), 0))
+    report(f"Errors in {len(waits):,} requests", at_most(sum(technician.errors for technician in technicians), 0))
     report(f"Lost of {len(typed):,} readings", at_most(sum(stored.get(cell) != typed[cell] for cell in typed), 0))
     report("Wait", f"median {median(waits):.0f} ms", f"p95 {quantiles(waits, n=20)[-1]:.0f} ms")
     report("Largest web process, in MB", at_most(largest, 200))

@@ -19,6 +19,6 @@ def run(small: bool) -> None:
         for queue, children in (("one", 1), ("two", 2)):
             start_worker(product, queue, children)
             sign(WARM_UP, queue)
-        one, two = in_turns(TURNS, partial(sign, batch, "one"), partial(sign, batch, "two"))
-    rates = f"{batch / two.elapsed:.2f} against {batch / one.elapsed:.2f} certificates a second"
-    report("Two workers against one", rates, at_least(one.elapsed / two.elapsed, 1.7))
+        one_worker, two_workers = in_turns(TURNS, partial(sign, batch, "one"), partial(sign, batch, "two"))
+    rates = f"{batch / two_workers.elapsed:.2f} against {batch / one_worker.elapsed:.2f} certificates a second"
+    report("Two workers against one", rates, at_least(one_worker.elapsed / two_workers.elapsed, 1.7))
