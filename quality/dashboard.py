@@ -22,18 +22,21 @@ _MOST_COUNTED = 500
 
 
 def equipment_to_watch() -> list[Any]:
-    """Suspended and overdue first."""
-    kept = (
+    """The equipment that is not retired and needs attention, with the suspended and overdue first."""
+    querysets = (
         Standard.objects.with_history(),
         Chamber.objects.prefetch_related("characterizations"),
         Generator.objects.all(),
     )
-    found = [one for records in kept for one in records.exclude(status=Status.RETIRED) if one.standing.tone != "good"]
-    return sorted(found, key=lambda one: one.standing.tone != "bad")
+    to_watch: list[Any] = []
+    for records in querysets:
+        in_service = records.exclude(status=Status.RETIRED)
+        to_watch += [equipment for equipment in in_service if equipment.standing.tone != "good"]
+    return sorted(to_watch, key=lambda equipment: equipment.standing.tone != "bad")
 
 
 def validation_standing() -> Badge | None:
-    """None where the installed version's latest validation agrees (ISO/IEC 17025 7.11.2)."""
+    """A warning badge, or None where the installed version's latest validation agrees (ISO/IEC 17025 7.11.2)."""
     latest = Validation.current()
     if latest is None:
         return Badge(_("Not validated"), "warn")

@@ -27,7 +27,7 @@ def dossier_zip(certificate: Certificate) -> IO[bytes]:
     relied_on = [row["key"] for row in flattened(calculation.chain)]
 
     def stored(folder: str, files: Iterable[StoredFile | None]) -> Iterator[tuple[str, bytes]]:
-        return ((f"{folder}/{file.sha256[:8]} {_safe(file.name)}", file.read()) for file in files if file)
+        return ((f"{folder}/{file.sha256[:8]} {_safe_file_name(file.name)}", file.read()) for file in files if file)
 
     readings = Reading.objects.filter(Q(job=job) | Q(job=None), point__run=job.run_id).select_related(
         "point", "entered_by", "log__file", "job__instrument"
@@ -48,7 +48,9 @@ def dossier_zip(certificate: Certificate) -> IO[bytes]:
     )
     owners = (*job.certificates.all(), job, job.order, job.instrument)
     decisions = Q(record_type="certificates.impact", record_id__in=certificate.impacts.values("pk"))
-    events = Event.objects.filter(Q(listed_under__in=[*(one.key for one in owners), *relied_on]) | own_run | decisions)
+    events = Event.objects.filter(
+        Q(listed_under__in=[*(owner.key for owner in owners), *relied_on]) | own_run | decisions
+    )
     tables = {
         "readings.csv": _reading_rows(readings),
         "audit-events.csv": event_rows(events.select_related("actor").order_by("pk")),
@@ -73,8 +75,8 @@ def dossier_zip(certificate: Certificate) -> IO[bytes]:
         ),
         ((name, as_csv(rows)) for name, rows in tables.items()),
         stored("readings", {reading.log.file for reading in readings if reading.log}),
-        stored("standards", (one.document for one in standards)),
-        stored("characterizations", (one.document for one in characterizations)),
+        stored("standards", (standard.document for standard in standards)),
+        stored("characterizations", (report.document for report in characterizations)),
         stored(
             "characterizations",
             (level.file for level in StudyLevel.objects.filter(study__characterization__in=characterizations)),
@@ -86,9 +88,16 @@ def _certificate_rows(certificates: Iterable[StandardCertificate]) -> Iterator[l
     """A record may have no PDF, so its figures go in as well."""
     headings = [_("Standard"), _("Issued by"), _("Number"), _("Calibrated on"), _("Valid until"), "k", _("Unit")]
     yield [*headings, *(column.label for column in CERTIFICATE_COLUMNS), f"{_('Air temperature')} (°C)"]
-    for one in certificates:
-        facts = [one.standard.code, one.issuer, one.number, one.measured_on, one.valid_until, one.k]
-        for table in one.tables.all():
+    for certificate in certificates:
+        facts = [
+            certificate.standard.code,
+            certificate.issuer,
+            certificate.number,
+            certificate.measured_on,
+            certificate.valid_until,
+            certificate.k,
+        ]
+        for table in certificate.tables.all():
             for row in table.rows:
                 yield [
                     *facts,
@@ -101,12 +110,19 @@ def _certificate_rows(certificates: Iterable[StandardCertificate]) -> Iterator[l
 def _characterization_rows(reports: Iterable[Characterization]) -> Iterator[list[Any]]:
     headings = [_("Issued by"), _("Number"), _("Date"), _("Valid until"), _("The figures are"), _("Unit")]
     yield [*headings, *(column.label for column in CHAMBER_COLUMNS)]
-    for one in reports:
-        facts = [one.issuer, one.number, one.measured_on, one.valid_until, one.get_width_display(), unit(one.quantity)]
-        for row in one.rows:
+    for report in reports:
+        facts = [
+            report.issuer,
+            report.number,
+            report.measured_on,
+            report.valid_until,
+            report.get_width_display(),
+            unit(report.quantity),
+        ]
+        for row in report.rows:
             yield [*facts, *(row[column.key] for column in CHAMBER_COLUMNS)]
-        facts[4] = Characterization.Width.FULL.label
-        for row in figures(one.ranges):
+        facts[4] = Characterization.Width.FULL.label  # the column "The figures are"
+        for row in figures(report.ranges):
             yield [*facts, *(row[column.key] for column in CHAMBER_COLUMNS)]
 
 
@@ -122,7 +138,9 @@ def _reading_rows(readings: Iterable[Reading]) -> Iterator[list[Any]]:
             "",
             "",
         ]
-        for change in reading.changes.all() if reading.version > 1 else ():
+        if reading.version <= 1:
+            continue
+        for change in reading.changes.all():
             yield [
                 f"{reading} ({_('earlier value')})",
                 change.old_value,
@@ -134,5 +152,5 @@ def _reading_rows(readings: Iterable[Reading]) -> Iterator[list[Any]]:
             ]
 
 
-def _safe(name: str) -> str:
+def _safe_file_name(name: str) -> str:
     return re.sub(r'[\\/:*?"<>|]', "_", name)

@@ -30,7 +30,8 @@ class DecisionForm(ActionForm):
                 label=label % {"count": lesser},
                 required=False,
                 help_text=_(
-                    "Their shift and the growth of their U are no larger, and no statement of theirs can flip."
+                    "Their shift and their increase in U are no larger, and none of their statements of conformity "
+                    "can flip."
                 ),
             )
 

@@ -39,7 +39,10 @@ def assess_replacement(replacement: SensorReplacement, **_signal: Any) -> None:
 
 @receiver(equipment.check_voiding_shown)
 def warn_of_decisions(request: HttpRequest, check: IntermediateCheck, **_signal: Any) -> str | None:
-    """Returns the address of an assessment on which customers were told something, or certificates changed."""
+    """Warns before a check is voided if customers were told, or certificates changed, because of it.
+
+    Returns the address of that assessment, or None.
+    """
     actions = [decision for decision in Impact.Decision if decision != Impact.Decision.NONE]
     acted_on = Assessment.objects.raised_by(check).filter(impacts__decision__in=actions).first()
     if acted_on is None:

@@ -1,3 +1,10 @@
+"""Steps 2 and 5 of the impact flow: the assessment and the decision. `quality.impact` describes the whole flow.
+
+`follow_trigger` stores a trigger (step 1) as an `Assessment`, if it matters. A worker then runs `assess`, which has
+each certificate recalculated and compared (steps 3 and 4) and stores its `Impact`. `decide` records what the quality
+manager does about each, which may start an amendment (step 6).
+"""
+
 import gc
 from dataclasses import asdict, replace
 from datetime import date
@@ -35,53 +42,64 @@ from quality.impact.triggers import Trigger
 from quality.models import Assessment, Impact
 from quality.models.impact import Dependency
 
-_BATCH = 100
+_BATCH_SIZE = 100
 
 
 def follow_trigger(doubt: Trigger, **signal: Any) -> None:
+    """Raises and queues the assessments that a trigger calls for, if any."""
     _raise_assessment(doubt)
     if doubt.until is None:
         _follow_voiding(doubt)
 
 
-def _follow_voiding(doubt: Trigger) -> None:
-    """An amendment may have allowed for the drift that a void certificate seemed to show."""
-    if doubt.cause == doubt.relied_on and doubt.relied_on.is_void:
-        acted_on = _acted_on(doubt.quantity).filter(cause=doubt.cause.key)
-        for relied_on in dict.fromkeys(one.doubted for one in acted_on):
-            _raise_assessment(replace(doubt, relied_on=relied_on, since=relied_on.measured_on))
+def _follow_voiding(trigger: Trigger) -> None:
+    """Assesses again the work that was amended for a drift which a certificate, now void, seemed to show."""
+    if trigger.cause == trigger.relied_on and trigger.relied_on.is_void:
+        amended_for = _assessments_amended_for(trigger.quantity).filter(cause=trigger.cause.key)
+        for relied_on in dict.fromkeys(assessment.doubted for assessment in amended_for):
+            _raise_assessment(replace(trigger, relied_on=relied_on, since=relied_on.measured_on))
 
 
-def _acted_on(quantity: str) -> Any:
+def _assessments_amended_for(quantity: str) -> Any:
+    """The assessments of a shift that led to a decision to amend."""
     return Assessment.objects.filter(quantity=quantity, until__isnull=False, impacts__decision=Impact.Decision.AMEND)
 
 
-def _raise_assessment(doubt: Trigger) -> None:
+def _raise_assessment(trigger: Trigger) -> None:
+    """Stores and queues an assessment, unless the trigger affects no work or adds nothing to what is known."""
     facts: dict[str, Any] = {
-        "relied_on": doubt.relied_on,
-        "quantity": doubt.quantity,
-        "air_temperature": doubt.air,
-        "since": doubt.since,
-        "until": doubt.until,
-        "shifts": [[text(level), text(shift)] for level, shift in doubt.shifts],
-        "checks": list(doubt.checks),
+        "relied_on": trigger.relied_on,
+        "quantity": trigger.quantity,
+        "air_temperature": trigger.air,
+        "since": trigger.since,
+        "until": trigger.until,
+        "shifts": [[text(level), text(shift)] for level, shift in trigger.shifts],
+        "checks": list(trigger.checks),
     }
-    assessment, sentence = Assessment(cause=doubt.cause.key, **facts), doubt.sentence
-    # A failure that is assessed again waits for the amendments that will take the new certificate.
-    is_again = isinstance(doubt.cause, IntermediateCheck) and Assessment.objects.raised_by(doubt.cause).exists()
-    if not (is_again or _relying(assessment).exists() or (doubt.until and _has_a_study(assessment))):
+    assessment = Assessment(cause=trigger.cause.key, **facts)
+    sentence = trigger.sentence
+    # A failed check is assessed again even if no certificate relies on the standard's new certificate yet:
+    # the amendments that will take that certificate need the assessment.
+    is_reassessment = (
+        isinstance(trigger.cause, IntermediateCheck) and Assessment.objects.raised_by(trigger.cause).exists()
+    )
+    if not (
+        is_reassessment
+        or _relying_certificates(assessment).exists()
+        or (trigger.until and _served_in_a_study(assessment))
+    ):
         return
-    if doubt.if_drift_grew and not _assumed_too_little(assessment):
+    if trigger.if_drift_grew and not _assumed_too_little(assessment):
         return
-    if doubt.until and _is_known(assessment):
+    if trigger.until and _is_already_assessed(assessment):
         return
-    if doubt.drifts:
-        found, on_record = doubt.drifts
-        budgets = _budgets(assessment)
-        assumed = min((Decimal(took["drift"]) for took in budgets), default=on_record)
-        # However small, it tells whether the shift that a certificate allows for was right.
-        is_amended = _acted_on(doubt.quantity).filter(relied_on=doubt.relied_on).exists()
-        if found <= assumed and not is_amended and not any(took.get("is_revised") for took in budgets):
+    if trigger.drifts:
+        found, on_record = trigger.drifts
+        usages = _budget_usages(assessment)
+        assumed = min((Decimal(usage["drift"]) for usage in usages), default=on_record)
+        # Even a small drift is assessed where a certificate allows for a shift: it shows whether that was right.
+        is_amended = _assessments_amended_for(trigger.quantity).filter(relied_on=trigger.relied_on).exists()
+        if found <= assumed and not is_amended and not any(usage.get("is_revised") for usage in usages):
             return
         sentence = Sentence.of(sentence.template, **sentence.values, assumed=to_places(assumed, 4).normalize())
     assessment.sentence = asdict(sentence)
@@ -90,30 +108,37 @@ def _raise_assessment(doubt: Trigger) -> None:
     queue.queue(assessment)
 
 
-def _is_known(assessment: Assessment) -> bool:
-    """Whether it is the latest of its cause. Figures that were changed and then changed back are assessed again."""
-    same = {name: getattr(assessment, name) for name in ("relied_on", "quantity", "air_temperature")}
+def _is_already_assessed(assessment: Assessment) -> bool:
+    """Whether the latest assessment of the same cause has the same figures.
+
+    Only the latest counts, so figures that were changed and then changed back are assessed again.
+    """
+    same_table = {name: getattr(assessment, name) for name in ("relied_on", "quantity", "air_temperature")}
     # Two failures on one day are one finding, whichever of them is named.
-    about = {"until": assessment.until} if assessment.is_of_a_check else {"cause": assessment.cause}
-    latest = Assessment.objects.filter(**same, **about).exclude(until=None).first()
+    same_cause = {"until": assessment.until} if assessment.is_of_a_check else {"cause": assessment.cause}
+    latest = Assessment.objects.filter(**same_table, **same_cause).exclude(until=None).first()
     names = ("cause", "since", "until", "shifts", "checks")
     return latest is not None and all(getattr(latest, name) == getattr(assessment, name) for name in names)
 
 
-def _budgets(assessment: Assessment) -> list[dict[str, Any]]:
-    """How each budget took the standard. Its record may have been edited since."""
-    stored = _relying(assessment).values_list("calculation__sensors", flat=True)
-    return [took for sensors in stored.iterator() for took in _uses_of(assessment, sensors)]
+def _budget_usages(assessment: Assessment) -> list[dict[str, Any]]:
+    """How each relying budget used the standard, as stored with it. The standard's record may have changed since."""
+    stored = _relying_certificates(assessment).values_list("calculation__sensors", flat=True)
+    usages = []
+    for sensors in stored.iterator():
+        usages += _usages_in(assessment, sensors)
+    return usages
 
 
-def _uses_of(assessment: Assessment, sensors: dict[str, Any]) -> list[dict[str, Any]]:
-    return [
-        took
-        for by_channel in sensors.values()
-        for channel, took in by_channel.items()
-        if (took["certificate"], took["quantity"]) == (assessment.relied_on_id, assessment.quantity)
-        and channel != ReadingRole.AIR_TEMPERATURE
-    ]
+def _usages_in(assessment: Assessment, sensors: dict[str, Any]) -> list[dict[str, Any]]:
+    """The entries of a calculation's `sensors` that took the certificate in doubt into a budget."""
+    usages = []
+    for by_channel in sensors.values():
+        for channel, usage in by_channel.items():
+            is_in_doubt = (usage["certificate"], usage["quantity"]) == (assessment.relied_on_id, assessment.quantity)
+            if is_in_doubt and channel != ReadingRole.AIR_TEMPERATURE:
+                usages.append(usage)
+    return usages
 
 
 def _assumed_too_little(assessment: Assessment) -> bool:
@@ -121,59 +146,75 @@ def _assumed_too_little(assessment: Assessment) -> bool:
     standard = Standard.objects.with_history().get(pk=assessment.doubted.standard_id)
     if (channel := standard.channel(assessment.quantity)) is None:
         return False
-    stored = _relying(assessment).values_list("calculation__sensors", "calculation__reliances__day")
-    least: dict[date, Decimal] = {}
+    stored = _relying_certificates(assessment).values_list("calculation__sensors", "calculation__reliances__day")
+    least_assumed: dict[date, Decimal] = {}
     for sensors, day in stored.iterator():
-        for took in _uses_of(assessment, sensors):
-            least[day] = min(Decimal(took["drift"]), least.get(day, Decimal("Infinity")))
-    for day, assumed in least.items():
-        now = drift_on(channel, day)
-        if now is None or now.value > assumed:
+        for usage in _usages_in(assessment, sensors):
+            least_assumed[day] = min(Decimal(usage["drift"]), least_assumed.get(day, Decimal("Infinity")))
+    for day, assumed in least_assumed.items():
+        on_record = drift_on(channel, day)
+        if on_record is None or on_record.value > assumed:
             return True
     return False
 
 
-def _has_a_study(assessment: Assessment) -> bool:
+def _served_in_a_study(assessment: Assessment) -> bool:
     """Whether the standard served in a chamber's study in the period. Jobs still to be issued may rest on that."""
     period = (assessment.since, assessment.until)
     sensors = StudySensor.objects.filter(standard=assessment.doubted.standard_id, study__measured_on__range=period)
     return assessment.measures is Quantity.TEMPERATURE and sensors.exclude(study__approved_by=None).exists()
 
 
-def _relying(assessment: Assessment) -> Any:
+def _relying_certificates(assessment: Assessment) -> Any:
     relied = {
         "calculation__reliances__key": assessment.doubted.key,
         "calculation__reliances__day__gte": assessment.since or date.min,
     }
-    # One that waits to be signed is affected too.
+    # Not `in_force()`: a certificate that waits to be signed is affected too.
     return Certificate.objects.filter(withdrawal=None, replaced_by=None, **relied)
 
 
 def assess(assessment_id: int) -> None:
-    queue.perform(Assessment, assessment_id, _list_impacts, _note)
+    """Works out and stores the impact on each certificate that relied on the standard. A worker runs it."""
+    queue.perform(Assessment, assessment_id, _store_impacts, _record_assessed)
 
 
-def _list_impacts(assessment: Assessment) -> int:
-    """In batches, so that memory stays flat. Run twice, it adds nothing twice."""
-    last, hindsight = 0, Recalculation(assessment)
+def _store_impacts(assessment: Assessment) -> int:
+    """Stores the impacts and returns their count.
+
+    It works in batches, so that memory stays flat. Run twice, it adds nothing twice.
+    """
+    last_pk = 0
+    recalculation = Recalculation(assessment)
     prefetch_related_objects([assessment.doubted.standard], "channels", "certificates__tables")
-    relying = _relying(assessment).select_related("calculation").prefetch_related("calculation__results").order_by("pk")
-    while batch := list(relying.filter(pk__gt=last)[:_BATCH]):
-        Impact.objects.bulk_create(filter(None, (impact_on(hindsight, one) for one in batch)), ignore_conflicts=True)
+    relying = (
+        _relying_certificates(assessment)
+        .select_related("calculation")
+        .prefetch_related("calculation__results")
+        .order_by("pk")
+    )
+    while batch := list(relying.filter(pk__gt=last_pk)[:_BATCH_SIZE]):
+        Impact.objects.bulk_create(
+            filter(None, (impact_on(recalculation, certificate) for certificate in batch)), ignore_conflicts=True
+        )
         queue.still_working(assessment)
-        last = batch[-1].pk
+        last_pk = batch[-1].pk
         # Prefetched records refer to each other, and would pile up until Python's next full collection.
         del batch
         gc.collect(1)
     return assessment.impacts.count()
 
 
-def _note(assessment: Assessment, count: int) -> None:
+def _record_assessed(assessment: Assessment, count: int) -> None:
     SYSTEM.record(gettext_noop("Assessed"), assessment, after={gettext_noop("certificates"): count})
 
 
 def follow_issue(certificate: Certificate) -> None:
-    """A job takes what is known of its own standards. One that a doubt reaches in another way joins its assessment."""
+    """Adds a newly issued certificate to the existing assessments that affect it indirectly.
+
+    A job is computed with what is known of its own standards. That leaves out a shift behind a working standard, a
+    chamber's characterization or the room's monitor.
+    """
     relied_on = ids_in(certificate.calculation.chain, StandardCertificate)
     day = certificate.measured_on
     raised = Assessment.objects.filter(relied_on__in=relied_on, since__lte=day, until__isnull=False)
@@ -183,18 +224,24 @@ def follow_issue(certificate: Certificate) -> None:
         impact = impact_on(Recalculation(assessment), certificate)
         if impact and any(way["way"] not in (Dependency.DIRECT, Dependency.AIR) for way in impact.ways):
             Impact.objects.bulk_create([impact], ignore_conflicts=True)
-            _note(assessment, assessment.impacts.count())
+            _record_assessed(assessment, assessment.impacts.count())
 
 
 @transaction.atomic
 def decide(user: User, impact: Impact, decision: str, note: str) -> Impact:
-    """The note is what the customer reads, in a notice, an amendment or a withdrawal."""
-    actor, impact = Actor.permitted(user, Can.MANAGE_QUALITY), locked(impact)
+    """Records the quality manager's decision on an impact, and carries it out.
+
+    The note is what the customer reads, in a notice, an amendment or a withdrawal.
+    """
+    actor = Actor.permitted(user, Can.MANAGE_QUALITY)
+    impact = locked(impact)
     if impact.decision:
         raise Refusal(_("This has already been decided."))
-    impact.decision, impact.note, impact.decided_by = Impact.Decision(decision).value, cleaned_reason(note), user
+    impact.decision = Impact.Decision(decision).value
+    impact.note = cleaned_reason(note)
+    impact.decided_by = user
     impact.decided_on = Laboratory.get().today()
-    certificate = impact.certificate.job.certificates.all()[0]  # it may have been amended since
+    certificate = impact.certificate.job.certificates.all()[0]  # the latest, since it may have been amended
     if decision == Impact.Decision.NOTIFY:
         if not notices.can_tell(certificate):
             raise Refusal(_("No e-mail can go to this customer. Tell them another way, and record that instead."))
@@ -214,7 +261,7 @@ def decide(user: User, impact: Impact, decision: str, note: str) -> Impact:
 
 
 def amendment_obstacle(impact: Impact) -> str:
-    """Why an amendment would not print what the impact's page gives."""
+    """Says why an amendment would not print the figures that the impact shows. Empty where it would."""
     assessment = impact.assessment
     if assessment.relied_on is None:
         return ""
@@ -224,8 +271,12 @@ def amendment_obstacle(impact: Impact) -> str:
     other = allowed_for(impact.certificate.job_id).get((assessment.relied_on.standard_id, assessment.quantity))
     if is_shifted and other and (other.assessment.until, other.assessment_id) > (assessment.until, assessment.pk):
         return _("An amendment already allows for a later finding on this standard, which includes this one.")
-    between = [one for one in impact.ways if one["way"] in (Dependency.WORKING_STANDARD, Dependency.CHARACTERIZATION)]
-    if unmended := [one["name"] for one in between if not by_key(one["key"]).is_void]:  # type: ignore[attr-defined]
+    outdated_names = []
+    for way in impact.ways:
+        is_indirect = way["way"] in (Dependency.WORKING_STANDARD, Dependency.CHARACTERIZATION)
+        if is_indirect and not by_key(way["key"]).is_void:  # type: ignore[attr-defined]
+            outdated_names.append(way["name"])
+    if outdated_names:
         message = _("It rests on %(name)s, which still has the old figures. Amend or replace that first.")
-        return message % {"name": ", ".join(unmended)}
+        return message % {"name": ", ".join(outdated_names)}
     return ""

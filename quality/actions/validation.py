@@ -1,8 +1,14 @@
-"""Validates the installed version, and keeps the dated report."""
+"""Validates the installed version, and keeps the dated report.
+
+This is also a second way into the impact flow. Where a corrected rule changes issued certificates, the validation has
+already recalculated and compared them (steps 3 and 4), so it stores a finished assessment (step 2) that awaits the
+quality manager's decisions (step 5).
+"""
 
 from collections.abc import Callable
 from dataclasses import asdict
 from importlib.metadata import version
+from typing import Any
 
 from django.db import transaction
 from django.template.loader import render_to_string
@@ -27,6 +33,7 @@ from quality.validation import Findings, check
 
 @transaction.atomic
 def request_validation(user: User) -> Validation:
+    """Queues a validation of the installed version."""
     actor = Actor.permitted(user, Can.MANAGE_QUALITY)
     validation = Validation.objects.create()
     actor.record(gettext_noop("Validation requested"), validation)
@@ -36,7 +43,10 @@ def request_validation(user: User) -> Validation:
 
 @transaction.atomic
 def validate_after_upgrade() -> None:
-    """Leaves one for the worker's first sweep, so that nobody has to remember it."""
+    """Requests a validation if the version has changed and has none, so that nobody has to remember it.
+
+    The worker's first sweep picks it up.
+    """
     Laboratory.lock()
     is_upgraded = Result.objects.exclude(software_version=VERSION).exists()
     if is_upgraded and Validation.current() is None and not Validation.objects.exclude(progress=Progress.DONE).exists():
@@ -44,7 +54,7 @@ def validate_after_upgrade() -> None:
 
 
 def validate_now(tell: Callable[[Findings], None]) -> Validation:
-    """For the command, which has no user and waits for no worker."""
+    """Runs a validation at once and returns it. The `validate` command has no user, and waits for no worker."""
     with transaction.atomic():
         validation = Validation.objects.create()
         SYSTEM.record(gettext_noop("Validation requested"), validation)
@@ -53,6 +63,8 @@ def validate_now(tell: Callable[[Findings], None]) -> Validation:
 
 
 def validate(validation_id: int, tell: Callable[[Findings], None] = lambda findings: None) -> None:
+    """Runs a requested validation, and stores its verdict and report. `tell` is given the findings first."""
+
     def make(validation: Validation) -> tuple[Findings, bytes]:
         laboratory = Laboratory.get()
         with decimal_mark(laboratory.decimal_mark):
@@ -71,10 +83,12 @@ def validate(validation_id: int, tell: Callable[[Findings], None] = lambda findi
         with decimal_mark(laboratory.decimal_mark):
             return findings, pdf_of(render_to_string("quality/validation_report.html", context))
 
-    def keep(validation: Validation, made: tuple[Findings, bytes]) -> None:
-        findings, pdf = made
-        validation.agrees, validation.examples_agree = findings.agrees, findings.examples_agree
-        validation.software_version, validation.corrected = VERSION, len(findings.impacts)
+    def keep(validation: Validation, findings_and_pdf: tuple[Findings, bytes]) -> None:
+        findings, pdf = findings_and_pdf
+        validation.agrees = findings.agrees
+        validation.examples_agree = findings.examples_agree
+        validation.software_version = VERSION
+        validation.corrected = len(findings.impacts)
         _raise_for_decision(validation, findings.impacts)
         _assess_failed_checks()
         validation.report = StoredFile.keep(pdf, f"validation-{Laboratory.get().today()}.pdf", "application/pdf")
@@ -94,10 +108,13 @@ def awaiting_decision() -> int:
 
 
 def _raise_for_decision(validation: Validation, impacts: list[Impact]) -> None:
-    """A certificate that an earlier validation listed with the same figures is not listed again."""
+    """Stores the impacts of the corrected rules under a new assessment.
+
+    A certificate that an earlier validation listed with the same figures is not listed again.
+    """
     listed = Impact.objects.filter(assessment__relied_on=None).values_list("certificate", "rows")
-    known = {(pk, digest([row["new"] for row in rows])) for pk, rows in listed.iterator()}
-    new = [one for one in impacts if (one.certificate_id, digest([row["new"] for row in one.rows])) not in known]
+    known = {(pk, _digest_of_new_figures(rows)) for pk, rows in listed.iterator()}
+    new = [impact for impact in impacts if (impact.certificate_id, _digest_of_new_figures(impact.rows)) not in known]
     if not new:
         return
     template = gettext_noop("Rocío %(version)s corrects rules of calculation that earlier certificates rest on.")
@@ -109,8 +126,15 @@ def _raise_for_decision(validation: Validation, impacts: list[Impact]) -> None:
     SYSTEM.record(gettext_noop("Assessment raised"), assessment, after={gettext_noop("certificates"): len(new)})
 
 
+def _digest_of_new_figures(rows: list[dict[str, Any]]) -> str:
+    return digest([row["new"] for row in rows])
+
+
 def _assess_failed_checks() -> None:
-    """Version 0.1 let a pass at one level hide a failure at another. A failure that is as assessed raises nothing."""
+    """Raises an assessment for each failed check that has none with its present figures.
+
+    Version 0.1 let a pass at one level hide a failure at another.
+    """
     checked = IntermediateCheck.objects.order_by().values_list("standard", "quantity").distinct()
     for standard, quantity in sorted(checked):
         triggers.after_checks_change(Standard.objects.get(pk=standard), quantity)

@@ -1,4 +1,8 @@
-"""Compares an issued certificate with what it would say now. Nothing stored changes."""
+"""Step 4 of the impact flow, the comparison: sets what a certificate printed beside what it would print now.
+
+It takes the results of `recalculation` (step 3) and returns an unsaved `Impact`, on which the quality manager decides
+(step 5). Nothing stored changes.
+"""
 
 from collections.abc import Iterator, Sequence
 
@@ -14,7 +18,7 @@ from quality.models.impact import Dependency
 
 
 def impact_on(hindsight: Recalculation, certificate: Certificate) -> Impact | None:
-    """None where nothing that it prints is affected."""
+    """The unsaved impact of an assessment on a certificate. None where nothing it prints is affected."""
     ways: list[Data] = []
     rows: list[Data] = []
     findings: list[Data] = []
@@ -22,17 +26,17 @@ def impact_on(hindsight: Recalculation, certificate: Certificate) -> Impact | No
         if changes := hindsight.changes_to(certificate, result):
             ways += map(_way, changes)
             courses = hindsight.recomputed(result, changes)
-            rows += compared_rows(
-                result, courses, only_air=all(one.part == ReadingRole.AIR_TEMPERATURE for one in changes)
-            )
-            findings += findings_not_printed(result, courses[0]) if courses else []
+            only_air = all(change.part == ReadingRole.AIR_TEMPERATURE for change in changes)
+            rows += compared_rows(result, courses, only_air=only_air)
+            if courses:
+                findings += findings_not_printed(result, courses[0])
     if hindsight.affects_room(certificate):
         ways.append(_way(Change(Dependency.ROOM, hindsight.assessment.doubted, "", ())))
     if not ways:
         return None
     impact = impact_of(certificate, ways, rows, findings)
     impact.assessment = hindsight.assessment
-    # It was computed with this knowledge already.
+    # A certificate that was computed with this shift already is not affected by it.
     is_allowed_for = (
         hindsight.assessment.until
         and certificate.content["revisions"]
@@ -43,44 +47,52 @@ def impact_on(hindsight: Recalculation, certificate: Certificate) -> Impact | No
 
 
 def impact_of(certificate: Certificate, ways: list[Data], rows: list[Data], findings: list[Data]) -> Impact:
-    """Not saved, and of no assessment."""
-    known = [row for row in rows if row["new"]]
-    flips = any(row["old"]["outcome"] != row["new"]["outcome"] for row in known)
+    """Sums up the compared rows as an `Impact`, which is not saved and has no assessment yet."""
+    recomputed_rows = [row for row in rows if row["new"]]
+    flips = any(row["old"]["outcome"] != row["new"]["outcome"] for row in recomputed_rows)
     return Impact(
         certificate=certificate,
         ways=[way for position, way in enumerate(ways) if way not in ways[:position]],
         rows=rows,
         findings=findings,
-        ratio=max((abs(row["shift"]) / float(row["old"]["expanded_uncertainty"]) for row in known), default=0),
+        ratio=max(
+            (abs(row["shift"]) / float(row["old"]["expanded_uncertainty"]) for row in recomputed_rows), default=0
+        ),
         flips=flips,
         could_flip=flips or any(row["could_flip"] for row in rows),
     )
 
 
 def _way(change: Change) -> Data:
+    """An entry of `Impact.ways`: the record through which the change reaches the certificate."""
     document = change.through
     equipment = document.chamber if isinstance(document, Characterization) else document.standard
     way: Data = {"way": change.way.value, "key": document.key, "name": f"{equipment.code} · {document.number}"}
     if change.way == Dependency.CHARACTERIZATION and change.courses:  # for whoever enters the one that replaces it
-        way["points"] = [{name: text(figure) for name, figure in row.items()} for row in change.courses[0]]
+        way["points"] = []
+        for row in change.courses[0]:
+            way["points"].append({name: text(figure) for name, figure in row.items()})
     return {**way, "url": document.get_absolute_url()}
 
 
 def compared_rows(result: Result, courses: Sequence[Data], *, only_air: bool) -> Iterator[Data]:
-    """A point that the records no longer support has no `new` figures."""
+    """A row for each point of the result, with its `old` and `new` figures.
+
+    `new` is None for a point that the records no longer support.
+    """
     for position, old in enumerate(result.data["points"]):
         row = {
             "quantity": result.data["quantity"],
             "after_adjustment": result.after_adjustment,
             "nominal": old["nominal"],
-            "old": _stated(old),
+            "old": _printed_figures(old),
             "new": None,
             "could_flip": _outcome(old) is not None and not only_air,
         }
         if courses:
             likely, extreme = (course["points"][position] for course in courses)
             row |= {
-                "new": _stated(likely),
+                "new": _printed_figures(likely),
                 "shift": likely["correction"] - old["correction"],
                 "largest_shift": extreme["correction"] - old["correction"],
                 "could_flip": _outcome(extreme) != _outcome(old),
@@ -89,11 +101,14 @@ def compared_rows(result: Result, courses: Sequence[Data], *, only_air: bool) ->
 
 
 def findings_not_printed(result: Result, now: Data) -> list[Data]:
-    """Such as an air temperature that turns out to lie outside the chamber's characterization."""
-    return [{**one, "after_adjustment": result.after_adjustment} for one in new_findings(result.data, now)]
+    """The findings that the recomputed result has, and the certificate does not print.
+
+    An air temperature may turn out to lie outside the chamber's characterization, for example.
+    """
+    return [{**finding, "after_adjustment": result.after_adjustment} for finding in new_findings(result.data, now)]
 
 
-def _stated(point: Data) -> Data:
+def _printed_figures(point: Data) -> Data:
     return {**point["reported"], "outcome": _outcome(point), "in_scope": point["in_scope"]}
 
 

@@ -1,7 +1,8 @@
+"""The records of the impact flow, which `quality.impact` describes."""
+
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from itertools import islice
 from typing import Any
 
 from django.db import models
@@ -25,7 +26,7 @@ from metrology.quantities import ROOM_AIR, SAME_AIR
 from metrology.wording import Sentence
 from quality.impact.triggers import checks_until
 
-# Other writers wait meanwhile.
+# The decisions share one transaction, for which other writers wait.
 MOST_DECIDED_AT_ONCE = 200
 
 
@@ -43,7 +44,7 @@ class Dependency(models.TextChoices):
 
 class AssessmentQuerySet(RecordQuerySet["Assessment"]):
     def raised_by(self, cause: Record) -> "AssessmentQuerySet":
-        """Those that a standard's certificate, a check or a sensor's replacement has raised."""
+        """The assessments that a standard's certificate, a check or a sensor's replacement has raised."""
         return self.filter(cause=cause.key)
 
     def with_counts(self) -> Any:
@@ -60,12 +61,12 @@ class AssessmentQuerySet(RecordQuerySet["Assessment"]):
 class Assessment(Work, Measured):
     """The effect of new knowledge about a standard on the certificates that relied on it (ISO/IEC 17025 7.10)."""
 
-    # Null where it is of the rules that a new version of Rocío has corrected.
+    # Null where the assessment is about rules that a new version of Rocío has corrected.
     relied_on = models.ForeignKey(StandardCertificate, models.PROTECT, related_name="assessments", null=True)
     # The key of the certificate, the check or the validation that raised it.
     cause = models.CharField(max_length=80, db_index=True)
     sentence = models.JSONField()
-    # As in quality.impact.triggers.Doubt.
+    # These five are as in quality.impact.triggers.Trigger.
     shifts = models.JSONField()
     since = models.DateField(null=True)
     until = models.DateField(null=True)
@@ -82,12 +83,13 @@ class Assessment(Work, Measured):
         ordering = ["-pk"]
 
     def __str__(self) -> str:
-        said = say(Sentence(**self.sentence))
+        description = say(Sentence(**self.sentence))
         # One corrected certificate raises an assessment in each of its quantities.
-        return said if self.until or not self.quantity else f"{said} ({self.get_quantity_display()})"
+        return description if self.until or not self.quantity else f"{description} ({self.get_quantity_display()})"
 
     @property
     def changes(self) -> list[tuple[Decimal, Decimal]]:
+        """`shifts` as numbers: each level, and the change in the standard's correction there."""
         return [(Decimal(level), Decimal(shift)) for level, shift in self.shifts]
 
     @property
@@ -120,15 +122,20 @@ class Assessment(Work, Measured):
             same = {name: getattr(self, name) for name in ("relied_on_id", "quantity", "cause", "since", "until")}
             return Assessment.objects.filter(pk__gt=self.pk, **same).exists()
         if self.is_of_a_check:
-            # One raised by version 0.1 lists no checks. It shifted every level, and so is outdated too.
-            return (table := self.table) is None or not self.checks or checks_until(table, self.until) != self.checks
-        cause, channel = by_key(self.cause), self.doubted.standard.channel(self.quantity)
+            # An assessment raised by version 0.1 lists no checks. It shifted every level, and so is outdated too.
+            table = self.table
+            return table is None or not self.checks or checks_until(table, self.until) != self.checks
+        cause = by_key(self.cause)
+        channel = self.doubted.standard.channel(self.quantity)
         assert isinstance(cause, StandardCertificate)
-        return not any(
-            (step.earlier.certificate, step.later.certificate, shifts_of(step)) == (self.relied_on, cause, self.changes)
-            and (step.earlier.certificate.measured_on, cause.measured_on) == (self.since, self.until)
-            for step in (steps(channel, date.max) if channel else ())
-        )
+        if channel is None:
+            return True
+        for step in steps(channel, date.max):
+            earlier, later = step.earlier.certificate, step.later.certificate
+            is_same_drift = (earlier, later, shifts_of(step)) == (self.relied_on, cause, self.changes)
+            if is_same_drift and (earlier.measured_on, cause.measured_on) == (self.since, self.until):
+                return False
+        return True
 
     def fraction_on(self, day: date) -> Decimal:
         """How much of the shift had come about by then, if it grew evenly."""
@@ -136,6 +143,8 @@ class Assessment(Work, Measured):
 
 
 class Impact(Record):
+    """The effect of one assessment on one certificate, and the quality manager's decision on it."""
+
     class Decision(models.TextChoices):
         NONE = "none", _("No action is needed")
         NOTIFY = "notify", _("Send the customer a notice")
@@ -149,10 +158,11 @@ class Impact(Record):
     ways = models.JSONField(default=list, editable=False)
     # For each point: the printed figures and outcome, and those with the new knowledge.
     rows = models.JSONField(editable=False)
-    # Those that the new knowledge raises, and the certificate does not print.
+    # The findings that the new knowledge raises, and the certificate does not print.
     findings = models.JSONField(default=list, editable=False)
     # The largest shift of a correction over its printed U.
     ratio = models.FloatField(editable=False)
+    # Whether a statement of conformity changes.
     flips = models.BooleanField(editable=False)
     # Whether a statement would flip had the whole shift come at once, before this job.
     could_flip = models.BooleanField(editable=False)
@@ -186,12 +196,12 @@ class Impact(Record):
 
     @property
     def changes_figures(self) -> bool:
-        """Whether any printed result, statement or mark would be another, or can no longer be computed."""
+        """Whether any printed result, statement or mark would differ, or can no longer be computed."""
         return any(row["new"] != row["old"] for row in self.rows)
 
     @property
     def new_findings(self) -> list[Finding]:
-        return [Finding.from_data(one) for one in self.findings]
+        return [Finding.from_data(finding) for finding in self.findings]
 
     @property
     def moves_air(self) -> bool:
@@ -201,27 +211,30 @@ class Impact(Record):
 
     @property
     def took_its_corrections(self) -> bool:
-        """Whether its own worksheets have the standard in doubt. Impacts older than `ways` all do."""
-        return not self.ways or any(one["way"] in (Dependency.DIRECT, Dependency.AIR) for one in self.ways)
+        """Whether the certificate's own worksheets use the standard in doubt. Impacts stored without `ways` all do."""
+        return not self.ways or any(way["way"] in (Dependency.DIRECT, Dependency.AIR) for way in self.ways)
 
     def lesser(self) -> list["Impact"]:
-        """The other undecided ones that cannot flip, and are no worse in shift, U or findings."""
+        """The assessment's other undecided impacts that cannot flip, and are no worse in shift, U or findings."""
         others = self.assessment.impacts.filter(decision="", could_flip=False, ratio__lte=self.ratio)
         codes = {finding["code"] for finding in self.findings}
-        found = (
-            one
-            for one in others.exclude(pk=self.pk).select_related("certificate").defer("certificate__content")
-            if one.is_recomputed and one.widening <= self.widening and all(new["code"] in codes for new in one.findings)
-        )
-        return list(islice(found, MOST_DECIDED_AT_ONCE))
+        lesser: list[Impact] = []
+        for other in others.exclude(pk=self.pk).select_related("certificate").defer("certificate__content"):
+            if len(lesser) == MOST_DECIDED_AT_ONCE:
+                break
+            is_no_wider = other.is_recomputed and other.widening <= self.widening
+            if is_no_wider and all(finding["code"] in codes for finding in other.findings):
+                lesser.append(other)
+        return lesser
 
     @cached_property
     def widening(self) -> float:
         """The largest factor by which a printed U grows."""
-        pairs = (
-            [float(row[side]["expanded_uncertainty"]) for side in ("old", "new")] for row in self.rows if row["new"]
-        )
-        return max([1.0, *(new / old for old, new in pairs)])
+        factors = [1.0]
+        for row in self.rows:
+            if row["new"]:
+                factors.append(float(row["new"]["expanded_uncertainty"]) / float(row["old"]["expanded_uncertainty"]))
+        return max(factors)
 
     @property
     def shown_on(self) -> Assessment:

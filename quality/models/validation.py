@@ -15,7 +15,7 @@ class Validation(Work):
     requested_at = models.DateTimeField(default=timezone.now)
     software_version = models.CharField(max_length=40, blank=True)
     agrees = models.BooleanField(null=True)
-    # A stored result may differ because this version mends a fault. A published example cannot.
+    # A stored result may differ because this version corrects a fault. A published example cannot.
     examples_agree = models.BooleanField(null=True)
     # How many certificates in force a corrected rule gives another result for.
     corrected = models.PositiveIntegerField(default=0)
@@ -36,7 +36,7 @@ class Validation(Work):
 
     @classmethod
     def current(cls) -> "Validation | None":
-        """The latest of the installed version."""
+        """The latest finished validation of the installed version."""
         return cls.objects.filter(progress=Progress.DONE, software_version=VERSION).first()
 
     @property

@@ -10,9 +10,12 @@ from quality.validation.published import Figure, published_figures
 
 @dataclass
 class Findings:
+    """What a validation found."""
+
     figures: list[Figure]
+    # How many stored results were recomputed.
     stored: int
-    # For each stored result that came out otherwise, which it is and how it differs.
+    # For each stored result that came out differently, which it is and how it differs.
     differing: list[str]
     # The same for those of an earlier version, where a corrected rule is the expected cause.
     earlier: list[str] = field(default_factory=list)
@@ -36,8 +39,10 @@ def check(still_working: Callable[[], None] = lambda: None) -> Findings:
     findings = Findings(published_figures(), 0, [])
     for difference, is_earlier in stored.comparisons():
         findings.stored += 1
-        if difference:
-            (findings.earlier if is_earlier else findings.differing).append(difference)
+        if difference and is_earlier:
+            findings.earlier.append(difference)
+        elif difference:
+            findings.differing.append(difference)
         if findings.stored % 200 == 0:
             still_working()
     findings.impacts = list(corrected.impacts(still_working))

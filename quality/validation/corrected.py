@@ -33,7 +33,7 @@ class Unsupported(Exception):
 
 
 def impacts(still_working: Callable[[], None] = lambda: None) -> Iterator[Impact]:
-    """One for each certificate in force that would now read otherwise. They are not saved."""
+    """An unsaved impact for each certificate in force that would now read differently."""
     older = Result.objects.exclude(software_version=VERSION).values("calculation")
     certificates = Certificate.objects.filter(withdrawal=None, replaced_by=None, calculation__in=older)
     documents = StandardCertificate.objects.prefetch_related(
@@ -41,15 +41,17 @@ def impacts(still_working: Callable[[], None] = lambda: None) -> Iterator[Impact
     ).in_bulk()
     reports = Characterization.objects.in_bulk()
     for count, certificate in enumerate(certificates.select_related("calculation").order_by("pk").iterator(100), 1):
-        rows, findings = list[Data](), list[Data]()
+        rows: list[Data] = []
+        findings: list[Data] = []
         for result in certificate.calculation.results.all():
             try:
                 sheet = _worksheet(certificate, result, documents, reports)
-                now = [evaluate(loading.from_data(sheet))] * 2
+                courses = [evaluate(loading.from_data(sheet))] * 2
             except (Unsupported, loading.WorksheetError):
-                now = []
-            rows += compared_rows(result, now, only_air=False)
-            findings += findings_not_printed(result, now[0]) if now else []
+                courses = []
+            rows += compared_rows(result, courses, only_air=False)
+            if courses:
+                findings += findings_not_printed(result, courses[0])
         impact = impact_of(certificate, [{"way": Dependency.RULES.value}], rows, findings)
         if impact.changes_figures or findings:
             yield impact
@@ -74,10 +76,14 @@ def describe(impact: Impact) -> str:
 
 def _figures(stated: Data) -> str:
     parts = [f"{figure(stated['correction'])} ± {figure(stated['expanded_uncertainty'])}"]
-    parts += [f"k = {figure(stated['coverage_factor'])}"] if "coverage_factor" in stated else []
-    parts += [f"{figure(stated['air_temperature'])} °C"] if "air_temperature" in stated else []
-    parts += [_(OUTCOMES[stated["outcome"]])] if stated["outcome"] else []
-    parts += [_("Not accredited")] if stated["in_scope"] is False else []
+    if "coverage_factor" in stated:
+        parts.append(f"k = {figure(stated['coverage_factor'])}")
+    if "air_temperature" in stated:
+        parts.append(f"{figure(stated['air_temperature'])} °C")
+    if stated["outcome"]:
+        parts.append(_(OUTCOMES[stated["outcome"]]))
+    if stated["in_scope"] is False:
+        parts.append(_("Not accredited"))
     return "; ".join(parts)
 
 
@@ -87,11 +93,15 @@ def _worksheet(
     documents: dict[int, StandardCertificate],
     reports: dict[int, Characterization],
 ) -> Data:
-    """The stored worksheet, changed only where a rule has. Records that were edited have assessments of their own."""
-    sheet, changes = deepcopy(result.worksheet), []
-    for channel, took in certificate.calculation.sensors[sheet["quantity"]].items():
-        document = documents[took["certificate"]]
-        used = standard_as_used(document, took["quantity"], certificate)
+    """The stored worksheet, changed only where a rule has been corrected.
+
+    Records that were edited since have assessments of their own.
+    """
+    sheet = deepcopy(result.worksheet)
+    changes = []
+    for channel, usage in certificate.calculation.sensors[sheet["quantity"]].items():
+        document = documents[usage["certificate"]]
+        used = standard_as_used(document, usage["quantity"], certificate)
         if used.table is None or used.channel is None or used.table.certificate_id != document.pk:
             continue
         if used.table.reversed_rows or (used.drift is None and channel != ReadingRole.AIR_TEMPERATURE):
@@ -102,23 +112,26 @@ def _worksheet(
                 used = due.applied_to(used)
             changes.append(Change(Dependency.RULES, document, channel, [used]))
         elif channel == ReadingRole.AIR_TEMPERATURE:
-            _correct(sheet["air_thermometer"], used)
+            _apply_corrected_rules(sheet["air_thermometer"], used)
         else:
-            _correct(sheet["standards"][int(channel == ReadingRole.STANDARD_2)], used)
+            position = 1 if channel == ReadingRole.STANDARD_2 else 0
+            _apply_corrected_rules(sheet["standards"][position], used)
     if PROCEDURES[sheet["procedure"]].takes_chamber_ranges:
-        for report in (reports[pk] for pk in _reports_of(certificate)):
+        for report in (reports[pk] for pk in _characterization_ids(certificate)):
             if report.ranges and report.quantity == sheet["quantity"]:
                 sheet["chamber"] = as_json(chamber_part(report, as_ranges=True))
     return revised_worksheet(sheet, changes, 0)
 
 
-def _reports_of(certificate: Certificate) -> list[int]:
-    """Its own chamber's, and not those behind a working standard's certificate."""
-    own = [{**report, "children": []} for node in certificate.calculation.chain for report in node["children"]]
+def _characterization_ids(certificate: Certificate) -> list[int]:
+    """The characterizations of its own chamber, and not those behind a working standard's certificate."""
+    own = []
+    for node in certificate.calculation.chain:
+        own += [{**report, "children": []} for report in node["children"]]
     return ids_in(own, Characterization)
 
 
-def _correct(sensor: Data, used: StandardInUse) -> None:
+def _apply_corrected_rules(sensor: Data, used: StandardInUse) -> None:
     assert used.table
     if used.table.usable_degree != used.table.degree:
         sensor["certificate"].pop("degree", None)

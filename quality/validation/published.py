@@ -81,12 +81,14 @@ def published_figures() -> list[Figure]:
     figures = []
     for (file, source), printed in EXAMPLES.items():
         result = evaluate(loading.from_json(files(__package__).joinpath("examples", f"{file}.json").read_bytes()))
-        figures += [Figure(source, name, float(_at(result, path)), *values) for name, path, *values in printed]
-    return [*figures, *_of_moist_air()]
+        figures += [Figure(source, name, float(_value_at(result, path)), *values) for name, path, *values in printed]
+    return [*figures, *_moist_air_figures()]
 
 
-def _of_moist_air() -> list[Figure]:
-    pressure, paper, note = humidity.WATER.vapour_pressure, "CENAMEP, table 2", _("DKD-R 5-7 note, 23.098 °C")
+def _moist_air_figures() -> list[Figure]:
+    pressure = humidity.WATER.vapour_pressure
+    paper = "CENAMEP, table 2"
+    note = _("DKD-R 5-7 note, 23.098 °C")
 
     def factor(celsius: float, pascals: float) -> float:
         return humidity.WATER.saturation(celsius, pascals) / pressure(celsius)
@@ -100,7 +102,7 @@ def _of_moist_air() -> list[Figure]:
     ]
 
 
-def _at(data: Any, path: str) -> Any:
+def _value_at(data: Any, path: str) -> Any:
     for key in path.split("."):
         data = data[int(key)] if isinstance(data, list) else data[key]
     return data

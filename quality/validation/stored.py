@@ -50,11 +50,13 @@ def _name(result: Result) -> str:
 def _difference(record: Result | StudyLevel, stored: Any) -> str:
     try:
         computed = evaluate(loading.from_data(record.worksheet))
-        for old, new in zip(_essence(stored), _essence(computed), strict=True):
-            quantity, nominal, label, was = old
-            if not (abs(was - new[3]) < 1e-9 if isinstance(new[3], float) else was == new[3]):
+        for old, new in zip(_compared_figures(stored), _compared_figures(computed), strict=True):
+            quantity, nominal, label, old_value = old
+            new_value = new[3]
+            agrees = abs(old_value - new_value) < 1e-9 if isinstance(new_value, float) else old_value == new_value
+            if not agrees:
                 place = quantity_name(quantity) if nominal is None else f"{estimate(nominal)} {unit(quantity)}"
-                shown = {"old": _shown(was), "new": _shown(new[3])}
+                shown = {"old": _shown(old_value), "new": _shown(new_value)}
                 return _("%(what)s: was “%(old)s”, and is now “%(new)s”.") % {
                     "what": f"{place}, {_(label).lower()}",
                     **shown,
@@ -70,12 +72,13 @@ def _shown(value: Any) -> str:
     return _(OUTCOMES[value]) if value in OUTCOMES else figure(None if value is None else repr(round(value, 10)))
 
 
-def _essence(data: Any) -> Iterator[Stated]:
-    """The figures and statements. A later version may word or add findings otherwise."""
+def _compared_figures(data: Any) -> Iterator[Stated]:
+    """The figures and statements of a result. Findings are left out, since a later version may reword or add them."""
     if "points" not in data:
-        for quantity in (one for one in ("temperature", "humidity") if one in data):
-            yield quantity, None, STABILITY, data[quantity]["stability"]
-            yield quantity, None, UNIFORMITY, data[quantity]["uniformity"]
+        for quantity in ("temperature", "humidity"):
+            if quantity in data:
+                yield quantity, None, STABILITY, data[quantity]["stability"]
+                yield quantity, None, UNIFORMITY, data[quantity]["uniformity"]
     for point in data.get("points", ()):
         place = data["quantity"], point["nominal"]
         yield from ((*place, label, point[name]) for name, label in _LABELS.items())

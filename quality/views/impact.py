@@ -24,9 +24,11 @@ def assessments(request: Request) -> HttpResponse:
     return render(request, "quality/assessments.html", {"title": _("Impact"), "page": page})
 
 
-def _worded(impact: Impact) -> Impact:
-    for figures in (row[side] for row in impact.rows for side in ("old", "new") if row[side]):
-        figures["label"] = figures["outcome"] and OUTCOMES[figures["outcome"]]
+def _with_outcome_labels(impact: Impact) -> Impact:
+    for row in impact.rows:
+        for figures in (row["old"], row["new"]):
+            if figures:
+                figures["label"] = figures["outcome"] and OUTCOMES[figures["outcome"]]
     return impact
 
 
@@ -42,7 +44,12 @@ def assessment(request: Request, pk: int) -> HttpResponse:
         "decided_by",
     )
     page = Paginator(impacts, PAGE_SIZE).get_page(request.GET.get("page"))
-    context = {"record": record, "cause": by_key(record.cause), "page": page, "impacts": list(map(_worded, page))}
+    context = {
+        "record": record,
+        "cause": by_key(record.cause),
+        "page": page,
+        "impacts": list(map(_with_outcome_labels, page)),
+    }
     return render(request, "quality/assessment.html", context)
 
 
@@ -63,9 +70,10 @@ def decide(request: Request, pk: int) -> HttpResponse:
     form = DecisionForm(*posted(request), lesser=len(lesser))
 
     def save() -> None:
-        asked = form.cleaned_data
-        for one in (impact, *(lesser if asked.get("also_lesser") else ())):
-            actions.decide(request.user, one, asked["decision"], asked["note"])
+        answers = form.cleaned_data
+        chosen = [impact, *lesser] if answers.get("also_lesser") else [impact]
+        for chosen_impact in chosen:
+            actions.decide(request.user, chosen_impact, answers["decision"], answers["note"])
 
     def reopens_one_job() -> bool:
         return form.cleaned_data["decision"] == Impact.Decision.AMEND and not form.cleaned_data.get("also_lesser")
@@ -81,6 +89,6 @@ def decide(request: Request, pk: int) -> HttpResponse:
         submit=_("Decide"),
         parent=impact.assessment,
         template="quality/decision.html",
-        impact=_worded(impact),
+        impact=_with_outcome_labels(impact),
         obstacle=actions.amendment_obstacle(impact),
     )

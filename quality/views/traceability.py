@@ -51,19 +51,23 @@ def chain(request: Request, pk: int) -> HttpResponse:
 def reliance(request: Request, kind: str, pk: int) -> HttpResponse:
     if kind not in RELIED_ON:
         raise Http404
-    record, form = find(request, RELIED_ON[kind], pk), PeriodForm(request.GET)
+    record = find(request, RELIED_ON[kind], pk)
+    form = PeriodForm(request.GET)
     # A calculation counts if a certificate came of it, or if it is its job's latest.
     later = Calculation.objects.filter(job=OuterRef("calculation__job"), pk__gt=OuterRef("calculation"))
     relied = Reliance.objects.filter(Q(calculation__certificate__isnull=False) | ~Exists(later), key=record.key)
     period = form.cleaned_data if form.is_valid() else {}
-    relied = relied.filter(
-        **{lookup: day for lookup, name in (("day__gte", "since"), ("day__lte", "until")) if (day := period.get(name))}
+    if since := period.get("since"):
+        relied = relied.filter(day__gte=since)
+    if until := period.get("until"):
+        relied = relied.filter(day__lte=until)
+    certificates = Certificate.objects.select_related("withdrawal", "replaced_by").defer(
+        "content", "replaced_by__content"
     )
-    standings = Certificate.objects.select_related("withdrawal", "replaced_by").defer("content", "replaced_by__content")
     jobs = (
         Job.objects.filter(pk__in=relied.values("calculation__job"))
         .for_lists()
-        .prefetch_related(Prefetch("certificates", standings))
+        .prefetch_related(Prefetch("certificates", certificates))
     )
     return list_page(
         request,
