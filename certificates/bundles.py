@@ -19,7 +19,7 @@ _FIGURES = ("air_temperature", "indication", "reference", "correction", "expande
 
 
 def result_rows(certificates: Iterable[Certificate]) -> Iterator[list[Any]]:
-    """The column of k is there only where some point's is not 2."""
+    """A heading, then a row for each point of each certificate. There is a column of k only where some k is not 2."""
     certificates = list(certificates)
     tables = (table for certificate in certificates for table in certificate.content["results"])
     has_other_k = any("coverage_factor" in row for table in tables for row in table["rows"])
@@ -66,7 +66,7 @@ def result_rows(certificates: Iterable[Certificate]) -> Iterator[list[Any]]:
 
 
 def certificates_zip(certificates: list[Certificate]) -> IO[bytes]:
-    pdfs = ((one.download_name(), one.file.read()) for one in certificates if one.file)
+    pdfs = ((certificate.download_name(), certificate.file.read()) for certificate in certificates if certificate.file)
     return zipped(pdfs, [(f"{_('results')}.csv", as_csv(result_rows(certificates)))])
 
 
@@ -77,8 +77,9 @@ def as_csv(rows: Iterable[list[Any]]) -> bytes:
 def zipped(*groups: Iterable[tuple[str, bytes]]) -> IO[bytes]:
     file = TemporaryFile()  # noqa: SIM115 (the response closes it)
     with ZipFile(file, "w", ZIP_DEFLATED) as archive:
-        for name, content in (entry for group in groups for entry in group):
-            if name not in archive.NameToInfo:
-                archive.writestr(name, content)
+        for group in groups:
+            for name, content in group:
+                if name not in archive.NameToInfo:
+                    archive.writestr(name, content)
     file.seek(0)
     return file

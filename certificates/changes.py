@@ -12,10 +12,10 @@ Content = Mapping[str, Any]
 
 
 def changes_between(earlier: Content, later: Content) -> list[str]:
-    return [*_of_texts(earlier, later), *_of_results(earlier, later), *_of_sections(earlier, later)]
+    return [*_text_changes(earlier, later), *_result_changes(earlier, later), *_section_changes(earlier, later)]
 
 
-def _texts() -> dict[tuple[str, str], Any]:
+def _text_labels() -> dict[tuple[str, str], Any]:
     return {
         ("customer", "name"): _("Customer"),
         ("customer", "address"): _("Address"),
@@ -41,28 +41,34 @@ def _texts() -> dict[tuple[str, str], Any]:
     }
 
 
-def _of_texts(earlier: Content, later: Content) -> Iterator[str]:
-    for (section, key), label in _texts().items():
-        if (old := earlier[section][key]) != (new := later[section][key]):
+def _text_changes(earlier: Content, later: Content) -> Iterator[str]:
+    for (section, key), label in _text_labels().items():
+        old, new = earlier[section][key], later[section][key]
+        if old != new:
             shown = {"old": " ".join(str(old or "—").split()), "new": " ".join(str(new or "—").split())}
             yield _("%(what)s: was “%(old)s”, and is now “%(new)s”.") % {"what": label, **shown}
 
 
-def _of_results(earlier: Content, later: Content) -> Iterator[str]:
+def _result_changes(earlier: Content, later: Content) -> Iterator[str]:
     def rows(content: Content) -> dict[str, str]:
         found: dict[str, str] = {}
         for result in content["results"]:
-            stage, units = f", {_('after adjustment')}" if result["after_adjustment"] else "", unit(result["quantity"])
+            stage = f", {_('after adjustment')}" if result["after_adjustment"] else ""
+            units = unit(result["quantity"])
             for row in result["rows"]:
                 place = f"{quantity_name(result['quantity'])}, {estimate(row['nominal'])} {units}{stage}"
                 figures = {key: figure(row[key]) for key in ("indication", "correction", "expanded_uncertainty")}
                 parts = [
                     _("indication %(indication)s, correction %(correction)s, U %(expanded_uncertainty)s") % figures
                 ]
-                parts += [f"k = {figure(row['coverage_factor'])}"] if "coverage_factor" in row else []
-                parts += [f"{figure(row['air_temperature'])} °C"] if "air_temperature" in row else []
-                parts += [_(row["outcome"]).lower()] if row["outcome"] else []
-                parts += ["*"] if content["has_unaccredited"] and row["in_scope"] is False else []
+                if "coverage_factor" in row:
+                    parts.append(f"k = {figure(row['coverage_factor'])}")
+                if "air_temperature" in row:
+                    parts.append(f"{figure(row['air_temperature'])} °C")
+                if row["outcome"]:
+                    parts.append(_(row["outcome"]).lower())
+                if content["has_unaccredited"] and row["in_scope"] is False:
+                    parts.append("*")
                 # A set point may have several rows.
                 found[place] = " / ".join(filter(None, (found.get(place), "; ".join(parts))))
         return found
@@ -77,11 +83,11 @@ def _of_results(earlier: Content, later: Content) -> Iterator[str]:
             }
 
 
-def _of_sections(earlier: Content, later: Content) -> Iterator[str]:
+def _section_changes(earlier: Content, later: Content) -> Iterator[str]:
     """Whatever else differs, by the section that prints it."""
 
     def rest(content: Content, section: str) -> Any:
-        return {key: value for key, value in content[section].items() if (section, key) not in _texts()}
+        return {key: value for key, value in content[section].items() if (section, key) not in _text_labels()}
 
     def sections(content: Content) -> dict[str, Any]:
         return {
@@ -93,7 +99,11 @@ def _of_sections(earlier: Content, later: Content) -> Iterator[str]:
                 content[name] for name in ("standards", "monitor", "chamber", "generator", "revisions")
             ],
             _("The tolerance or the decision rule has changed."): [
-                {(one["quantity"], one["conformity"]["tolerance"]) for one in content["results"] if one["conformity"]},
+                {
+                    (result["quantity"], result["conformity"]["tolerance"])
+                    for result in content["results"]
+                    if result["conformity"]
+                },
                 content["rule"],
                 content["rule"] and content.get("is_rule_agreed", True),  # version 0.1 called every rule agreed
             ],

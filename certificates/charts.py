@@ -17,25 +17,27 @@ def history_chart(certificates: Sequence[Certificate], quantity: str) -> bytes:
     def draw(figure: "Figure") -> None:
         axes = figure.subplots()
         axes.axhline(0, color=charts.MUTED, linewidth=0.8)
-        series = [
-            (one, result) for one in certificates for result in one.final_results if result["quantity"] == quantity
-        ]
+        series = []
+        for certificate in certificates:
+            for result in certificate.final_results:
+                if result["quantity"] == quantity:
+                    series.append((certificate, result))
         for age, (certificate, result) in enumerate(series[:6]):
             rows = sorted(result["rows"], key=lambda row: float(row["reference"]))
-            x, y, expanded = (
-                [float(row[key]) for row in rows] for key in ("reference", "correction", "expanded_uncertainty")
-            )
-            color, label = charts.MUTED if age else charts.ACCENT, certificate.content["run"]["finished_on"]
+            references = [float(row["reference"]) for row in rows]
+            corrections = [float(row["correction"]) for row in rows]
+            expanded = [float(row["expanded_uncertainty"]) for row in rows]
+            is_latest = age == 0
             axes.errorbar(
-                x,
-                y,
-                None if age else expanded,
+                references,
+                corrections,
+                expanded if is_latest else None,
                 marker="osD^vP"[age],
-                color=color,
+                color=charts.ACCENT if is_latest else charts.MUTED,
                 alpha=1 - age * 0.13,
-                linestyle=":" if age else "-",
+                linestyle="-" if is_latest else ":",
                 capsize=3,
-                label=label,
+                label=certificate.content["run"]["finished_on"],
             )
         axes.set(
             xlabel=f"{_('Reference value')} ({unit_of(quantity)})", ylabel=f"{_('Correction')} ({unit_of(quantity)})"

@@ -22,8 +22,10 @@ from metrology.coverage import ABOUT_95
 
 
 def content_of(review: Review, signatory: User | None, issued_on: date) -> dict[str, Any]:
-    """`signatory` is None for a draft, which nobody has approved."""
-    calculation, laboratory, technician = review.calculation, Laboratory.get(), _technician(review.job)
+    """Everything that the job's certificate prints. `signatory` is None for a draft, which nobody has approved."""
+    calculation = review.calculation
+    laboratory = Laboratory.get()
+    technician = _technician(review.job)
     assert calculation
     first = review.job.certificates.last() if review.job.amendment_reason else None
     if first and not first.content["laboratory"]["accreditation_body"] and not _has_dated_scope(review):
@@ -61,15 +63,15 @@ def content_of(review: Review, signatory: User | None, issued_on: date) -> dict[
         "signatory": signatory and snapshot(signatory, "name", "title"),
         "results": tables,
         "is_report": any(result.data["is_report"] for result in results),
-        "rule": next((conformity.RULES[one["conformity"]["rule"]] for one in tables if one["conformity"]), None),
+        "rule": next((conformity.RULES[table["conformity"]["rule"]] for table in tables if table["conformity"]), None),
         "is_rule_agreed": review.job.order.is_rule_agreed,
         "claims_accreditation": bool(laboratory.accreditation_body)
         and any(row["in_scope"] is not False for row in rows),
         "has_unaccredited": bool(laboratory.accreditation_body) and any(row["in_scope"] is False for row in rows),
         "is_raised_to_cmc": any(point["raised_to_cmc"] for result in results for point in result.data["points"]),
         "deviations": [
-            {"finding": one.finding.as_data(), "reason": one.deviation.reason if one.deviation else ""}
-            for one in review.findings
+            {"finding": reviewed.finding.as_data(), "reason": reviewed.deviation.reason if reviewed.deviation else ""}
+            for reviewed in review.findings
         ],
     }
     content = with_printed_text(content)
@@ -100,11 +102,14 @@ def _technician(job: Job) -> User | None:
 
 
 def _has_dated_scope(review: Review) -> bool:
-    job, scope = review.job, list(ScopeRange.objects.all())
+    job = review.job
+    scope = list(ScopeRange.objects.all())
     assert job.run
-    return all(
-        are_dated([one for one in scope if one.applies_to(job.run.procedure, measured)]) for measured in job.measures
-    )
+    for quantity in job.measures:
+        ranges = [scope_range for scope_range in scope if scope_range.applies_to(job.run.procedure, quantity)]
+        if not are_dated(ranges):
+            return False
+    return True
 
 
 def title_of(content: Mapping[str, Any]) -> str:

@@ -46,7 +46,7 @@ class TokenKeyForm(ActionForm):
         strip=False,
         max_length=200,
         widget=forms.PasswordInput(attrs={"autocomplete": "off"}),
-        help_text=_("A few wrong tries lock a token."),
+        help_text=_("A few wrong attempts will lock the token."),
     )
 
     def __init__(self, *args: Any, found: Sequence[Key], **kwargs: Any) -> None:
@@ -72,11 +72,15 @@ class VerifyForm(ActionForm):
 
 
 class AmendForm(ReasonForm):
-    """One mistake often reaches a whole order, such as an address, or a whole run, such as a standard's reading."""
+    """Asks why a certificate is amended, and offers to amend the others of its order or run.
+
+    One mistake often reaches a whole order, such as an address, or a whole run, such as a standard's reading.
+    """
 
     def __init__(self, *args: Any, certificate: Certificate, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        job, self.certificate = certificate.job, certificate
+        self.certificate = certificate
+        job = certificate.job
         others = Certificate.objects.in_force().filter(job__state=JobState.APPROVED, replaced_by=None).exclude(job=job)
         self.others = {
             "whole_order": others.filter(job__order=job.order_id),
@@ -86,7 +90,7 @@ class AmendForm(ReasonForm):
             "whole_order": (job.order, _("For a mistake in the customer's name or address, or in the order.")),
             "whole_run": (job.run, _("A standard's reading can change only while all of its run's jobs are open.")),
         }
-        for name, (whole, why) in wording.items():
+        for name, (order_or_run, help_text) in wording.items():
             if count := self.others[name].count():
                 label = ngettext(
                     "Also amend the %(count)s other valid certificate of %(whole)s",
@@ -94,10 +98,13 @@ class AmendForm(ReasonForm):
                     count,
                 )
                 self.fields[name] = forms.BooleanField(
-                    label=label % {"count": count, "whole": whole}, required=False, help_text=why
+                    label=label % {"count": count, "whole": order_or_run}, required=False, help_text=help_text
                 )
 
     @property
     def chosen(self) -> list[Certificate]:
-        ticked = (one for name, others in self.others.items() if self.cleaned_data.get(name) for one in others)
+        ticked: list[Certificate] = []
+        for name, others in self.others.items():
+            if self.cleaned_data.get(name):
+                ticked.extend(others)
         return [self.certificate, *dict.fromkeys(ticked)]

@@ -27,11 +27,10 @@ def with_printed_text(value: Any) -> Any:
 
 def unprintable(content: Content) -> str:
     """Names each field that has a character which the typeface lacks. Empty where there is none."""
-    faults = [
-        f"{label}: {', '.join(map(describe, missing[:3]))}"
-        for label, text in _texts(content)
-        if (missing := missing_from(text))
-    ]
+    faults = []
+    for label, text in _texts(content):
+        if missing := missing_from(text):
+            faults.append(f"{label}: {', '.join(map(describe, missing[:3]))}")
     if not faults:
         return ""
     message = _("The certificate's typeface lacks some characters. Replace them in these fields: %(fields)s.")
@@ -39,24 +38,27 @@ def unprintable(content: Content) -> str:
 
 
 def _texts(content: Content) -> Iterator[tuple[str, str]]:
-    """An amendment also quotes the earlier certificate, which nobody can correct."""
-    yield from _of(_("Customer"), content["customer"], Customer)
-    yield from _of(_("Order"), content["order"], Order)
-    yield from _of(_("Item calibrated"), content["item"], Instrument, Job)
-    yield from _of(_("Job"), content["job"], Job)
-    yield from _of(_("Run"), content["run"], Run)
-    yield from _of(_("Laboratory"), content["laboratory"], Laboratory)
-    yield from _of(_("Calibrated by"), content["technician"], User)
-    yield from _of(_("Approved by"), content["signatory"], User)
+    """The label and text of each field that a user can correct.
+
+    What an amendment quotes from the earlier certificate is left out, since nobody can correct that.
+    """
+    yield from _section_texts(_("Customer"), content["customer"], Customer)
+    yield from _section_texts(_("Order"), content["order"], Order)
+    yield from _section_texts(_("Item calibrated"), content["item"], Instrument, Job)
+    yield from _section_texts(_("Job"), content["job"], Job)
+    yield from _section_texts(_("Run"), content["run"], Run)
+    yield from _section_texts(_("Laboratory"), content["laboratory"], Laboratory)
+    yield from _section_texts(_("Calibrated by"), content["technician"], User)
+    yield from _section_texts(_("Approved by"), content["signatory"], User)
     for equipment in (*content["standards"], *content["monitor"], *content["chamber"], content["generator"]):
-        yield from _of(equipment and equipment["code"], equipment, Standard, StandardCertificate)
+        yield from _section_texts(equipment and equipment["code"], equipment, Standard, StandardCertificate)
     for deviation in content["deviations"]:
         yield _("Reason for a finding"), deviation["reason"]
     if content["replaces"]:
         yield capfirst(_("reason for the amendment")), content["replaces"]["reason"]
 
 
-def _of(owner: str, section: Content | None, *models: type[Model]) -> Iterator[tuple[str, str]]:
+def _section_texts(owner: str, section: Content | None, *models: type[Model]) -> Iterator[tuple[str, str]]:
     for name, value in (section or {}).items():
         if isinstance(value, str) and not (value.isascii() and value.isprintable()):
             labels = (

@@ -10,7 +10,9 @@ from lab.templatetags.lab import estimate, unit
 
 def coverage_statement(content: Mapping[str, Any]) -> str:
     rows = [(result["quantity"], row) for result in content["results"] for row in result["rows"]]
-    generous = [f"{estimate(row['nominal'])} {unit(quantity)}" for quantity, row in rows if row.get("covers_more")]
+    points_covering_more = [
+        f"{estimate(row['nominal'])} {unit(quantity)}" for quantity, row in rows if row.get("covers_more")
+    ]
     if any("coverage_factor" in row for _quantity, row in rows):
         sentences = [
             _(
@@ -19,8 +21,8 @@ def coverage_statement(content: Mapping[str, Any]) -> str:
                 "distribution, with the effective degrees of freedom given beside it (EA-4/02, annex E)."
             )
         ]
-    elif len(generous) == len(rows):
-        generous = []
+    elif len(points_covering_more) == len(rows):
+        points_covering_more = []
         sentences = [
             _(
                 "It is the combined standard uncertainty multiplied by the coverage factor k = 2. Rectangular "
@@ -34,9 +36,9 @@ def coverage_statement(content: Mapping[str, Any]) -> str:
                 "distribution gives a coverage probability of about 95 %."
             )
         ]
-    if generous:
+    if points_covering_more:
         message = _("At %(points)s rectangular contributions dominate it, so the probability is at least 95 %%.")
-        sentences.append(message % {"points": "; ".join(dict.fromkeys(generous))})
+        sentences.append(message % {"points": "; ".join(dict.fromkeys(points_covering_more))})
     sentences.append(
         _("It was evaluated according to JCGM 100:2008 (GUM), and does not include the item's long-term drift.")
     )
@@ -44,7 +46,7 @@ def coverage_statement(content: Mapping[str, Any]) -> str:
 
 
 def decision_statement(content: Mapping[str, Any]) -> str:
-    """It leads up to the rule itself."""
+    """The sentences that introduce the decision rule. The rule itself follows them."""
     scope = _("The statement is the worst outcome among the points calibrated, and applies only to them.")
     if content.get("is_rule_agreed"):
         rule = _(

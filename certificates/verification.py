@@ -17,9 +17,10 @@ class Verdict:
 
 
 def verify(pdf: bytes, *, explain: bool = True) -> Verdict:
-    """Needs both the signature and the hash on record: no signature covers the padding around itself.
+    """Returns the certificate of which this file is the unaltered original, or else what is wrong with the file.
 
-    Without `explain`, a file that is not on record is never parsed, as befits one from the public.
+    It needs both the signature and the hash on record: no signature covers the padding around itself. Without
+    `explain`, a file that is not on record is never parsed, which is safer for one that the public uploads.
     """
     from certificates.pdf import signature
 
@@ -29,7 +30,7 @@ def verify(pdf: bytes, *, explain: bool = True) -> Verdict:
     if certificate and certificate.signing_key and certificate.file:
         if signature.is_whole(pdf, certificate.signing_key.certificate_pem, certificate.file.stored_at):
             return Verdict(certificate)
-        return Verdict(fault=_("The file is on record, but its signature does not hold."))
+        return Verdict(fault=_("The file is on record, but its signature is not valid."))
     if not explain:
         return Verdict(
             fault=_("This file is not an original of this laboratory: it has been altered, or comes from elsewhere.")

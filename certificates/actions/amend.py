@@ -18,13 +18,17 @@ from lab.permissions import Can
 
 @transaction.atomic
 def start_amendment(user: User, certificate: Certificate, reason: str) -> Job:
-    """Reopens its job, which goes through review again. The certificate stands until its replacement is signed."""
+    """Reopens a certificate's job, which goes through review again.
+
+    The certificate stays valid until its replacement is signed.
+    """
     actor = Actor.permitted(user, Can.AMEND)
-    certificate = _latest(certificate)
+    certificate = _locked_latest(certificate)
     job = certificate.job
     if job.state != JobState.APPROVED or hasattr(certificate, "replaced_by"):
         raise Refusal(_("An amendment of this certificate is already under way."))
-    job.state, job.amendment_reason = JobState.MEASURING, cleaned_reason(reason)
+    job.state = JobState.MEASURING
+    job.amendment_reason = cleaned_reason(reason)
     actor.record(gettext_noop("Amendment started"), certificate, reason=job.amendment_reason)
     signals.amendment_started.send(Certificate, actor=actor, job=job, reason=job.amendment_reason)
     return change_job(actor, job, gettext_noop("Amendment started"), job.amendment_reason)
@@ -32,11 +36,16 @@ def start_amendment(user: User, certificate: Certificate, reason: str) -> Job:
 
 @transaction.atomic
 def abandon_amendment(user: User, job: Job, reason: str) -> Job:
-    actor, job = Actor.permitted(user, Can.AMEND), locked(job)
+    """Closes a reopened job again, and leaves its certificate as it is."""
+    actor = Actor.permitted(user, Can.AMEND)
+    job = locked(job)
     if not job.amendment_reason:
         raise Refusal(_("No amendment of this job is under way."))
-    job.state, job.amendment_reason, job.comment = JobState.APPROVED, "", ""
-    certificate, reason = job.certificates.all()[0], cleaned_reason(reason)
+    job.state = JobState.APPROVED
+    job.amendment_reason = ""
+    job.comment = ""
+    certificate = job.certificates.all()[0]
+    reason = cleaned_reason(reason)
     job.submitted_by = job.submitted_by or certificate.calculation.requested_by
     signals.amendment_abandoned.send(Certificate, actor=actor, job=job, reason=reason)
     return change_job(actor, job, gettext_noop("Amendment abandoned"), reason)
@@ -44,7 +53,9 @@ def abandon_amendment(user: User, job: Job, reason: str) -> Job:
 
 @transaction.atomic
 def withdraw_certificate(user: User, certificate: Certificate, reason: str) -> Withdrawal:
-    actor, certificate = Actor.permitted(user, Can.AMEND), _latest(certificate)
+    """Withdraws a certificate for good, voids any copy in a standard's history, and tells the customer."""
+    actor = Actor.permitted(user, Can.AMEND)
+    certificate = _locked_latest(certificate)
     if certificate.is_withdrawn:
         raise Refusal(_("This certificate is already withdrawn."))
     withdrawal = Withdrawal.objects.create(
@@ -56,11 +67,17 @@ def withdraw_certificate(user: User, certificate: Certificate, reason: str) -> W
     return withdrawal
 
 
-def _latest(certificate: Certificate) -> Certificate:
-    """One whose replacement still waits for its signature is the latest: it is what the customer holds."""
+def _locked_latest(certificate: Certificate) -> Certificate:
+    """Locks the certificate, and refuses one that is unsigned or has been replaced.
+
+    One whose replacement still waits for its signature is the latest: it is what the customer holds.
+    """
     certificate = locked(certificate)
     if not certificate.is_done:
         raise Refusal(_("This certificate has not been signed yet."))
     if later := certificate.last_replacement:
-        raise Refusal(_("This certificate is replaced by %(number)s. Act on that one.") % {"number": later})
+        raise Refusal(
+            _("This certificate is replaced by %(number)s. Amend or withdraw that certificate instead.")
+            % {"number": later}
+        )
     return certificate

@@ -1,4 +1,4 @@
-"""A working standard calibrated here takes that certificate into its history, and follows what becomes of it."""
+"""Copies a certificate issued here into a working standard's history, and follows its amendment or withdrawal."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -25,7 +25,9 @@ from metrology.rounding import text, to_significant
 
 @transaction.atomic
 def adopt_certificate(user: User, certificate: Certificate) -> StandardCertificate:
-    actor, certificate = Actor.permitted(user, Can.KEEP_EQUIPMENT), locked(certificate)
+    """Adds a certificate to the history of the laboratory's own standard that has its serial number."""
+    actor = Actor.permitted(user, Can.KEEP_EQUIPMENT)
+    certificate = locked(certificate)
     serial = certificate.content["item"]["serial"]
     standards = list(Standard.objects.filter(serial__iexact=serial)) if serial else []
     if not certificate.is_in_force or len(standards) != 1:
@@ -36,6 +38,7 @@ def adopt_certificate(user: User, certificate: Certificate) -> StandardCertifica
 
 
 def follow_amendment(amendment: Certificate) -> None:
+    """Voids any standard's copy of the replaced certificate, and adds the amendment in its place."""
     assert amendment.replaces
     for copy in _copies(amendment.replaces):
         _void(SYSTEM, copy, amendment.content["replaces"]["reason"])
@@ -43,7 +46,7 @@ def follow_amendment(amendment: Certificate) -> None:
 
 
 def void_copies(actor: Actor, certificate: Certificate, reason: str) -> None:
-    """For a withdrawal, which leaves the work done with the standard without support."""
+    """Voids any standard's copy of a withdrawn certificate, and has the work done with that standard assessed."""
     for copy in _copies(certificate):
         stored = list(locked(copy).tables.all())
         _void(actor, copy, reason)
@@ -61,23 +64,31 @@ def _void(actor: Actor, copy: StandardCertificate, reason: str) -> None:
 
 def _adopt(actor: Actor, certificate: Certificate, standard: Standard) -> StandardCertificate:
     content = certificate.content
-    as_found = {one["quantity"]: one["rows"] for one in content["results"] if one not in certificate.final_results}
-    results = [one for one in certificate.final_results if standard.channel(one["quantity"])]
-    factors = {Decimal(row.get("coverage_factor", COVERAGE_FACTOR)) for result in results for row in result["rows"]}
+    as_found = {
+        result["quantity"]: result["rows"] for result in content["results"] if result not in certificate.final_results
+    }
+    results = [result for result in certificate.final_results if standard.channel(result["quantity"])]
+    factors = set()
+    for result in results:
+        for row in result["rows"]:
+            factors.add(Decimal(row.get("coverage_factor", COVERAGE_FACTOR)))
     k = factors.pop() if len(factors) == 1 else Decimal(COVERAGE_FACTOR)
     tables = []
     for result in results:
-        before = {row["nominal"]: {"as_found": row["correction"]} for row in as_found.get(result["quantity"], ())}
+        as_found_at = {row["nominal"]: {"as_found": row["correction"]} for row in as_found.get(result["quantity"], ())}
         for air, rows in by_air((air_of(row), row) for row in result["rows"]):
             points = [
-                {**point, **before.get(row["nominal"], {})}
+                {**point, **as_found_at.get(row["nominal"], {})}
                 for row, point in zip(rows, standard_points(rows, k), strict=True)
             ]
             # A single point fits no curve, and leaves nothing to interpolate.
-            stated = 0 if len(points) == 1 else None
+            interpolation_error = 0 if len(points) == 1 else None
             tables.append(
                 CertificateTable(
-                    quantity=result["quantity"], air_temperature=air, points=points, interpolation_error=stated
+                    quantity=result["quantity"],
+                    air_temperature=air,
+                    points=points,
+                    interpolation_error=interpolation_error,
                 )
             )
     record = StandardCertificate(
@@ -94,15 +105,17 @@ def _adopt(actor: Actor, certificate: Certificate, standard: Standard) -> Standa
 
 
 def standard_points(printed: Sequence[Data], k: Decimal = Decimal(COVERAGE_FACTOR)) -> list[Data]:
-    """A certificate's printed rows, as the table of the working standard that it is for, with each U for one `k`."""
+    """Turns a certificate's printed rows into the points of a working standard's table, with every U at `k`."""
     points = []
     for row in printed:
-        expanded, own = row["expanded_uncertainty"], Decimal(row.get("coverage_factor", COVERAGE_FACTOR))
-        if own != k:
-            expanded = text(to_significant(Decimal(expanded) * k / own, 3, ROUND_CEILING))
+        expanded = row["expanded_uncertainty"]
+        printed_k = Decimal(row.get("coverage_factor", COVERAGE_FACTOR))
+        if printed_k != k:
+            expanded = text(to_significant(Decimal(expanded) * k / printed_k, 3, ROUND_CEILING))
         points.append({"indication": row["indication"], "correction": row["correction"], "uncertainty": expanded})
     return points
 
 
 def air_of(row: Data) -> Decimal | None:
+    """The air temperature that a printed row states, if any."""
     return Decimal(row["air_temperature"]) if row.get("air_temperature") else None

@@ -1,4 +1,4 @@
-"""From approval to the signed file."""
+"""Takes a job from approval to its numbered and signed certificate."""
 
 import secrets
 from collections.abc import Sequence
@@ -34,18 +34,23 @@ _CODE_LETTERS = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
 
 @transaction.atomic
 def approve_job(user: User, job: Job, calculation_id: int) -> Certificate:
-    """Approves the calculation that the signatory saw. The number is taken in the same transaction."""
+    """Approves the calculation that the signatory saw, numbers its certificate and queues it for signing.
+
+    The number is taken in the same transaction as the approval.
+    """
     actor = Actor.permitted(user, Can.APPROVE)
     require_sound_version()
     review = accept_job(user, job, calculation_id)
     if review.job.amendment_reason:
         signals.amendment_approved.send(Certificate, job=review.job)
-    series, laboratory = locked(Series.get()), Laboratory.get()
+    series = locked(Series.get())
+    laboratory = Laboratory.get()
     if not laboratory.is_set_up or series.first_year is None:
         raise Refusal(_("An administrator must first enter the laboratory's details and its certificate series."))
     _require_sound_clock(laboratory)
     today = laboratory.today()
-    sequence, content = series.next_in(today.year), content_of(review, user, today)
+    sequence = series.next_in(today.year)
+    content = content_of(review, user, today)
     if content["replaces"] and not content["replaces"]["changes"]:
         raise Refusal(_("Nothing differs from the certificate that this would replace."))
     if fault := unprintable(content):
@@ -55,9 +60,7 @@ def approve_job(user: User, job: Job, calculation_id: int) -> Certificate:
         prefix=series.prefix,
         year=today.year,
         sequence=sequence,
-        verification_code="-".join(
-            "".join(secrets.choice(_CODE_LETTERS) for _letter in range(4)) for _group in range(5)
-        ),
+        verification_code=_new_verification_code(),
         job=review.job,
         calculation_id=calculation_id,
         customer=review.job.order.customer,
@@ -74,6 +77,14 @@ def approve_job(user: User, job: Job, calculation_id: int) -> Certificate:
     return certificate
 
 
+def _new_verification_code() -> str:
+    """Five groups of four random characters."""
+    groups = []
+    for _group in range(5):
+        groups.append("".join(secrets.choice(_CODE_LETTERS) for _letter in range(4)))
+    return "-".join(groups)
+
+
 def start_approving(user: User, run: Run, seen: Sequence[Calculation]) -> Batch:
     """Has a worker approve, one by one, the calculations that the signatory saw."""
     require(user, Can.APPROVE)
@@ -83,6 +94,8 @@ def start_approving(user: User, run: Run, seen: Sequence[Calculation]) -> Batch:
 
 
 def approve_in_steps(batch: Batch) -> None:
+    """Approves the calculations of a batch that `start_approving` queued. A worker runs it."""
+
     def approve(user: User, calculation_id: int) -> None:
         approve_job(user, Job.objects.get(calculations=calculation_id), calculation_id)
 
@@ -90,7 +103,7 @@ def approve_in_steps(batch: Batch) -> None:
 
 
 def _require_sound_clock(laboratory: Laboratory) -> None:
-    """A later number must not carry an earlier date."""
+    """Refuses if today is before the last certificate's date: a later number must not carry an earlier date."""
     last = (
         Certificate.objects.filter(withdrawal=None, replaced_by=None).order_by("pk").only("number", "issued_on").last()
     )
@@ -104,12 +117,12 @@ def _require_sound_clock(laboratory: Laboratory) -> None:
 
 
 def require_sound_version() -> None:
-    """Refuses where no job may be approved, as after a failed validation."""
+    """Refuses if no job may be approved with the installed version, as after a failed validation."""
     signals.approval_requested.send(Certificate)
 
 
 def draft_pdf(user: User, job: Job) -> bytes:
-    """The certificate as it would be issued, marked as a draft on every page and unsigned."""
+    """Returns the certificate as it would be issued, marked as a draft on every page and unsigned."""
     review = Review(job)
     if job.is_closed or review.result_obstacle:
         raise Refusal(_("This job is closed, so it has no draft.") if job.is_closed else review.result_obstacle)
@@ -119,13 +132,15 @@ def draft_pdf(user: User, job: Job) -> bytes:
 
 
 def issue_certificate(certificate_id: int) -> None:
-    queue.perform(Certificate, certificate_id, _render_and_sign, _keep)
+    """Renders and signs a numbered certificate, stores its files and tells the customer. A worker runs it."""
+    queue.perform(Certificate, certificate_id, _render_and_sign, _store_and_announce)
 
 
 def _render_and_sign(certificate: Certificate) -> tuple[bytes, bytes, SigningKey]:
     from certificates.pdf import signature  # pyHanko, which only a worker needs
 
-    key, content = current_key(), certificate.content
+    key = current_key()
+    content = certificate.content
     marks = {"number": certificate.number, "verification_code": certificate.verification_code}
     with in_its_language(content):
         attached = {"dcc.xml": dcc_xml(content, **marks)}
@@ -145,8 +160,8 @@ def _render_and_sign(certificate: Certificate) -> tuple[bytes, bytes, SigningKey
     return signed, attached["dcc.xml"], key
 
 
-def _keep(certificate: Certificate, made: tuple[bytes, bytes, SigningKey]) -> None:
-    pdf, xml, certificate.signing_key = made
+def _store_and_announce(certificate: Certificate, signed: tuple[bytes, bytes, SigningKey]) -> None:
+    pdf, xml, certificate.signing_key = signed
     certificate.file = StoredFile.keep(pdf, certificate.file_name(), "application/pdf")
     certificate.dcc = StoredFile.keep(xml, certificate.file_name("xml"), "application/xml")
     after = {"file": certificate.file.sha256, "signing_key": certificate.signing_key.fingerprint}

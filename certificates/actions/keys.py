@@ -14,6 +14,7 @@ from lab.permissions import Can, require
 
 @transaction.atomic
 def install_key(user: User, pkcs12: bytes, password: str) -> SigningKey:
+    """Installs the key in a PKCS#12 file, which signs from now on."""
     actor = Actor.permitted(user, Can.ADMINISTER)
     key = keys.from_pkcs12(pkcs12, password)
     keys.check_usable(key)
@@ -21,9 +22,12 @@ def install_key(user: User, pkcs12: bytes, password: str) -> SigningKey:
 
 
 def install_token_key(user: User, fingerprint: str, pin: str) -> SigningKey:
-    """Also the way to give the PIN again, after it has changed or a backup has been restored."""
+    """Installs a key that stays on a token, and keeps its PIN.
+
+    This is also the way to give the PIN again, after it has changed or a backup has been restored.
+    """
     require(user, Can.ADMINISTER)
-    key = next((one for one in keys.on_tokens() if one.fingerprint == fingerprint), None)
+    key = next((candidate for candidate in keys.on_tokens() if candidate.fingerprint == fingerprint), None)
     if key is None:
         raise Refusal(_("The token that holds the signing key is not connected."))
     keys.check_usable(key)
@@ -35,7 +39,7 @@ def install_token_key(user: User, fingerprint: str, pin: str) -> SigningKey:
 
 
 def current_key() -> SigningKey:
-    """Makes a self-signed one if the laboratory has none."""
+    """Returns the key that signs, after making a self-signed one if the laboratory has none."""
     if key := SigningKey.objects.first():
         return key
     with transaction.atomic():

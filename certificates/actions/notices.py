@@ -17,10 +17,13 @@ from lab.models import Contact, Laboratory, Message
 from lab.operations import mail
 
 REMINDER_DAYS = 30
+# Makes an e-mail's subject and body from the facts about a certificate.
 Words = Callable[[dict[str, Any]], tuple[str, str]]
 
 
 def tell_of_issue(certificate: Certificate) -> None:
+    """E-mails the customer that a certificate has been issued, or has replaced another."""
+
     def words(facts: dict[str, Any]) -> tuple[str, str]:
         if replaces := certificate.content["replaces"]:
             facts |= {"earlier": replaces["number"], "reason": replaces["reason"]}
@@ -28,14 +31,15 @@ def tell_of_issue(certificate: Certificate) -> None:
                 "%(number)s, for your %(item)s, replaces %(earlier)s, which is no longer valid. Reason: %(reason)s"
             )
             return _("Certificate %(earlier)s is replaced by %(number)s") % facts, body % facts
-        return _("Certificate %(number)s is ready") % facts, _(
-            "%(number)s, for your %(item)s, has been issued."
-        ) % facts
+        body = _("%(number)s, for your %(item)s, has been issued.")
+        return _("Certificate %(number)s is ready") % facts, body % facts
 
     _tell(certificate, f"issued:{certificate.pk}", words)
 
 
 def tell_of_withdrawal(withdrawal: Withdrawal) -> None:
+    """E-mails the customer that a certificate has been withdrawn, and why."""
+
     def words(facts: dict[str, Any]) -> tuple[str, str]:
         body = _("%(number)s, for your %(item)s, has been withdrawn and must no longer be used. Reason: %(reason)s")
         return _("Certificate %(number)s is withdrawn") % facts, body % {**facts, "reason": withdrawal.reason}
@@ -44,23 +48,28 @@ def tell_of_withdrawal(withdrawal: Withdrawal) -> None:
 
 
 def can_tell(certificate: Certificate) -> bool:
+    """Whether e-mail is set up, and the certificate's customer has a contact who receives it."""
     return mail.can_send() and _contacts(certificate).exists()
 
 
 def tell_in_own_words(certificate: Certificate, occasion: str, words: str) -> None:
+    """E-mails the customer a notice about a certificate, with `words` as its body."""
     _tell(certificate, occasion, lambda facts: (_("A notice about certificate %(number)s") % facts, words))
 
 
 def remind_of_due_dates() -> None:
-    """Once for each certificate, unless its instrument has come back since."""
+    """E-mails customers whose instruments are due for calibration within `REMINDER_DAYS`.
+
+    It does so once for each certificate, and not if the instrument has come back since.
+    """
     if not mail.can_send():
         return
     today = Laboratory.get().today()
-    back = Job.objects.filter(instrument=OuterRef("job__instrument"), pk__gt=OuterRef("job")).exclude(
+    later_jobs = Job.objects.filter(instrument=OuterRef("job__instrument"), pk__gt=OuterRef("job")).exclude(
         state=JobState.CANCELLED
     )
     due = Certificate.objects.in_force().filter(
-        ~Exists(back), due_on__range=(today, today + timedelta(days=REMINDER_DAYS))
+        ~Exists(later_jobs), due_on__range=(today, today + timedelta(days=REMINDER_DAYS))
     )
 
     def words(facts: dict[str, Any]) -> tuple[str, str]:
@@ -70,8 +79,8 @@ def remind_of_due_dates() -> None:
         return _("Calibration due on %(due)s") % facts, body % facts
 
     occasions = {f"due:{job}:{day}": pk for pk, job, day in due.values_list("pk", "job", "due_on")}
-    for told in Message.objects.filter(occasion__in=occasions).values_list("occasion", flat=True):
-        occasions.pop(told, None)
+    for already_sent in Message.objects.filter(occasion__in=occasions).values_list("occasion", flat=True):
+        occasions.pop(already_sent, None)
     for occasion, pk in occasions.items():
         with transaction.atomic():
             _tell(Certificate.objects.get(pk=pk), occasion, words)
@@ -83,14 +92,14 @@ def _contacts(certificate: Certificate) -> QuerySet[Contact]:
 
 def _tell(certificate: Certificate, occasion: str, words: Words) -> None:
     item = certificate.content["item"]
-    named = " ".join(
+    item_name = " ".join(
         filter(None, (item["description"], item["maker"], item["model"], item["serial"] or item["laboratory_number"]))
     )
     with in_its_language(certificate.content):
-        subject, body = words({"number": certificate.number, "item": named, "due": certificate.due_on})
+        subject, body = words({"number": certificate.number, "item": item_name, "due": certificate.due_on})
     contacts = _contacts(certificate).select_related("account")
     addresses = {contact.email.lower() for contact in contacts}
-    with_access = {one.email.lower() for one in contacts if one.account and one.account.is_active}
+    with_access = {contact.email.lower() for contact in contacts if contact.account and contact.account.is_active}
     for address in sorted(addresses):
         # Someone who cannot sign in is led to the public page.
         path = (

@@ -11,8 +11,10 @@ from lab.permissions import Can
 
 @transaction.atomic
 def save_series(user: User, series: Series) -> Series:
+    """Saves how certificates are numbered. The first number cannot change once this year's series has begun."""
     actor = Actor.permitted(user, Can.ADMINISTER)
-    stored, year = locked(Series.get()), Laboratory.get().today().year
+    stored = locked(Series.get())
+    year = Laboratory.get().today().year
     if series.last_in(year) is None:
         series.first_year = year
     elif series.first_number != stored.first_number:

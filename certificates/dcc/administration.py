@@ -52,7 +52,9 @@ def core_data(content: Data, number: str, verification_code: str) -> Element:
 
 def items(content: Data) -> Element:
     item = content["item"]
-    quantities = [one for channel in reversed(item["channels"]) for one in _range_and_resolution(channel)]
+    quantities: list[Element] = []
+    for channel in reversed(item["channels"]):
+        quantities.extend(_range_and_resolution(channel))
     return dcc(
         "items",
         dcc(
@@ -99,20 +101,19 @@ def customer(content: Data, tag: str) -> Element:
 
 def responsible_people(content: Data) -> Element:
     roles = [("signatory", _("Approved by")), ("technician", _("Calibrated by"))]
-    return dcc(
-        "respPersons",
-        *(
-            dcc(
-                "respPerson",
-                dcc("person", typed("name", person["name"])),
-                typed("description", person["title"]) if writable(person["title"]) else None,
-                dcc("role", role),
-                dcc("mainSigner", "true") if key == "signatory" else None,
+    people = []
+    for key, role in roles:
+        if person := content[key]:
+            people.append(
+                dcc(
+                    "respPerson",
+                    dcc("person", typed("name", person["name"])),
+                    typed("description", person["title"]) if writable(person["title"]) else None,
+                    dcc("role", role),
+                    dcc("mainSigner", "true") if key == "signatory" else None,
+                )
             )
-            for key, role in roles
-            if (person := content[key])
-        ),
-    )
+    return dcc("respPersons", *people)
 
 
 def _amendment(content: Data) -> Iterator[Element]:
@@ -128,14 +129,16 @@ def _amendment(content: Data) -> Iterator[Element]:
 
 def _range_and_resolution(channel: Data) -> Iterator[Element]:
     measures = channel["quantity"]
-    named = {"quantity": QUANTITY_NAMES[Quantity(measures)]}
-    for key, kind, name, written in (
+    placeholders = {"quantity": QUANTITY_NAMES[Quantity(measures)]}
+    for key, kind, name, to_element in (
         ("low", "basic_measurementRangeMin", _("%(quantity)s: lower limit of the range"), figures.level),
         ("high", "basic_measurementRangeMax", _("%(quantity)s: upper limit of the range"), figures.level),
         ("resolution", "basic_measurementRangeScaleInterval", _("%(quantity)s: resolution"), figures.difference),
     ):
         if channel[key] is not None:
-            yield figures.quantity(kind, name % named, written(measures, str(channel[key])), tag="itemQuantity")
+            yield figures.quantity(
+                kind, name % placeholders, to_element(measures, str(channel[key])), tag="itemQuantity"
+            )
 
 
 def _location(party: Data, more: str) -> Element:

@@ -54,8 +54,10 @@ def differences(
 
 
 def _in_units(measures: str, figures: Sequence[Figure], *, is_difference: bool) -> list[tuple[str, list[Decimal]]]:
-    definition, converted = QUANTITIES[Quantity(measures)], []
-    for unit in definition.difference_units if is_difference else definition.level_units:
+    definition = QUANTITIES[Quantity(measures)]
+    units = definition.difference_units if is_difference else definition.level_units
+    converted = []
+    for unit in units:
         scaled = [Decimal(figure).scaleb(unit.power) for figure in figures]
         converted.append((unit.name, [value + unit.offset for value in scaled] if unit.offset else scaled))
     return converted

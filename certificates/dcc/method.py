@@ -29,7 +29,7 @@ _AMBIENT = {Quantity.TEMPERATURE: "basic_temperature", Quantity.HUMIDITY: "basic
 
 
 def _degrees_of_freedom(content: Data) -> Iterator[str]:
-    """D-SI has a place for each point's k, and none for these."""
+    """The effective degrees of freedom in words, since D-SI has a place for each point's k and none for these."""
     for result in content["results"]:
         for row in result["rows"]:
             if "coverage_factor" in row:
@@ -50,8 +50,8 @@ def used_methods(content: Data) -> Element:
         "name": procedure["full_name"],
         "edition": procedure["edition"],
     }
-    revisions = [say(Sentence(**one)) for one in content.get("revisions", ())]
-    floor = _(
+    revisions = [say(Sentence(**sentence)) for sentence in content.get("revisions", ())]
+    cmc_statement = _(
         "Where that gave less than the laboratory's calibration and measurement capability (CMC), the CMC is stated "
         "instead."
     )
@@ -68,7 +68,7 @@ def used_methods(content: Data) -> Element:
                 ),
                 f"{_('The expanded uncertainty is that of the error.')} {coverage_statement(content)}",
                 *_degrees_of_freedom(content),
-                *([floor] if content.get("is_raised_to_cmc") else []),
+                *([cmc_statement] if content.get("is_raised_to_cmc") else []),
             ),
             dcc("norm", "JCGM 100:2008"),
             refType="basic_uncertainty",
@@ -86,20 +86,21 @@ def used_methods(content: Data) -> Element:
 
 def measuring_equipment(content: Data) -> Element:
     generator = content["generator"]
-    standard = _("Generator's sensor") if generator else _("Reference standard")
+    use_of_standards = _("Generator's sensor") if generator else _("Reference standard")
     return dcc(
         "measuringEquipments",
         generator and _equipment(generator, _("Generator"), "basic_standardUsed"),
-        *(_equipment(one, standard, "basic_standardUsed") for one in content["standards"]),
-        *(_equipment(one, _("Chamber"), "rocio_chamber") for one in content["chamber"]),
-        *(_equipment(one, _("Ambient monitor"), "rocio_ambientMonitor") for one in content["monitor"]),
+        *(_equipment(standard, use_of_standards, "basic_standardUsed") for standard in content["standards"]),
+        *(_equipment(chamber, _("Chamber"), "rocio_chamber") for chamber in content["chamber"]),
+        *(_equipment(monitor, _("Ambient monitor"), "rocio_ambientMonitor") for monitor in content["monitor"]),
     )
 
 
 def influence_conditions(content: Data) -> Element | None:
     conditions = [_ambient(span) for span in content["run"]["ambient"]]
     if depth := content["item"]["immersion_depth"]:
-        name, metres = _("Immersion depth"), figures.real(Decimal(str(depth)).scaleb(-3), r"\metre")
+        name = _("Immersion depth")
+        metres = figures.real(Decimal(str(depth)).scaleb(-3), r"\metre")
         data = dcc("data", figures.quantity(None, name, metres))
         conditions.append(dcc("influenceCondition", worded("name", name), data, refType="gp_immersionDepth"))
     return dcc("influenceConditions", *conditions) if conditions else None
@@ -123,25 +124,29 @@ def _preparation(content: Data) -> Iterator[str]:
         yield _("Configuration of the item: %(configuration)s") % {"configuration": item["configuration"]}
 
 
-def _equipment(one: Data, use: str, kind: str) -> Element:
-    served = ", ".join(str(QUANTITY_NAMES[Quantity(name)]).lower() for name in reversed(one.get("quantities", [])))
-    lines = [f"{use} ({served})" if served else use, one.get("readout")]
-    if "number" in one:
-        lines.append(_("Certificate or report %(number)s of %(measured_on)s, issued by %(issuer)s.") % one)
+def _equipment(equipment: Data, use: str, kind: str) -> Element:
+    served = ", ".join(
+        str(QUANTITY_NAMES[Quantity(name)]).lower() for name in reversed(equipment.get("quantities", []))
+    )
+    lines = [f"{use} ({served})" if served else use, equipment.get("readout")]
+    if "number" in equipment:
+        lines.append(_("Certificate or report %(number)s of %(measured_on)s, issued by %(issuer)s.") % equipment)
     else:
         lines.append(_("It is traceable through its sensors."))
-    if one.get("traceability"):
-        lines.append(_("It is traceable to %(institute)s.") % {"institute": one["traceability"]})
+    if equipment.get("traceability"):
+        lines.append(_("It is traceable to %(institute)s.") % {"institute": equipment["traceability"]})
     return dcc(
         "measuringEquipment",
-        typed("name", one["description"]),
+        typed("name", equipment["description"]),
         worded("description", *lines),
-        referral("certificate", one["issuer"], one["number"]) if writable(one.get("number")) else None,
-        *maker_and_model(one),
+        referral("certificate", equipment["issuer"], equipment["number"])
+        if writable(equipment.get("number"))
+        else None,
+        *maker_and_model(equipment),
         dcc(
             "identifications",
-            identification("calibrationLaboratory", one["code"], _("Code")),
-            identification("manufacturer", one["serial"], _("Serial number")),
+            identification("calibrationLaboratory", equipment["code"], _("Code")),
+            identification("manufacturer", equipment["serial"], _("Serial number")),
         ),
         refType=kind,
     )

@@ -75,17 +75,17 @@ def _conformity(result: Data) -> Iterator[Element]:
     if not result["conformity"]:
         return
     measures, tolerance = result["quantity"], Decimal(result["conformity"]["tolerance"])
-    judged = [row["conformity"] for row in result["rows"]]
+    verdicts = [row["conformity"] for row in result["rows"]]
     # In words, since a printed "> 99.9" is not a number.
     probabilities = _(
         "The probability that the error lies within ±T (JCGM 106) is, point by point: %(probabilities)s."
-    ) % {"probabilities": "; ".join(f"{percent_figure(one['probability'])} %" for one in judged)}
+    ) % {"probabilities": "; ".join(f"{percent_figure(verdict['probability'])} %" for verdict in verdicts)}
     lower, upper = (figures.differences(measures, [limit]) for limit in (-tolerance, tolerance))
     yield dcc(
         "metaData",
         worded("name", _("Conformity")),
         worded("declaration", probabilities),
-        dcc("conformityXMLList", " ".join(CONFORMITY[Outcome(one["outcome"])] for one in judged)),
+        dcc("conformityXMLList", " ".join(CONFORMITY[Outcome(verdict["outcome"])] for verdict in verdicts)),
         dcc(
             "data",
             figures.quantity("basic_toleranceLimitLower", _("Lower tolerance limit"), lower),

@@ -24,21 +24,21 @@ def statements(content: Data, title: str) -> Element:
     )
 
 
-def _said(kind: str | None, *lines: str | None) -> Element:
+def _statement(kind: str | None, *lines: str | None) -> Element:
     return dcc("statement", worded("declaration", *lines), refType=kind)
 
 
 def _standing(content: Data, title: str) -> Iterator[Element]:
     laboratory = content["laboratory"]
-    yield _said("rocio_title", title)
+    yield _statement("rocio_title", title)
     if content["is_report"]:
-        yield _said(
+        yield _statement(
             "rocio_report", _("The uncertainty of this calibration exceeds the accuracy required of the instrument.")
         )
     if laboratory["is_demo"]:
-        yield _said(DEMONSTRATION, _("This is a demonstration. It certifies no real instrument."))
+        yield _statement(DEMONSTRATION, _("This is a demonstration. It certifies no real instrument."))
     if replaced := content.get("replaces"):
-        yield _said(
+        yield _statement(
             "rocio_amendment",
             _("This document replaces %(number)s.") % {"number": replaced["number"]},
             _("What changed: %(changes)s") % {"changes": "\n".join(replaced["changes"])},
@@ -55,7 +55,7 @@ def _standing(content: Data, title: str) -> Iterator[Element]:
             refType="rocio_accreditation",
         )
     if content["has_unaccredited"]:
-        yield _said(
+        yield _statement(
             "rocio_outsideScope", _("Results outside the scope of accreditation are marked as such in their tables.")
         )
 
@@ -69,7 +69,7 @@ def _validity(content: Data) -> Iterator[Element]:
         dcc("location", typed("further", place)),
         refType="rocio_place",
     )
-    yield _said(
+    yield _statement(
         "rocio_traceability",
         _(
             "This document shows metrological traceability to the International System of Units (SI), through the "
@@ -77,7 +77,7 @@ def _validity(content: Data) -> Iterator[Element]:
             "conditions of the measurement."
         ),
     )
-    yield _said(
+    yield _statement(
         None,
         _("The original is the digitally signed PDF file. A printout is a copy."),
         _("It may be reproduced only in full, unless the laboratory agrees in writing."),
@@ -92,7 +92,7 @@ def _validity(content: Data) -> Iterator[Element]:
             refType="basic_recalibration",
         )
     else:
-        yield _said(None, _("It is for the user to decide when the item is calibrated again."))
+        yield _statement(None, _("It is for the user to decide when the item is calibrated again."))
 
 
 def _conformity(content: Data) -> Iterator[Element]:

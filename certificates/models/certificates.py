@@ -82,7 +82,7 @@ class CertificateQuerySet(RecordQuerySet["Certificate"]):
 
 
 class Certificate(Work, SearchableRecord):
-    """Numbered and frozen on approval. A worker then renders and signs it."""
+    """A calibration certificate or report. Approval numbers and freezes it, and a worker then signs it."""
 
     number = models.CharField(_("certificate"), max_length=40, unique=True)
     prefix = models.CharField(max_length=20)
@@ -137,13 +137,13 @@ class Certificate(Work, SearchableRecord):
         return f"{self.number.replace('/', '-')}.{ending}"
 
     def download_name(self, ending: str = "pdf") -> str:
-        """A file that is no longer valid says so in its name, since its bytes cannot."""
+        """The file's name, marked if the certificate is no longer valid, since the signed file itself cannot change."""
         name = self.file_name(ending)
         return name if self.is_in_force else f"{str(self.standing.label).upper()} {name}"
 
     @property
     def printed_serial(self) -> str:
-        """The customer's paper keeps it, though the instrument's record be corrected."""
+        """The serial number as printed. The customer's copy keeps it, even if the instrument's record is corrected."""
         return str(self.content["item"]["serial"])
 
     @property
@@ -152,7 +152,7 @@ class Certificate(Work, SearchableRecord):
 
     @property
     def replacement(self) -> "Certificate | None":
-        """Until the one that replaces it is signed, it stands."""
+        """The amendment that replaces it, once that is signed. Until then this certificate stays valid."""
         later: Certificate | None = getattr(self, "replaced_by", None)
         return later if later and later.is_done else None
 
@@ -180,16 +180,16 @@ class Certificate(Work, SearchableRecord):
 
     @property
     def final_results(self) -> list[dict[str, Any]]:
-        """Those of the instrument as it left the laboratory."""
+        """The tables of results for the instrument as it left the laboratory: after its adjustment, if it had one."""
         return [
-            one
-            for one in self.content["results"]
-            if one["after_adjustment"] == bool(self.content["item"]["adjustment"])
+            result
+            for result in self.content["results"]
+            if result["after_adjustment"] == bool(self.content["item"]["adjustment"])
         ]
 
     @property
     def earns_label(self) -> bool:
-        outcome = worst(one["conformity"]["outcome"] for one in self.final_results if one["conformity"])
+        outcome = worst(result["conformity"]["outcome"] for result in self.final_results if result["conformity"])
         return (
             self.is_in_force
             and not self.content["is_report"]
@@ -198,6 +198,8 @@ class Certificate(Work, SearchableRecord):
 
 
 class Withdrawal(AppendOnlyRecord):
+    """The record that a certificate was withdrawn: by whom, when and why."""
+
     certificate = models.OneToOneField(Certificate, models.PROTECT, related_name="withdrawal")
     reason = models.TextField(_("reason"))
     withdrawn_by = models.ForeignKey(User, models.PROTECT, related_name="+")

@@ -7,7 +7,7 @@ from lab.models.base import AppendOnlyQuerySet, AppendOnlyRecord
 
 
 class SigningKey(AppendOnlyRecord):
-    """The public half of a key. The newest signs; all stay, so that old certificates still verify."""
+    """The public half of a signing key. The newest signs, and all are kept, so that old certificates still verify."""
 
     fingerprint = models.CharField(_("SHA-256 fingerprint"), max_length=64)
     subject = models.TextField(_("holder"))

@@ -56,7 +56,9 @@ def on_tokens() -> list[Key]:
     """The keys on the tokens that are connected, each with its authorities' certificates that are there too."""
     found = tokens.certificates()
     authorities = [certificate for certificate in found if as_asn1(certificate).ca]
-    return [Key(TokenKey(one), one, authorities) for one in found if one not in authorities]
+    return [
+        Key(TokenKey(certificate), certificate, authorities) for certificate in found if certificate not in authorities
+    ]
 
 
 def try_pin(key: Key, pin: str) -> None:
@@ -118,16 +120,16 @@ def self_signed() -> Key:
 
 
 def store(key: Key) -> None:
-    """With no password, since a worker signs unattended: the file's mode is what protects it.
+    """Writes the key to the data folder, with no password: a worker signs unattended.
 
-    For a key on a token, the file has only the certificates.
+    The file's mode is what protects it. For a key on a token, the file has only the certificates.
     """
     private = None if isinstance(key.private, TokenKey) else key.private
     content = pkcs12.serialize_key_and_certificates(
         None, private, key.certificate, key.chain, serialization.NoEncryption()
     )
     data_folder.create()
-    path = settings.ROCIO_HOME / _name(key.fingerprint)
+    path = settings.ROCIO_HOME / _file_name(key.fingerprint)
     path.parent.mkdir(mode=0o700, exist_ok=True)
     with disk.whole_file(path) as file:  # a key may come again with more of its chain, or move to a token
         file.write(content)
@@ -135,10 +137,10 @@ def store(key: Key) -> None:
 
 def load(fingerprint: str) -> Key:
     try:
-        content = (settings.ROCIO_HOME / _name(fingerprint)).read_bytes()
+        content = (settings.ROCIO_HOME / _file_name(fingerprint)).read_bytes()
     except OSError as error:
         message = _("The signing key's file, %(name)s in the data folder, cannot be read: %(cause)s.")
-        raise Refusal(message % {"name": _name(fingerprint), "cause": error.strerror}) from error
+        raise Refusal(message % {"name": _file_name(fingerprint), "cause": error.strerror}) from error
     return _parsed(content)
 
 
@@ -151,5 +153,5 @@ def _parsed(content: bytes) -> Key:
     return from_pkcs12(content, "")
 
 
-def _name(fingerprint: str) -> str:
+def _file_name(fingerprint: str) -> str:
     return f"keys/{fingerprint}.p12"

@@ -51,22 +51,23 @@ async def evidence_for(certificate: Certificate, others: Sequence[Certificate], 
 
 
 async def _collect(certificate: Certificate, others: Sequence[Certificate], fetchers: Any) -> Evidence:
-    chain, named = await _chain_of(certificate, others, fetchers), {"name": certificate.subject.human_friendly}
+    chain = await _chain_of(certificate, others, fetchers)
+    placeholders = {"name": certificate.subject.human_friendly}
     if len(chain) == 1 and _can_be_revoked(certificate):
-        raise Refusal(_("The certificate of the authority that issued “%(name)s” could not be found.") % named)
+        raise Refusal(_("The certificate of the authority that issued “%(name)s” could not be found.") % placeholders)
     if not any(map(_can_be_revoked, chain[:-1])):
         return Evidence(chain)
-    # Whether to trust the top of the chain is the reader's affair.
+    # Whether to trust the top of the chain is for the PDF's reader to decide.
     context = ValidationContext(
         trust_roots=chain[-1:], other_certs=chain, allow_fetching=True, fetchers=fetchers, revocation_mode="hard-fail"
     )
     try:
         await CertificateValidator(certificate, validation_context=context).async_validate_path()
     except RevokedError as error:
-        raise Refusal(_("“%(name)s”, or an authority above it, has been revoked.") % named) from error
+        raise Refusal(_("“%(name)s”, or an authority above it, has been revoked.") % placeholders) from error
     except (PathError, ValidationError) as error:
         message = _("The status of “%(name)s” could not be confirmed with its authority: %(cause)s")
-        raise Refusal(message % {**named, "cause": error}) from error
+        raise Refusal(message % {**placeholders, "cause": error}) from error
     return Evidence(chain, list(context.ocsps), list(context.crls))
 
 
@@ -94,7 +95,7 @@ def _can_be_revoked(certificate: Certificate) -> bool:
 
 
 def stamping_certificates(url: str) -> list[Certificate]:
-    """Those that came with this authority's earlier stamps, and are still valid."""
+    """The certificates that came with this authority's earlier stamps, and are still valid."""
     try:
         known = [Certificate.load(der) for _kind, _headers, der in pem.unarmor(_file(url).read_bytes(), multiple=True)]
     except (OSError, ValueError):
@@ -103,9 +104,10 @@ def stamping_certificates(url: str) -> list[Certificate]:
 
 
 def remember(url: str, known: Sequence[Certificate], stamped_with: Sequence[Certificate]) -> bool:
-    """Returns whether the stamp needed evidence that the file lacks, and so must be made again."""
-    new = [one for one in stamped_with if one.sha256 not in {other.sha256 for other in known}]
-    if not any(_can_be_revoked(one) and one.not_valid_after > timezone.now() for one in new):
+    """Keeps the authority's new certificates, and returns whether the file must be signed again to include them."""
+    known_hashes = {certificate.sha256 for certificate in known}
+    new = [certificate for certificate in stamped_with if certificate.sha256 not in known_hashes]
+    if not any(_can_be_revoked(certificate) and certificate.not_valid_after > timezone.now() for certificate in new):
         return False
     _file(url).parent.mkdir(exist_ok=True)
     with disk.whole_file(_file(url)) as file:

@@ -20,44 +20,49 @@ _FORMULA = re.compile(r"(\|C\|(?: \+ U)?|T [−+] U)")
 
 
 def certificate_html(content: Mapping[str, Any], **marks: Any) -> str:
-    """`marks` are what only an issued certificate has: its number, verification code and key."""
+    """The certificate as HTML. `marks` are what only an issued one has: its number, verification code and key."""
     with in_its_language(content):
         context = {
             **content,
             **marks,
             **_verification(content["public_url"], marks.get("verification_code")),
-            "revisions": [Sentence(**one) for one in content["revisions"]],
+            "revisions": [Sentence(**sentence) for sentence in content["revisions"]],
             "rule": content["rule"] and _with_whole_formulas(_(content["rule"])),
-            "results": [{**one, "is_unaccredited": rests_on_unaccredited(content, one)} for one in content["results"]],
+            "results": [
+                {**result, "is_unaccredited": rests_on_unaccredited(content, result)} for result in content["results"]
+            ],
             "coverage_statement": _with_italic_k(coverage_statement(content)),
             "decision_statement": decision_statement(content),
             "title": title_of(content),
             "logo": logo_url(content["laboratory"]["logo"]),
-            "deviations": [{**one, "finding": Finding.from_data(one["finding"])} for one in content["deviations"]],
+            "deviations": [
+                {**deviation, "finding": Finding.from_data(deviation["finding"])} for deviation in content["deviations"]
+            ],
         }
         return render_to_string("certificates/pdf/certificate.html", context)
 
 
 def labels_pdf(certificates: Sequence[Certificate], *, on_a4: bool, public_url: str, first: int = 1) -> bytes:
-    """`first` is the first free place on a used A4 sheet, counted along its rows."""
+    """The labels as a PDF. `first` is the first free place on a used A4 sheet, counted along its rows."""
     labels = [""] * (first - 1)
     for certificate in certificates:
-        with in_its_language(content := certificate.content):
+        content = certificate.content
+        with in_its_language(content):
             context = {**content, "record": certificate, **_verification(public_url, certificate.verification_code)}
             labels.append(render_to_string("certificates/pdf/label.html", context))
-    each = A4_LABELS if on_a4 else 1
-    sheets = [labels[start : start + each] for start in range(0, len(labels), each)]
+    per_sheet = A4_LABELS if on_a4 else 1
+    sheets = [labels[start : start + per_sheet] for start in range(0, len(labels), per_sheet)]
     return pdf_of(render_to_string("certificates/pdf/labels.html", {"sheets": sheets, "on_a4": on_a4}))
 
 
 def _with_whole_formulas(sentence: str) -> str:
-    """So that no line breaks within one."""
+    """Wraps each formula in a span, so that no line breaks within one."""
     parts = [*_FORMULA.split(sentence), ""]
     return format_html_join("", '{}<span class="formula">{}</span>', zip(parts[::2], parts[1::2], strict=True))
 
 
 def _with_italic_k(sentences: str) -> str:
-    """As a symbol is set. No line breaks between a figure and its percent sign."""
+    """Sets the symbol k in italics, and keeps each figure on one line with its percent sign."""
     return mark_safe(re.sub(r"\bk\b", "<i>k</i>", escape(sentences)).replace(" %", "&nbsp;%"))
 
 

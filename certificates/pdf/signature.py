@@ -33,7 +33,8 @@ _MOST_STAMPS = 3
 
 class _Signer(signers.Signer):
     def __init__(self, key: keys.Key) -> None:
-        self.key, self.chain = key, [keys.as_asn1(one) for one in key.chain]
+        self.key = key
+        self.chain = [keys.as_asn1(certificate) for certificate in key.chain]
         super().__init__(
             signing_cert=keys.as_asn1(key.certificate),
             cert_registry=SimpleCertificateStore.from_certs(self.chain),
@@ -45,7 +46,7 @@ class _Signer(signers.Signer):
 
 
 def sign(pdf: bytes, fingerprint: str, *, name: str, reason: str, timestamp_url: str = "") -> bytes:
-    """PAdES B-B, or B-LT with a time-stamp authority."""
+    """Returns the signed PDF: PAdES B-B, or B-LT with a time-stamp authority."""
     signer = _Signer(keys.load(fingerprint))
     keys.check_usable(signer.key)
     metadata = signers.PdfSignatureMetadata(
@@ -60,40 +61,46 @@ def sign(pdf: bytes, fingerprint: str, *, name: str, reason: str, timestamp_url:
     if timestamp_url:
         return asyncio.run(_sign_for_the_long_term(pdf, metadata, signer, timestamp_url))
     writer, signed = IncrementalPdfFileWriter(BytesIO(pdf)), BytesIO()
-    signers.sign_pdf(writer, metadata, signer, bytes_reserved=_room(signer, _SIGNATURE_BYTES), output=signed)
+    signers.sign_pdf(
+        writer, metadata, signer, bytes_reserved=_bytes_to_reserve(signer, _SIGNATURE_BYTES), output=signed
+    )
     return signed.getvalue()
 
 
-def _room(signer: _Signer, extra: int) -> int:
-    """Told how much to leave, pyHanko does not sign, and ask for a stamp, a second time just to measure them."""
+def _bytes_to_reserve(signer: _Signer, extra: int) -> int:
+    """The space to leave for the signature. Without it, pyHanko signs and asks for a stamp twice, once to measure."""
     certificates = (signer.key.certificate, *signer.key.chain)
-    return 2 * (extra + sum(len(one.public_bytes(Encoding.DER)) for one in certificates))  # in hexadecimal
+    return 2 * (
+        extra + sum(len(certificate.public_bytes(Encoding.DER)) for certificate in certificates)
+    )  # in hexadecimal
 
 
 async def _sign_for_the_long_term(
     pdf: bytes, metadata: signers.PdfSignatureMetadata, signer: _Signer, url: str
 ) -> bytes:
     async with ClientSession(trust_env=True) as session:  # which honours the proxy settings
-        own = await long_term.evidence_for(signer.signing_cert, signer.chain, session)
+        for_key = await long_term.evidence_for(signer.signing_cert, signer.chain, session)
         for _attempt in range(_MOST_STAMPS):
             writer, signed = IncrementalPdfFileWriter(BytesIO(pdf)), BytesIO()
             known = long_term.stamping_certificates(url)
             try:
-                theirs = [await long_term.evidence_for(one, known, session) for one in known if not one.ca]
+                for_stamp = [
+                    await long_term.evidence_for(certificate, known, session)
+                    for certificate in known
+                    if not certificate.ca
+                ]
             except Refusal:
                 long_term.forget(url)  # the authority may have replaced the certificate that is at fault
                 raise
             DocumentSecurityStore.supply_dss_in_writer(
                 writer,
                 None,
-                certs=[certificate for evidence in (own, *theirs) for certificate in evidence.certificates],
-                ocsps=[response for evidence in (own, *theirs) for response in evidence.ocsps],
-                crls=[revoked for evidence in (own, *theirs) for revoked in evidence.crls],
+                certs=[certificate for evidence in (for_key, *for_stamp) for certificate in evidence.certificates],
+                ocsps=[response for evidence in (for_key, *for_stamp) for response in evidence.ocsps],
+                crls=[revoked for evidence in (for_key, *for_stamp) for revoked in evidence.crls],
             )
-            stamper, room = (
-                HTTPTimeStamper(url, timeout=15, session=session),
-                _room(signer, _SIGNATURE_BYTES + _STAMP_BYTES),
-            )
+            stamper = HTTPTimeStamper(url, timeout=15, session=session)
+            room = _bytes_to_reserve(signer, _SIGNATURE_BYTES + _STAMP_BYTES)
             try:
                 await signers.async_sign_pdf(writer, metadata, signer, stamper, bytes_reserved=room, output=signed)
             except (TimestampRequestError, ValueError) as error:  # the second for a reply that is not ASN.1
@@ -129,7 +136,7 @@ def is_whole(pdf: bytes, certificate_pem: str, moment: datetime) -> bool:
         )
     except Exception:
         return False
-    # Whether to trust a time-stamp authority is its reader's affair; that the stamp is whole is ours.
+    # The PDF's reader decides whether to trust the time-stamp authority. Here the stamp need only be intact.
     stamp = status.timestamp_validity
     if stamp and not (stamp.intact and stamp.valid):
         return False

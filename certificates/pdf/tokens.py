@@ -35,7 +35,7 @@ class TokenKey:
     certificate: x509.Certificate
 
     def sign(self, data: bytes) -> bytes:
-        """With the stored PIN. One that is refused is forgotten, since a few more tries would lock the token."""
+        """Signs with the stored PIN. A refused PIN is forgotten, since a few more tries would lock the token."""
         try:
             return self.sign_with(self._stored_pin(), data)
         except WrongPin:
@@ -50,12 +50,12 @@ class TokenKey:
                 if certificate == self.certificate:
                     with token.open(user_pin=pin) as session:
                         key = session.get_key(ObjectClass.PRIVATE_KEY, id=key_id)
-                        again = {"pin": pin} if _wants_pin_each_time(key) else {}
-                        return bytes(key.sign(digest.dump(), mechanism=Mechanism.RSA_PKCS, **again))
+                        pin_again = {"pin": pin} if _wants_pin_each_time(key) else {}
+                        return bytes(key.sign(digest.dump(), mechanism=Mechanism.RSA_PKCS, **pin_again))
         raise Refusal(_("The token that holds the signing key is not connected."))
 
     def keep_pin(self, pin: str) -> None:
-        """A worker signs unattended. The file is its owner's alone, and no backup takes it."""
+        """Stores the PIN, since a worker signs unattended. Only its owner can read the file, and no backup takes it."""
         with disk.whole_file(self._pin_file) as file:
             file.write(pin.encode())
 
@@ -71,7 +71,7 @@ class TokenKey:
 
 
 def certificates() -> list[x509.Certificate]:
-    """All those on the tokens that are connected. Reading them needs no PIN."""
+    """All the certificates on the tokens that are connected. Reading them needs no PIN."""
     with _library() as library:
         return list(dict.fromkeys(certificate for _token, _key_id, certificate in _certificates_in(library)))
 
@@ -87,7 +87,7 @@ def _certificates_in(library: Any) -> list[tuple[Any, bytes, x509.Certificate]]:
 
 
 def _wants_pin_each_time(key: Any) -> bool:
-    """As qualified keys often do."""
+    """Whether the key asks for the PIN again at each signature, as qualified keys often do."""
     try:
         return bool(key[Attribute.ALWAYS_AUTHENTICATE])
     except pkcs11.AttributeTypeInvalid:
@@ -96,7 +96,7 @@ def _wants_pin_each_time(key: Any) -> bool:
 
 @contextmanager
 def _library() -> Iterator[Any]:
-    """Started afresh for each use, so that it finds a token that has been plugged in again."""
+    """The PKCS#11 library, started afresh for each use, so that it finds a token that has been plugged in again."""
     if not settings.PKCS11_LIBRARY:
         raise Refusal(_("Set ROCIO_PKCS11_LIBRARY to the path of the token's PKCS#11 library, and start Rocío again."))
     with _in_use:

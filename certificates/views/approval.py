@@ -32,13 +32,15 @@ def draft(request: Request, pk: int) -> HttpResponse:
 @require_POST
 def approve(request: Request, pk: int) -> HttpResponse:
     job = find(request, Job, pk)
-    seen = number_in(request, "calculation") or 0
+    calculation_id = number_in(request, "calculation") or 0
     try:
         require_fresh_password(request)
-        return redirect(approve_job(request.user, job, seen))
+        return redirect(approve_job(request.user, job, calculation_id))
     except Refusal as refusal:
         # The second half of a double click finds its own certificate.
-        if own := job.certificates.filter(calculation=seen, approved_by=request.user, job__amendment_reason="").first():
+        if own := job.certificates.filter(
+            calculation=calculation_id, approved_by=request.user, job__amendment_reason=""
+        ).first():
             return redirect(own)
         messages.error(request, str(refusal))
         return redirect(job)
@@ -67,7 +69,12 @@ def approve_run(request: Request, pk: int) -> HttpResponse:
         return render(request, "certificates/approve_run.html", context)
     if len(seen) > FEW_JOBS:
         return redirect(start_approving(request.user, run, list(seen)))
-    run_for_each(request, seen, lambda one: approve_job(request.user, one.job, one.pk), _("Approved: %(count)s."))
+    run_for_each(
+        request,
+        seen,
+        lambda calculation: approve_job(request.user, calculation.job, calculation.pk),
+        _("Approved: %(count)s."),
+    )
     return redirect(run)
 
 
@@ -81,7 +88,7 @@ def amend(request: Request, pk: int) -> HttpResponse:
     form = AmendForm(*posted(request), certificate=certificate)
 
     def start() -> list[Job]:
-        jobs = [start_amendment(request.user, one, form.cleaned_data["reason"]) for one in form.chosen]
+        jobs = [start_amendment(request.user, chosen, form.cleaned_data["reason"]) for chosen in form.chosen]
         messages.success(request, _("Jobs reopened for the technicians: %(count)s.") % {"count": len(jobs)})
         return jobs
 

@@ -39,7 +39,7 @@ def certificates(request: Request) -> HttpResponse:
 
 
 def _listed(request: Request) -> list[Certificate]:
-    """The issued ones among those that the list shows."""
+    """The signed certificates among those that the list shows."""
     found = Certificate.objects.visible_to(request.user).signed().matching(query_of(request))
     if customer := number_in(request, "customer"):
         found = found.filter(customer=customer)
@@ -100,14 +100,18 @@ def run_labels(request: Request, pk: int) -> HttpResponse:
 
 
 def _labels(request: Request, parent: Certificate | Run, among: QuerySet[Certificate]) -> HttpResponse:
-    if not (earned := [one for one in among.select_related("withdrawal", "replaced_by") if one.earns_label]):
+    candidates = among.select_related("withdrawal", "replaced_by")
+    earned = [certificate for certificate in candidates if certificate.earns_label]
+    if not earned:
         raise Refusal(
             _(
                 "Only a valid certificate gets a label, and not if its instrument fails its tolerance or it is a "
                 "calibration report."
             )
         )
-    on_a4, first, places = "a4" in request.GET, number_in(request, "a4"), range(1, A4_LABELS + 1)
+    on_a4 = "a4" in request.GET
+    first = number_in(request, "a4")
+    places = range(1, A4_LABELS + 1)
     if on_a4 and first not in places:
         rows = [places[start : start + A4_COLUMNS] for start in range(0, A4_LABELS, A4_COLUMNS)]
         context = {"title": _("Labels"), "parent": parent, "rows": rows, "count": len(earned)}

@@ -39,9 +39,10 @@ def orders(request: Request) -> HttpResponse:
     jobs = Prefetch("jobs", Job.objects.select_related("instrument").prefetch_related(_issued(request)).order_by("pk"))
     records = Order.objects.visible_to(request.user).matching(query_of(request)).prefetch_related(jobs)
     page = Paginator(records, PAGE_SIZE).get_page(request.GET.get("page"))
-    listed = [
-        (order, [(job, _progress(job, bool(getattr(job, "issued", ())))) for job in order.jobs.all()]) for order in page
-    ]
+    listed = []
+    for order in page:
+        with_progress = [(job, _progress(job, bool(getattr(job, "issued", ())))) for job in order.jobs.all()]
+        listed.append((order, with_progress))
     return render(
         request, "certificates/portal/orders.html", {"title": _("Your orders"), "page": page, "orders": listed}
     )
@@ -55,7 +56,8 @@ def instruments(request: Request) -> HttpResponse:
         Certificate.objects.visible_to(request.user).in_force().filter(job__instrument__in=list(page)).for_lists()
     )
     latest = {certificate.job.instrument_id: certificate for certificate in in_force.order_by("job_id")}
-    context = {"title": _("Your instruments"), "page": page, "instruments": [(one, latest.get(one.pk)) for one in page]}
+    listed = [(record, latest.get(record.pk)) for record in page]
+    context = {"title": _("Your instruments"), "page": page, "instruments": listed}
     return render(request, "certificates/portal/instruments.html", {**context, "today": request.laboratory.today()})
 
 
@@ -68,8 +70,8 @@ def _history(request: Request, pk: int) -> tuple[Instrument, list[Certificate]]:
 @allowed(Can.SIGN_IN)
 def instrument(request: Request, pk: int) -> HttpResponse:
     record, certificates = _history(request, pk)
-    in_force = [one for one in certificates if one.is_in_force]
-    quantities = sorted({result["quantity"] for one in in_force for result in one.final_results})
+    in_force = [certificate for certificate in certificates if certificate.is_in_force]
+    quantities = sorted({result["quantity"] for certificate in in_force for result in certificate.final_results})
     context = {
         "record": record,
         "certificates": certificates,
@@ -81,7 +83,8 @@ def instrument(request: Request, pk: int) -> HttpResponse:
 
 @allowed(Can.SIGN_IN)
 def chart(request: Request, pk: int, quantity: str) -> HttpResponse:
-    in_force = [one for one in _history(request, pk)[1] if one.is_in_force]
-    if not any(result["quantity"] == quantity for one in in_force for result in one.final_results):
+    _record, certificates = _history(request, pk)
+    in_force = [certificate for certificate in certificates if certificate.is_in_force]
+    if not any(result["quantity"] == quantity for certificate in in_force for result in certificate.final_results):
         raise Http404
     return chart_response(charts.history_chart(in_force, quantity))

@@ -25,7 +25,8 @@ def _by_code(typed: str) -> Certificate | None:
 @login_not_required
 @limit_rate(60)
 def verify(request: HttpRequest, code: str = "") -> HttpResponse:
-    form, certificate = VerifyForm(*posted(request)), _by_code(code) if code else None
+    form = VerifyForm(*posted(request))
+    certificate = _by_code(code) if code else None
     status = 404 if code and certificate is None and not form.is_bound else 200
     context: dict[str, object] = {"title": _("Verify a certificate"), "form": form}
     if form.is_valid():
@@ -39,7 +40,8 @@ def verify(request: HttpRequest, code: str = "") -> HttpResponse:
             certificate = verdict.certificate
         else:
             # "Valid" beside a file that failed would read as a verdict on that file.
-            context["fault"], certificate = verdict.fault, None
+            context["fault"] = verdict.fault
+            certificate = None
     elif code and certificate is None:
         context["fault"] = _("No certificate of this laboratory has this code.")
     response = render(request, "certificates/verification.html", {**context, "certificate": certificate}, status=status)
