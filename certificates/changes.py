@@ -5,6 +5,7 @@ from typing import Any
 
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from lab.templatetags.lab import estimate, figure, quantity_name, unit
 
@@ -37,7 +38,7 @@ def _text_labels() -> dict[tuple[str, str], Any]:
         ("run", "place"): _("Place of calibration"),
         ("technician", "name"): _("Calibrated by"),
         ("job", "due_on"): _("Next calibration"),
-        ("job", "remarks"): _("Remarks"),
+        ("job", "remarks"): pgettext("certificate", "Remarks"),
     }
 
 

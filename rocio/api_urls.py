@@ -4,6 +4,11 @@ from lab.api import reference
 
 app_name = "api"
 
-version_1 = [path("", include(f"{app}.api.urls")) for app in ("lab", "instruments", "calibration", "certificates")]
+version_1 = [
+    path("", include("lab.api.routes")),
+    path("", include("instruments.api.urls")),
+    path("", include("calibration.api.urls")),
+    path("", include("certificates.api.urls")),
+]
 
 urlpatterns = [path("v1/", include(version_1)), re_path("", reference.unknown, name="unknown")]

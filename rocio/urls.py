@@ -11,7 +11,7 @@ urlpatterns = [
     path("", home.home, name="home"),
     path("search/", search.search, name="search"),
     path("api/", include("rocio.api_urls")),
-    path("", include("lab.urls")),
+    path("", include("lab.views.urls")),
     path("", include("instruments.urls")),
     path("", include("calibration.urls")),
     path("", include("certificates.urls")),

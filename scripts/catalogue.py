@@ -4,14 +4,17 @@ import argparse
 import ast
 import io
 import re
-import struct
 import sys
 from collections import Counter
 from collections.abc import Iterator
+from datetime import UTC, datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from babel.messages.catalog import Catalog
+from babel.messages.extract import DEFAULT_KEYWORDS
+from babel.messages.extract import extract as extract_messages
+from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po, write_po
 from django.utils.translation.template import templatize
 
@@ -33,17 +36,16 @@ HEADER = (
     "Plural-Forms: nplurals=2; plural=(n != 1);\n",
 )
 
-# What the leading arguments of each marking function are. Each may also end in _lazy.
-_MARKERS = {
-    "_": ("text",),
-    "gettext": ("text",),
-    "gettext_noop": ("text",),
-    "ngettext": ("text", "plural"),
-    "pgettext": ("context", "text"),
-    "npgettext": ("context", "text", "plural"),
+# Babel knows gettext's own names. These are Django's, with the places of their context, text and plural.
+_KEYWORDS: dict[str, Any] = {
+    **DEFAULT_KEYWORDS,
+    "gettext_noop": None,
+    "gettext_lazy": None,
+    "ngettext_lazy": (1, 2),
+    "pgettext_lazy": ((1, "c"), 2),
+    "npgettext_lazy": ((1, "c"), 2, 3),
 }
-_LITERAL = r"""u?(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
-_TEMPLATE_CALL = re.compile(rf"\b(?:n?p?gettext|_)\({_LITERAL}(?:, {_LITERAL})*")
+_NO_DATE = datetime(2000, 1, 1, tzinfo=UTC)
 _PLACEHOLDER = re.compile(r"%\(\w+\)[sd]|%%|%[sd]\b|\{\w*\}|</?\w+>")
 
 
@@ -65,22 +67,22 @@ class Translation(NamedTuple):
 Translations = dict[Message, Translation]
 
 
-def _marked(code: str) -> Iterator[tuple[Message, int]]:
-    for call in ast.walk(ast.parse(code)):
-        if not isinstance(call, ast.Call):
-            continue
-        name = getattr(call.func, "id", None) or getattr(call.func, "attr", "")
-        roles = _MARKERS.get(name.removesuffix("_lazy"), ())
-        literals = [getattr(argument, "value", None) for argument in call.args[: len(roles)]]
-        texts = [literal for literal in literals if isinstance(literal, str)]
-        if roles and len(texts) == len(roles):
-            yield Message(**dict(zip(roles, texts, strict=True))), call.lineno
+def _marked(code: str, *, is_source: bool) -> Iterator[tuple[Message, int]]:
+    # Before Python 3.12 an f-string is one token, so Babel would not see the calls within it.
+    within = (
+        [ast.unparse(node.value) for node in ast.walk(ast.parse(code)) if isinstance(node, ast.FormattedValue)]
+        if is_source
+        else []
+    )
+    code = "\n".join([code, *within])
+    for line, found, _comments, context in extract_messages("python", io.BytesIO(code.encode()), _KEYWORDS):
+        text, plural = (found, "") if isinstance(found, str) else found
+        yield Message(text, context or "", plural), line
 
 
-def _as_calls(template: str) -> str:
-    """The template's marked texts as Python, line for line."""
-    lines = templatize(template).split("\n")
-    return "\n".join("; ".join(f"{call})" for call in _TEMPLATE_CALL.findall(line)) for line in lines)
+def _as_python(template: str) -> str:
+    """Django turns the marked texts into calls, line for line, and keeps an indentation that Python would refuse."""
+    return "\n".join(line.lstrip() for line in templatize(template).split("\n"))
 
 
 def templates(root: Path) -> list[Path]:
@@ -91,10 +93,10 @@ def extract(root: Path) -> dict[Message, str]:
     """Each message, with the first place where it is used."""
     modules = sorted(path for name in PACKAGES for path in (root / name).rglob("*.py"))
     sources = {path: path.read_text("utf-8") for path in modules if "migrations" not in path.relative_to(root).parts}
-    sources |= {path: _as_calls(path.read_text("utf-8")) for path in templates(root)}
+    sources |= {path: _as_python(path.read_text("utf-8")) for path in templates(root)}
     found: dict[Message, str] = {}
     for path, code in sources.items():
-        for message, line in _marked(code):
+        for message, line in _marked(code, is_source=path.suffix == ".py"):
             found.setdefault(message, f"{path.relative_to(root)}:{line}")
     return found
 
@@ -129,17 +131,20 @@ def faults(messages: dict[Message, str], translations: Translations) -> dict[Mes
     return {message: why for message in messages if (why := fault(message, translations.get(message)))}
 
 
+def _add(catalog: Catalog, message: Message, translation: Translation, *notes: str) -> None:
+    entry = catalog.add(
+        message.forms if message.plural else message.text,
+        translation.forms if message.plural else translation.forms[0],
+        context=message.context or None,
+        auto_comments=notes,
+    )
+    entry.flags = {"fuzzy"} if translation.fuzzy else set()  # Babel would take "%rh" for a format
+
+
 def _entries(translations: Translations, notes: dict[Message, str]) -> str:
     catalog = Catalog()
-    for message, (forms, fuzzy) in translations.items():
-        entry = catalog.add(
-            message.forms if message.plural else message.text,
-            forms if message.plural else forms[0],
-            context=message.context or None,
-            auto_comments=[notes[message]] if message in notes else (),
-        )
-        # Babel would take "%rh" for a format.
-        entry.flags = {"fuzzy"} if fuzzy else set()
+    for message, translation in translations.items():
+        _add(catalog, message, translation, *([notes[message]] if message in notes else []))
     written = io.BytesIO()
     write_po(written, catalog, width=0, omit_header=True)
     return written.getvalue().decode().rstrip("\n") + "\n"
@@ -151,27 +156,22 @@ def as_po(translations: Translations) -> str:
 
 
 def as_mo(translations: Translations) -> bytes:
-    """GNU's format. Babel's writer adds the date and its own version, so its bytes would not be stable."""
-    table = {"": "".join(HEADER)}
-    for message, translation in translations.items():
+    """The compiled catalogue, with only the translations that can be used. Its date is fixed, so its bytes are too."""
+    catalog = Catalog("es", project="Rocío", creation_date=_NO_DATE, revision_date=_NO_DATE, fuzzy=False)
+    catalog.mime_headers = [line.rstrip("\n").split(": ") for line in HEADER]
+    for message, translation in sorted(translations.items()):
         if not fault(message, translation):
-            context = f"{message.context}\x04" if message.context else ""
-            table[context + "\0".join(message.forms)] = "\0".join(translation.forms)
-    keys = sorted(table)
-    strings = [text.encode() for text in (*keys, *(table[key] for key in keys))]
-    index = struct.pack("<7I", 0x950412DE, 0, len(keys), 28, 28 + 8 * len(keys), 0, 0)
-    offset = 28 + 8 * len(strings)
-    for string in strings:
-        index += struct.pack("<2I", len(string), offset)
-        offset += len(string) + 1
-    return index + b"".join(string + b"\0" for string in strings)
+            _add(catalog, message, translation)
+    compiled = io.BytesIO()
+    write_mo(compiled, catalog)
+    return compiled.getvalue()
 
 
 def update(root: Path, additions: Translations) -> str:
     """Rewrites the catalogue and its compiled form. Returns the entries that still need work."""
     messages = extract(root)
     known = (read(root / PO) if (root / PO).exists() else {}) | additions
-    translations = {one: known.get(one, Translation(("",) * len(one.forms))) for one in messages}
+    translations = {message: known.get(message, Translation(("",) * len(message.forms))) for message in messages}
     (root / PO).parent.mkdir(parents=True, exist_ok=True)
     (root / PO).write_text(as_po(translations), "utf-8", newline="\n")
     (root / MO).write_bytes(as_mo(translations))
@@ -183,7 +183,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="scripts/translations", description=__doc__)
     parser.add_argument("filled", nargs="?", type=Path, help="an earlier listing, with its translations filled in")
     filled = parser.parse_args().filled
-    additions = {key: one for key, one in read(filled).items() if any(one.forms)} if filled else {}
+    additions = {message: given for message, given in read(filled).items() if any(given.forms)} if filled else {}
     unfinished = update(ROOT, additions)
     sys.stdout.write(unfinished)
     return 1 if unfinished else 0

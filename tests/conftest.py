@@ -3,6 +3,7 @@ import functools
 import pytest
 from django.core.cache import cache
 from django.db.backends.base.operations import BaseDatabaseOperations
+from django.utils import translation
 
 from certificates.pdf import keys
 from lab.audit import triggers
@@ -26,6 +27,12 @@ BaseDatabaseOperations.execute_sql_flush = _flush_past_the_guards
 @pytest.fixture(autouse=True)
 def forget_rates():
     cache.clear()
+
+
+@pytest.fixture(autouse=True)
+def forget_language():
+    """A request leaves its language active in the thread."""
+    translation.deactivate()
 
 
 @pytest.fixture

@@ -20,7 +20,7 @@ def scope(request: Request) -> HttpResponse:
 @allowed(Can.SEE_RECORDS)
 def added_terms(request: Request) -> HttpResponse:
     return render(
-        request, "calibration/added_terms.html", {"title": _("Own terms"), "records": AddedTerm.objects.all()}
+        request, "calibration/added_terms.html", {"title": _("Added terms"), "records": AddedTerm.objects.all()}
     )
 
 

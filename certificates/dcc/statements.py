@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from certificates.dcc.administration import customer
 from certificates.dcc.elements import Data, Element, dcc, optional, typed, worded
@@ -139,4 +140,9 @@ def _deviations_and_remarks(content: Data) -> Iterator[Element]:
     if not content["deviations"]:
         yield dcc("statement", worded("name", heading), worded("declaration", _("None.")))
     if remarks := content["job"]["remarks"]:
-        yield dcc("statement", worded("name", _("Remarks")), typed("declaration", remarks), refType="rocio_remarks")
+        yield dcc(
+            "statement",
+            worded("name", pgettext("certificate", "Remarks")),
+            typed("declaration", remarks),
+            refType="rocio_remarks",
+        )

@@ -3,6 +3,7 @@
 import re
 from unittest.mock import Mock
 
+import pytest
 from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver, reverse
@@ -15,7 +16,7 @@ from tests.support.api import Api, schema
 from tests.support.laboratory import change, do_waiting_work
 from tests.support.pdfs import needs_pdf
 
-pytestmark = needs_pdf
+pytestmark = [pytest.mark.slow, needs_pdf]
 
 T, S, Q, A, C = "technician", "signatory", "manager", "administrator", "customer"
 STAFF, DESK, EQUIPMENT, AMENDERS = {T, S, Q, A}, {T, Q, A}, {T, Q}, {S, Q}

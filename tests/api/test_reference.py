@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from django.core.management import call_command
 from playwright.sync_api import expect
 
@@ -16,6 +17,8 @@ from tests.support.laboratory import PASSWORD, do_waiting_work
 from tests.support.pdfs import needs_pdf
 from tests.support.product import ROOT
 from tests.support.services import wait_for
+
+pytestmark = pytest.mark.slow
 
 MANUAL = (ROOT / "docs" / "api.md").read_text()
 DIRECT = {**os.environ, "no_proxy": "*", "NO_PROXY": "*"}

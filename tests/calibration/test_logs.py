@@ -305,7 +305,7 @@ def test_a_whole_run_is_submitted_and_approved_with_its_outlier_first(lab, as_):
 
     desk.post("run", desk.run, {"unreasoned": ""})
     assert set(states()) == {"measuring"}
-    assert desk.client.get(desk.run.get_absolute_url()).text.count("for want of a reason below: 5") == 1
+    assert desk.client.get(desk.run.get_absolute_url()).text.count("a finding below has no reason: 5") == 1
     [key] = desk.client.get(desk.run.get_absolute_url()).context["form"].fields
     desk.post("run", desk.run, {key: "Checked against the standard"})
     assert states() == ["submitted"] * 5 + ["measuring"]

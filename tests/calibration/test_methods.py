@@ -256,7 +256,7 @@ def test_a_procedure_may_cover_one_quantity(lab, as_, monkeypatch, quantity):
         f"{quantity}_points"
     }
     run = lab.set_up(job, plan=lab.plan(**{"humidity": (), quantity: [25]}), rows=1)
-    assert "Known before measuring" in client.get(run.get_absolute_url()).text
+    assert "Expected findings" in client.get(run.get_absolute_url()).text
     lab.type_in(run, [{"standard_1": "25", "instrument": "25", "air_temperature": "23"}])
     assert lab.computed(job).calculation.is_done
     with pytest.raises(WorksheetError, match="quantity: pc-026 does not cover"):

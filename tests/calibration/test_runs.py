@@ -74,7 +74,7 @@ def test_a_job_is_in_one_run_at_a_time_and_can_move(lab):
     ("fields", "message"),
     [
         ({"ambient_temperature_low": "2150"}, "2150 is outside -100 to 200 °C"),
-        ({"ambient_humidity_low": "60", "ambient_humidity_high": "50"}, "highest is below the lowest"),
+        ({"ambient_humidity_low": "60", "ambient_humidity_high": "50"}, "highest value is below the lowest"),
         ({"humidity_points-1-nominal": "600"}, "600 is outside -10 to 120 %rh"),
         ({"humidity_points-1-nominal": "sixty"}, "is not a number"),
         ({"temperature_standard": ""}, "The points need this standard"),

@@ -17,6 +17,8 @@ from tests.support.forms import fields_of
 from tests.support.laboratory import days_ago, do_waiting_work
 from tests.support.logs import log, morning
 
+pytestmark = pytest.mark.slow
+
 TIMES = ("08:45", "09:45", "10:45")
 
 

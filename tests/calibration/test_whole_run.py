@@ -12,6 +12,8 @@ from lab.models import Batch
 from lab.operations import batches
 from tests.support.laboratory import change, do_waiting_work
 
+pytestmark = pytest.mark.slow
+
 SIZE = batches.FEW_JOBS + 1
 
 

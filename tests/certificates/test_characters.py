@@ -21,7 +21,7 @@ from tests.support.laboratory import change
 from tests.support.pdfs import needs_pdf, poppler, text_of
 from tests.support.quality import approve, fresh
 
-pytestmark = needs_pdf
+pytestmark = [pytest.mark.slow, needs_pdf]
 
 
 def unpacked(pdf):

@@ -41,7 +41,7 @@ def figures(points):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
 def test_a_dcc_is_previewed_and_then_saved_as_corrections(standard, preview, encoding):
     page = preview(THERMOMETER.decode().replace("utf-8", encoding).encode(encoding))
-    assert "the file is for serial number SN-1, SN-2" in shown(page)
+    assert "The file is for serial number SN-1, SN-2" in shown(page)
     assert not standard.certificates.exists()
     saved = save(page, standard)
     assert (saved.issuer, saved.number, str(saved.measured_on)) == ("Metrología de Prueba", "LT-204", "2024-03-06")

@@ -44,7 +44,7 @@ def test_the_year_turns_at_the_laboratorys_midnight(lab, monkeypatch):
 def test_an_approval_that_fails_uses_no_number(lab, monkeypatch):
     job = lab.submitted()
     with monkeypatch.context() as broken, pytest.raises(ZeroDivisionError):
-        broken.setattr(issue.work, "queue", lambda work: 1 / 0)
+        broken.setattr(issue.queue, "queue", lambda work: 1 / 0)
         issue.approve_job(lab.signatory, job, job.calculation.pk)
     assert issue.approve_job(lab.signatory, job, job.calculation.pk).sequence == 1
 

@@ -27,7 +27,7 @@ from tests.support.pdfs import needs_pdf, text_of
 from tests.support.quality import approve, expanded, flat, fresh, impacts, measured_with, steady_standard
 from tests.support.worksheets import terms_of
 
-pytestmark = needs_pdf
+pytestmark = [pytest.mark.slow, needs_pdf]
 
 
 @pytest.fixture

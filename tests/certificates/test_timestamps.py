@@ -22,7 +22,7 @@ from tests.support.pdfs import needs_pdf, poppler
 from tests.support.services import free_port
 from tests.support.timestamps import timestamp_server
 
-pytestmark = needs_pdf
+pytestmark = [pytest.mark.slow, needs_pdf]
 
 
 def test_a_certificate_waits_with_the_cause_until_it_has_its_time_stamp(lab, as_):

@@ -24,7 +24,11 @@ from tests.support.laboratory import change, do_waiting_work
 from tests.support.pdfs import needs_pdf, poppler
 
 LIBRARY, PIN = "/usr/lib/softhsm/libsofthsm2.so", "pin-of-the-token"
-pytestmark = [needs_pdf, pytest.mark.skipif(not Path(LIBRARY).exists(), reason="SoftHSM is not installed")]
+pytestmark = [
+    pytest.mark.slow,
+    needs_pdf,
+    pytest.mark.skipif(not Path(LIBRARY).exists(), reason="SoftHSM is not installed"),
+]
 
 
 def softhsm_token(folder, monkeypatch, settings, *, asks_each_time=False):

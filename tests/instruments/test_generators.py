@@ -54,7 +54,7 @@ def test_a_forgotten_replacement_does_not_undo_a_later_one(lab, job):
 
 def test_two_sensors_change_places(lab, job):
     former, other = thermometer_of(job), Generator.objects.get().saturator_temperature
-    with pytest.raises(ValidationError, match="not in the generator's other place"):
+    with pytest.raises(ValidationError, match="not in the generator's other position"):
         replace(lab, lab.standard, 5, swap=True)
     generator = replace(lab, other, 5, swap=True)
     assert (thermometer_of(job), generator.saturator_temperature) == (other, former)

@@ -157,7 +157,7 @@ def test_a_certificates_table_is_loaded_checked_and_saved(lab, client, lines, en
 def test_an_ordinary_pdf_opens_the_form_with_it_attached(lab, client):
     url = reverse("standard-certificate-load", args=[lab.standard.pk])
     shown = client.post(url, {"file": upload("scan.pdf", pdf_with({}))})
-    assert "no Digital Calibration Certificate attached. The PDF is kept below" in shown.text
+    assert "no Digital Calibration Certificate attached. The PDF is attached below" in shown.text
     assert fields_of(shown)["document-kept"]
 
 
@@ -270,7 +270,7 @@ def test_windows_punctuation_is_not_taken_for_a_macs_letters(client, name):
 @pytest.mark.parametrize(
     ("row", "said"),
     [
-        ("Acme;1;-50 to 1,300 °C", "may hold decimals or thousands"),
+        ("Acme;1;-50 to 1,300 °C", "could mean decimals or thousands"),
         ("Acme;2;", "is that of Bolt"),
         ("Acme;3;", "with another tax number, 1"),
     ],

@@ -17,6 +17,8 @@ from tests.support.forms import fields_of
 from tests.support.laboratory import change, do_waiting_work
 from tests.support.logs import upload
 
+pytestmark = pytest.mark.slow
+
 HEADER = "Customer,Instrument,Maker,Model,Serial,Humidity resolution"
 # Every tenth has no serial number, so that those can only be counted.
 INSTRUMENTS = [HEADER, *(f"Almacén Perú,Logger,Maker,L-1,{f'S{n}' if n % 10 else ''},0.1" for n in range(150))]
@@ -166,6 +168,6 @@ def test_a_worker_that_outlived_its_lease_adds_nothing_more(client, monkeypatch)
 def test_an_import_stops_in_sight_when_its_user_may_no_longer_do_it(lab, as_, client, monkeypatch):
     batch = confirmed(client)
     before_step(monkeypatch, 2, lambda: change(lab.manager, is_active=False))
-    assert "It stopped before the end" in ending(as_(lab.technician), batch)
+    assert "The task stopped before it finished" in ending(as_(lab.technician), batch)
     assert Instrument.objects.count() == 30
     assert "Failed. Added so far: 30." in as_(lab.technician).get(batch.page).text

@@ -102,6 +102,6 @@ def test_mending_one_of_three_figures_says_how_to_go_on(lab, as_):
     certificate = lab.add_certificate(lab.add_standard("PAT-S"), "A", 30, humidity=["10 2 0.5", *TRUE[1:]])
     client, url = as_(lab.technician), reverse("standard-certificate-edit", args=[certificate.pk])
     mended = {**fields_of(client.get(url)), "humidity-points-0-correction": "0.2", "reason": "Slip"}
-    assert "Empty the wrong one" in client.post(url, mended).text
+    assert "Clear the wrong value" in client.post(url, mended).text
     client.post(url, {**mended, "humidity-points-0-reference": ""})
     assert certificate.tables.get().points[0]["reference"] == "10.2"

@@ -155,7 +155,7 @@ def test_who_may_approve_and_when(lab, study_of):
 def test_a_signatory_approves_what_the_only_quality_manager_prepared(lab, as_, study_of):
     study = study_of("temperature", steady(), lab.manager)
     url = study.get_absolute_url()
-    assert f"Who can: {lab.signatory.name}." in as_(lab.manager).get(url).text
+    assert f"Who can approve it: {lab.signatory.name}." in as_(lab.manager).get(url).text
     change(lab.signatory, is_active=False)
     assert "There is no such person yet" in as_(lab.manager).get(url).text
     change(lab.signatory, is_active=True)

@@ -97,7 +97,7 @@ def test_a_shorter_interval_brings_the_due_date_forward(lab):
     standard = rising(lab, limit="0.73")
     with pytest.raises(NotPermitted):
         accept_interval(lab.technician, standard, 6)
-    with pytest.raises(Refusal, match="suggestion has changed"):
+    with pytest.raises(Refusal, match="suggested interval has changed"):
         accept_interval(lab.manager, standard, 7)
     accept_interval(lab.manager, standard, 6)
     assert fresh(standard).table_on("humidity", days_ago(0)).certificate.interval_months == 6

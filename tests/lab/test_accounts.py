@@ -28,7 +28,7 @@ def test_the_first_account_needs_the_link_which_works_once(db, client):
     assert client.post(reverse("first-account", args=["guess"]), FIRST).status_code == 404
     assert "must be an administrator" in client.post(link, {**FIRST, "roles": ["technician"]}).text
     assert "too short" in client.post(link, {**FIRST, "new_password": "x1", "repeated": "x1"}).text
-    assert "From here to your first certificate" in client.post(link, FIRST, follow=True).text
+    assert "Steps to your first certificate" in client.post(link, FIRST, follow=True).text
     assert Client().post(link, {**FIRST, "username": "second"}).status_code == 404
     assert signs_in("HEAD")
 
@@ -94,7 +94,7 @@ def test_a_logo_becomes_a_small_rgb_png(lab, as_, mode, kind):
     ids=["svg", "short PNG", "short JPEG"],
 )
 def test_a_file_that_is_no_picture_is_refused(lab, as_, content):
-    assert "not a whole PNG or JPEG" in post_logo(as_(lab.administrator), content).text
+    assert "not a complete PNG or JPEG" in post_logo(as_(lab.administrator), content).text
 
 
 def test_a_customer_is_not_added_twice_but_may_have_two_sites(lab, as_):

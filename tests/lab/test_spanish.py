@@ -182,6 +182,6 @@ def test_the_audit_trail_translates_our_words_and_not_a_persons():
     event = Event(record_type="instruments.standard", after={"description": "Standard", "status": "in_service"})
     with translation.override("es"):
         assert event.changes == [("descripción", None, "Standard"), ("estado", None, "En servicio")]
-        assert Event(record_type="calibration.runlog", after={"run": "R-1"}).changes == [("tanda", None, "R-1")]
+        assert Event(record_type="calibration.runlog", after={"run": "R-1"}).changes == [("corrida", None, "R-1")]
         assert wording.say_reason("Own work, in a one-person laboratory").startswith("Trabajo propio")
         assert wording.say_reason("Repeat") == "Repeat"

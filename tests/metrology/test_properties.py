@@ -10,6 +10,8 @@ from hypothesis import strategies as st
 from metrology.rounding import to_significant
 from tests.support.worksheets import case, result_of
 
+pytestmark = pytest.mark.slow
+
 each_method = pytest.mark.parametrize(
     "name",
     [

@@ -21,6 +21,8 @@ from tests.support.laboratory import HUMIDITY, change, days_ago, do_waiting_work
 from tests.support.pdfs import needs_pdf
 from tests.support.quality import check_against_salt, correct, flat, fresh, in_air, measured_with
 
+pytestmark = pytest.mark.slow
+
 POINTS = (25, 55, 80)
 MAKERS_ACCURACY = 0.8
 

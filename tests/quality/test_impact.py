@@ -105,7 +105,7 @@ def test_a_failed_check_counts_from_the_last_that_passed(lab, as_, standard):
 
     amendment = approve(lab, Job.objects.get(pk=after.job_id))
     do_waiting_work()
-    client, warning = as_(lab.manager), "An amendment would take what they now show"
+    client, warning = as_(lab.manager), "An amendment would use the current records"
     assert warning not in client.get(amendment.get_absolute_url()).text
     void_check(lab.manager, failed, "Mistyped", ends_suspension=True)
     assert warning in client.get(amendment.get_absolute_url()).text

@@ -42,7 +42,7 @@ from tests.support.quality import (
 )
 from tests.support.worksheets import terms_of
 
-pytestmark = needs_pdf
+pytestmark = [pytest.mark.slow, needs_pdf]
 
 
 @pytest.fixture

@@ -13,11 +13,12 @@ def height_of(template):
     return -LAYERS.index(folder if folder in LAYERS else "lab")
 
 
-def test_no_template_includes_one_of_an_app_above_it():
+def test_each_included_template_exists_and_is_of_no_app_above():
     pairs = [
         (path.relative_to(ROOT / "templates").as_posix(), used)
         for path in (ROOT / "templates").rglob("*.html")
         for used in re.findall(r'{% (?:include|extends) "([^"]+)"', path.read_text())
     ]
     assert len(pairs) > 100
+    assert [used for _template, used in pairs if not (ROOT / "templates" / used).exists()] == []
     assert [(template, used) for template, used in pairs if height_of(used) > height_of(template)] == []

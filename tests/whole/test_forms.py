@@ -11,7 +11,7 @@ from lab.models import Customer, Laboratory
 from tests.support.browser import Person
 from tests.support.laboratory import PASSWORD, change, days_ago
 
-OFFER = "You typed into this form earlier"
+OFFER = "You have unsaved entries"
 
 
 @pytest.fixture
@@ -38,7 +38,7 @@ def test_a_long_table_outlives_its_tab_and_is_forgotten_once_saved(person, lab):
     person.new_tab()
     person.open(url).sees(OFFER)
     expect(person.cell(0, 0, 0)).to_have_value("")
-    person.click("Put it back")
+    person.click("Restore entries")
     expect(person.cell(0, 16, 0)).to_have_value("90")
     person.page.keyboard.press("Tab")
     assert person.page.evaluate("document.activeElement.form !== null")
@@ -59,7 +59,7 @@ def test_a_form_outlives_the_time_out_and_is_offered_to_nobody_else(person, lab)
 
     change(lab.customer, notes="A colleague's")
     Session.objects.all().delete()
-    person.sign_in("technician", PASSWORD).open(url).click("Put it back", "Save").sees("Someone else changed")
+    person.sign_in("technician", PASSWORD).open(url).click("Restore entries", "Save").sees("Someone else changed")
     assert Customer.objects.get().notes == "A colleague's"
     assert person.click("Save").sees("Saved.") and Customer.objects.get().address == "9 New Street"
 

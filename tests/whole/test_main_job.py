@@ -27,7 +27,7 @@ def day(days):
     return (datetime.now(UTC) + timedelta(days=days)).date().isoformat()
 
 
-@pytest.fixture(params=["one computer", "server stack"])
+@pytest.fixture(params=[pytest.param("one computer", marks=pytest.mark.main_job), "server stack"])
 def running(request, product):
     with ExitStack() as stack:
         if request.param == "one computer":
@@ -114,7 +114,7 @@ def calibrate(head):
     for reason in head.page.locator("#reasons textarea").all():
         head.reach(reason).type("As in the annex")
     head.page.reload()
-    head.reach(head.page.get_by_role("button", name="Put it back")).press("Enter")
+    head.reach(head.page.get_by_role("button", name="Restore entries")).press("Enter")
     head.click("Submit for review").sees("You took part in this calibration")
     expect(head.page.get_by_role("button", name="Approve and issue")).to_have_count(0)
 

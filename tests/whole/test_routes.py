@@ -24,7 +24,7 @@ from tests.support.laboratory import change, days_ago, do_waiting_work
 from tests.support.logs import log, upload
 from tests.support.pdfs import needs_pdf
 
-pytestmark = needs_pdf
+pytestmark = [pytest.mark.slow, needs_pdf]
 
 T, S, Q, A, C = "technician", "signatory", "manager", "administrator", "customer"
 STAFF, DESK, EQUIPMENT = {T, S, Q, A}, {T, Q, A}, {T, Q}

@@ -149,7 +149,7 @@ def test_the_main_job_in_the_browser(upgraded, browser):
     technician.fill({"Batteries": "Charged", "Sensor's vents": "Clear"}, "Save").click("Set up run")
     plan = {"Standard hygrometer": "PAT-01", "Standard thermometer": "PAT-01", "First day": MADE_ON, "Load": "5"}
     technician.fill({**plan, "Round each mean": True, **ROOM}, "Save").sees(
-        "Known before measuring", "calibrated from 10 to 90"
+        "Expected findings", "calibrated from 10 to 90"
     )
     technician.click("Enter readings")
     for sheet, point in enumerate(annex.READINGS):

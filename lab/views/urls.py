@@ -1,3 +1,5 @@
+"""This app's own routes. `lab.urls` was released as all of the product's, and still names those."""
+
 from django.contrib.auth.views import LogoutView
 from django.urls import path
 

@@ -1,3 +1,5 @@
+"""This app's own routes. `lab.api.urls` was released as all of the product's, and still names those."""
+
 from django.urls import path
 from rest_framework.routers import SimpleRouter
 
