@@ -38,10 +38,10 @@ def test_once_there_are_readings_filling_in_is_free_and_overwriting_needs_a_reas
     run = lab.measured().run
     run.load = Decimal(5)
     save_run(lab.technician, run, lab.plan(temperature=[20]))
-    with pytest.raises(ValidationError, match="say why"):
+    with pytest.raises(ValidationError, match="give a reason"):
         save_run(lab.technician, run, lab.plan([40, 60, 40]))
     run.load = Decimal(6)
-    with pytest.raises(ValidationError, match="say why"):
+    with pytest.raises(ValidationError, match="give a reason"):
         save_run(lab.technician, run, lab.plan(temperature=[20]))
 
 

@@ -25,7 +25,7 @@ from tests.support.keys import laboratory_pkcs12, latin_1_policy
 from tests.support.laboratory import do_waiting_work
 from tests.support.pdfs import needs_pdf, poppler, text_of
 
-pytestmark = needs_pdf
+pytestmark = [pytest.mark.slow, needs_pdf]
 
 ENCIPHER_ONLY = x509.KeyUsage(False, False, True, False, False, False, False, False, False)
 

@@ -39,7 +39,7 @@ from tests.support.quality import (
     studied,
 )
 
-pytestmark = needs_pdf
+pytestmark = [pytest.mark.slow, needs_pdf]
 
 
 @pytest.fixture

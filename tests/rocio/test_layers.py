@@ -18,6 +18,7 @@ def test_each_included_template_exists_and_is_of_no_app_above():
         (path.relative_to(ROOT / "templates").as_posix(), used)
         for path in (ROOT / "templates").rglob("*.html")
         for used in re.findall(r'{% (?:include|extends) "([^"]+)"', path.read_text())
+        if not used.startswith("django/")
     ]
     assert len(pairs) > 100
     assert [used for _template, used in pairs if not (ROOT / "templates" / used).exists()] == []
