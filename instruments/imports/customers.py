@@ -62,12 +62,7 @@ class CustomerPlanner(Planner):
             self.contacts |= self.keys_of(contact)
 
     def additions(self, records: Iterable[Record]) -> Iterator[Addition]:
-        for record in records:
-            addition = None
-            with self.outcome.of_row(record.row, self.table):
-                addition = self._addition(record)
-            if addition:
-                yield addition
+        yield from self.row_by_row(records, self._addition)
 
     def _addition(self, record: Record) -> Addition | None:
         given = texts(record, "name", "tax_number", "country")

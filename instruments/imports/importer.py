@@ -1,7 +1,7 @@
 """One kind of list, and the reading of its cells."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
@@ -40,6 +40,15 @@ class Planner(ABC):
 
         Rows that are faulty or already on record are entered in the outcome.
         """
+
+    def row_by_row(self, records: Iterable[Record], plan: Callable[[Record], Addition | None]) -> Iterator[Addition]:
+        """Yields what `plan` makes of each row, and enters its refusals in the outcome."""
+        for record in records:
+            addition = None
+            with self.outcome.of_row(record.row, self.table):
+                addition = plan(record)
+            if addition:
+                yield addition
 
     @abstractmethod
     def save(self, user: User, additions: Sequence[Addition]) -> None: ...

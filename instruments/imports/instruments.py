@@ -67,12 +67,7 @@ class InstrumentPlanner(Planner):
             self._note_serial(instrument)
 
     def additions(self, records: Iterable[Record]) -> Iterator[Addition]:
-        for record in records:
-            addition = None
-            with self.outcome.of_row(record.row, self.table):
-                addition = self._addition(record)
-            if addition:
-                yield addition
+        yield from self.row_by_row(records, self._addition)
         if lacking := self.outcome.counts["lacking"]:
             note = _("Instruments that lack a resolution: %(count)s. It is asked for when they are received.")
             self.outcome.notes.append(note % {"count": lacking})
