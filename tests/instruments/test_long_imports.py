@@ -32,6 +32,8 @@ HISTORY = [
 ]
 CUSTOMERS = ["Customer,Address,Contact", *(f"Customer {n // 3},Street,Desk {n % 3}" for n in range(120))]
 LISTS = {"instruments": INSTRUMENTS, "certificates": HISTORY, "customers": CUSTOMERS}
+# PostgreSQL reads a long table through a cursor.
+READS = ("SELECT", "DECLARE")
 
 
 class Killed(BaseException):
@@ -76,7 +78,7 @@ def test_a_preview_writes_nothing_and_takes_no_lock(client, kind):
     with CaptureQueriesContext(connection) as queries:
         outcome = client.post(url, fields).context["outcome"]
     assert outcome.added and not outcome.errors
-    assert [one["sql"] for one in queries if not one["sql"].startswith("SELECT") or "chainhead" in one["sql"]] == []
+    assert [one["sql"] for one in queries if not one["sql"].startswith(READS) or "chainhead" in one["sql"]] == []
 
 
 def test_a_preview_compares_certificates_that_are_not_yet_saved(client):

@@ -22,7 +22,7 @@ class Inbox:
         return "250 OK"
 
     def take(self):
-        """What has arrived since it was last asked. The list stays the same one, since the server's thread adds to it."""
+        """What has arrived since last time. The list is never replaced, since the server's thread adds to it."""
         return [self.messages.pop(0) for _ in range(len(self.messages))]
 
 
