@@ -33,6 +33,8 @@ def import_table(user: User, importer: Importer, table: Table, file: StoredFile,
     for error in table.errors:
         errors.setdefault(error.row, []).append(error)
     rows = [(record, errors.get(record.row, [])) for record in table.records]
+    if importer.planner is None:
+        return _take_whole(user, importer, table, file, preview=preview)
     if preview:
         return preview_rows(user, importer, table, rows)
     with transaction.atomic():
@@ -45,6 +47,21 @@ def import_table(user: User, importer: Importer, table: Table, file: StoredFile,
     return planner.outcome
 
 
+@transaction.atomic
+def _take_whole(user: User, importer: Importer, table: Table, file: StoredFile, *, preview: bool) -> ImportReport:
+    actor = Actor.permitted(user, importer.permission)
+    outcome = ImportReport(notes=[say(note) for note in table.notes], unrecognized=list(table.unrecognized))
+    outcome.errors += [(error.row, say(error.sentence)) for error in table.errors]
+    faulty = {error.row for error in table.errors}
+    importer.take(user, [record for record in table.records if record.row not in faulty], table, outcome)
+    outcome.errors.sort()
+    if preview or outcome.errors:
+        transaction.set_rollback(True)
+    elif outcome.added:
+        record_import(actor, file, len(outcome.added))
+    return outcome
+
+
 def preview_rows(user: User, importer: Importer, table: Table, rows: Rows) -> ImportReport:
     require(user, importer.permission)
     planner = planner_for(importer, table)
@@ -55,6 +72,7 @@ def preview_rows(user: User, importer: Importer, table: Table, rows: Rows) -> Im
 
 def planner_for(importer: Importer, table: Table) -> Planner:
     outcome = ImportReport(notes=[say(note) for note in table.notes], unrecognized=list(table.unrecognized))
+    assert importer.planner
     return importer.planner(table, outcome)
 
 

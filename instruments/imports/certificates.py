@@ -6,7 +6,6 @@ from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import gettext_noop
 
 from instruments.actions.equipment import refuse_copy, refuse_like_tables, save_standard_certificate
 from instruments.imports.importer import Addition, Importer, Planner
@@ -166,7 +165,7 @@ def _without_standard(field: Field) -> Field:
 
 
 IMPORTER = Importer(
-    name=gettext_noop("Import standards' certificates"),
+    title=_("Import standards' certificates"),
     advice=_(
         "One row for each point. Give the indication with the correction, the error or the reference value. The "
         "standards must exist."
@@ -213,5 +212,6 @@ IMPORTER = Importer(
         *map(_without_standard, CERTIFICATE_FIELDS),
     ),
     others=(UNIT, AIR_TEMPERATURE, Field.of("traceability", "Traceable to, Trazable a, Traceability, Trazabilidad")),
+    take=CertificatePlanner.take,
     planner=CertificatePlanner,
 )

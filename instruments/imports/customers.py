@@ -6,7 +6,6 @@ from typing import Any
 from django.conf import settings
 from django.utils import translation
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import gettext_noop
 
 from instruments.imports.importer import Addition, Importer, Planner, texts
 from instruments.imports.report import ImportReport
@@ -133,7 +132,7 @@ def _country_codes() -> dict[str, str]:
 _CUSTOMER = ("name", "tax_number", "address")
 
 IMPORTER = Importer(
-    name=gettext_noop("Import customers"),
+    title=_("Import customers"),
     advice=_(
         "One row for each customer, or for each of its contacts. A customer is known by its tax number, or else by "
         "its name."
@@ -166,5 +165,6 @@ IMPORTER = Importer(
         Field.of("city", "City, Ciudad, Town, Localidad"),
         Field.of("region", "Region, Provincia, Province"),
     ),
+    take=CustomerPlanner.take,
     planner=CustomerPlanner,
 )

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 from django.db.models import Model
-from django.utils.translation import get_language, gettext
+from django.utils import translation
+from django.utils.translation import get_language
 
 from instruments.imports.report import ImportReport
 from lab.models import User
@@ -41,6 +42,15 @@ class Planner(ABC):
         Rows that are faulty or already on record are entered in the outcome.
         """
 
+    @classmethod
+    def take(cls, user: User, records: Sequence[Record], table: Table, outcome: ImportReport) -> None:
+        """Plans the records and saves them, in one go."""
+        planner = cls(table, outcome)
+        additions = list(planner.additions(records))
+        planner.save(user, additions)
+        for addition in additions:
+            outcome.enter("added", addition.row, addition.words)
+
     def row_by_row(self, records: Iterable[Record], plan: Callable[[Record], Addition | None]) -> Iterator[Addition]:
         """Yields what `plan` makes of each row, and enters its refusals in the outcome."""
         for record in records:
@@ -60,8 +70,7 @@ class Planner(ABC):
 
 @dataclass(frozen=True)
 class Importer:
-    # In English, which is also its key in the translation catalogue.
-    name: str
+    title: Any
     advice: Any
     permission: Can
     # The route of the list that it fills.
@@ -70,11 +79,15 @@ class Importer:
     template: Sequence[Field]
     # Read where a list has them, but not in the template.
     others: Sequence[Field]
-    planner: type[Planner]
+    take: Callable[[User, Sequence[Record], Table, ImportReport], None]
+    # Without one, `take` does the work, and a preview rolls it back.
+    planner: type[Planner] | None = None
 
     @property
-    def title(self) -> str:
-        return gettext(self.name)
+    def name(self) -> str:
+        """Its title in English, which is also its key in the translation catalogue."""
+        with translation.override(None):
+            return str(self.title)
 
     @property
     def fields(self) -> list[Field]:

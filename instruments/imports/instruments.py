@@ -4,7 +4,6 @@ from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import gettext_noop
 
 from instruments.actions.instruments import add_instruments
 from instruments.imports.customers import TAX_NUMBER, Customers
@@ -175,7 +174,7 @@ def _quantity_field(quantity: Quantity, name: str, words: Sequence[str], kind: K
 
 
 IMPORTER = Importer(
-    name=gettext_noop("Import instruments"),
+    title=_("Import instruments"),
     advice=_(
         "One row for each instrument, with its customer's name or tax number. Give the resolution of each quantity "
         "where it is known."
@@ -214,5 +213,6 @@ IMPORTER = Importer(
         *(_quantity_field(quantity, "range", _RANGE, Kind.TEXT) for quantity in CALIBRATABLE),
         *(Field(name, _FIGURES[name]) for name in ("resolution", "tolerance")),
     ),
+    take=InstrumentPlanner.take,
     planner=InstrumentPlanner,
 )

@@ -1,7 +1,5 @@
 """Released functions that the product no longer uses. `compatibility.moved` serves them at their old paths."""
 
-from collections.abc import Sequence
-from functools import partial
 from typing import Any
 
 from django import template
@@ -10,14 +8,11 @@ from calibration.review import Review
 from certificates.content import content_of
 from instruments.imports.certificates import CertificatePlanner
 from instruments.imports.customers import CustomerPlanner
-from instruments.imports.importer import Planner
 from instruments.imports.instruments import InstrumentPlanner
-from instruments.imports.report import ImportReport
 from instruments.models import IntermediateCheck, SensorReplacement, StandardCertificate
-from lab.models import Laboratory, User
+from lab.models import Laboratory
 from quality.impact.characterizations import issued_with_old_figures
 from quality.models import Assessment, Validation
-from tabular import Record, Table
 
 register = template.Library()
 current_validation = Validation.current
@@ -38,13 +33,6 @@ for _model in (IntermediateCheck, SensorReplacement, StandardCertificate):
     _model.assessments_raised = property(assessments_raised_by)  # type: ignore[union-attr]
 
 
-def _take(kind: type[Planner], user: User, records: Sequence[Record], table: Table, outcome: ImportReport) -> None:
-    planner = kind(table, outcome)
-    additions = list(planner.additions(records))
-    planner.save(user, additions)
-    outcome.added += [(addition.row, addition.words) for addition in additions]
-
-
-take_certificates = partial(_take, CertificatePlanner)
-take_customers = partial(_take, CustomerPlanner)
-take_instruments = partial(_take, InstrumentPlanner)
+take_certificates = CertificatePlanner.take
+take_customers = CustomerPlanner.take
+take_instruments = InstrumentPlanner.take

@@ -7,6 +7,10 @@ from importlib import import_module
 import pytest
 
 from compatibility.moved import MOVED
+from instruments.imports import IMPORTERS, import_table
+from instruments.imports.importer import Importer
+from lab.models import Customer, StoredFile
+from tabular import read_table
 
 
 def found_at(path):
@@ -32,3 +36,12 @@ def test_old_paths_need_no_django():
         "import sys; from metrology import clocks; from lab.tabular import read_log; print('django' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"
+
+
+@pytest.mark.parametrize("preview", [True, False])
+def test_an_importer_made_as_in_version_1_still_imports(lab, preview):
+    usual = IMPORTERS["customers"]
+    own = Importer("Own", "", usual.permission, usual.route, usual.template, usual.others, usual.take)
+    table = read_table(b"Customer,Address\nAcme,1 Street", own.fields)
+    assert import_table(lab.manager, own, table, StoredFile(name="list"), preview=preview).added == [(2, "Acme")]
+    assert Customer.objects.filter(name="Acme").exists() != preview
