@@ -39,7 +39,7 @@ def assess_replacement(replacement: SensorReplacement, **_signal: Any) -> None:
 
 @receiver(equipment.check_voiding_shown)
 def warn_of_decisions(request: HttpRequest, check: IntermediateCheck, **_signal: Any) -> str | None:
-    """Warns before a check is voided if customers were told, or certificates changed, because of it.
+    """Warns, once a check has been voided, if customers were told, or certificates changed, because of it.
 
     Returns the address of that assessment, or None.
     """

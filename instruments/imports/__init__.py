@@ -50,7 +50,7 @@ def import_table(user: User, importer: Importer, table: Table, file: StoredFile,
 @transaction.atomic
 def _take_whole(user: User, importer: Importer, table: Table, file: StoredFile, *, preview: bool) -> ImportReport:
     actor = Actor.permitted(user, importer.permission)
-    outcome = ImportReport(notes=[say(note) for note in table.notes], unrecognized=list(table.unrecognized))
+    outcome = _new_report(table)
     outcome.errors += [(error.row, say(error.sentence)) for error in table.errors]
     faulty = {error.row for error in table.errors}
     importer.take(user, [record for record in table.records if record.row not in faulty], table, outcome)
@@ -71,9 +71,12 @@ def preview_rows(user: User, importer: Importer, table: Table, rows: Rows) -> Im
 
 
 def planner_for(importer: Importer, table: Table) -> Planner:
-    outcome = ImportReport(notes=[say(note) for note in table.notes], unrecognized=list(table.unrecognized))
     assert importer.planner
-    return importer.planner(table, outcome)
+    return importer.planner(table, _new_report(table))
+
+
+def _new_report(table: Table) -> ImportReport:
+    return ImportReport(notes=[say(note) for note in table.notes], unrecognized=list(table.unrecognized))
 
 
 def plan(planner: Planner, rows: Rows) -> Iterator[Addition]:
